@@ -1,0 +1,86 @@
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { DomainError } from '../../errors/domain-errors.js';
+import { giveTree, initdbAccount, pathFromInside, type Account } from './account.js';
+import { POSTGRES_ENV, type Binaries } from './binaries.js';
+
+export const ROLE = 'rollcall';
+const PASSWORD_FILE = 'rollcall-password';
+
+/** Makes sure `folder` holds data that these binaries and this account can run, and returns its password. */
+export async function provideCluster(
+  folder: string,
+  binaries: Binaries,
+  account: Account,
+  durable: boolean,
+): Promise<string> {
+  if (!existsSync(folder)) await createCluster(folder, binaries, durable);
+  await giveTree(folder, account);
+
+  const major = await readClusterFile(folder, 'PG_VERSION');
+  if (major !== binaries.major) {
+    throw new DomainError(
+      `${folder} holds data of PostgreSQL ${major}, but this release embeds PostgreSQL ${binaries.major}: ` +
+        'run "rollcall backup" with the release that wrote it, then "rollcall restore" into a new DATA_DIR.',
+    );
+  }
+  return readClusterFile(folder, PASSWORD_FILE);
+}
+
+async function readClusterFile(folder: string, name: string): Promise<string> {
+  try {
+    return (await readFile(join(folder, name), 'utf8')).trim();
+  } catch (error) {
+    throw new DomainError(
+      (error as NodeJS.ErrnoException).code === 'EACCES'
+        ? `${folder} belongs to another account: run Rollcall as that account, or chown DATA_DIR and all in it.`
+        : `${folder} is not a Rollcall database (it has no ${name}): choose another DATA_DIR.`,
+    );
+  }
+}
+
+/** Built aside and renamed, so that a first start that is cut short leaves no half-made database. */
+async function createCluster(folder: string, binaries: Binaries, durable: boolean): Promise<void> {
+  // The outer folder keeps other processes of initdb's account out; the inner one lets initdb in.
+  const outer = `${folder}.new`;
+  const inner = join(outer, 'initdb');
+  const data = join(inner, 'data');
+  await rm(outer, { recursive: true, force: true });
+  await mkdir(data, { recursive: true, mode: 0o700 });
+  await writeFile(join(inner, PASSWORD_FILE), randomBytes(32).toString('hex'), { mode: 0o600, flush: true });
+  await giveTree(inner, initdbAccount());
+
+  const options = [
+    `--pgdata=${pathFromInside(data)}`,
+    `--username=${ROLE}`,
+    `--pwfile=../${PASSWORD_FILE}`,
+    '--auth=scram-sha-256',
+    '--encoding=UTF8',
+    '--locale=C',
+    '--locale-provider=builtin',
+    '--builtin-locale=C.UTF-8',
+    ...(durable ? [] : ['--no-sync']),
+  ];
+  try {
+    await promisify(execFile)(binaries.initdb, options, { ...initdbAccount(), cwd: data, env: POSTGRES_ENV });
+    await rename(join(inner, PASSWORD_FILE), join(data, PASSWORD_FILE));
+    await syncFolder(data);
+    await rename(data, folder);
+    await syncFolder(dirname(folder));
+  } catch (error) {
+    const { message } = error as Error;
+    const reason = /(?:FATAL|error): +(.*)/.exec(message)?.[1] ?? message.split('\n')[0];
+    throw new DomainError(`The embedded database could not be created in ${folder}: ${reason}`);
+  } finally {
+    await rm(outer, { recursive: true, force: true });
+  }
+}
+
+async function syncFolder(folder: string): Promise<void> {
+  const handle = await open(folder);
+  await handle.sync().finally(() => handle.close());
+}

@@ -1,0 +1,112 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { constants, open, readFile, readlink, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DomainError } from '../../errors/domain-errors.js';
+import { pathFromInside, type Account } from './account.js';
+import { POSTGRES_ENV } from './binaries.js';
+import { giveToFolderOwner } from './data-dir.js';
+
+export interface PostmasterOptions {
+  postgres: string;
+  folder: string;
+  log: string;
+  account: Account;
+  settings: Record<string, string | number>;
+}
+
+/** One run of PostgreSQL's main process. */
+export interface Postmaster {
+  exited: Promise<unknown>;
+  stop(): Promise<void>;
+}
+
+/** Becomes PostgreSQL, and asks it for a fast shutdown when standard input closes, as it does if we are killed. */
+const STOP_WITH_PARENT =
+  'exec 3<&0; (read -r _ <&3; kill -INT $$ 2>/dev/null) & exec "$0" "$@" 3<&- </dev/null';
+const MAX_LOG_BYTES = 5_000_000;
+const PREDECESSOR_WAIT_MS = 60_000;
+/** What PostgreSQL says while processes of an earlier run are still ending. */
+const PREDECESSOR_LIVES = /pre-existing shared memory|lock file .* already exists/;
+
+/** Resolves when PostgreSQL accepts connections, which after a crash is when it has recovered. */
+export async function startPostmaster(options: PostmasterOptions): Promise<Postmaster> {
+  const deadline = Date.now() + PREDECESSOR_WAIT_MS;
+  for (;;) {
+    const outcome = await launch(options);
+    if (typeof outcome !== 'string') return outcome;
+    if (!PREDECESSOR_LIVES.test(outcome) || Date.now() > deadline) {
+      throw new DomainError(`The embedded database did not start: ${outcome} (see ${options.log}).`);
+    }
+    await sleep(250);
+  }
+}
+
+/**
+ * Waits for an earlier run to end, then clears its lock file. PostgreSQL would trust the process id in that
+ * file, which may by now be a zombie's or, after a reboot, another program's.
+ */
+export async function outlivePredecessor(folder: string): Promise<void> {
+  if (process.platform !== 'linux') return;
+  const deadline = Date.now() + PREDECESSOR_WAIT_MS;
+  while (await isPostmasterOf(folder, (await readLockFile(folder)).pid)) {
+    if (Date.now() > deadline) return;
+    await sleep(50);
+  }
+  await rm(join(folder, 'postmaster.pid'), { force: true });
+}
+
+async function isPostmasterOf(folder: string, pid: number): Promise<boolean> {
+  const status = await readFile(`/proc/${pid}/stat`, 'utf8').catch(() => '');
+  if (!/^\d+ \(postgres\) [^ZX]/.test(status)) return false;
+  return (await readlink(`/proc/${pid}/cwd`).catch(() => folder)) === folder;
+}
+
+async function readLockFile(folder: string): Promise<{ pid: number; ready: boolean }> {
+  const lines = (await readFile(join(folder, 'postmaster.pid'), 'utf8').catch(() => '')).split('\n');
+  return { pid: Number(lines[0]), ready: lines[7]?.trim() === 'ready' };
+}
+
+/** Gives the running server, or the reason why it ended. */
+async function launch(options: PostmasterOptions): Promise<Postmaster | string> {
+  const { postgres, folder, account, settings } = options;
+  const { O_RDWR, O_APPEND, O_CREAT, O_NOFOLLOW } = constants;
+  const log = await open(options.log, O_RDWR | O_APPEND | O_CREAT | O_NOFOLLOW, 0o600);
+  try {
+    await giveToFolderOwner(options.log);
+    if ((await log.stat()).size > MAX_LOG_BYTES) await log.truncate();
+    const logStart = (await log.stat()).size;
+
+    const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
+    const child = spawn(
+      '/bin/sh',
+      ['-c', STOP_WITH_PARENT, postgres, '-D', pathFromInside(folder), ...flags],
+      {
+        ...account,
+        cwd: folder,
+        env: POSTGRES_ENV,
+        stdio: ['pipe', log.fd, log.fd],
+      },
+    );
+    await once(child, 'spawn');
+    const exited = once(child, 'exit');
+
+    while (child.exitCode === null && child.signalCode === null) {
+      const { pid, ready } = await readLockFile(folder);
+      if (pid === child.pid && ready) {
+        const stop = async (): Promise<void> => {
+          child.kill('SIGINT');
+          await exited;
+        };
+        return { exited, stop };
+      }
+      await sleep(10);
+    }
+    const { buffer, bytesRead } = await log.read({ position: logStart });
+    const said = buffer.toString('utf8', 0, bytesRead).trim();
+    return /(?:FATAL|PANIC): +(.*)/.exec(said)?.[1] ?? (said.split('\n').at(-1) || 'it was killed');
+  } finally {
+    await log.close();
+  }
+}
