@@ -1,0 +1,94 @@
+// Installs and builds whatever is missing or stale, so that each npm script works alone on a fresh clone.
+// Plain JavaScript without dependencies, because it runs before there are any.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const CLIENT = join('src', 'admin-app', 'client');
+const VITE_CONFIG = join(CLIENT, 'vite.config.ts');
+const force = process.argv.includes('--rebuild');
+
+function run(label, command, args) {
+  console.error(`${label}…`);
+  const { status, stdout, stderr, error } = spawnSync(command, args, {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  if (status === 0) return;
+  console.error(error?.message ?? stdout + stderr);
+  process.exit(1);
+}
+
+/** Whether node_modules holds what the lock file names, whoever installed it. */
+function isInstalled() {
+  const read = (file) => JSON.parse(readFileSync(file, 'utf8'));
+  return Object.entries(read('package-lock.json').packages).every(([folder, { version, optional }]) => {
+    if (folder === '') return true;
+    const manifest = join(folder, 'package.json');
+    return existsSync(manifest) ? read(manifest).version.endsWith(version) : optional;
+  });
+}
+
+function install() {
+  // No dependency needs its install script, and ours would call this file again.
+  const args = ['ci', '--include=dev', '--include=optional', '--ignore-scripts', '--no-audit', '--no-fund'];
+  // Set when we run inside `npm install --global <git URL>` or `npm pack --dry-run`.
+  args.push('--global=false', '--location=project', '--dry-run=false', `--prefix=${process.cwd()}`);
+  const npm = process.env.npm_execpath;
+  if (npm?.endsWith('npm-cli.js')) run('Installing dependencies', process.execPath, [npm, ...args]);
+  else run('Installing dependencies', 'npm', args);
+}
+
+function fingerprint(files) {
+  const hash = createHash('sha256');
+  for (const file of files.filter(existsSync).sort()) hash.update(`${file}\0`).update(readFileSync(file));
+  return hash.digest('hex');
+}
+
+/** Runs `build` unless `output` was last built from these very inputs. */
+function refresh(output, inputs, build) {
+  const stamp = join(output, '.inputs');
+  const wanted = fingerprint([...inputs, 'package-lock.json', 'tsconfig.json']);
+  if (!force && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  rmSync(stamp, { force: true });
+  build();
+  writeFileSync(stamp, wanted);
+}
+
+function filesUnder(folder) {
+  if (!existsSync(folder)) return [];
+  const paths = readdirSync(folder, { recursive: true }).map((entry) => join(folder, entry));
+  return paths.filter((path) => statSync(path).isFile());
+}
+
+function buildServer() {
+  run('Compiling the server', process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.json']);
+  // Pruned rather than emptied first, so that a server running from here keeps its files.
+  for (const file of filesUnder(join('dist', 'src'))) {
+    const source = file.slice('dist/'.length).replace(/\.(d\.ts|js)$/, '.ts');
+    if (!existsSync(source)) rmSync(file);
+  }
+  if (existsSync('dist/src/main.js')) chmodSync('dist/src/main.js', 0o755);
+}
+
+function buildClient() {
+  // A test runner's NODE_ENV would put React's development build into dist.
+  process.env.NODE_ENV = 'production';
+  const vite = ['node_modules/vite/bin/vite.js', 'build', '--config', VITE_CONFIG];
+  run('Building the admin app', process.execPath, vite);
+}
+
+const [major, minor] = process.versions.node.split('.').map(Number);
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`Rollcall needs Node 20.19 or later; this is ${process.versions.node}.`);
+  process.exit(1);
+}
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+if (!isInstalled()) install();
+
+const sources = filesUnder('src').filter((file) => !file.endsWith('.spec.ts'));
+const isClient = (file) => file.startsWith(CLIENT);
+refresh('dist/src', ['ormconfig.ts', ...sources.filter((file) => !isClient(file))], buildServer);
+if (existsSync(VITE_CONFIG)) refresh('dist/client', sources.filter(isClient), buildClient);
