@@ -18,8 +18,7 @@ export async function provideCluster(
   account: Account,
   durable: boolean,
 ): Promise<string> {
-  if (!existsSync(folder)) await createCluster(folder, binaries, durable);
-  await giveTree(folder, account);
+  if (!existsSync(folder)) await createCluster(folder, binaries, account, durable);
 
   const major = await readClusterFile(folder, 'PG_VERSION');
   if (major !== binaries.major) {
@@ -28,7 +27,9 @@ export async function provideCluster(
         'run "rollcall backup" with the release that wrote it, then "rollcall restore" into a new DATA_DIR.',
     );
   }
-  return readClusterFile(folder, PASSWORD_FILE);
+  const password = await readClusterFile(folder, PASSWORD_FILE);
+  await giveTree(folder, account);
+  return password;
 }
 
 async function readClusterFile(folder: string, name: string): Promise<string> {
@@ -44,7 +45,12 @@ async function readClusterFile(folder: string, name: string): Promise<string> {
 }
 
 /** Built aside and renamed, so that a first start that is cut short leaves no half-made database. */
-async function createCluster(folder: string, binaries: Binaries, durable: boolean): Promise<void> {
+async function createCluster(
+  folder: string,
+  binaries: Binaries,
+  account: Account,
+  durable: boolean,
+): Promise<void> {
   // The outer folder keeps other processes of initdb's account out; the inner one lets initdb in.
   const outer = `${folder}.new`;
   const inner = join(outer, 'initdb');
@@ -68,6 +74,7 @@ async function createCluster(folder: string, binaries: Binaries, durable: boolea
   try {
     await promisify(execFile)(binaries.initdb, options, { ...initdbAccount(), cwd: data, env: POSTGRES_ENV });
     await rename(join(inner, PASSWORD_FILE), join(data, PASSWORD_FILE));
+    await giveTree(data, account);
     await syncFolder(data);
     await rename(data, folder);
     await syncFolder(dirname(folder));

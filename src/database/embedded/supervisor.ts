@@ -63,4 +63,6 @@ try {
   exit();
 }
 process.stdout.on('error', () => undefined).write('\n');
-setTimeout(() => postgres ?? exit(), FIRST_LEASE_WAIT_MS);
+setTimeout(() => {
+  if (!postgres) exit();
+}, FIRST_LEASE_WAIT_MS);
