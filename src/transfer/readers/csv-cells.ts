@@ -1,0 +1,86 @@
+import { InvalidInput } from '../../errors/domain-errors.js';
+import { splitGroupNames, unguardText } from '../spreadsheet-text.js';
+import type { FoundKey } from './findings.js';
+import { splitKeys } from './key-lines.js';
+
+const YES = new Set(
+  'true t yes y 1 1.0 on active enabled wahr ja vrai oui verdadero sí si vero waar'.split(' '),
+);
+const NO = new Set(
+  'false f no n 0 0.0 off inactive disabled locked suspended deactivated falsch nein faux non falso onwaar nee'.split(
+    ' ',
+  ),
+);
+
+const SPREADSHEET_ERROR = /^#(N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|SPILL!|ERROR!|#+)$/;
+const ROUNDED = /^\d([.,]\d+)?E\+\d+$/i;
+
+/** The text that a trimmed cell stands for. */
+export function cellText(column: string, cell: string): string {
+  refuseSpreadsheetError(column, cell);
+  // ="007" is how exports keep a spreadsheet from dropping leading zeros.
+  return /^="([^"]*)"$/.exec(cell)?.[1] ?? unguardText(cell);
+}
+
+/** A name or id that is text, though a spreadsheet may have taken it for a number. */
+export function cellIdentifier(column: string, cell: string): string {
+  refuseRounded(column, cell);
+  return /^(\d+)[.,]00?$/.exec(cell)?.[1] ?? cellText(column, cell);
+}
+
+/** A whole number, with the zero decimals or thousands separators that a spreadsheet adds. */
+export function cellNumber(column: string, cell: string): number {
+  const text = cellText(column, cell).replace(/^'/, '').normalize('NFKC');
+  refuseRounded(column, text);
+  if (/^\d{1,3}[.,]000$/.test(text)) {
+    throw new InvalidInput(
+      column,
+      `${text} could mean ${parseInt(text)} or ${parseInt(text)}000. Write digits only`,
+    );
+  }
+  const digits =
+    /^(\d{1,3}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,]0+)?$/.exec(text)?.[1] ??
+    /^(\d+)(?:[.,]0+)?$/.exec(text)?.[1];
+  if (digits !== undefined) return Number(digits.replace(/\D/g, ''));
+  const hint =
+    column === 'uid' && /^[a-z]/i.test(text) ? '. If the column holds login names, call it userName' : '';
+  throw new InvalidInput(column, `must be a whole number${hint}`);
+}
+
+export function cellBoolean(column: string, cell: string): boolean {
+  const word = cell.normalize('NFKC').toLowerCase();
+  if (YES.has(word) || NO.has(word)) return YES.has(word);
+  throw new InvalidInput(column, 'must be true or false (or yes or no, 1 or 0)');
+}
+
+/** In a column such as "Disabled", a word of state means itself rather than yes or no. */
+export function cellDisabled(column: string, cell: string): boolean {
+  const namesState = /^(active|enabled|inactive|disabled|locked|suspended|deactivated)$/i.test(cell);
+  return cellBoolean(column, cell) !== namesState;
+}
+
+export function cellKeys(column: string, cell: string): FoundKey[] {
+  refuseSpreadsheetError(column, cell);
+  return splitKeys(cell.split('\n').map(unguardText));
+}
+
+export function cellGroups(column: string, cell: string): ReturnType<typeof splitGroupNames> {
+  refuseSpreadsheetError(column, cell);
+  if (/^(cn=[^,]*(?<!\\),\s*(ou|dc|cn)=|\[\s*["'\]])/i.test(cell)) {
+    throw new InvalidInput(column, 'must be plain group names, separated by ; or | or line breaks');
+  }
+  return splitGroupNames(cell);
+}
+
+function refuseSpreadsheetError(column: string, cell: string): void {
+  if (SPREADSHEET_ERROR.test(cell)) throw new InvalidInput(column, `holds the spreadsheet error ${cell}`);
+}
+
+function refuseRounded(column: string, cell: string): void {
+  if (ROUNDED.test(cell)) {
+    throw new InvalidInput(
+      column,
+      `${cell} was rounded by a spreadsheet. Format the column as text and save again`,
+    );
+  }
+}

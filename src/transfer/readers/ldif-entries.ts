@@ -1,0 +1,109 @@
+import { isUtf8 } from 'node:buffer';
+import { UnreadableFile } from './findings.js';
+import type { TextFile } from './text-file.js';
+
+interface Attribute {
+  values: string[];
+  lines: number[];
+}
+
+/** One record of an LDIF file. Attribute names are in lower case. */
+export class LdifEntry {
+  readonly attributes = new Map<string, Attribute>();
+  readonly faults: { line: number; message: string }[] = [];
+
+  constructor(readonly line: number) {}
+
+  all(name: string): string[] {
+    return this.attributes.get(name)?.values ?? [];
+  }
+
+  first(name: string): string | undefined {
+    return this.attributes.get(name)?.values[0]?.trim() || undefined;
+  }
+
+  has(name: string): boolean {
+    return this.attributes.has(name);
+  }
+}
+
+const ATTRIBUTE = /^([A-Za-z0-9][\w.-]*)((?:;[\w=*.-]+)*)[ \t]*:([:<]?)/;
+const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+/**
+ * Reads the records of RFC 2849. Values are kept for `wanted` attributes only; others are listed without
+ * any, so that photos and the like take no memory and need not be text.
+ */
+export async function* readEntries(file: TextFile, wanted: ReadonlySet<string>): AsyncGenerator<LdifEntry> {
+  let entry: LdifEntry | undefined;
+  let pending = '';
+  let pendingLine = 0;
+  let line = 0;
+  const finishLine = (): void => {
+    const skipped =
+      pending === '' || pending.startsWith('#') || (!entry && /^version:\s*1\s*$/i.test(pending));
+    if (!skipped) addLine((entry ??= new LdifEntry(pendingLine)), pending, pendingLine, wanted);
+    pending = '';
+  };
+
+  for await (const lines of file.lines()) {
+    for (const text of lines) {
+      line++;
+      const indented = text.startsWith(' ') || text.startsWith('\t');
+      const blank = text === '' || (indented && text.trim() === '');
+      // A line of spaces may be the fold of a value that ends in one, so only the next "dn:" ends the entry.
+      if (indented && pending !== '') {
+        pending += text.slice(1);
+        continue;
+      }
+      finishLine();
+      if (entry && (text === '' || /^dn\s*:/i.test(text))) {
+        yield entry;
+        entry = undefined;
+      }
+      if (!blank) [pending, pendingLine] = [text, line];
+    }
+  }
+  finishLine();
+  if (entry) yield entry;
+}
+
+function addLine(entry: LdifEntry, text: string, line: number, wanted: ReadonlySet<string>): void {
+  const match = ATTRIBUTE.exec(text);
+  if (!match) {
+    const limit = /^(Size|Time|Administrative) limit exceeded/.exec(text);
+    if (limit) throw incompleteSearch(line, limit[0]);
+    // A lone hyphen belongs to a change record, which is refused as a whole.
+    if (text.trim() !== '-') entry.faults.push({ line, message: 'The line is not "attribute: value"' });
+    return;
+  }
+  const [prefix, written = '', options = '', marker] = match;
+  const fault = (message: string): void => void entry.faults.push({ line, message: `${written} ${message}` });
+  if (marker === '<')
+    return fault('has a URL value (":<"), which is never opened. Put the value itself in the file');
+  if (/;range=(?!0-\*)/i.test(options)) return fault('holds only a range of its values. Export all of them');
+
+  // A translation such as cn;lang-ja is another attribute than cn.
+  const name = (/;lang-/i.test(options) ? written + options : written).toLowerCase();
+  let attribute = entry.attributes.get(name);
+  if (!attribute) entry.attributes.set(name, (attribute = { values: [], lines: [] }));
+  if (!wanted.has(name)) return;
+
+  let value = text.slice(prefix.length).trim();
+  if (marker === ':') {
+    if (!BASE64.test(value) || value.length % 4 !== 0) return fault('is not valid base64');
+    const bytes = Buffer.from(value, 'base64');
+    // Only a password's first characters matter, and FreeIPA keeps keys in SSH's binary form.
+    if (name === 'ipasshpubkey' && bytes[0] === 0) value = bytes.toString('base64');
+    else if (isUtf8(bytes) || name === 'userpassword' || name === 'description') value = bytes.toString();
+    else return fault('is not UTF-8 text');
+  }
+  attribute.values.push(value);
+  attribute.lines.push(line);
+}
+
+export function incompleteSearch(line: number, reason: string): UnreadableFile {
+  return new UnreadableFile(
+    `Line ${line}: the search that wrote this file ended early (${reason}), so entries are missing. Repeat it with paging (ldapsearch -E pr=500/noprompt), or use slapcat.`,
+  );
+}

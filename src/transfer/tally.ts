@@ -1,0 +1,16 @@
+const EXAMPLES = 8;
+
+/** Counts cases of one kind and keeps the first few, so that one note can stand for them all. */
+export class Tally {
+  count = 0;
+  private readonly examples: (string | number)[] = [];
+
+  add(example: string | number): void {
+    if (this.count++ < EXAMPLES) this.examples.push(example);
+  }
+
+  list(): string {
+    const rest = this.count - this.examples.length;
+    return this.examples.join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+  }
+}
