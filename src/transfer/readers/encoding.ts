@@ -23,12 +23,16 @@ const CONTAINERS: [hex: string, advice: string][] = [
   ['255044462d', 'a PDF. Export the data as CSV or LDIF'],
 ];
 
-/**
- * What other code pages look like when read as Windows-1252: undefined bytes, whole words of accented
- * letters (Cyrillic, Greek, CJK), or symbols and capitals inside words (Mac, DOS, Central European).
- */
-const NOT_WESTERN =
-  /\uFFFD|[\u00C0-\u00FF]{4}|[a-z][ŠŽŒŸÀ-ÖØ-Þ](?![A-Z])|[ƒ†‡ˆ‰˜¤¦¨¯¸]|[a-z]‚|[A-Za-z][‚„…‹›“”•™¡¢£¥§©ª¬±²³µ¶¹º¼½¾¿][a-z]|[£¥³¹][a-z]{2}/;
+/** What other code pages look like when they are read as Windows-1252. */
+const NOT_WESTERN = [
+  // Undefined bytes, and symbols that nobody types.
+  /[\uFFFDƒ†‡ˆ‰˜¤¦¨¯¸]/,
+  // Whole words of accented letters: Cyrillic, Greek, CJK.
+  /[À-ÿ]{4}/,
+  // A capital or a symbol inside a word: Mac, DOS, Central European.
+  /[a-z][ŠŽŒŸÀ-ÖØ-Þ](?![A-Z])|[A-Z][ŠŽŒŸÀ-ÖØ-Þ][a-z]/,
+  /[a-z]‚|[a-z]{2}[³¹]|[£¥³¹][a-z]{2}|[A-Za-z][‚„…‹›“”•™¡¢£¥§©ª¬±²³µ¶¹º¼½¾¿][a-z]/,
+];
 
 const ASK = 'Save the file as UTF-8, or name its encoding (--encoding windows-1250, macintosh, cp850…).';
 
@@ -69,7 +73,8 @@ function guessCodePage(bytes: Buffer, mustBeUtf8: boolean): Encoding {
         `The file mixes encodings: line ${utf8Line} is UTF-8, line ${otherLine} is not. ${ASK}`,
       );
     }
-    if (NOT_WESTERN.test(iconv.decode(content, 'windows-1252'))) {
+    const text = iconv.decode(content, 'windows-1252');
+    if (NOT_WESTERN.some((sign) => sign.test(text))) {
       throw new UnreadableFile(`Line ${line} is not UTF-8 and does not look like Windows-1252. ${ASK}`);
     }
   }

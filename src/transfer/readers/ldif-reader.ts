@@ -154,6 +154,8 @@ function flatten(
       const dn = canonicalDn(written);
       const inner = groups.get(dn);
       if (inner) reached.add(inner);
+      // In a file of groups alone, a member's name can only mean a user who is already stored.
+      else if (userLines.size === 0) members.add(namingValue(dn, 'uid') ?? written);
       else members.add(userLines.get(dn) ?? written);
     }
   }

@@ -1,0 +1,31 @@
+import type { Finding, FoundGroup, FoundUser } from '../../src/transfer/readers/findings.js';
+import { TextFile } from '../../src/transfer/readers/text-file.js';
+
+export interface Findings {
+  users: FoundUser[];
+  groups: FoundGroup[];
+  /** Every fault, as `line: message`. */
+  problems: string[];
+  notes: string[];
+  carried: string[];
+}
+
+/** Runs a reader over some text and sorts what it yields. */
+export async function findingsOf(
+  reader: (file: TextFile) => AsyncIterable<Finding>,
+  content: string | Buffer,
+  encoding?: string,
+): Promise<Findings> {
+  const all: Findings = { users: [], groups: [], problems: [], notes: [], carried: [] };
+  for await (const finding of reader(new TextFile(Buffer.from(content), encoding))) {
+    if (finding.kind === 'note') all.notes.push(finding.message);
+    else if (finding.kind === 'carried') all.carried.push(...finding.fields);
+    else if (finding.kind === 'problem') all.problems.push(`${finding.place.line}: ${finding.message}`);
+    else {
+      all.problems.push(...(finding.faults ?? []).map(({ line, message }) => `${line}: ${message}`));
+      if (finding.kind === 'user') all.users.push(finding);
+      else all.groups.push(finding);
+    }
+  }
+  return all;
+}
