@@ -1,0 +1,72 @@
+import type { Socket } from 'node:net';
+import pg from 'pg';
+import type { DataSource, DataSourceOptions, MigrationInterface } from 'typeorm';
+import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
+import { InitialSchema1797724800000 } from './migrations/1797724800000-initial-schema.js';
+
+export type MigrationClass = new () => MigrationInterface;
+
+/** In order. A released migration is never edited. */
+export const MIGRATIONS: MigrationClass[] = [InitialSchema1797724800000];
+
+const types = new pg.TypeOverrides();
+// Our bigints are UIDs and counters, all far below 2^53.
+types.setTypeParser(pg.types.builtins.INT8, Number);
+
+/** No session state and no start-up parameters, which PgBouncer in transaction mode would not carry. */
+export function poolOptions(url: string, size: number, waitMs: number): pg.PoolConfig {
+  return {
+    connectionString: url,
+    application_name: 'rollcall',
+    max: size,
+    connectionTimeoutMillis: waitMs,
+    idleTimeoutMillis: 120_000,
+    keepAlive: true,
+    types,
+  };
+}
+
+export function dataSourceOptions(
+  pool: pg.PoolConfig,
+  extraMigrations: MigrationClass[] = [],
+): DataSourceOptions {
+  return {
+    type: 'postgres',
+    extra: pool,
+    migrations: [...MIGRATIONS, ...extraMigrations],
+    synchronize: false,
+    installExtensions: false,
+    uuidExtension: 'pgcrypto',
+    logger: 'debug',
+  };
+}
+
+export function poolOf(dataSource: DataSource): pg.Pool {
+  return (dataSource.driver as PostgresDriver).master as pg.Pool;
+}
+
+/** Fails the connection's work after this much silence; 0 waits for ever. */
+export function limitSilence(client: pg.ClientBase, ms: number): void {
+  socketOf(client).setTimeout(ms);
+}
+
+/** Makes a database that hangs look like one that is down: a silent connection in use is cut. */
+export function watchPool(pool: pg.Pool, silenceMs: number): void {
+  const watched = new WeakSet<pg.ClientBase>();
+  pool.on('acquire', (client) => {
+    if (!watched.has(client)) {
+      watched.add(client);
+      socketOf(client).on('timeout', () => socketOf(client).destroy());
+      // Whoever uses the connection gets the error from their query; unheard, it would end the process.
+      client.on('error', () => undefined);
+    }
+    limitSilence(client, silenceMs);
+  });
+  pool.on('release', (_error, client) => limitSilence(client, 0));
+  // An idle connection broke. The pool has dropped it and opens another when needed.
+  pool.on('error', () => undefined);
+}
+
+function socketOf(client: pg.ClientBase): Socket {
+  return (client as pg.Client).connection.stream as Socket;
+}

@@ -1,0 +1,40 @@
+import pg from 'pg';
+import { QueryFailedError, QueryRunnerAlreadyReleasedError } from 'typeorm';
+import { Conflict, Unavailable } from '../errors/domain-errors.js';
+
+/** SQLSTATEs that say "not now" rather than "not this statement". */
+const OUTAGE_STATE = /^(08|28|40|53|57|58|3D000|55000|55P03|25006|25P03)/;
+const OUTAGE_MESSAGE =
+  /^(Connection terminated|timeout (exceeded|expired)|Client (has encountered|was closed)|Cannot use a pool)/;
+const SOCKET_CALLS = ['connect', 'getaddrinfo'];
+
+function driverError(error: unknown): unknown {
+  return error instanceof QueryFailedError ? error.driverError : error;
+}
+
+/** Whether this error means that the database could not be reached, or did not answer in time. */
+export function isOutage(error: unknown): boolean {
+  if (error instanceof Unavailable || error instanceof QueryRunnerAlreadyReleasedError) return true;
+  const cause = driverError(error);
+  if (cause instanceof pg.DatabaseError) return OUTAGE_STATE.test(cause.code ?? '');
+  const { message = '', code = '', syscall = '' } = (cause ?? {}) as Partial<NodeJS.ErrnoException>;
+  return (
+    OUTAGE_MESSAGE.test(message) ||
+    SOCKET_CALLS.includes(syscall) ||
+    ['ECONNREFUSED', 'ECONNRESET', 'EPIPE', 'ETIMEDOUT'].includes(code)
+  );
+}
+
+/** Runs a write, and turns the violation of a listed unique constraint into a `Conflict`. */
+export async function withConflicts<T>(
+  write: Promise<T>,
+  constraints: Record<string, [field: string, message: string]>,
+): Promise<T> {
+  try {
+    return await write;
+  } catch (error) {
+    const cause = driverError(error);
+    const known = cause instanceof pg.DatabaseError && constraints[cause.constraint ?? ''];
+    throw known ? new Conflict(...known) : error;
+  }
+}

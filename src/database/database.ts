@@ -1,0 +1,42 @@
+import { Injectable } from '@nestjs/common';
+import type pg from 'pg';
+import { DataSource, type EntityManager } from 'typeorm';
+import { Settings } from '../config/settings.js';
+import { limitSilence } from './data-source.js';
+
+/** Admin work may queue behind other writers and touch many rows, so it gets longer than a SCIM read. */
+export const ADMIN_TIMEOUT_FACTOR = 3;
+
+export interface TransactionOptions {
+  /** Lifts the time limits, for imports, exports and backups. */
+  long?: boolean;
+  /** Read-only, with every statement seeing the same state. */
+  snapshot?: boolean;
+}
+
+/** The database as the admin API and the commands use it. SCIM has its own pool, `ReadPool`. */
+@Injectable()
+export class Database {
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly settings: Settings,
+  ) {}
+
+  /** For single statements outside a transaction. */
+  get manager(): EntityManager {
+    return this.dataSource.manager;
+  }
+
+  transaction<T>(work: (manager: EntityManager) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    const isolation = options.snapshot ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED';
+    const limit = options.long ? 0 : this.settings.databaseTimeoutMs * ADMIN_TIMEOUT_FACTOR;
+    return this.dataSource.transaction(async (manager) => {
+      await manager.query(
+        `SET TRANSACTION ISOLATION LEVEL ${isolation}; SET LOCAL jit = off;
+         SET LOCAL statement_timeout = ${limit}; SET LOCAL idle_in_transaction_session_timeout = ${limit}`,
+      );
+      if (options.long) limitSilence((await manager.queryRunner!.connect()) as pg.ClientBase, 0);
+      return work(manager);
+    });
+  }
+}

@@ -1,0 +1,35 @@
+import { InvalidInput } from '../errors/domain-errors.js';
+
+export const MAX_TEXT_LENGTH = 256;
+
+/** Control characters and line separators: any of them could start a new line in a cluster's files. */
+const FORBIDDEN = /[\p{Cc}\u2028\u2029]/u;
+
+/** The rule for all stored text. Returns the form to store (NFC). */
+export function checkText(field: string, value: string, maxLength: number = MAX_TEXT_LENGTH): string {
+  if (!value.isWellFormed()) throw new InvalidInput(field, 'must be valid Unicode');
+  if (FORBIDDEN.test(value)) throw new InvalidInput(field, 'must not hold control characters or line breaks');
+  const text = value.normalize('NFC');
+  if (text.trim() === '') throw new InvalidInput(field, 'must not be empty');
+  if (text.length > maxLength && [...text].length > maxLength) {
+    throw new InvalidInput(field, `must be at most ${maxLength} characters long`);
+  }
+  return text;
+}
+
+/** As `checkText`, for a value that may be left out: null and the empty string both clear it. */
+export function checkOptionalText(field: string, value: string | null): string | null {
+  return value === null || value === '' ? null : checkText(field, value);
+}
+
+/** As `checkText`, for a name that must be unique: padding would let two names look the same. */
+export function checkName(field: string, value: string, maxLength?: number): string {
+  const name = checkText(field, value, maxLength);
+  if (name !== name.trim()) throw new InvalidInput(field, 'must not begin or end with a space');
+  return name;
+}
+
+/** Whether PostgreSQL can hold this text. What it cannot hold equals nothing stored. */
+export function isStorable(value: string): boolean {
+  return value.isWellFormed() && !value.includes('\0');
+}
