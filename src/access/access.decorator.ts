@@ -1,0 +1,33 @@
+import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { ApiSecurity } from '@nestjs/swagger';
+
+export const ORGANIZATION_ROUTE = 'api/organizations/:organization';
+
+export const ACCESS_RULE = Symbol('access rule');
+
+/** Each rule, and the kind of credential that it asks for. */
+export const CREDENTIALS = {
+  public: undefined,
+  'signed-in': 'session',
+  /** An admin, or the user in the route's `:userId`. */
+  'admin-or-self': 'session',
+  /** A platform admin, or an admin of the route's `:organization`. */
+  admin: 'session',
+  'platform-admin': 'session',
+  'scim-token': 'scimToken',
+  'metrics-token': 'metricsToken',
+} as const;
+
+export type AccessRule = keyof typeof CREDENTIALS;
+export type Credential = NonNullable<(typeof CREDENTIALS)[AccessRule]>;
+
+/** Says who may call a route or controller. A route without it is refused to everyone. */
+export function Access(rule: AccessRule): ClassDecorator & MethodDecorator {
+  const credential = CREDENTIALS[rule];
+  return applyDecorators(SetMetadata(ACCESS_RULE, rule), ...(credential ? [ApiSecurity(credential)] : []));
+}
+
+export function accessRuleOf(handler: object, controller: object): AccessRule | undefined {
+  return (Reflect.getMetadata(ACCESS_RULE, handler) ?? Reflect.getMetadata(ACCESS_RULE, controller)) as
+    AccessRule | undefined;
+}

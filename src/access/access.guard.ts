@@ -1,0 +1,42 @@
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import type { Request } from 'express';
+import { Settings } from '../config/settings.js';
+import { Forbidden } from '../errors/domain-errors.js';
+import { originOf } from '../http/origin.js';
+import { accessRuleOf, type Credential, CREDENTIALS } from './access.decorator.js';
+
+export interface CredentialGuard extends CanActivate {
+  canActivate(context: ExecutionContext): Promise<boolean> | boolean;
+}
+
+/** Runs before every route, and hands it to the guard for the credential that its rule asks for. */
+@Injectable()
+export class AccessGuard implements CanActivate {
+  private readonly guards = new Map<Credential, CredentialGuard>();
+
+  constructor(private readonly settings: Settings) {}
+
+  /** Features bring their own guards, so that this module need not import them. */
+  register(credential: Credential, guard: CredentialGuard): void {
+    this.guards.set(credential, guard);
+  }
+
+  canActivate(context: ExecutionContext): Promise<boolean> | boolean {
+    const rule = accessRuleOf(context.getHandler(), context.getClass());
+    if (!rule) throw new Forbidden('This route declares no access rule, so nobody may call it.');
+    const credential = CREDENTIALS[rule];
+    // A browser never attaches a bearer token by itself, so only the other routes can be forged.
+    if (credential === undefined || credential === 'session') {
+      this.checkOrigin(context.switchToHttp().getRequest<Request>());
+    }
+    return credential === undefined || (this.guards.get(credential)?.canActivate(context) ?? false);
+  }
+
+  private checkOrigin(request: Request): void {
+    if (request.method === 'GET' || request.method === 'HEAD') return;
+    const expected = originOf(request, this.settings);
+    if (request.headers.origin !== expected) {
+      throw new Forbidden(`A request that changes something must carry the header "Origin: ${expected}".`);
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import { Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn } from 'typeorm';
+import type { Actor } from '../access/caller.js';
+import { TimeColumn } from '../database/time-column.js';
+
+/** Names are copied in, so that a record still reads after the people in it are deleted. */
+@Entity('audit_events')
+@Index('audit_events_by_organization', ['organizationId', 'id'])
+export class AuditEvent {
+  @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'BY DEFAULT' }) id!: number;
+
+  @Column('integer', { name: 'organization_id', nullable: true })
+  @ForeignKey('organizations', { name: 'audit_events_organization' })
+  organizationId!: number | null;
+
+  @TimeColumn('at', { default: () => 'clock_timestamp()' }) at!: Date;
+  @Column('text', { name: 'actor_kind' }) actorKind!: Actor['kind'];
+  @Column('text', { name: 'actor_id', nullable: true }) actorId!: string | null;
+  @Column('text', { name: 'actor_name' }) actorName!: string;
+  @Column('text', { nullable: true }) address!: string | null;
+  @Column('text') action!: string;
+  @Column('text', { name: 'target_id', nullable: true }) targetId!: string | null;
+  @Column('text', { name: 'target_name', nullable: true }) targetName!: string | null;
+  @Column('jsonb') details!: object;
+}

@@ -1,0 +1,42 @@
+import { Field, OptionalField } from '../http/field.decorator.js';
+import type { CountedGroup } from './groups.service.js';
+
+class PosixGroupBody {
+  @OptionalField('string') name?: string;
+  @OptionalField('integer') gid?: number;
+}
+
+export class NewGroupBody {
+  @Field('string') displayName!: string;
+  @OptionalField(PosixGroupBody) posix?: PosixGroupBody;
+}
+
+export class GroupPatchBody {
+  @OptionalField('string') displayName?: string;
+  @OptionalField(PosixGroupBody) posix?: PosixGroupBody;
+}
+
+class PosixGroupView {
+  @Field('string') name!: string;
+  @Field('integer') gid!: number;
+}
+
+export class GroupView {
+  @Field('string') id!: string;
+  @Field('string') displayName!: string;
+  @Field(PosixGroupView) posix!: PosixGroupView;
+  @Field('integer') memberCount!: number;
+  @Field('time') created!: string;
+  @Field('time') lastModified!: string;
+}
+
+export function groupView(group: CountedGroup): GroupView {
+  return {
+    id: group.id,
+    displayName: group.displayName,
+    posix: { name: group.posixName, gid: group.gid },
+    memberCount: group.memberCount,
+    created: group.createdAt.toISOString(),
+    lastModified: group.modifiedAt.toISOString(),
+  };
+}

@@ -1,0 +1,30 @@
+import { Check, Column, Entity, ForeignKey, Index, PrimaryColumn, Unique } from 'typeorm';
+import { TimeColumn } from '../database/time-column.js';
+import { Organization } from '../organizations/organization.entity.js';
+
+@Entity('groups')
+@Unique('groups_id', ['id'])
+@Unique('groups_gid', ['gid', 'organizationId'])
+@Index('groups_display_name', { synchronize: false })
+@Index('groups_posix_name', { synchronize: false })
+@Check(
+  'groups_values',
+  'is_plain_text(display_name, 256) AND is_posix_name(posix_name) AND is_posix_id(gid, 100)',
+)
+export class Group {
+  @PrimaryColumn('integer', { name: 'organization_id' })
+  @ForeignKey(() => Organization, { name: 'groups_organization' })
+  organizationId!: number;
+
+  /** Creation order, from the same sequence as users. It is never served. */
+  @PrimaryColumn('bigint', { default: () => `nextval('directory_seq')` }) seq!: number;
+
+  @Column('uuid', { generated: 'uuid' }) id!: string;
+  @Column('text', { name: 'display_name' }) displayName!: string;
+  @Column('text', { name: 'posix_name' }) posixName!: string;
+  @Column('bigint') gid!: number;
+  @TimeColumn('created_at') createdAt!: Date;
+
+  /** Kept by triggers, which also move it when a member comes, goes, is renamed or is disabled. */
+  @TimeColumn('modified_at') modifiedAt!: Date;
+}

@@ -1,0 +1,57 @@
+import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
+import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../access/caller.js';
+import { type Listing, mapListing } from '../database/listing.js';
+import { ApiListing, ListQuery } from '../http/list-query.js';
+import { GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
+import { GroupsService } from './groups.service.js';
+
+@Controller(`${ORGANIZATION_ROUTE}/groups`)
+@Access('admin')
+export class GroupsController {
+  constructor(private readonly groups: GroupsService) {}
+
+  @Get()
+  @ApiListing(GroupView)
+  async list(@CurrentTenant() tenant: Tenant, @Query() query: ListQuery): Promise<Listing<GroupView>> {
+    return mapListing(await this.groups.list(tenant, query), groupView);
+  }
+
+  @Post()
+  @ApiCreatedResponse({ type: GroupView })
+  async create(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Body() body: NewGroupBody,
+  ): Promise<GroupView> {
+    return groupView(await this.groups.create(tenant, actor, body));
+  }
+
+  @Get(':groupId')
+  @ApiOkResponse({ type: GroupView })
+  async get(@CurrentTenant() tenant: Tenant, @Param('groupId') id: string): Promise<GroupView> {
+    return groupView(await this.groups.get(tenant, id));
+  }
+
+  @Patch(':groupId')
+  @ApiOkResponse({ type: GroupView })
+  async update(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('groupId') id: string,
+    @Body() body: GroupPatchBody,
+  ): Promise<GroupView> {
+    return groupView(await this.groups.update(tenant, actor, id, body));
+  }
+
+  @Delete(':groupId')
+  @HttpCode(204)
+  remove(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('groupId') id: string,
+  ): Promise<void> {
+    return this.groups.remove(tenant, actor, id);
+  }
+}

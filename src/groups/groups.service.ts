@@ -1,0 +1,113 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager, SelectQueryBuilder } from 'typeorm';
+import type { Actor, Tenant } from '../access/caller.js';
+import { differences } from '../audit/audit.service.js';
+import { withConflicts } from '../database/database-errors.js';
+import { Database } from '../database/database.js';
+import { type Listing, type ListOptions, listPage } from '../database/listing.js';
+import { NotFound } from '../errors/domain-errors.js';
+import { OrganizationChanges } from '../organizations/organization-changes.js';
+import { allocatePosixId } from '../posix/posix-ids.js';
+import { derivePosixName } from '../posix/posix-names.js';
+import { isUuid } from '../text/uuid.js';
+import { checkGroup, type GroupInput } from './group-rules.js';
+import { Group } from './group.entity.js';
+
+export interface CountedGroup extends Group {
+  memberCount: number;
+}
+
+const CONFLICTS: Record<string, [string, string]> = {
+  groups_display_name: ['displayName', 'Another group has this displayName.'],
+  groups_posix_name: ['posix.name', 'Another group has this POSIX name.'],
+  groups_gid: ['posix.gid', 'Another group has this GID.'],
+};
+
+export async function findGroup(tenant: Tenant, id: string, manager: EntityManager): Promise<Group> {
+  const group = isUuid(id) && (await manager.findOneBy(Group, { organizationId: tenant.id, id }));
+  if (!group) throw new NotFound('There is no such group.');
+  return group;
+}
+
+export function groupTarget(group: Group): { id: string; name: string } {
+  return { id: group.id, name: group.displayName };
+}
+
+@Injectable()
+export class GroupsService {
+  constructor(
+    private readonly database: Database,
+    private readonly changes: OrganizationChanges,
+  ) {}
+
+  /** In order of displayName. `narrow` adds conditions on the groups, whose alias is `g`. */
+  async list(
+    tenant: Tenant,
+    options: ListOptions,
+    narrow?: (query: SelectQueryBuilder<Group>) => void,
+  ): Promise<Listing<CountedGroup>> {
+    const { manager } = this.database;
+    const query = manager
+      .createQueryBuilder(Group, 'g')
+      .where({ organizationId: tenant.id })
+      .orderBy('fold_case(g.display_name)');
+    narrow?.(query);
+    const page = await listPage(query, ['g.display_name', 'g.posix_name', 'g.gid'], options);
+    return { ...page, items: await withCounts(page.items, manager) };
+  }
+
+  async get(
+    tenant: Tenant,
+    id: string,
+    manager: EntityManager = this.database.manager,
+  ): Promise<CountedGroup> {
+    return (await withCounts([await findGroup(tenant, id, manager)], manager))[0]!;
+  }
+
+  async create(
+    tenant: Tenant,
+    actor: Actor,
+    input: GroupInput & { displayName: string },
+  ): Promise<CountedGroup> {
+    const given = checkGroup(input);
+    return this.changes.run(tenant, actor, async (change) => {
+      const posixName = given.posixName ?? (await derivePosixName(change, 'group', given.displayName!));
+      const gid = given.gid ?? (await allocatePosixId(change));
+      const group = change.manager.create(Group, { organizationId: tenant.id, ...given, posixName, gid });
+      await withConflicts(change.manager.insert(Group, group), CONFLICTS);
+      await change.audit({ action: 'group.create', target: groupTarget(group), details: { posixName, gid } });
+      return { ...group, memberCount: 0 };
+    });
+  }
+
+  async update(tenant: Tenant, actor: Actor, id: string, input: GroupInput): Promise<CountedGroup> {
+    const given = checkGroup(input);
+    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
+      const group = await findGroup(tenant, id, manager);
+      const details = differences(group, given);
+      if (Object.keys(details).length > 0) {
+        await withConflicts(manager.update(Group, { id }, given), CONFLICTS);
+        await audit({ action: 'group.update', target: groupTarget({ ...group, ...given }), details });
+      }
+      return this.get(tenant, id, manager);
+    });
+  }
+
+  remove(tenant: Tenant, actor: Actor, id: string): Promise<void> {
+    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
+      const group = await findGroup(tenant, id, manager);
+      await manager.delete(Group, { id });
+      const details = { posixName: group.posixName, gid: group.gid };
+      await audit({ action: 'group.delete', target: groupTarget(group), details });
+    });
+  }
+}
+
+async function withCounts(groups: Group[], manager: EntityManager): Promise<CountedGroup[]> {
+  const rows = await manager.query<{ seq: number; count: number }[]>(
+    'SELECT group_seq AS seq, count(*) FROM memberships WHERE group_seq = ANY ($1) GROUP BY group_seq',
+    [groups.map(({ seq }) => seq)],
+  );
+  const counts = new Map(rows.map(({ seq, count }) => [seq, count]));
+  return groups.map((group) => ({ ...group, memberCount: counts.get(group.seq) ?? 0 }));
+}

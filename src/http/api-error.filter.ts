@@ -1,0 +1,22 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
+import type { Response } from 'express';
+import { Conflict, InvalidInput } from '../errors/domain-errors.js';
+import { failWith } from './failure.js';
+
+/** Every error outside SCIM: `{ statusCode, message, field? }`. */
+@Catch()
+export class ApiErrorFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    const response = host.switchToHttp().getResponse<Response>();
+    if (response.headersSent) {
+      // Cut the connection, so that half an answer cannot pass for a whole one.
+      response.locals.error = error;
+      response.destroy();
+      return;
+    }
+    const { status, message } = failWith(error, response);
+    const field = error instanceof InvalidInput || error instanceof Conflict ? error.field : undefined;
+    response.removeHeader('Content-Disposition');
+    response.type('json').json({ statusCode: status, message, field });
+  }
+}

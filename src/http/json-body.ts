@@ -1,0 +1,16 @@
+import express, { type RequestHandler } from 'express';
+import { InvalidInput, TooLarge } from '../errors/domain-errors.js';
+
+const MAX_BODY_BYTES = 2 ** 20;
+
+const parse = express.json({ limit: MAX_BODY_BYTES, inflate: false });
+
+/** Parses a JSON body. The parser's own messages quote the body, which may hold a password or a private key. */
+export const jsonBody: RequestHandler = (request, response, next) => {
+  parse(request, response, (error?: unknown) => {
+    if (!error) return next();
+    if ((error as { status?: number }).status === 413)
+      return next(new TooLarge('The body is larger than 1 MiB.'));
+    next(new InvalidInput('body', 'must be a valid JSON object, in UTF-8 and not compressed'));
+  });
+};

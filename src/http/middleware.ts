@@ -1,0 +1,54 @@
+import type { NestExpressApplication } from '@nestjs/platform-express';
+import type { RequestHandler } from 'express';
+import helmet from 'helmet';
+import type { Settings } from '../config/settings.js';
+import { jsonBody } from './json-body.js';
+
+const SCIM_PATH = /^\/api\/organizations\/[^/]+\/scim\/v2(\/|$)/i;
+
+/** A broken escape in a path is an ordinary character, so that the guards and the 404 come first as usual. */
+const literalPercentSigns: RequestHandler = (request, _response, next) => {
+  try {
+    decodeURIComponent(request.path);
+  } catch {
+    request.url = request.url.replace(/^[^?]*/, (path) => path.replaceAll('%', '%25'));
+  }
+  next();
+};
+
+function securityHeaders(settings: Settings): RequestHandler {
+  const self = ["'self'"];
+  return helmet({
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        defaultSrc: ["'none'"],
+        scriptSrc: self,
+        styleSrc: self,
+        fontSrc: self,
+        connectSrc: self,
+        imgSrc: [...self, 'data:'],
+        formAction: self,
+        baseUri: ["'none'"],
+        frameAncestors: ["'none'"],
+      },
+    },
+    // With "no-referrer", browsers may send "Origin: null" to our own API.
+    referrerPolicy: { policy: 'same-origin' },
+    strictTransportSecurity: settings.publicUrl?.startsWith('https:') ? { includeSubDomains: false } : false,
+  });
+}
+
+/** What every request passes through before its route. */
+export function useMiddleware(app: NestExpressApplication, settings: Settings): void {
+  app.set('trust proxy', settings.trustProxy).set('etag', false).disable('x-powered-by');
+  const forBrowsers = securityHeaders(settings);
+  const common: RequestHandler = (request, response, next) => {
+    response.setHeader('Cache-Control', 'no-store');
+    response.setHeader('X-Content-Type-Options', 'nosniff');
+    // SCIM reads no body: a write is refused whatever it carries.
+    if (SCIM_PATH.test(request.path)) return next();
+    void forBrowsers(request, response, () => void jsonBody(request, response, next));
+  };
+  app.use(literalPercentSigns, common);
+}

@@ -1,0 +1,31 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Actor, Tenant } from '../access/caller.js';
+import { type AuditEntry, AuditService } from '../audit/audit.service.js';
+import { Database } from '../database/database.js';
+
+/** A transaction that is the only writer of one organization. */
+export interface Change {
+  readonly tenant: Tenant;
+  readonly manager: EntityManager;
+  readonly audit: (entry: AuditEntry) => Promise<void>;
+}
+
+@Injectable()
+export class OrganizationChanges {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: AuditService,
+  ) {}
+
+  /** Writers of one organization take turns, so what one has checked stays true until it commits. */
+  run<T>(tenant: Tenant, actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
+    return this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager)));
+  }
+
+  /** Takes the organization's turn inside a transaction that the caller has opened. */
+  async begin(tenant: Tenant, actor: Actor, manager: EntityManager): Promise<Change> {
+    await manager.query('SELECT FROM organizations WHERE id = $1 FOR NO KEY UPDATE', [tenant.id]);
+    return { tenant, manager, audit: (entry) => this.audit.record(tenant, actor, manager, entry) };
+  }
+}

@@ -1,0 +1,15 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { AuditModule } from '../audit/audit.module.js';
+import { OrganizationChanges } from './organization-changes.js';
+import { Organization } from './organization.entity.js';
+import { OrganizationsController } from './organizations.controller.js';
+import { OrganizationsService } from './organizations.service.js';
+
+@Module({
+  imports: [TypeOrmModule.forFeature([Organization]), AuditModule],
+  controllers: [OrganizationsController],
+  providers: [OrganizationsService, OrganizationChanges],
+  exports: [OrganizationsService, OrganizationChanges],
+})
+export class OrganizationsModule {}

@@ -1,0 +1,17 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { OrganizationsModule } from '../organizations/organizations.module.js';
+import { SshKey } from './ssh-keys/ssh-key.entity.js';
+import { SshKeysController } from './ssh-keys/ssh-keys.controller.js';
+import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
+import { User } from './user.entity.js';
+import { UsersController } from './users.controller.js';
+import { UsersService } from './users.service.js';
+
+@Module({
+  imports: [TypeOrmModule.forFeature([User, SshKey]), OrganizationsModule],
+  controllers: [UsersController, SshKeysController],
+  providers: [UsersService, SshKeysService],
+  exports: [UsersService, SshKeysService],
+})
+export class UsersModule {}
