@@ -1,0 +1,65 @@
+import { type ExecutionContext, Injectable } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import passport from 'passport';
+import { Strategy as BearerStrategy, type VerifyFunctionWithRequest } from 'passport-http-bearer';
+import { AccessGuard, type CredentialGuard } from '../access/access.guard.js';
+import type { AdmittedRequest } from '../access/caller.js';
+import { Forbidden, Unauthenticated } from '../errors/domain-errors.js';
+import { TokenRateLimit } from './token-rate-limit.js';
+import { type ScimGrant, TokenVerifier } from './token-verifier.js';
+
+export interface ScimRequest extends AdmittedRequest {
+  grant: ScimGrant;
+}
+
+@Injectable()
+export class ScimTokenGuard implements CredentialGuard {
+  // Not the global passport, whose strategies two apps in one process would share.
+  private readonly passport = new passport.Passport();
+
+  constructor(
+    verifier: TokenVerifier,
+    private readonly rateLimit: TokenRateLimit,
+    access: AccessGuard,
+  ) {
+    access.register('scimToken', this);
+    const verify: VerifyFunctionWithRequest = (request, token, done) => {
+      verifier
+        .verify(String(request.params.organization), token)
+        .then((grant) => done(null, grant ?? false), done);
+    };
+    this.passport.use(new BearerStrategy({ passReqToCallback: true }, verify));
+  }
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const request = context.switchToHttp().getRequest<ScimRequest>();
+    const response = context.switchToHttp().getResponse<Response>();
+    const grant = await this.authenticate(request, response);
+    if (!grant) {
+      response.setHeader('WWW-Authenticate', 'Bearer');
+      throw new Unauthenticated(
+        'A valid SCIM token of this organization is required, as "Authorization: Bearer".',
+      );
+    }
+    response.locals.tokenId = grant.tokenId;
+    if (!grant.enabled)
+      throw new Forbidden('SCIM provisioning is switched off (disabled) for this organization.');
+    this.rateLimit.admit(grant.tokenId);
+    Object.assign(request, { grant, tenant: grant.tenant });
+    return true;
+  }
+
+  private authenticate({ headers, params }: Request, response: Response): Promise<ScimGrant | false> {
+    return new Promise((resolve, reject) => {
+      const done = (error: Error | null, grant: ScimGrant | false): void =>
+        error ? reject(error) : resolve(grant);
+      const middleware = this.passport.authenticate('bearer', { session: false }, done) as (
+        request: Pick<Request, 'headers' | 'params'>,
+        response: Response,
+        next: (error: Error) => void,
+      ) => void;
+      // Without the query and body, where the strategy would also look for a token.
+      middleware({ headers, params }, response, reject);
+    });
+  }
+}

@@ -1,0 +1,21 @@
+import { Check, Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn, Unique } from 'typeorm';
+import { User } from '../users/user.entity.js';
+
+/** Someone who can sign in: a directory user (`userId`) or a platform admin (`adminName`). */
+@Entity('accounts')
+@Unique('accounts_user_id', ['userId'])
+@Index('accounts_admin_name', { synchronize: false })
+@Check('accounts_owner', '(user_id IS NULL) <> (admin_name IS NULL) AND is_plain_text(admin_name, 256)')
+export class Account {
+  @PrimaryGeneratedColumn('uuid') id!: string;
+
+  @Column('uuid', { name: 'user_id', nullable: true })
+  @ForeignKey(() => User, 'id', { name: 'accounts_user', onDelete: 'CASCADE' })
+  userId!: string | null;
+
+  @Column('text', { name: 'admin_name', nullable: true }) adminName!: string | null;
+  @Column('text', { name: 'password_hash', nullable: true }) passwordHash!: string | null;
+
+  /** Sessions carry the value they began with, so raising it ends them all. */
+  @Column('integer', { name: 'session_epoch', default: 0 }) sessionEpoch!: number;
+}

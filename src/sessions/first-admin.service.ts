@@ -1,0 +1,65 @@
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, IsNull } from 'typeorm';
+import type { Actor } from '../access/caller.js';
+import { AuditService } from '../audit/audit.service.js';
+import { Settings } from '../config/settings.js';
+import { Database } from '../database/database.js';
+import { checkName } from '../text/text-rules.js';
+import { Account } from './account.entity.js';
+import { hashPassword } from './password-hashing.js';
+import { PasswordLink } from './password-link.entity.js';
+import { deadLink, findLink, issueLink } from './password-links.js';
+import { type Principal, principalById, targetOf } from './principal.js';
+
+const SETUP_HOURS = 24;
+const SETUP_LOCK = 0x726f6c6d;
+
+@Injectable()
+export class FirstAdminService {
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly audit: AuditService,
+  ) {}
+
+  async isNeeded(manager: EntityManager = this.database.manager): Promise<boolean> {
+    return !(await manager.existsBy(Account, { userId: IsNull() }));
+  }
+
+  /** At start-up: creates the admin that the settings name, or else returns a set-up link's token. */
+  async prepare(): Promise<string | undefined> {
+    if (!(await this.isNeeded())) return undefined;
+    const { firstAdmin } = this.settings;
+    if (!firstAdmin) return (await issueLink(null, SETUP_HOURS, this.database.manager)).token;
+    const name = checkName('ADMIN_USERNAME', firstAdmin.username);
+    const hash = await hashPassword('ADMIN_PASSWORD', firstAdmin.password);
+    await this.create({ kind: 'command', name: 'settings' }, name, hash);
+    return undefined;
+  }
+
+  async setUp(token: string, username: string, password: string, address: string): Promise<Principal> {
+    if ((await findLink(token, this.database.manager)).accountId !== null) throw deadLink();
+    const name = checkName('username', username);
+    const hash = await hashPassword('password', password);
+    const admin = await this.create({ kind: 'anonymous', name: 'set-up link', address }, name, hash);
+    if (!admin) throw deadLink();
+    return admin;
+  }
+
+  /** Does nothing if another request or instance got there first. */
+  private create(actor: Actor, adminName: string, passwordHash: string): Promise<Principal | undefined> {
+    return this.database.transaction(async (manager) => {
+      await manager.query('SELECT pg_advisory_xact_lock($1)', [SETUP_LOCK]);
+      if (!(await this.isNeeded(manager))) return undefined;
+      const account = manager.create(Account, { adminName, passwordHash });
+      await manager.insert(Account, account);
+      await manager.delete(PasswordLink, { accountId: IsNull() });
+      const admin = (await principalById(account.id, manager))!;
+      await this.audit.record(null, actor, manager, {
+        action: 'platform-admin.create',
+        target: targetOf(admin),
+      });
+      return admin;
+    });
+  }
+}

@@ -1,0 +1,78 @@
+import { Injectable } from '@nestjs/common';
+import { hashToken } from '../access/secret-token.js';
+import { Database } from '../database/database.js';
+import { Housekeeping } from '../database/housekeeping.js';
+import { TooManyRequests } from '../errors/domain-errors.js';
+import { foldCase } from '../text/fold-case.js';
+
+const WINDOW = '15 minutes';
+/** Failures allowed for one account from one address. */
+const ALLOWANCE = 10;
+/** Past this many failures for an account, or from an address, the allowance drops to one. */
+const UNDER_ATTACK = 100;
+
+export interface Attempt {
+  organization: string | undefined;
+  username: string;
+  address: string;
+}
+
+/**
+ * Limits password guessing, across instances. Only a pair of account and address is ever blocked,
+ * so nobody can lock another person out from elsewhere.
+ */
+@Injectable()
+export class SignInThrottle {
+  constructor(
+    private readonly database: Database,
+    housekeeping: Housekeeping,
+  ) {
+    housekeeping.add('DELETE FROM sign_in_attempts WHERE expires_at < now()');
+  }
+
+  /** Counts the attempt before the password is checked, so that parallel guesses are limited too. */
+  async admit(attempt: Attempt): Promise<void> {
+    const account = accountKey(attempt);
+    const pair = await this.count(`${account} ${attempt.address}`);
+    const refusal = new TooManyRequests(
+      `Too many failed sign-ins. Try again in ${Math.ceil(pair.seconds / 60)} min.`,
+      pair.seconds,
+    );
+    if (pair.count > ALLOWANCE) throw refusal;
+    const widest = Math.max((await this.count(account)).count, (await this.count(attempt.address)).count);
+    if (pair.count > 1 && widest > UNDER_ATTACK) throw refusal;
+  }
+
+  async succeeded(attempt: Attempt): Promise<void> {
+    const { manager } = this.database;
+    const account = accountKey(attempt);
+    await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [`${account} ${attempt.address}`]);
+    for (const key of [account, attempt.address]) {
+      await manager.query('UPDATE sign_in_attempts SET count = count - 1 WHERE key = $1', [key]);
+    }
+  }
+
+  /** A new password makes the guesses at the old one irrelevant. */
+  async forget(account: Omit<Attempt, 'address'>): Promise<void> {
+    await this.database.manager.query('DELETE FROM sign_in_attempts WHERE starts_with(key, $1)', [
+      accountKey(account),
+    ]);
+  }
+
+  private async count(key: string): Promise<{ count: number; seconds: number }> {
+    const [row] = await this.database.manager.query<[{ count: number; seconds: number }]>(
+      `INSERT INTO sign_in_attempts AS a VALUES ($1, 1, now() + $2::interval)
+       ON CONFLICT (key) DO UPDATE SET
+         count = CASE WHEN a.expires_at > now() THEN a.count + 1 ELSE 1 END,
+         expires_at = CASE WHEN a.expires_at > now() THEN a.expires_at ELSE excluded.expires_at END
+       RETURNING count, ceil(extract(epoch FROM expires_at - now()))::integer AS seconds`,
+      [key, WINDOW],
+    );
+    return row;
+  }
+}
+
+/** Hashed, because people sometimes type their password where the name belongs. */
+function accountKey({ organization = '', username }: Omit<Attempt, 'address'>): string {
+  return hashToken(foldCase(`${organization}/${username}`));
+}
