@@ -9,7 +9,9 @@ export default defineConfig(
   tseslint.configs.recommended,
   {
     files: ['**/*.{js,cjs,mjs}'],
-    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+    languageOptions: {
+      globals: { console: 'readonly', process: 'readonly', URL: 'readonly', module: 'readonly' },
+    },
   },
   {
     files: ['src/**/*.{ts,tsx}', 'ormconfig.ts'],

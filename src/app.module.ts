@@ -1,0 +1,53 @@
+import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common';
+import { APP_FILTER, APP_PIPE } from '@nestjs/core';
+import { AccessModule } from './access/access.module.js';
+import { AuditModule } from './audit/audit.module.js';
+import { ConfigModule } from './config/config.module.js';
+import type { Settings } from './config/settings.js';
+import type { MigrationClass } from './database/data-source.js';
+import { DatabaseModule } from './database/database.module.js';
+import { GroupsModule } from './groups/groups.module.js';
+import { ApiErrorFilter } from './http/api-error.filter.js';
+import { InputPipe } from './http/input.pipe.js';
+import { ObservabilityModule } from './observability/observability.module.js';
+import { OrganizationsModule } from './organizations/organizations.module.js';
+import { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
+import { SessionsModule } from './sessions/sessions.module.js';
+import { UsersModule } from './users/users.module.js';
+
+/** What a developer adds to Rollcall. */
+export interface Extensions {
+  modules?: ModuleMetadata['imports'];
+  /** TypeORM migrations for the added modules' own tables. */
+  migrations?: MigrationClass[];
+}
+
+@Module({
+  imports: [
+    AccessModule,
+    AuditModule,
+    OrganizationsModule,
+    UsersModule,
+    GroupsModule,
+    SessionsModule,
+    ScimTokensModule,
+    ObservabilityModule,
+  ],
+  providers: [
+    { provide: APP_FILTER, useClass: ApiErrorFilter },
+    { provide: APP_PIPE, useClass: InputPipe },
+  ],
+})
+export class AppModule {
+  static with(settings: Settings, databaseUrl: string, extensions: Extensions = {}): DynamicModule {
+    const { modules = [], migrations = [] } = extensions;
+    return {
+      module: AppModule,
+      imports: [
+        ConfigModule.with(settings),
+        DatabaseModule.with(databaseUrl, settings, migrations),
+        ...modules,
+      ],
+    };
+  }
+}

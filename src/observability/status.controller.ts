@@ -1,0 +1,32 @@
+import { Controller, Get, Header } from '@nestjs/common';
+import { prometheusContentType } from 'prom-client';
+import { Access } from '../access/access.decorator.js';
+import { ReadPool } from '../database/read-pool.js';
+import { Metrics } from './metrics.js';
+
+@Controller()
+@Access('public')
+export class StatusController {
+  constructor(
+    private readonly pool: ReadPool,
+    private readonly metrics: Metrics,
+  ) {}
+
+  @Get('healthz')
+  health(): { status: string } {
+    return { status: 'ok' };
+  }
+
+  @Get('readyz')
+  async readiness(): Promise<{ status: string }> {
+    await this.pool.query('SELECT FROM organizations LIMIT 1');
+    return { status: 'ok' };
+  }
+
+  @Get('metrics')
+  @Access('metrics-token')
+  @Header('Content-Type', prometheusContentType)
+  scrape(): Promise<string> {
+    return this.metrics.registry.metrics();
+  }
+}

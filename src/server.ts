@@ -1,0 +1,90 @@
+import 'reflect-metadata';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { INestApplication } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestExpressApplication } from '@nestjs/platform-express';
+import { AppModule, type Extensions } from './app.module.js';
+import { Settings } from './config/settings.js';
+import { openDatabase } from './database/connect.js';
+import { Housekeeping } from './database/housekeeping.js';
+import { DomainError } from './errors/domain-errors.js';
+import { closeGracefully } from './http/graceful-close.js';
+import { HttpAdapter } from './http/http-adapter.js';
+import { useMiddleware } from './http/middleware.js';
+import { httpOrigin } from './http/origin.js';
+import { createLog, NestLog } from './observability/log.js';
+import { Metrics } from './observability/metrics.js';
+import { observeRequests } from './observability/observe-requests.js';
+import { OpenApi } from './observability/openapi.controller.js';
+import { FirstAdminService } from './sessions/first-admin.service.js';
+import { SESSION_COOKIE } from './sessions/session-cookie.js';
+
+export interface ServerOptions extends Extensions {
+  /** By default, from the environment and `.env`. */
+  settings?: Settings;
+}
+
+export interface RunningServer {
+  app: INestApplication;
+  /** Where it listens. */
+  url: string;
+  /** The one-time link that creates the first admin, while there is none. */
+  setupUrl: string | undefined;
+  /** Finishes the requests under way, then lets go of the database. */
+  close(): Promise<void>;
+}
+
+/** Opens and migrates the database, and serves the APIs and the admin app. */
+export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
+  const settings = options.settings ?? new Settings();
+  const log = createLog(settings);
+  const logger = new NestLog(log);
+  const database = await openDatabase(settings);
+  let app: NestExpressApplication | undefined;
+
+  async function close(): Promise<void> {
+    if (app) await closeGracefully(app.getHttpServer());
+    await app?.close();
+    await database.close();
+  }
+
+  try {
+    app = await NestFactory.create<NestExpressApplication>(
+      AppModule.with(settings, database.url, options),
+      new HttpAdapter(),
+      { logger, abortOnError: false, bodyParser: false },
+    );
+    app.use(observeRequests(log, app.get(Metrics)));
+    useMiddleware(app, settings);
+    app.get(OpenApi).describe(app, SESSION_COOKIE);
+    await app.init();
+    await app.get(Housekeeping).start();
+    const setupToken = await app.get(FirstAdminService).prepare();
+    const url = await listen(app.getHttpServer(), settings);
+    logger.started = true;
+    return { app, url, setupUrl: setupToken && `${settings.publicUrl ?? url}/setup#${setupToken}`, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+const LISTEN_FAILURES: Record<string, string> = {
+  EADDRINUSE: 'the port is already in use; set PORT to another',
+  EACCES: 'this user may not use the port; set PORT to another',
+  EADDRNOTAVAIL: 'HOST is not an address of this machine',
+};
+
+async function listen(server: Server, { host, port }: Settings): Promise<string> {
+  await new Promise<void>((resolve, reject) => {
+    server.once('error', ({ code = '', message }: NodeJS.ErrnoException) => {
+      reject(
+        new DomainError(`Cannot listen on HOST ${host}, PORT ${port}: ${LISTEN_FAILURES[code] ?? message}.`),
+      );
+    });
+    server.listen(port, host, resolve);
+  });
+  const everywhere = host === '0.0.0.0' || host === '::';
+  return httpOrigin(everywhere ? '127.0.0.1' : host, (server.address() as AddressInfo).port);
+}

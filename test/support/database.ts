@@ -1,0 +1,25 @@
+import { randomUUID } from 'node:crypto';
+import pg from 'pg';
+
+export async function runSql(url: string, sql: string, parameters?: unknown[]): Promise<any[]> {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(sql, parameters)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** An empty database. Its collation is C, under which PostgreSQL's own lower() ignores non-ASCII letters. */
+export async function createDatabase(serverUrl = process.env.TEST_DATABASE_URL!) {
+  const name = `test_${randomUUID().replaceAll('-', '')}`;
+  await runSql(serverUrl, `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'`);
+  const url = new URL(serverUrl);
+  url.pathname = name;
+  return {
+    url: url.href,
+    sql: (sql: string, parameters?: unknown[]) => runSql(url.href, sql, parameters),
+    drop: () => runSql(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`),
+  };
+}

@@ -1,0 +1,16 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { openEmbeddedDatabase } from '../../dist/src/database/embedded/embedded-database.js';
+
+/** One real PostgreSQL for the whole run, unless TEST_DATABASE_URL names one. Each test file makes its own database. */
+export default async function setUp() {
+  if (process.env.TEST_DATABASE_URL) return;
+  const dataDir = await mkdtemp(join(tmpdir(), 'rollcall-test-'));
+  const database = await openEmbeddedDatabase(dataDir, { durable: false });
+  process.env.TEST_DATABASE_URL = database.url;
+  globalThis.stopTestDatabase = async () => {
+    await database.close();
+    await rm(dataDir, { recursive: true, force: true });
+  };
+}
