@@ -13,6 +13,7 @@ import { ObservabilityModule } from './observability/observability.module.js';
 import { OrganizationsModule } from './organizations/organizations.module.js';
 import { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
+import { TransferModule } from './transfer/transfer.module.js';
 import { UsersModule } from './users/users.module.js';
 
 /** What a developer adds to Rollcall. */
@@ -31,6 +32,7 @@ export interface Extensions {
     GroupsModule,
     SessionsModule,
     ScimTokensModule,
+    TransferModule,
     ObservabilityModule,
   ],
   providers: [

@@ -4,10 +4,18 @@ import { VERSION } from '../config/version.js';
 import { isOutage } from '../database/database-errors.js';
 import { DomainError } from '../errors/domain-errors.js';
 import { demoCommand } from './demo.command.js';
+import { exportCommand } from './export.command.js';
+import { importCommand } from './import.command.js';
 import { resetPasswordCommand } from './reset-password.command.js';
 import { serveCommand } from './serve.command.js';
 
-const COMMANDS: (() => Command)[] = [serveCommand, demoCommand, resetPasswordCommand];
+const COMMANDS: (() => Command)[] = [
+  serveCommand,
+  demoCommand,
+  importCommand,
+  exportCommand,
+  resetPasswordCommand,
+];
 
 export async function runProgram(argv: string[]): Promise<void> {
   const program = new Command('rollcall')

@@ -8,7 +8,9 @@ const NEEDS_GUARD = /^'*([=+\-@＝＋－＠#"[]|\d+[.,]0+$|\d([.,]\d+)?E\+\d+$)/
 
 /** Puts the apostrophe that means "this is text" before a value that needs it. */
 export function guardText(text: string): string {
-  return NEEDS_GUARD.test(text) ? `'${text}` : text;
+  // Import drops padding anyway, and a formula must not hide behind it.
+  const trimmed = text.trim();
+  return NEEDS_GUARD.test(trimmed) ? `'${trimmed}` : trimmed;
 }
 
 export function unguardText(cell: string): string {

@@ -54,8 +54,8 @@ describe('readCsv', () => {
   });
 
   it('takes a missing cell for an absent column, and says so', async () => {
-    const { users, notes } = await read('userName,email,groups\nada\n');
-    expect(users).toMatchObject([{ email: undefined, groups: undefined }]);
+    const { users, notes } = await read('userName,email,groups\nada,\n');
+    expect(users).toMatchObject([{ email: null, groups: undefined }]);
     expect(notes).toEqual([expect.stringMatching(/fewer cells.*line 2/)]);
   });
 

@@ -11,7 +11,7 @@ import {
 } from './csv-cells.js';
 import { type Column, findHeader, type Header, locateColumns } from './csv-header.js';
 import { readRows, type Row } from './csv-rows.js';
-import { type Finding, type FoundUser, UnreadableFile } from './findings.js';
+import { type Fault, type Finding, type FoundUser, UnreadableFile } from './findings.js';
 import type { TextFile } from './text-file.js';
 
 /** Reads one user a row from CSV or TSV. */
@@ -68,12 +68,11 @@ function shapeFault(cells: string[], { titles }: Header): string | undefined {
   if (cells.slice(titles.length).some((cell) => cell !== '')) {
     return `The row has ${cells.length} cells and the header ${titles.length}. Put quotes around a cell that holds the delimiter`;
   }
-  if (
-    cells.length === 1 &&
-    titles.filter((title) => title !== '').length > 1 &&
-    /[\s,;|]|^\S{64}/.test(first)
-  ) {
+  if (cells.length === 1 && titles.slice(1).some((title) => title !== '')) {
     return `The row has one cell and the header ${titles.length}. It is not a user, or it uses another delimiter`;
+  }
+  if (cells.length < titles.length && / AAAA[A-Za-z0-9+/]{20}|^-{4,} ?(BEGIN|END) /.test(first)) {
+    return 'The row starts with an SSH key. Put quotes around a cell that has several lines';
   }
   if (/^#(?!N\/A$|.*[!?]$)/.test(first))
     return "The row starts with #. Delete it if it is a comment, or write '# if it is a name";
@@ -87,7 +86,7 @@ function shapeFault(cells: string[], { titles }: Header): string | undefined {
 }
 
 function readUser({ line, cells }: Row, columns: Map<Column, number>): FoundUser {
-  const faults: { line: number; message: string }[] = [];
+  const faults: Fault[] = [];
   const cellOf = (column: Column): string | undefined => cells[columns.get(column) ?? cells.length];
   /** An empty cell says nothing about a value that every user has. */
   const value = <T>(column: Column, read: (column: string, cell: string) => T): T | undefined => {

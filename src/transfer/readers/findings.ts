@@ -11,9 +11,14 @@ export interface FoundKey {
   place?: Place;
 }
 
+export interface Fault {
+  line: number;
+  message: string;
+}
+
 interface FoundRecord extends Place {
   /** What is wrong with the record. It is still handed on, so that its user does not count as missing. */
-  faults?: { line: number; message: string }[];
+  faults?: Fault[];
   /** Why the record is not meant to be imported. */
   skip?: string;
   /** The line of a field, where a record spans several. */

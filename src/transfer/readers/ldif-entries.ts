@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { UnreadableFile } from './findings.js';
+import { type Fault, UnreadableFile } from './findings.js';
 import type { TextFile } from './text-file.js';
 
 interface Attribute {
@@ -10,7 +10,7 @@ interface Attribute {
 /** One record of an LDIF file. Attribute names are in lower case. */
 export class LdifEntry {
   readonly attributes = new Map<string, Attribute>();
-  readonly faults: { line: number; message: string }[] = [];
+  readonly faults: Fault[] = [];
 
   constructor(readonly line: number) {}
 
@@ -20,6 +20,11 @@ export class LdifEntry {
 
   first(name: string): string | undefined {
     return this.attributes.get(name)?.values[0]?.trim() || undefined;
+  }
+
+  /** As `first`, but keeping the padding that base64 can carry. */
+  exact(name: string): string | undefined {
+    return this.first(name) && this.all(name)[0];
   }
 
   has(name: string): boolean {

@@ -33,7 +33,7 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], now: n
   const uid = readId(entry, 'uidnumber');
   const userName = findExtra('userName', entry.all('description'));
   const locked = isLocked(entry, now);
-  const home = entry.first('unixhomedirectory') ?? entry.first('homedirectory');
+  const home = entry.first('unixhomedirectory') ?? entry.exact('homedirectory');
   const keyed = KEY_ATTRIBUTES.some((name) => entry.has(name)) || classes.includes('ldappublickey');
   return {
     kind: 'user',
@@ -42,15 +42,15 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], now: n
     knownByLogin: userName === undefined,
     // Without a UID the entry is no Unix account yet, and a name that would not do as one gets derived.
     posixUsername: uid === undefined ? undefined : login,
-    displayName: entry.first('displayname') ?? fullName(entry, login ?? ''),
-    givenName: entry.first('givenname'),
-    familyName: entry.first('sn'),
+    displayName: entry.exact('displayname') ?? fullName(entry, login ?? ''),
+    givenName: entry.exact('givenname'),
+    familyName: entry.exact('sn'),
     email: entry.first('mail'),
     externalId: findExtra('externalId', entry.all('description')),
     active: locked === undefined ? undefined : !locked,
     uid,
     gid: readId(entry, 'gidnumber'),
-    shell: entry.first('loginshell'),
+    shell: entry.exact('loginshell'),
     // In Active Directory, homeDirectory is the Windows share.
     home: home !== undefined && /^(\\\\|[A-Za-z]:)/.test(home) ? undefined : home,
     sshKeys: keyed ? readKeys(entry) : undefined,

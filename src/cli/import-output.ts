@@ -1,0 +1,42 @@
+import { batchesOf } from '../transfer/batches.js';
+import type { ImportChange, ImportProblem, ImportReport } from '../transfer/import-report.js';
+import { terminalSafe } from '../transfer/terminal-safe.js';
+
+/** The plan goes to standard output and the problems to standard error, as `file:line: cause`. */
+export function printReport(report: ImportReport, asJson: boolean, file: string | undefined): void {
+  if (asJson) return console.log(terminalSafe(JSON.stringify(report)));
+  const { applied, changes, notes, omitted, problems, needsConfirmation } = report;
+  printLines(console.log, [
+    ...changes.map(describeChange),
+    ...(omitted.changes > 0 ? [`… and ${omitted.changes} more; --dry-run lists them all`] : []),
+    ...notes.map((note) => `Note: ${note}`),
+  ]);
+  printLines(
+    console.error,
+    problems.map((problem) => describeProblem(problem, file)),
+  );
+  printLines(console.log, [
+    applied ? 'Imported.' : 'This is the plan. Nothing has been changed.',
+    `  Users:  ${describeCounts(report.users)}`,
+    `  Groups: ${describeCounts(report.groups)}`,
+    ...(needsConfirmation ? [`Needs confirmation: ${needsConfirmation}`] : []),
+  ]);
+}
+
+function printLines(print: (text: string) => void, lines: string[]): void {
+  for (const batch of batchesOf(lines)) print(batch.map(terminalSafe).join('\n'));
+}
+
+function describeChange({ action, kind, name, line, detail }: ImportChange): string {
+  return `${action} ${kind} ${name}${line ? ` (line ${line})` : ''}${detail ? `: ${detail}` : ''}`;
+}
+
+function describeProblem({ file, line, message }: ImportProblem, onlyFile: string | undefined): string {
+  return `${file ?? onlyFile}:${line}: ${message}`;
+}
+
+function describeCounts(counts: object): string {
+  return Object.entries(counts)
+    .map(([what, count]) => `${count} ${what}`)
+    .join(', ');
+}

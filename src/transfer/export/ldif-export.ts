@@ -1,0 +1,78 @@
+import { InvalidInput } from '../../errors/domain-errors.js';
+import { describeExtra } from '../ldif-extras.js';
+import type { ExportedDirectory, ExportedGroup, ExportedUser } from './exported-directory.js';
+
+type Attribute = [name: string, values: string | number | null | false | string[]];
+
+const BASE_CLASSES: Record<string, string> = { dc: 'domain', o: 'organization', ou: 'organizationalUnit' };
+const BASE_DN = /^(dc|o|ou)=([\w .-]+)(?:,[a-z]+=[\w .-]+)*$/;
+
+export function checkBaseDn(baseDn: string): string {
+  if (!BASE_DN.test(baseDn))
+    throw new InvalidInput('The base DN', 'must look like dc=example,dc=org or o=Example');
+  return baseDn;
+}
+
+/** A whole tree in the schemas that OpenLDAP ships (RFC 2307), plus OpenSSH's for keys. */
+export async function* exportLdif(directory: ExportedDirectory, baseDn: string): AsyncGenerator<string> {
+  const [, naming = '', name = ''] = BASE_DN.exec(baseDn) ?? [];
+  yield entry(baseDn, [BASE_CLASSES[naming]!], [[naming, name]]);
+  for (const unit of ['people', 'groups'])
+    yield entry(`ou=${unit},${baseDn}`, ['organizationalUnit'], [['ou', unit]]);
+  for await (const users of directory.users()) yield users.map((user) => userEntry(user, baseDn)).join('');
+  for await (const groups of directory.groups()) for (const group of groups) yield groupEntry(group, baseDn);
+}
+
+function userEntry(user: ExportedUser, baseDn: string): string {
+  const classes = [
+    // inetOrgPerson demands a surname, and a made-up one would come back on import.
+    ...(user.familyName === null ? ['account', 'extensibleObject'] : ['inetOrgPerson']),
+    'posixAccount',
+    'shadowAccount',
+    ...(user.keys.length > 0 ? ['ldapPublicKey'] : []),
+  ];
+  return entry(`uid=${user.posixName},ou=people,${baseDn}`, classes, [
+    ['uid', user.posixName],
+    ['cn', user.displayName],
+    ['displayName', user.displayName],
+    ['givenName', user.givenName],
+    ['sn', user.familyName],
+    ['mail', user.email],
+    ['uidNumber', user.uid],
+    ['gidNumber', user.gid],
+    ['homeDirectory', user.home],
+    ['loginShell', user.shell],
+    // As `usermod --expiredate 1` disables an account.
+    ['shadowExpire', user.active ? -1 : 1],
+    ['description', user.userName !== user.posixName && describeExtra('userName', user.userName)],
+    ['description', user.externalId !== null && describeExtra('externalId', user.externalId)],
+    ['sshPublicKey', user.keys],
+  ]);
+}
+
+function groupEntry(group: ExportedGroup, baseDn: string): string {
+  return entry(
+    `cn=${group.posixName},ou=groups,${baseDn}`,
+    ['posixGroup'],
+    [
+      ['cn', group.posixName],
+      ['gidNumber', group.gid],
+      ['description', describeExtra('displayName', group.displayName)],
+      ['memberUid', group.members],
+    ],
+  );
+}
+
+function entry(dn: string, classes: string[], attributes: Attribute[]): string {
+  const all: Attribute[] = [['dn', dn], ['objectClass', classes], ...attributes];
+  const lines = all.flatMap(([name, values]) =>
+    values === null || values === false ? [] : [values].flat().map((value) => line(name, String(value))),
+  );
+  return `${lines.join('')}\n`;
+}
+
+/** RFC 2849 wants base64 for all but printable ASCII, and for a value that starts or ends awkwardly. */
+function line(name: string, value: string): string {
+  const isPlain = !/^[ :<]|[^ -~]| $/.test(value);
+  return isPlain ? `${name}: ${value}\n` : `${name}:: ${Buffer.from(value).toString('base64')}\n`;
+}

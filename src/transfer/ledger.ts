@@ -1,0 +1,101 @@
+import type { ImportChange, ImportFormat, ImportProblem, ImportReport } from './import-report.js';
+import type { Fault, Place } from './readers/findings.js';
+import type { Tally } from './tally.js';
+
+/** How many entries a report lists. The rest are counted. */
+export interface ListLimits {
+  changesPerAction: number;
+  problems: number;
+}
+
+const COUNTERS = {
+  create: 'created',
+  update: 'updated',
+  skip: 'skipped',
+  deactivate: 'deactivated',
+} as const;
+
+/** Gathers the report while a file is read and planned. */
+export class Ledger {
+  private book = {
+    counts: {
+      user: { created: 0, updated: 0, unchanged: 0, skipped: 0, deactivated: 0 },
+      group: { created: 0, updated: 0, unchanged: 0, skipped: 0, deactivated: 0 },
+    },
+    // Kept apart, so that thousands of creations cannot crowd out one deactivation.
+    changes: { deactivate: [], update: [], create: [], skip: [] } as Record<
+      ImportChange['action'],
+      ImportChange[]
+    >,
+    problems: [] as ImportProblem[],
+    notes: [] as string[],
+    omitted: { changes: 0, problems: 0 },
+  };
+
+  constructor(private readonly limits: ListLimits) {}
+
+  /** One reading of a file can be planned more than once. */
+  copy(): Ledger {
+    const copy = new Ledger(this.limits);
+    copy.book = structuredClone(this.book);
+    return copy;
+  }
+
+  change(change: ImportChange): void {
+    this.book.counts[change.kind][COUNTERS[change.action]]++;
+    const listed = this.book.changes[change.action];
+    if (listed.length < this.limits.changesPerAction) listed.push(change);
+    else this.book.omitted.changes++;
+  }
+
+  unchanged(kind: ImportChange['kind']): void {
+    this.book.counts[kind].unchanged++;
+  }
+
+  skip(kind: ImportChange['kind'], name: string, { line }: Place, detail: string): void {
+    this.change({ kind, action: 'skip', name: fitToShow(name) ? name : '(no name)', line, detail });
+  }
+
+  /** A record that is left out for its problems. */
+  reject(kind: ImportChange['kind'], name: string, place: Place, faults: Fault[]): void {
+    for (const { line, message } of faults) this.problem({ file: place.file, line }, name, message);
+    this.skip(kind, name, place, 'invalid');
+  }
+
+  problem({ file, line }: Place, name: string, message: string): void {
+    const { problems, omitted } = this.book;
+    if (problems.length >= this.limits.problems) omitted.problems++;
+    else problems.push({ file, line, message: fitToShow(name) ? `${name}: ${message}` : message });
+  }
+
+  note(message: string): void {
+    this.book.notes.push(message);
+  }
+
+  /** Notes the cases, if there are any. */
+  noteCases(cases: Tally, lead: string): void {
+    if (cases.count > 0) this.note(`${lead}: ${cases.list()}.`);
+  }
+
+  report(format: ImportFormat): ImportReport {
+    const { counts, changes, problems, notes, omitted } = this.book;
+    const { created, updated, unchanged, skipped } = counts.group;
+    return {
+      applied: false,
+      format,
+      users: counts.user,
+      groups: { created, updated, unchanged, skipped },
+      changes: Object.values(changes).flat(),
+      problems: problems.toSorted((a, b) => (a.file ?? '').localeCompare(b.file ?? '') || a.line! - b.line!),
+      notes,
+      omitted,
+    };
+  }
+}
+
+/** Where a name should be, a broken line may have a password hash or part of a key. Only what looks like a name is repeated. */
+export function fitToShow(name: string): boolean {
+  return (
+    /^[\p{L}\p{N}_][\p{L}\p{N}\p{M} ._@+'’&(),=-]{0,99}\$?$/u.test(name) && !/[A-Za-z0-9+]{40}/.test(name)
+  );
+}

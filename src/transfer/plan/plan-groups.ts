@@ -1,0 +1,125 @@
+import { PosixNamePicker } from '../../posix/posix-names.js';
+import { foldCase } from '../../text/fold-case.js';
+import type { SourceGroup } from '../source/source.js';
+import { Tally } from '../tally.js';
+import { describeChanges, idChangeFault } from './describe-changes.js';
+import type { FileMembers } from './file-members.js';
+import type { PlannedGroup, Planning } from './plan.js';
+import type { StoredGroup } from './stored-directory.js';
+
+/** Decides what becomes of each group in the file. Two names in a CSV may lead to one stored group. */
+export function planGroups(
+  planning: Planning,
+  stored: StoredGroup[],
+  members: FileMembers,
+): Map<SourceGroup, PlannedGroup> {
+  const { source, options, ledger } = planning;
+  const index = new GroupIndex(stored);
+  const planned = new Map<SourceGroup, PlannedGroup>();
+  const matched = new Map<StoredGroup, PlannedGroup>();
+  const named = new Set(source.groups.map(({ values }) => foldCase(values.displayName)));
+  const [peopled, withCommas] = [new Tally(), new Tally()];
+
+  for (const group of source.groups) {
+    const { line, values } = group;
+    const match = index.match(group);
+    const skip =
+      group.skip ?? (!match && members.isPrivateGroup(group) ? "a user's private group" : undefined);
+    if (skip !== undefined) {
+      if (group.skip !== undefined && members.hasImportedMember(group)) peopled.add(values.displayName);
+      ledger.skip('group', values.displayName, group, skip);
+      continue;
+    }
+    const twin = match && matched.get(match);
+    if (twin && source.format === 'csv') {
+      planned.set(group, twin);
+      continue;
+    }
+    const message =
+      (twin &&
+        `this record and line ${twin.source?.line} are both about the stored group ${match.displayName}`) ??
+      index.clash(group, match) ??
+      (match && !options.allowIdChanges ? idChangeFault(match, values) : undefined) ??
+      (!match && group.doubtful
+        ? commaFault(values.displayName, (name) => named.has(name) || index.has(name))
+        : undefined);
+    if (message !== undefined) {
+      ledger.reject('group', values.displayName, group, [{ line, message }]);
+      continue;
+    }
+    if (!match && group.doubtful) withCommas.add(`"${values.displayName}"`);
+    planned.set(group, planGroup(group, match));
+    if (match) matched.set(match, planned.get(group)!);
+  }
+
+  const groups = [...planned.values()];
+  const picker = new PosixNamePicker(
+    'group',
+    [...stored, ...groups.map(({ values }) => values)].map(({ posixName }) => posixName),
+  );
+  for (const { values } of groups) values.posixName ||= picker.pick(values.displayName);
+  ledger.noteCases(
+    peopled,
+    'Skipped as system groups, though people are in them (--min-id takes GIDs from 100 up)',
+  );
+  ledger.noteCases(withCommas, 'A comma does not separate groups, so each of these is one group');
+  return planned;
+}
+
+function planGroup(source: SourceGroup, match: StoredGroup | undefined): PlannedGroup {
+  const nothingYet = { source, joining: [], leaving: [] };
+  if (!match)
+    return {
+      ...nothingYet,
+      seq: undefined,
+      isNew: true,
+      values: { posixName: '', ...source.values },
+      changes: [],
+    };
+  const { seq, ...before } = match;
+  const values = {
+    ...before,
+    ...source.values,
+    ...(source.knownByName && { displayName: before.displayName }),
+  };
+  const changes = describeChanges(before, values);
+  return { ...nothingYet, seq, isNew: false, values, isUpdated: changes.length > 0, changes };
+}
+
+/** "Research, Europe" may well be one name. "dev,ops" is not, nor is "dev, ops" where dev is a group. */
+function commaFault(name: string, isGroup: (folded: string) => boolean): string | undefined {
+  if (!/,\S/.test(name) && !name.split(',').some((part) => isGroup(foldCase(part.trim())))) return undefined;
+  return 'this could be one group or several. Separate groups with ; or |, or write \\, for a comma in a name';
+}
+
+class GroupIndex {
+  private readonly byDisplayName: Map<string, StoredGroup>;
+  private readonly byPosixName: Map<string, StoredGroup>;
+  private readonly byGid: Map<number | undefined, StoredGroup>;
+
+  constructor(groups: StoredGroup[]) {
+    this.byDisplayName = new Map(groups.map((group) => [foldCase(group.displayName), group]));
+    this.byPosixName = new Map(groups.map((group) => [foldCase(group.posixName), group]));
+    this.byGid = new Map(groups.map((group) => [group.gid, group]));
+  }
+
+  has(foldedName: string): boolean {
+    return this.byDisplayName.has(foldedName) || this.byPosixName.has(foldedName);
+  }
+
+  match({ values: { displayName, posixName } }: SourceGroup): StoredGroup | undefined {
+    const name = foldCase(displayName);
+    if (posixName === undefined) return this.byDisplayName.get(name) ?? this.byPosixName.get(name);
+    return this.byPosixName.get(foldCase(posixName)) ?? this.byDisplayName.get(name);
+  }
+
+  clash({ values, knownByName }: SourceGroup, self: StoredGroup | undefined): string | undefined {
+    const withName = knownByName ? undefined : this.byDisplayName.get(foldCase(values.displayName));
+    if (withName && withName !== self)
+      return `the name belongs to the group with the POSIX name ${withName.posixName}`;
+    const withGid = this.byGid.get(values.gid);
+    return withGid && withGid !== self
+      ? `the GID ${values.gid} belongs to ${withGid.displayName}`
+      : undefined;
+  }
+}

@@ -1,0 +1,142 @@
+import { setImmediate } from 'node:timers/promises';
+import { foldCase } from '../../text/fold-case.js';
+import { batchesOf } from '../batches.js';
+import { fitToShow } from '../ledger.js';
+import type { SourceGroup } from '../source/source.js';
+import { Tally } from '../tally.js';
+import type { FileMembers } from './file-members.js';
+import type { UserPlan } from './plan-users.js';
+import type { Member, PlannedGroup, PlannedUser, Planning } from './plan.js';
+import type { StoredGroup } from './stored-directory.js';
+
+type Wanted = Map<PlannedGroup, Member[]>;
+
+const GROUPS_PER_READ = 25;
+
+/** For CSV: a user's cell lists all their groups. Returns the groups concerned, named in the file or not. */
+export async function planListedOnUsers(
+  planning: Planning,
+  { users, bySeq, groupsHeld }: UserPlan,
+  groups: Map<SourceGroup, PlannedGroup>,
+  storedGroups: StoredGroup[],
+): Promise<PlannedGroup[]> {
+  const wanted: Wanted = new Map([...groups.values()].map((group) => [group, []]));
+  // A cell with a name that was refused may have meant a group that the user is in.
+  const unsure = new Set<PlannedUser>();
+  for (const user of users) {
+    for (const named of user.source.groups ?? []) {
+      const members = wanted.get(groups.get(named)!);
+      if (!members) unsure.add(user);
+      else if (members.at(-1) !== user) members.push(user);
+    }
+  }
+  const named = new Set([...wanted.keys()].map(({ seq }) => seq));
+  for (const { seq, ...values } of storedGroups) {
+    if (named.has(seq) || !groupsHeld.has(seq)) continue;
+    wanted.set({ seq, isNew: false, values, joining: [], leaving: [], changes: [] }, []);
+  }
+  await compare(planning, wanted, bySeq, (seq) => {
+    const user = bySeq.get(seq);
+    return user?.source.groups !== undefined && !unsure.has(user);
+  });
+
+  for (const { values, joining, leaving } of wanted.keys()) {
+    const tell = (seq: number | undefined, change: string): void => {
+      const user = seq === undefined ? undefined : bySeq.get(seq);
+      if (user) (user.changes ??= []).push(change);
+    };
+    const [joins, leaves] = [`joins ${values.displayName}`, `leaves ${values.displayName}`];
+    for (const { seq } of joining) tell(seq, joins);
+    for (const seq of leaving) tell(seq, leaves);
+  }
+  return [...wanted.keys()].filter(
+    ({ source, leaving, isNew, joining }) => (source && (!isNew || joining.length > 0)) || leaving.length > 0,
+  );
+}
+
+/** For LDIF and group files: a group lists all its members. */
+export async function planListedOnGroups(
+  planning: Planning,
+  { bySeq }: UserPlan,
+  groups: Map<SourceGroup, PlannedGroup>,
+  fileMembers: FileMembers,
+): Promise<PlannedGroup[]> {
+  const { source, ledger } = planning;
+  const outsiders = await storedOutsiders(planning, [...groups.keys()], fileMembers);
+  const wanted: Wanted = new Map();
+  const [unknown, unlisted, kept] = [new Tally(), new Tally(), new Tally()];
+  for (const [group, planned] of groups) {
+    if (!group.members) continue;
+    const { displayName } = planned.values;
+    const members = new Set<Member>();
+    for (const reference of group.members) {
+      const inFile = fileMembers.find(reference);
+      const member = inFile === undefined ? outsiders.get(foldCase(String(reference))) : inFile;
+      if (member) members.add(member);
+      else if (member === undefined)
+        unknown.add(`${fitToShow(String(reference)) ? reference : 'one'} in ${displayName}`);
+    }
+    if (fileMembers.primaryMembers(group).some((user) => !members.has(user))) unlisted.add(displayName);
+    wanted.set(planned, [...members]);
+    await setImmediate();
+  }
+
+  // A file with users may be one source of several, so it has a say over its own users only.
+  const groupsOnly = source.users.length + source.withheld.length === 0;
+  await compare(planning, wanted, bySeq, (seq) => groupsOnly || bySeq.has(seq), kept);
+  ledger.noteCases(unknown, 'Members left out, since they are no user in the file or in Rollcall');
+  ledger.noteCases(
+    unlisted,
+    "Groups that are someone's primary group without listing them as a member, which is kept so",
+  );
+  ledger.noteCases(kept, 'Groups that keep members who are not among the imported users');
+  return [...groups.values()];
+}
+
+/** The stored users that groups name, and that the file does not hold. */
+async function storedOutsiders(
+  { stored }: Planning,
+  groups: SourceGroup[],
+  fileMembers: FileMembers,
+): Promise<Map<string, Member>> {
+  const names = new Set<string>();
+  for (const { members = [] } of groups) {
+    for (const reference of members)
+      if (fileMembers.find(reference) === undefined) names.add(String(reference));
+  }
+  const outsiders = new Map<string, Member>();
+  for (const batch of batchesOf(names)) {
+    for (const user of await stored.usersWithPosixNames(batch)) outsiders.set(foldCase(user.name), user);
+  }
+  return outsiders;
+}
+
+/** Fills in who joins and who leaves each group. `kept` hears of groups with unlisted members who may not leave. */
+async function compare(
+  { stored }: Planning,
+  wanted: Wanted,
+  bySeq: Map<number, PlannedUser>,
+  mayLeave: (seq: number) => boolean,
+  kept?: Tally,
+): Promise<void> {
+  for (const [group, members] of wanted) if (group.isNew) group.joining = members;
+  for (const batch of batchesOf(
+    [...wanted].filter(([{ isNew }]) => !isNew),
+    GROUPS_PER_READ,
+  )) {
+    const current = await stored.membersOf(batch.map(([{ seq }]) => seq!));
+    for (const [group, members] of batch) {
+      const unlisted = new Set<number | undefined>(current.get(group.seq!));
+      group.joining = members.filter(({ seq }) => !unlisted.delete(seq));
+      group.leaving = [...(unlisted as Set<number>)].filter(mayLeave);
+      if (unlisted.size > group.leaving.length) kept?.add(group.values.displayName);
+
+      const [added, removed] = [new Tally(), new Tally()];
+      for (const { name } of group.joining) added.add(name);
+      for (const seq of group.leaving) removed.add(bySeq.get(seq)?.name ?? '');
+      if (added.count > 0) group.changes.push(`adds ${added.list()}`);
+      if (removed.count > 0)
+        group.changes.push(`removes ${bySeq.size > 0 ? removed.list() : `${removed.count} of its members`}`);
+    }
+  }
+}

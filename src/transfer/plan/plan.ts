@@ -1,0 +1,58 @@
+import type { GroupValues } from '../../groups/group-rules.js';
+import type { ImportReport } from '../import-report.js';
+import type { Ledger } from '../ledger.js';
+import type { Progress } from '../progress.js';
+import type { Source, SourceGroup, SourceUser } from '../source/source.js';
+import type { StoredDirectory, StoredUser } from './stored-directory.js';
+
+export interface PlanOptions {
+  deactivateMissing?: boolean;
+  allowIdChanges?: boolean;
+  progress?: Progress;
+}
+
+/** What each step of planning works with. */
+export interface Planning {
+  source: Source;
+  stored: StoredDirectory;
+  options: PlanOptions;
+  ledger: Ledger;
+}
+
+/** A user that can be put in a group. A new one has no `seq` until it is written. */
+export interface Member {
+  seq: number | undefined;
+  name: string;
+}
+
+export interface PlannedUser extends Member {
+  source: SourceUser;
+  isNew: boolean;
+  /** For a new user that the file gives none. */
+  derivedPosixName?: string;
+  /** A stored user with the new values, when any of them changes. */
+  update?: StoredUser;
+  replacesKeys?: boolean;
+  /** What changes about a stored user, in words. */
+  changes?: string[];
+}
+
+export interface PlannedGroup {
+  seq: number | undefined;
+  /** Absent for a stored group that the file does not name, and that users only leave. */
+  source?: SourceGroup;
+  isNew: boolean;
+  values: Omit<GroupValues, 'gid'> & { gid?: number };
+  isUpdated?: boolean;
+  joining: Member[];
+  leaving: number[];
+  changes: string[];
+}
+
+export interface Plan {
+  users: PlannedUser[];
+  groups: PlannedGroup[];
+  /** Stored users to deactivate, since the file does not hold them. */
+  missing: { seq: number; name: string }[];
+  report: ImportReport;
+}

@@ -1,0 +1,62 @@
+import type { Ledger } from '../ledger.js';
+import type { Source } from '../source/source.js';
+import { FileMembers } from './file-members.js';
+import { planDeactivations } from './plan-deactivations.js';
+import { planGroups } from './plan-groups.js';
+import { planListedOnGroups, planListedOnUsers } from './plan-memberships.js';
+import { planUsers } from './plan-users.js';
+import type { Plan, PlannedGroup, PlannedUser, Planning, PlanOptions } from './plan.js';
+import type { StoredDirectory } from './stored-directory.js';
+
+/** Compares a file with an organization and decides every change. It writes nothing. */
+export async function planImport(
+  source: Source,
+  stored: StoredDirectory,
+  options: PlanOptions,
+): Promise<Plan> {
+  const ledger = source.ledger.copy();
+  const planning: Planning = { source, stored, options, ledger };
+  const userPlan = await planUsers(planning);
+  const storedGroups = await stored.groups();
+  const fileMembers = new FileMembers(source, userPlan.users);
+  const named = planGroups(planning, storedGroups, fileMembers);
+  const groups = await (source.format === 'csv'
+    ? planListedOnUsers(planning, userPlan, named, storedGroups)
+    : planListedOnGroups(planning, userPlan, named, fileMembers));
+  const { missing, needsConfirmation } = await planDeactivations(planning, userPlan);
+
+  for (const group of groups) enterGroup(ledger, group);
+  for (const user of userPlan.users) enterUser(ledger, user);
+  for (const { name } of missing)
+    ledger.change({ kind: 'user', action: 'deactivate', name, detail: 'not in the file' });
+  if (source.users.length + source.withheld.length + source.groups.length === 0)
+    ledger.note('The file holds no users and no groups.');
+  return {
+    users: userPlan.users,
+    groups,
+    missing,
+    report: { ...ledger.report(source.format), needsConfirmation },
+  };
+}
+
+function enterUser(ledger: Ledger, { name, source, isNew, derivedPosixName, changes }: PlannedUser): void {
+  if (!isNew && !changes) return ledger.unchanged('user');
+  const { posixName = derivedPosixName, uid, active } = source.values;
+  const details = changes ?? [
+    posixName !== name && `POSIX name ${posixName}`,
+    uid === undefined ? 'new UID' : `UID ${uid}`,
+    active === false && 'disabled',
+  ];
+  const detail = details.filter(Boolean).join(isNew ? ', ' : '; ');
+  ledger.change({ kind: 'user', action: isNew ? 'create' : 'update', name, line: source.line, detail });
+}
+
+function enterGroup(ledger: Ledger, { values, source, isNew, joining, changes }: PlannedGroup): void {
+  if (!isNew && changes.length === 0) return ledger.unchanged('group');
+  const { displayName: name, posixName, gid } = values;
+  const identity = `${posixName === name ? '' : `POSIX name ${posixName}, `}${gid === undefined ? 'new GID' : `GID ${gid}`}`;
+  const detail = isNew
+    ? `${identity}, ${joining.length} member${joining.length === 1 ? '' : 's'}`
+    : changes.join('; ');
+  ledger.change({ kind: 'group', action: isNew ? 'create' : 'update', name, line: source?.line, detail });
+}

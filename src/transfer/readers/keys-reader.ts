@@ -1,0 +1,65 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { DomainError } from '../../errors/domain-errors.js';
+import { Tally } from '../tally.js';
+import { type Finding, type FoundKey, type FoundUser, UnreadableFile } from './findings.js';
+import { splitKeys } from './key-lines.js';
+import { cannotRead, readPath } from './read-bytes.js';
+import { TextFile } from './text-file.js';
+
+const KEY_FILE_LIMIT = { bytes: 2 ** 20, advice: 'It is no list of keys.' };
+
+/** Adds to each wanted user the keys in `<directory>/<user>` or `<directory>/<user>/.ssh/authorized_keys`. */
+export async function* withKeys(
+  findings: AsyncIterable<Finding>,
+  directory: string,
+  isWanted: (user: FoundUser) => boolean,
+  encoding?: string,
+): AsyncGenerator<Finding> {
+  // Only names that the directory lists are opened, so a name such as ../x leads nowhere.
+  const entries = new Set(
+    await readdir(directory).catch((error: unknown) => Promise.reject(cannotRead(directory, error) as Error)),
+  );
+  const withoutFile = new Tally();
+  for await (const finding of findings) {
+    if (finding.kind === 'user') {
+      const listed = entries.delete(finding.userName);
+      if (finding.userName !== '' && isWanted(finding)) {
+        const path = join(directory, finding.userName);
+        try {
+          finding.sshKeys = listed ? await readKeys(path, encoding) : undefined;
+          if (!finding.sshKeys) withoutFile.add(finding.userName);
+        } catch (error) {
+          const failure = cannotRead('them', error);
+          if (!(failure instanceof DomainError)) throw error;
+          finding.faults = [{ line: finding.line, message: `the keys in ${path}: ${failure.message}` }];
+        }
+      }
+    }
+    yield finding;
+  }
+  const strays = new Tally();
+  for (const name of entries) strays.add(name);
+  if (withoutFile.count > 0) {
+    yield {
+      kind: 'note',
+      message: `Users without a key file, whose keys are left as they are: ${withoutFile.list()}.`,
+    };
+  }
+  if (strays.count > 0)
+    yield { kind: 'note', message: `Not named after a user in ${directory}: ${strays.list()}.` };
+}
+
+async function readKeys(entry: string, encoding: string | undefined): Promise<FoundKey[] | undefined> {
+  const path = (await stat(entry)).isDirectory() ? join(entry, '.ssh', 'authorized_keys') : entry;
+  const status = await stat(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+  });
+  if (!status) return undefined;
+  // Reading a pipe that a user left in their home would never end.
+  if (!status.isFile()) throw new UnreadableFile('It is not a regular file.');
+  const runs: string[][] = [];
+  for await (const lines of new TextFile(await readPath(path, KEY_FILE_LIMIT), encoding).lines())
+    runs.push(lines);
+  return splitKeys(runs.flat(), path);
+}

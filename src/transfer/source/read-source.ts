@@ -1,0 +1,99 @@
+import { getHeapStatistics } from 'node:v8';
+import { TooLarge } from '../../errors/domain-errors.js';
+import type { ImportLimits } from '../import-limits.js';
+import type { ImportFormat } from '../import-report.js';
+import { Ledger, type ListLimits } from '../ledger.js';
+import type { Progress } from '../progress.js';
+import { readCsv } from '../readers/csv-reader.js';
+import { detectFormat } from '../readers/detect-format.js';
+import { type Finding, UnreadableFile } from '../readers/findings.js';
+import { withKeys } from '../readers/keys-reader.js';
+import { readLdif } from '../readers/ldif-reader.js';
+import { readGroup, readPasswd } from '../readers/passwd-reader.js';
+import { readPath } from '../readers/read-bytes.js';
+import { TextFile } from '../readers/text-file.js';
+import { SourceBuilder } from './source-builder.js';
+import type { Source } from './source.js';
+import { SystemIds } from './system-ids.js';
+
+export interface ReadOptions {
+  limits: ImportLimits;
+  listed: ListLimits;
+  encoding?: string;
+  minId?: number;
+  progress?: Progress;
+}
+
+export interface UnixFiles {
+  passwd?: string;
+  group?: string;
+  keys?: string;
+}
+
+/** The share of Node's heap that reading may fill. Planning needs the rest. */
+const HEAP_SHARE = 0.8;
+
+/** Reads a CSV or LDIF file. */
+export async function readFileSource(
+  bytes: Buffer,
+  stated: 'csv' | 'ldif' | undefined,
+  options: ReadOptions,
+): Promise<Source> {
+  const text = openText(bytes, options);
+  const format = stated ?? detectFormat(text.head());
+  const builder = newBuilder(format, options);
+  await take(builder, text, format === 'csv' ? readCsv(text) : readLdif(text));
+  return builder.source;
+}
+
+/** Reads a machine's passwd, group and key files. */
+export async function readUnixSource(
+  { passwd, group, keys }: UnixFiles,
+  options: ReadOptions,
+): Promise<Source> {
+  const builder = newBuilder('passwd', options);
+  const system = new SystemIds('passwd', options.minId);
+  const read = async (path: string, reader: (text: TextFile) => AsyncIterable<Finding>): Promise<void> => {
+    const bytes = await readPath(path, options.limits);
+    try {
+      const text = openText(bytes, options);
+      await take(builder, text, reader(text));
+    } catch (error) {
+      throw error instanceof UnreadableFile && !error.message.startsWith('Cannot read')
+        ? new UnreadableFile(`${path}: ${error.message}`)
+        : error;
+    }
+  };
+  if (passwd !== undefined) {
+    await read(passwd, (text) => {
+      const users = readPasswd(text, passwd);
+      return keys === undefined
+        ? users
+        : withKeys(users, keys, (user) => !system.whySkipUser(user), options.encoding);
+    });
+  }
+  if (group !== undefined) await read(group, (text) => readGroup(text, group));
+  return builder.source;
+}
+
+function newBuilder(format: ImportFormat, { minId, limits, listed }: ReadOptions): SourceBuilder {
+  return new SourceBuilder(format, new SystemIds(format, minId), limits, new Ledger(listed));
+}
+
+function openText(bytes: Buffer, { encoding, progress }: ReadOptions): TextFile {
+  return new TextFile(bytes, encoding, (done, total) => {
+    // A full heap would end the process with a native stack trace.
+    const heap = getHeapStatistics();
+    if (heap.used_heap_size > heap.heap_size_limit * HEAP_SHARE) {
+      throw new TooLarge(
+        'The file needs more memory than Node may use. Raise it, as in NODE_OPTIONS=--max-old-space-size=8192.',
+      );
+    }
+    progress?.('Reading', done, total);
+  });
+}
+
+async function take(builder: SourceBuilder, text: TextFile, findings: AsyncIterable<Finding>): Promise<void> {
+  if (text.encoding.note) builder.add({ kind: 'note', message: text.encoding.note });
+  for await (const finding of findings) builder.add(finding);
+}

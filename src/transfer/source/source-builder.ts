@@ -1,0 +1,145 @@
+import { TooLarge } from '../../errors/domain-errors.js';
+import { checkGroup } from '../../groups/group-rules.js';
+import { foldCase } from '../../text/fold-case.js';
+import type { ImportLimits } from '../import-limits.js';
+import type { ImportFormat } from '../import-report.js';
+import type { Ledger } from '../ledger.js';
+import type { ClearableField, Fault, Finding, FoundGroup, FoundUser } from '../readers/findings.js';
+import { checkedGroup, checkedKeys, checkedUser } from './check-found.js';
+import { reasonAgainst } from './reason-against.js';
+import type { Source, SourceGroup } from './source.js';
+import type { SystemIds } from './system-ids.js';
+
+type Claim = [what: string, value: string | number | undefined];
+
+/** Takes what readers find, applies the directory's rules to it, and keeps the first of any duplicates. */
+export class SourceBuilder {
+  readonly source: Source;
+  private readonly firstLines = new Map<string, Map<string | number, number>>();
+  private readonly namedGroups = new Map<string, SourceGroup>();
+  private readonly counted = { records: 0, memberships: 0 };
+
+  constructor(
+    format: ImportFormat,
+    private readonly system: SystemIds,
+    private readonly limits: ImportLimits,
+    private readonly ledger: Ledger,
+  ) {
+    this.source = { format, users: [], groups: [], withheld: [], unreadLines: 0, ledger };
+  }
+
+  add(finding: Finding): void {
+    if (finding.kind === 'note') return this.ledger.note(finding.message);
+    if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
+    this.count('records', 1);
+    if (finding.kind === 'user') return this.addUser(finding);
+    if (finding.kind === 'group') return this.addGroup(finding);
+    this.ledger.problem(finding.place, '', finding.message);
+    this.source.unreadLines++;
+  }
+
+  private addUser(found: FoundUser): void {
+    const { file, line, userName, posixUsername: posixName, externalId, uid, gid } = found;
+    const faults = [...(found.faults ?? [])];
+    const skip = found.skip ?? this.system.whySkipUser(found);
+    if (skip !== undefined && faults.length === 0) this.ledger.skip('user', userName, found, skip);
+    else if (userName === '' && faults.length > 0) this.source.unreadLines++;
+    else if (this.acceptUser(found, faults)) return;
+    if (faults.length > 0) this.ledger.reject('user', userName, found, faults);
+    this.source.withheld.push({ file, line, userName, posixName, externalId, uid, gid });
+  }
+
+  private acceptUser(found: FoundUser, faults: Fault[]): boolean {
+    const { file, line, knownByLogin = false } = found;
+    const values = checkedUser(found, faults);
+    const keys = checkedKeys(found, faults, this.ledger);
+    for (const name of found.groups ?? []) {
+      const reason = this.namedGroups.has(name)
+        ? undefined
+        : reasonAgainst(() => checkGroup({ displayName: name }));
+      if (reason !== undefined) faults.push({ line, message: `a group's name ${reason}` });
+    }
+    if (!values || faults.length > 0) return false;
+    const claims: Claim[] = [
+      ['userName', values.userName],
+      ['POSIX username', values.posixName],
+      ['UID', values.uid],
+    ];
+    if (!this.claim(claims, line, faults)) return false;
+    this.count('memberships', found.groups?.length ?? 0);
+    const groups = found.groups?.map((name) => this.groupNamed(name, found));
+    this.source.users.push({ file, line, values, knownByLogin, keys, groups });
+    return true;
+  }
+
+  /** The group that a user's row names, whatever its letter case. */
+  private groupNamed(name: string, { line, doubtfulGroups }: FoundUser): SourceGroup {
+    let group = this.namedGroups.get(name) ?? this.namedGroups.get(foldCase(name));
+    if (!group) {
+      this.count('records', 1);
+      const values = checkGroup({ displayName: name }) as SourceGroup['values'];
+      group = { line, values, knownByName: true, doubtful: doubtfulGroups?.includes(name) };
+      this.namedGroups.set(name, group).set(foldCase(name), group);
+      this.source.groups.push(group);
+    }
+    return group;
+  }
+
+  private addGroup(found: FoundGroup): void {
+    const { file, line, displayName, gid, members, knownByName = false } = found;
+    const faults = [...(found.faults ?? [])];
+    this.count('memberships', members?.length ?? 0);
+    const skip = faults.length === 0 ? (found.skip ?? this.system.whySkipGroup(found)) : undefined;
+    const unchecked = skip !== undefined || (displayName === '' && faults.length > 0);
+    const values = unchecked ? { displayName, gid } : checkedGroup(found, faults);
+    if (values && !unchecked && faults.length === 0) {
+      const claims: Claim[] = [
+        ['group name', values.displayName],
+        ['POSIX group name', values.posixName],
+        ['GID', gid],
+      ];
+      this.claim(claims, line, faults);
+    }
+    if (values && faults.length === 0)
+      this.source.groups.push({ file, line, values, knownByName, members, skip });
+    else this.ledger.reject('group', displayName, found, faults);
+  }
+
+  /** Takes all of these unique values for a line, or none if an earlier line has one. */
+  private claim(claims: Claim[], line: number, faults: Fault[]): boolean {
+    const wanted: [Map<string | number, number>, string | number][] = [];
+    for (const [what, value] of claims) {
+      if (value === undefined) continue;
+      const lines = this.firstLines.get(what) ?? new Map<string | number, number>();
+      this.firstLines.set(what, lines);
+      const key = typeof value === 'string' ? foldCase(value) : value;
+      if (lines.has(key)) {
+        faults.push({ line, message: `the ${what} ${value} is already on line ${lines.get(key)}` });
+        return false;
+      }
+      wanted.push([lines, key]);
+    }
+    for (const [lines, key] of wanted) lines.set(key, line);
+    return true;
+  }
+
+  private fillAbsent(fields: ClearableField[]): void {
+    for (const user of this.source.users) {
+      for (const field of fields) {
+        if (field === 'sshKeys') user.keys ??= [];
+        else if (field === 'active') user.values.active ??= true;
+        else user.values[field] ??= null;
+      }
+    }
+  }
+
+  private count(what: 'records' | 'memberships', more: number): void {
+    this.counted[what] += more;
+    if (this.counted[what] > this.limits[what]) {
+      const noun = what === 'records' ? 'users and groups' : what;
+      throw new TooLarge(
+        `The file holds more than ${this.limits[what].toLocaleString('en')} ${noun}. ${this.limits.advice}`,
+      );
+    }
+  }
+}

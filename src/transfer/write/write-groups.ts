@@ -1,0 +1,64 @@
+import type { Change } from '../../organizations/organization-changes.js';
+import { BATCH_SIZE, batchesOf } from '../batches.js';
+import type { PlannedGroup } from '../plan/plan.js';
+import type { Progress } from '../progress.js';
+
+const ROWS = 'json_to_recordset($2) AS v (seq bigint, "displayName" text, "posixName" text, gid bigint)';
+const PAIRS = 'unnest($2::bigint[], $3::bigint[]) AS v (group_seq, user_seq)';
+
+/** Updates the stored groups, then inserts the new ones and gives each its `seq`. */
+export async function writeGroups(
+  { tenant, manager }: Change,
+  groups: PlannedGroup[],
+  nextId: () => number,
+): Promise<void> {
+  for (const batch of batchesOf(groups.filter(({ isUpdated }) => isUpdated))) {
+    await manager.query(
+      `UPDATE groups g SET (display_name, posix_name, gid) = ("displayName", "posixName", v.gid)
+       FROM ${ROWS} WHERE g.organization_id = $1 AND g.seq = v.seq`,
+      [tenant.id, JSON.stringify(batch.map(({ seq, values }) => ({ seq, ...values })))],
+    );
+  }
+  for (const batch of batchesOf(groups.filter(({ isNew }) => isNew))) {
+    for (const { values } of batch) values.gid ??= nextId();
+    const created = await manager.query<{ seq: number; gid: number }[]>(
+      `INSERT INTO groups (organization_id, display_name, posix_name, gid)
+       SELECT $1, "displayName", "posixName", gid FROM ${ROWS} RETURNING seq, gid`,
+      [tenant.id, JSON.stringify(batch.map(({ values }) => values))],
+    );
+    const seqs = new Map(created.map(({ gid, seq }) => [gid, seq]));
+    for (const group of batch) group.seq = seqs.get(group.values.gid!);
+  }
+}
+
+export async function writeMemberships(
+  change: Change,
+  groups: PlannedGroup[],
+  progress?: Progress,
+): Promise<void> {
+  const total = groups.reduce((sum, { joining, leaving }) => sum + joining.length + leaving.length, 0);
+  let done = 0;
+  const write = async (sql: string, usersOf: (group: PlannedGroup) => number[]): Promise<void> => {
+    for (const batch of batchesOf(pairs(groups, usersOf), 4 * BATCH_SIZE)) {
+      const column = (at: 0 | 1): string => `{${batch.map((pair) => pair[at]).join()}}`;
+      await change.manager.query(sql, [change.tenant.id, column(0), column(1)]);
+      progress?.('Writing memberships', (done += batch.length), total);
+    }
+  };
+  await write(
+    `DELETE FROM memberships m USING ${PAIRS}
+     WHERE m.organization_id = $1 AND m.group_seq = v.group_seq AND m.user_seq = v.user_seq`,
+    ({ leaving }) => leaving,
+  );
+  await write(
+    `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, group_seq, user_seq FROM ${PAIRS}`,
+    ({ joining }) => joining.map(({ seq }) => seq!),
+  );
+}
+
+function* pairs(
+  groups: PlannedGroup[],
+  usersOf: (group: PlannedGroup) => number[],
+): Generator<[number, number]> {
+  for (const group of groups) for (const user of usersOf(group)) yield [group.seq!, user];
+}
