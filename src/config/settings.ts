@@ -72,6 +72,10 @@ function databaseUrl(text: string | undefined): string | undefined {
   if (text !== undefined && !/^postgres(ql)?:\/\//.test(text)) {
     throw new InvalidInput('DATABASE_URL', 'must look like postgres://user:password@host:5432/database');
   }
+  // The driver also takes an empty host, which means a Unix socket.
+  if (text !== undefined && !URL.canParse(text.replace('@/', '@localhost/'))) {
+    throw new InvalidInput('DATABASE_URL', 'is not a valid URL; percent-encode any / ? or # in its password');
+  }
   return text;
 }
 
