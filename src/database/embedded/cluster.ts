@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { DomainError } from '../../errors/domain-errors.js';
+import { syncFolder } from '../../files/sync-folder.js';
 import { giveTree, initdbAccount, pathFromInside, type Account } from './account.js';
 import { POSTGRES_ENV, type Binaries } from './binaries.js';
 
@@ -85,9 +86,4 @@ async function createCluster(
   } finally {
     await rm(outer, { recursive: true, force: true });
   }
-}
-
-async function syncFolder(folder: string): Promise<void> {
-  const handle = await open(folder);
-  await handle.sync().finally(() => handle.close());
 }

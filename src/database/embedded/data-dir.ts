@@ -1,6 +1,7 @@
 import { access, constants, lchown, mkdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DomainError } from '../../errors/domain-errors.js';
+import { explainFileError } from '../../files/file-errors.js';
 import { isRoot } from './account.js';
 
 /** PostgreSQL's own files. */
@@ -9,14 +10,13 @@ export const LOG = 'postgres.log';
 /** The supervisor's socket. Whoever can reach it is told the database's password. */
 export const RUN = 'run';
 
-const REASONS: Record<string, string> = {
-  EACCES: 'permission denied',
-  EPERM: 'permission denied',
-  EEXIST: 'it is not a folder',
-  ENOTDIR: 'it is not a folder',
-  EROFS: 'the file system is read-only',
-  ENOSPC: 'the disk is full',
-};
+/** Whether it is certain that no database was ever made here. */
+export function isUnused(home: string): Promise<boolean> {
+  return access(join(home, CLUSTER)).then(
+    () => false,
+    ({ code }: NodeJS.ErrnoException) => code === 'ENOENT',
+  );
+}
 
 export async function prepareDataDir(home: string): Promise<void> {
   const run = join(home, RUN);
@@ -26,8 +26,9 @@ export async function prepareDataDir(home: string): Promise<void> {
     if (await mkdir(run, { recursive: true, mode: 0o700 })) await giveToFolderOwner(run);
     await access(run, constants.R_OK | constants.W_OK | constants.X_OK);
   } catch (error) {
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new DomainError(`DATA_DIR ${home} cannot be used: ${REASONS[code] ?? message}.`);
+    const failure = `DATA_DIR ${home} cannot be used`;
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw explainFileError(error, failure);
+    throw new DomainError(`${failure}: it is not a folder.`);
   }
 }
 
