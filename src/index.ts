@@ -1,5 +1,7 @@
 export { type RunningServer, type ServerOptions, startServer } from './server.js';
 export { Settings } from './config/settings.js';
+export { type BackupOptions, createBackup } from './backup/create-backup.js';
+export { type RestoreOptions, restoreBackup } from './backup/restore-backup.js';
 export * from './errors/domain-errors.js';
 
 export { Access, type AccessRule, ORGANIZATION_ROUTE } from './access/access.decorator.js';

@@ -3,10 +3,12 @@ import { Command } from 'commander';
 import { VERSION } from '../config/version.js';
 import { isOutage } from '../database/database-errors.js';
 import { DomainError } from '../errors/domain-errors.js';
+import { backupCommand } from './backup.command.js';
 import { demoCommand } from './demo.command.js';
 import { exportCommand } from './export.command.js';
 import { importCommand } from './import.command.js';
 import { resetPasswordCommand } from './reset-password.command.js';
+import { restoreCommand } from './restore.command.js';
 import { serveCommand } from './serve.command.js';
 
 const COMMANDS: (() => Command)[] = [
@@ -14,6 +16,8 @@ const COMMANDS: (() => Command)[] = [
   demoCommand,
   importCommand,
   exportCommand,
+  backupCommand,
+  restoreCommand,
   resetPasswordCommand,
 ];
 

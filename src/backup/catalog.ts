@@ -1,0 +1,68 @@
+import type { EntityManager } from 'typeorm';
+import type { Table } from './backup-format.js';
+
+/**
+ * Read from the catalog rather than listed, so that no table of a later migration or an add-on is missed:
+ * all in our schema, and all that our tables' owner has elsewhere. The record of migrations is not data,
+ * and an extension's tables come with the extension.
+ */
+const OUR_RELATIONS = `
+  SELECT c.oid, c.oid::regclass::text AS name, c.relkind
+  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  LEFT JOIN pg_class record ON record.oid = to_regclass('migrations')
+  WHERE (n.nspname = current_schema() OR c.relowner = record.relowner)
+    AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema' AND c.oid IS DISTINCT FROM record.oid
+    AND NOT EXISTS (
+      SELECT FROM pg_depend d WHERE d.classid = 'pg_class'::regclass AND d.objid = c.oid
+        AND (d.deptype = 'e' OR d.refclassid = 'pg_class'::regclass AND d.refobjid = record.oid))`;
+
+export function listTables(manager: EntityManager): Promise<Table[]> {
+  return manager.query(
+    `SELECT name, ARRAY(
+       SELECT quote_ident(attname) FROM pg_attribute
+       WHERE attrelid = r.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns
+     FROM (${OUR_RELATIONS}) r WHERE relkind = 'r' ORDER BY name`,
+  );
+}
+
+export async function listSequences(manager: EntityManager): Promise<string[]> {
+  return names(
+    await manager.query(`SELECT name FROM (${OUR_RELATIONS}) r WHERE relkind = 'S' ORDER BY name`),
+  );
+}
+
+export async function listMigrations(manager: EntityManager): Promise<string[]> {
+  const recorded: unknown[] = await manager.query(`SELECT WHERE to_regclass('migrations') IS NOT NULL`);
+  return recorded.length > 0 ? names(await manager.query('SELECT name FROM migrations ORDER BY id')) : [];
+}
+
+export interface Suspension {
+  suspend: string;
+  resume: string;
+}
+
+/**
+ * What must be out of the way while rows are loaded, in statements that a plain owner may run. Triggers would
+ * stamp the rows as new, foreign keys would dictate an order, and an index is built faster than it is grown.
+ */
+export function listSuspensions(manager: EntityManager): Promise<Suspension[]> {
+  return manager.query(
+    `WITH r AS (${OUR_RELATIONS})
+     SELECT format('DROP INDEX %s', indexrelid::regclass) AS suspend, pg_get_indexdef(indexrelid) AS resume
+     FROM r JOIN pg_index ON indrelid = r.oid
+     WHERE relkind = 'r' AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)
+       AND NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = indexrelid)
+     UNION ALL
+     SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', name, conname),
+       format('ALTER TABLE %s ADD CONSTRAINT %I %s', name, conname, pg_get_constraintdef(c.oid))
+     FROM r JOIN pg_constraint c ON conrelid = r.oid WHERE contype = 'f' AND conparentid = 0
+     UNION ALL
+     SELECT format('ALTER TABLE %s DISABLE TRIGGER %I', name, tgname),
+       format('ALTER TABLE %s ENABLE %s TRIGGER %I', name, CASE tgenabled WHEN 'A' THEN 'ALWAYS' END, tgname)
+     FROM r JOIN pg_trigger ON tgrelid = r.oid WHERE relkind = 'r' AND NOT tgisinternal AND tgenabled IN ('O', 'A')`,
+  );
+}
+
+function names(rows: { name: string }[]): string[] {
+  return rows.map(({ name }) => name);
+}

@@ -1,0 +1,19 @@
+import { Command } from 'commander';
+import { describeContents } from '../backup/backup-summary.js';
+import { restoreBackup } from '../backup/restore-backup.js';
+
+export function restoreCommand(): Command {
+  return new Command('restore')
+    .description('load a backup into a database that has no organization yet, all or nothing')
+    .argument('<file>', 'a file that "rollcall backup" wrote')
+    .option(
+      '--skip-table <name>',
+      "leave out a table that is not Rollcall's own; may be repeated",
+      (name: string, earlier: string[] = []) => [...earlier, name],
+    )
+    .action(async (file: string, { skipTable }: { skipTable?: string[] }) => {
+      const summary = await restoreBackup(file, { skipTables: skipTable });
+      console.log(`Restored ${describeContents(summary)}, as of ${summary.createdAt}.`);
+      console.log('Restart any server that is already running on this database.');
+    });
+}
