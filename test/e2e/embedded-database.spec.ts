@@ -8,7 +8,7 @@ import { createInterface } from 'node:readline';
 import pg from 'pg';
 import { openEmbeddedDatabase } from '../../src/database/embedded/embedded-database.js';
 import { DomainError } from '../../src/errors/domain-errors.js';
-import { eventually } from '../operations/support/eventually.js';
+import { eventually } from '../support/eventually.js';
 
 const isRoot = process.getuid?.() === 0;
 const NOBODY = { uid: 65534, gid: 65534 };
