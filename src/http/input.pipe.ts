@@ -3,6 +3,8 @@ import type { ValidationError } from 'class-validator';
 import { InvalidInput } from '../errors/domain-errors.js';
 
 const MAX_DEPTH = 8;
+const MAX_FIELDS = 200;
+const MAX_VALUES = 10_000;
 
 /** Turns a body or query into its declared class, or into an error that names the field. */
 @Injectable()
@@ -28,14 +30,24 @@ export class InputPipe extends ValidationPipe {
   }
 }
 
-/** The validators recurse without limit, and take keys such as "constructor" for their own. */
-function checkStructure(value: unknown, field: string, depth: number): void {
-  if (typeof value !== 'object' || value === null) return;
+/**
+ * The validators recurse without limit, take quadratic time over an object's keys, and take keys such as
+ * "constructor" for their own. Returns the number of values inside this one.
+ */
+function checkStructure(value: unknown, field: string, depth: number): number {
+  if (typeof value !== 'object' || value === null) return 0;
   if (depth > MAX_DEPTH) throw new InvalidInput(field, 'is nested too deeply');
-  for (const [key, child] of Object.entries(value)) {
-    if (key in Object.prototype) throw new InvalidInput(key, 'is not a known field');
-    checkStructure(child, depth === 0 ? key.slice(0, 64) : field, depth + 1);
+  const entries = Object.entries(value);
+  if (!Array.isArray(value) && entries.length > MAX_FIELDS) {
+    throw new InvalidInput(field, `has more than ${MAX_FIELDS} fields`);
   }
+  let count = 0;
+  for (const [key, child] of entries) {
+    if (key in Object.prototype) throw new InvalidInput(key, 'is not a known field');
+    count += 1 + checkStructure(child, depth === 0 ? key.slice(0, 64) : field, depth + 1);
+    if (count > MAX_VALUES) throw new InvalidInput(field, `holds more than ${MAX_VALUES} values`);
+  }
+  return count;
 }
 
 function firstProblem(error: ValidationError, parent: string): InvalidInput {

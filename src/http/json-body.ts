@@ -1,9 +1,17 @@
+import { isUtf8 } from 'node:buffer';
 import express, { type RequestHandler } from 'express';
 import { InvalidInput, TooLarge } from '../errors/domain-errors.js';
 
 const MAX_BODY_BYTES = 2 ** 20;
 
-const parse = express.json({ limit: MAX_BODY_BYTES, inflate: false });
+const parse = express.json({
+  limit: MAX_BODY_BYTES,
+  inflate: false,
+  // The parser would quietly turn the é of a Latin-1 "José" into U+FFFD.
+  verify: (_request, _response, bytes) => {
+    if (!isUtf8(bytes)) throw new Error('Not UTF-8');
+  },
+});
 
 /** Parses a JSON body. The parser's own messages quote the body, which may hold a password or a private key. */
 export const jsonBody: RequestHandler = (request, response, next) => {

@@ -1,4 +1,5 @@
 import { InvalidInput } from '../errors/domain-errors.js';
+import { hasPiledMarks, MAX_COMBINING_MARKS, toNfc } from './normal-form.js';
 
 export const MAX_TEXT_LENGTH = 256;
 
@@ -9,7 +10,10 @@ const FORBIDDEN = /[\p{Cc}\u2028\u2029]/u;
 export function checkText(field: string, value: string, maxLength: number = MAX_TEXT_LENGTH): string {
   if (!value.isWellFormed()) throw new InvalidInput(field, 'must be valid Unicode');
   if (FORBIDDEN.test(value)) throw new InvalidInput(field, 'must not hold control characters or line breaks');
-  const text = value.normalize('NFC');
+  const text = toNfc(value);
+  if (hasPiledMarks(text)) {
+    throw new InvalidInput(field, `must not hold more than ${MAX_COMBINING_MARKS} combining marks in a row`);
+  }
   if (text.trim() === '') throw new InvalidInput(field, 'must not be empty');
   if (text.length > maxLength && [...text].length > maxLength) {
     throw new InvalidInput(field, `must be at most ${maxLength} characters long`);
@@ -29,7 +33,7 @@ export function checkName(field: string, value: string, maxLength?: number): str
   return name;
 }
 
-/** Whether PostgreSQL can hold this text. What it cannot hold equals nothing stored. */
+/** Whether PostgreSQL can hold this text, and fold its case quickly. Any other equals nothing stored. */
 export function isStorable(value: string): boolean {
-  return value.isWellFormed() && !value.includes('\0');
+  return value.isWellFormed() && !value.includes('\0') && !hasPiledMarks(value);
 }
