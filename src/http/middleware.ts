@@ -3,6 +3,7 @@ import type { RequestHandler } from 'express';
 import helmet from 'helmet';
 import type { Settings } from '../config/settings.js';
 import { jsonBody } from './json-body.js';
+import { explainUnreadableRequests } from './unreadable-requests.js';
 
 const SCIM_PATH = /^\/api\/organizations\/[^/]+\/scim\/v2(\/|$)/i;
 
@@ -51,4 +52,5 @@ export function useMiddleware(app: NestExpressApplication, settings: Settings): 
     void forBrowsers(request, response, () => void jsonBody(request, response, next));
   };
   app.use(literalPercentSigns, common);
+  explainUnreadableRequests(app.getHttpServer());
 }
