@@ -2,7 +2,10 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor, Tenant } from '../access/caller.js';
 import { type AuditEntry, AuditService } from '../audit/audit.service.js';
-import { Database } from '../database/database.js';
+import { Settings } from '../config/settings.js';
+import { ADMIN_TIMEOUT_FACTOR, Database } from '../database/database.js';
+import { Unavailable } from '../errors/domain-errors.js';
+import { Turns } from '../queues/turns.js';
 
 /** A transaction that is the only writer of one organization. */
 export interface Change {
@@ -13,14 +16,22 @@ export interface Change {
 
 @Injectable()
 export class OrganizationChanges {
+  private readonly turns = new Turns<number>();
+
   constructor(
     private readonly database: Database,
     private readonly audit: AuditService,
+    private readonly settings: Settings,
   ) {}
 
   /** Writers of one organization take turns, so what one has checked stays true until it commits. */
   run<T>(tenant: Tenant, actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
-    return this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager)));
+    const deadline = performance.now() + this.settings.databaseTimeoutMs * ADMIN_TIMEOUT_FACTOR;
+    // They queue here first. Waiting at the lock, behind an import, they would hold every connection.
+    return this.turns.run(tenant.id, () => {
+      if (performance.now() > deadline) throw new Unavailable('Earlier changes took too long.');
+      return this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager)));
+    });
   }
 
   /** Takes the organization's turn inside a transaction that the caller has opened. */

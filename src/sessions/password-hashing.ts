@@ -1,5 +1,7 @@
 import { hash, verify } from '@node-rs/argon2';
 import { InvalidInput, TooManyRequests } from '../errors/domain-errors.js';
+import { Turns } from '../queues/turns.js';
+import { toNfc } from '../text/normal-form.js';
 
 const MIN_LENGTH = 8;
 const MAX_LENGTH = 256;
@@ -7,27 +9,36 @@ const MAX_WAITING = 200;
 /** The algorithm is the library's default, Argon2id. */
 const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 
-let queue: Promise<unknown> = Promise.resolve();
-let waiting = 0;
+const EVERYONE = Symbol('the line at the hasher');
+const NEW_PASSWORDS = Symbol('the line of those who set a password');
+const turns = new Turns<string | symbol>();
 
-/** One at a time: a flood of sign-ins must leave the other cores, and gzip's thread pool, to SCIM. */
-async function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  if (waiting >= MAX_WAITING) throw new TooManyRequests('Too many sign-ins at once. Try again shortly.', 5);
-  waiting++;
-  const result = queue.then(work);
-  queue = result.catch(() => undefined).finally(() => waiting--);
-  return result;
+/**
+ * One at a time: a flood of sign-ins must leave the other cores, and gzip's thread pool, to SCIM.
+ * Each source sends only its first in line on to the hasher, so a flood delays nobody else for long.
+ */
+async function inTurn<T>(source: string | symbol, work: () => Promise<T>): Promise<T> {
+  if (Math.max(turns.length(source), turns.length(EVERYONE)) >= MAX_WAITING) {
+    throw new TooManyRequests('Too many sign-ins at once. Try again shortly.', 5);
+  }
+  return turns.run(source, () => turns.run(EVERYONE, work));
 }
 
 export async function hashPassword(field: string, password: string): Promise<string> {
-  if (password.length < MIN_LENGTH || password.length > MAX_LENGTH) {
+  const text = toNfc(password);
+  const { length } = [...text];
+  if (length < MIN_LENGTH || length > MAX_LENGTH) {
     throw new InvalidInput(field, `must be from ${MIN_LENGTH} to ${MAX_LENGTH} characters long`);
   }
-  return inTurn(() => hash(password.normalize('NFC'), COST));
+  return inTurn(NEW_PASSWORDS, () => hash(text, COST));
 }
 
 /** Takes as long without a stored hash as with one, so the time does not tell who has an account. */
-export async function passwordMatches(stored: string | null | undefined, password: string): Promise<boolean> {
-  const attempt = password.normalize('NFC');
-  return inTurn(() => (stored ? verify(stored, attempt) : hash(attempt, COST).then(() => false)));
+export function passwordMatches(
+  stored: string | null | undefined,
+  password: string,
+  source: string,
+): Promise<boolean> {
+  const attempt = toNfc(password);
+  return inTurn(source, () => (stored ? verify(stored, attempt) : hash(attempt, COST).then(() => false)));
 }

@@ -46,10 +46,7 @@ export function principalByName(
   manager: EntityManager,
 ): Promise<Principal | undefined> {
   return organization
-    ? findOne(manager, 'o.name = $1 AND fold_case(u.user_name) = fold_case($2)', [
-        organization.toLowerCase(),
-        username,
-      ])
+    ? findOne(manager, 'o.name = $1 AND fold_case(u.user_name) = fold_case($2)', [organization, username])
     : findOne(manager, 'fold_case(a.admin_name) = fold_case($1)', [username]);
 }
 

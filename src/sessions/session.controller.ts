@@ -25,7 +25,7 @@ export class SessionController {
   @ApiOkResponse({ type: SessionView })
   async signIn(@Body() body: SignInBody, @Req() request: Request): Promise<SessionView> {
     const attempt = {
-      organization: body.organization ?? undefined,
+      organization: body.organization?.toLowerCase(),
       username: body.username,
       address: addressOf(request),
     };

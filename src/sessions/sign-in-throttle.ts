@@ -3,6 +3,7 @@ import { hashToken } from '../access/secret-token.js';
 import { Database } from '../database/database.js';
 import { Housekeeping } from '../database/housekeeping.js';
 import { TooManyRequests } from '../errors/domain-errors.js';
+import { networkOf } from '../http/client-address.js';
 import { foldCase } from '../text/fold-case.js';
 
 const WINDOW = '15 minutes';
@@ -32,22 +33,22 @@ export class SignInThrottle {
 
   /** Counts the attempt before the password is checked, so that parallel guesses are limited too. */
   async admit(attempt: Attempt): Promise<void> {
-    const account = accountKey(attempt);
-    const pair = await this.count(`${account} ${attempt.address}`);
+    const keys = keysOf(attempt);
+    const pair = await this.count(keys.pair);
     const refusal = new TooManyRequests(
       `Too many failed sign-ins. Try again in ${Math.ceil(pair.seconds / 60)} min.`,
       pair.seconds,
     );
     if (pair.count > ALLOWANCE) throw refusal;
-    const widest = Math.max((await this.count(account)).count, (await this.count(attempt.address)).count);
+    const widest = Math.max((await this.count(keys.account)).count, (await this.count(keys.network)).count);
     if (pair.count > 1 && widest > UNDER_ATTACK) throw refusal;
   }
 
   async succeeded(attempt: Attempt): Promise<void> {
     const { manager } = this.database;
-    const account = accountKey(attempt);
-    await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [`${account} ${attempt.address}`]);
-    for (const key of [account, attempt.address]) {
+    const { pair, account, network } = keysOf(attempt);
+    await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [pair]);
+    for (const key of [account, network]) {
       await manager.query('UPDATE sign_in_attempts SET count = count - 1 WHERE key = $1', [key]);
     }
   }
@@ -70,6 +71,12 @@ export class SignInThrottle {
     );
     return row;
   }
+}
+
+function keysOf(attempt: Attempt): Record<'pair' | 'account' | 'network', string> {
+  const account = accountKey(attempt);
+  const network = networkOf(attempt.address);
+  return { pair: `${account} ${network}`, account, network };
 }
 
 /** Hashed, because people sometimes type their password where the name belongs. */

@@ -3,6 +3,7 @@ import type { Actor } from '../access/caller.js';
 import { AuditService } from '../audit/audit.service.js';
 import { Database } from '../database/database.js';
 import { Unauthenticated } from '../errors/domain-errors.js';
+import { networkOf } from '../http/client-address.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import { passwordMatches } from './password-hashing.js';
 import { actorOf, type Principal, principalByName, targetOf } from './principal.js';
@@ -33,7 +34,8 @@ export class SignInService {
     const { manager } = this.database;
     await this.throttle.admit(attempt);
     const principal = await principalByName(attempt.organization, attempt.username, manager);
-    if ((await passwordMatches(principal?.passwordHash, password)) && principal?.active) {
+    const matches = await passwordMatches(principal?.passwordHash, password, networkOf(attempt.address));
+    if (matches && principal?.active) {
       await this.throttle.succeeded(attempt);
       return principal;
     }
