@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { InvalidInput } from '../../errors/domain-errors.js';
 import { checkText } from '../../text/text-rules.js';
 import { BadKey, readKeyBlob } from './key-blob.js';
+import { checkOptions, OPTIONS } from './key-options.js';
 
 export const MAX_KEYS_PER_USER = 100;
 const MAX_LINE_LENGTH = 8192;
@@ -18,12 +19,7 @@ export interface PublicKey {
 /** Armour, PuTTY's header, or the first bytes of an OpenSSH private key without its armour. */
 const PRIVATE_KEY = /(BEGIN|END) [A-Z0-9 ]{0,24}PRIVATE KEY|PuTTY-User-Key-File|b3BlbnNzaC1rZXktdjE/;
 const TYPE = String.raw`(?:ssh|ecdsa|sk)-[a-z0-9@.-]+`;
-/** As sshd reads options: inside quotes, only a backslash before a quote is an escape. */
-const OPTION = String.raw`[A-Za-z0-9-]+(?:="(?:\\"|\\(?!")|[^"\\])*")?`;
-const LINE = new RegExp(
-  String.raw`^(?:(${OPTION}(?:,${OPTION})*)[ \t]+)??(${TYPE})[ \t]+([^ \t]+)(?:[ \t]+(.*))?$`,
-  's',
-);
+const LINE = new RegExp(String.raw`^(?:(${OPTIONS})[ \t]+)??(${TYPE})[ \t]+([^ \t]+)(?:[ \t]+(.*))?$`, 's');
 const RFC_4716 = /^---- BEGIN SSH2 PUBLIC KEY ----\n(.*)\n---- END SSH2 PUBLIC KEY ----$/s;
 
 export function looksLikePrivateKey(text: string): boolean {
@@ -72,6 +68,7 @@ function fromLine(text: string): Omit<PublicKey, 'line'> {
   const [, options = '', type, base64, comment = ''] = LINE.exec(text) ?? [];
   if (!type || !base64) throw new BadKey('is not an SSH public key, which reads "ssh-ed25519 AAAA… comment"');
   if (typeOf(base64) !== type) throw new BadKey('names one key type and holds another');
+  checkOptions(options);
   return { options, type, base64, comment: comment.replaceAll('\t', ' ') };
 }
 
