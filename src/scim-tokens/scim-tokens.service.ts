@@ -71,8 +71,9 @@ export class ScimTokensService {
   revoke(tenant: Tenant, actor: Actor, id: string): Promise<void> {
     return this.database.transaction(async (manager) => {
       const record = isUuid(id) && (await manager.findOneBy(ScimToken, { organizationId: tenant.id, id }));
-      if (!record) throw new NotFound('There is no such token.');
-      await manager.delete(ScimToken, { id });
+      if (!record || !(await manager.delete(ScimToken, { id })).affected) {
+        throw new NotFound('There is no such token.');
+      }
       await this.audit.record(tenant, actor, manager, {
         action: 'token.revoke',
         target: { id, name: record.name },
