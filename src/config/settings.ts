@@ -1,9 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import express from 'express';
-import { InvalidInput } from '../errors/domain-errors.js';
+import { DomainError, InvalidInput } from '../errors/domain-errors.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -11,7 +11,20 @@ const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug'];
 
 /** The process environment, with `.env` from the working directory filling the gaps. */
 export function readEnvironment(): Environment {
-  return { ...(existsSync('.env') ? parseEnv(readFileSync('.env', 'utf8')) : {}), ...process.env };
+  return { ...parseEnv(readDotEnv()), ...process.env };
+}
+
+function readDotEnv(): string {
+  try {
+    const bytes = readFileSync('.env');
+    // Windows tools write a byte order mark or UTF-16. A lost DATABASE_URL would serve an empty directory.
+    return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    // A folder of this name is a Python environment.
+    if (code === 'ENOENT' || code === 'EISDIR') return '';
+    throw new DomainError(`Cannot read .env: ${message}`);
+  }
 }
 
 /** Every setting, validated once. Also the token under which Nest injects them. */
