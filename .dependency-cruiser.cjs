@@ -1,5 +1,5 @@
 // What each folder of src may import, beside itself and the folders that everything may use.
-const BASE = ['errors', 'files', 'text', 'config', 'database', 'http', 'access'];
+const BASE = ['errors', 'files', 'queues', 'text', 'config', 'database', 'http', 'access'];
 const DIRECTORY = ['audit', 'organizations', 'posix', 'users', 'groups'];
 const upTo = (layers, name) => layers.slice(0, layers.indexOf(name));
 
