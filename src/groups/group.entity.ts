@@ -7,6 +7,7 @@ import { Organization } from '../organizations/organization.entity.js';
 @Unique('groups_gid', ['gid', 'organizationId'])
 @Index('groups_display_name', { synchronize: false })
 @Index('groups_posix_name', { synchronize: false })
+@Index('groups_modified_at', ['modifiedAt', 'organizationId'])
 @Check(
   'groups_values',
   'is_plain_text(display_name, 256) AND is_posix_name(posix_name) AND is_posix_id(gid, 100)',
@@ -20,8 +21,8 @@ export class Group {
   @PrimaryColumn('bigint', { default: () => `nextval('directory_seq')` }) seq!: number;
 
   @Column('uuid', { generated: 'uuid' }) id!: string;
-  @Column('text', { name: 'display_name' }) displayName!: string;
-  @Column('text', { name: 'posix_name' }) posixName!: string;
+  @Column({ type: 'text', name: 'display_name', collation: 'C' }) displayName!: string;
+  @Column({ type: 'text', name: 'posix_name', collation: 'C' }) posixName!: string;
   @Column('bigint') gid!: number;
   @TimeColumn('created_at') createdAt!: Date;
 

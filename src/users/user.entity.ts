@@ -33,15 +33,15 @@ export class User {
   @PrimaryColumn('bigint', { default: () => `nextval('directory_seq')` }) seq!: number;
 
   @Column('uuid', { generated: 'uuid' }) id!: string;
-  @Column('text', { name: 'user_name' }) userName!: string;
-  @Column('text', { name: 'display_name' }) displayName!: string;
+  @Column({ type: 'text', name: 'user_name', collation: 'C' }) userName!: string;
+  @Column({ type: 'text', name: 'display_name', collation: 'C' }) displayName!: string;
   @Column('text', { name: 'given_name', nullable: true }) givenName!: string | null;
   @Column('text', { name: 'family_name', nullable: true }) familyName!: string | null;
   @Column('text', { nullable: true }) email!: string | null;
   @Column({ type: 'text', name: 'external_id', nullable: true, collation: 'C' }) externalId!: string | null;
   @Column('boolean', { default: true }) active!: boolean;
   @Column('text', { default: 'member' }) role!: Role;
-  @Column('text', { name: 'posix_name' }) posixName!: string;
+  @Column({ type: 'text', name: 'posix_name', collation: 'C' }) posixName!: string;
   @Column('bigint') uid!: number;
   @Column('bigint') gid!: number;
   @Column('text') shell!: string;

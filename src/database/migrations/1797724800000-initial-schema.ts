@@ -46,15 +46,15 @@ CREATE TABLE users (
   organization_id integer CONSTRAINT users_organization REFERENCES organizations,
   seq bigint DEFAULT nextval('directory_seq'),
   id uuid NOT NULL DEFAULT gen_random_uuid() CONSTRAINT users_id UNIQUE,
-  user_name text NOT NULL,
-  display_name text NOT NULL,
+  user_name text COLLATE "C" NOT NULL,
+  display_name text COLLATE "C" NOT NULL,
   given_name text,
   family_name text,
   email text,
   external_id text COLLATE "C",
   active boolean NOT NULL DEFAULT true,
   role text NOT NULL DEFAULT 'member',
-  posix_name text NOT NULL,
+  posix_name text COLLATE "C" NOT NULL,
   uid bigint NOT NULL,
   gid bigint NOT NULL,
   shell text NOT NULL,
@@ -92,8 +92,8 @@ CREATE TABLE groups (
   organization_id integer CONSTRAINT groups_organization REFERENCES organizations,
   seq bigint DEFAULT nextval('directory_seq'),
   id uuid NOT NULL DEFAULT gen_random_uuid() CONSTRAINT groups_id UNIQUE,
-  display_name text NOT NULL,
-  posix_name text NOT NULL,
+  display_name text COLLATE "C" NOT NULL,
+  posix_name text COLLATE "C" NOT NULL,
   gid bigint NOT NULL,
   created_at timestamptz(3) NOT NULL DEFAULT now(),
   modified_at timestamptz(3) NOT NULL DEFAULT now(),
@@ -104,6 +104,7 @@ CREATE TABLE groups (
 );
 CREATE UNIQUE INDEX groups_display_name ON groups (fold_case(display_name), organization_id);
 CREATE UNIQUE INDEX groups_posix_name ON groups (fold_case(posix_name), organization_id);
+CREATE INDEX groups_modified_at ON groups (modified_at, organization_id);
 
 CREATE TABLE memberships (
   organization_id integer,
