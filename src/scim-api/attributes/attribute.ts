@@ -1,0 +1,60 @@
+/**
+ * One declaration per attribute. /Schemas, filters, sorting, selection and the served JSON are all
+ * made from it. In its SQL, `r` is the resource's row, $1 the organization and $2 the endpoint's URL.
+ */
+export interface Attribute {
+  name: string;
+  description: string;
+  type: 'string' | 'reference' | 'boolean' | 'integer' | 'dateTime' | 'complex';
+  /** The value. A complex attribute has `subAttributes` instead. */
+  sql?: string;
+  subAttributes?: Attribute[];
+  /** Makes it multi-valued, with one value for each of these rows. */
+  rows?: { from: string; where: string; orderBy: string };
+  /** Makes it multi-valued, with one value when this holds, and absent otherwise. */
+  oneValueIf?: string;
+  /** The SQL may give NULL; the attribute is then left out. */
+  optional?: boolean;
+  /** The SQL gives a uuid rather than text. */
+  uuid?: boolean;
+  /** The text never holds a quote or backslash, so it needs no escaping in JSON. */
+  plain?: boolean;
+  /** `request`: served only when `attributes` asks for it. */
+  returned?: 'always' | 'request';
+  caseExact?: boolean;
+  required?: boolean;
+  unique?: boolean;
+  canonicalValues?: string[];
+  referenceTypes?: string[];
+}
+
+export interface Schema {
+  urn: string;
+  name: string;
+  description: string;
+  attributes: Attribute[];
+}
+
+
+
+
+export const USER_EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveUser';
+export const GROUP_EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveGroup';
+
+export interface ResourceType {
+  name: 'User' | 'Group';
+  path: '/Users' | '/Groups';
+  schema: Schema;
+  extension: Schema;
+}
+
+export function isMultiValued(attribute: Attribute): boolean {
+  return attribute.rows !== undefined || attribute.oneValueIf !== undefined;
+}
+
+/** A leaf's value in the form in which it is compared and sorted. */
+export function comparableSql(leaf: Attribute): string {
+  if (leaf.type !== 'string' && leaf.type !== 'reference') return `(${leaf.sql})`;
+  const text = `(${leaf.sql})::text`;
+  return `${leaf.caseExact || leaf.uuid ? text : `fold_case(${text})`} COLLATE "C"`;
+}

@@ -1,0 +1,61 @@
+import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
+import { Settings } from '../../config/settings.js';
+import { Forbidden, NotFound } from '../../errors/domain-errors.js';
+import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
+import { GROUP } from '../groups/group-type.js';
+import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
+import { ScimController } from '../http/scim-controller.decorator.js';
+import { documentOf, pageOf, type ResourcePage, type ScimDocument } from '../http/scim-document.js';
+import { Parameters } from '../query/parameters.js';
+import { endpointOf } from '../resources.js';
+import { USER } from '../users/user-type.js';
+import { describeResourceType, describeSchema, describeService } from './descriptions.js';
+
+const TYPES = [USER, GROUP];
+const SCHEMAS = TYPES.flatMap(({ schema, extension }) => [schema, extension]);
+
+@ScimController()
+export class DiscoveryController {
+  constructor(private readonly settings: Settings) {}
+
+  @Get('ServiceProviderConfig')
+  service(@Req() request: ScimRequest): ScimDocument {
+    return documentOf(describeService(this.endpoint(request)));
+  }
+
+  @Get('ResourceTypes')
+  @UseInterceptors(ListResponseInterceptor)
+  resourceTypes(@Req() request: ScimRequest): ResourcePage {
+    const endpoint = this.endpoint(request);
+    return pageOf(TYPES.map((type) => describeResourceType(type, endpoint)));
+  }
+
+  @Get('ResourceTypes/:name')
+  resourceType(@Req() request: ScimRequest, @Param('name') name: string): ScimDocument {
+    const type = TYPES.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
+    if (!type) throw new NotFound('There is no such resource type.');
+    return documentOf(describeResourceType(type, this.endpoint(request)));
+  }
+
+  @Get('Schemas')
+  @UseInterceptors(ListResponseInterceptor)
+  schemas(@Req() request: ScimRequest): ResourcePage {
+    const endpoint = this.endpoint(request);
+    return pageOf(SCHEMAS.map((schema) => describeSchema(schema, endpoint)));
+  }
+
+  @Get('Schemas/:urn')
+  schema(@Req() request: ScimRequest, @Param('urn') urn: string): ScimDocument {
+    const schema = SCHEMAS.find((candidate) => candidate.urn.toLowerCase() === urn.toLowerCase());
+    if (!schema) throw new NotFound('There is no such schema.');
+    return documentOf(describeSchema(schema, this.endpoint(request)));
+  }
+
+  /** RFC 7644 §4: these endpoints ignore paging, and refuse a filter lest it seem to have matched. */
+  private endpoint(request: ScimRequest): string {
+    if (new Parameters(request.url).text('filter') !== undefined) {
+      throw new Forbidden('The discovery endpoints take no filter.');
+    }
+    return endpointOf(request, this.settings);
+  }
+}

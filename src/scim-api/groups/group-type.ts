@@ -1,0 +1,41 @@
+import { type Attribute, GROUP_EXTENSION, type ResourceType } from '../attributes/attribute.js';
+import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.js';
+
+const CORE: Attribute[] = [
+  ID,
+  { name: 'displayName', description: 'Unique in the organization, whatever its letter case.', type: 'string', sql: 'r.display_name', required: true, unique: true },
+  {
+    name: 'members',
+    description: 'All of the members.',
+    type: 'complex',
+    // Both relations are defined by the request, in group-scope.ts.
+    rows: {
+      from: 'served_memberships m JOIN served_members u ON u.seq = m.user_seq',
+      where: 'm.group_seq = r.seq',
+      orderBy: 'm.user_seq',
+    },
+    subAttributes: [
+      ...pointerTo('User', 'u'),
+      constant('type', 'The kind of member.', 'User'),
+      { name: 'sunkPosixUsername', description: "The member's login name. Served when an extension is requested.", type: 'string', sql: 'u.posix_name', plain: true, returned: 'request' },
+    ],
+  },
+  meta('Group'),
+];
+
+const POSIX: Attribute[] = [
+  { name: 'sunkPosixGroupId', description: 'The GID.', type: 'integer', sql: 'r.gid', unique: true },
+  { name: 'sunkPosixGroupName', description: 'The name in a group file.', type: 'string', sql: 'r.posix_name', plain: true, unique: true },
+];
+
+export const GROUP: ResourceType = {
+  name: 'Group',
+  path: '/Groups',
+  schema: { urn: 'urn:ietf:params:scim:schemas:core:2.0:Group', name: 'Group', description: 'A group of users.', attributes: CORE },
+  extension: {
+    urn: GROUP_EXTENSION,
+    name: 'CoreWeaveGroup',
+    description: "A group's POSIX identity.",
+    attributes: POSIX.map((attribute) => ({ ...attribute, returned: 'request' })),
+  },
+};

@@ -1,0 +1,27 @@
+import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
+import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
+import { ApiResource, ApiResourceList } from '../discovery/openapi.js';
+import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
+import { ScimController } from '../http/scim-controller.decorator.js';
+import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
+import { Resources } from '../resources.js';
+import { groupScope } from './group-scope.js';
+import { GROUP } from './group-type.js';
+
+@ScimController()
+export class ScimGroupsController {
+  constructor(private readonly resources: Resources) {}
+
+  @Get('Groups')
+  @UseInterceptors(ListResponseInterceptor)
+  @ApiResourceList(GROUP, 'excludeInactiveUsers', 'includeVirtualUserGroups')
+  list(@Req() request: ScimRequest): Promise<ResourcePage> {
+    return this.resources.list(request, groupScope);
+  }
+
+  @Get('Groups/:id')
+  @ApiResource(GROUP, 'excludeInactiveUsers')
+  get(@Req() request: ScimRequest, @Param('id') id: string): Promise<ScimDocument> {
+    return this.resources.one(request, groupScope, id);
+  }
+}

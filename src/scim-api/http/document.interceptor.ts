@@ -1,0 +1,39 @@
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import type { Response } from 'express';
+import { mergeMap, type Observable } from 'rxjs';
+import { EncodedBody } from '../../http/http-adapter.js';
+import { encodingFor } from './encoding.js';
+import type { Fragment } from './fragment.js';
+import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
+
+/** Turns a document into bytes, or into a 304. The body is whole before its first byte is sent. */
+@Injectable()
+export class DocumentInterceptor implements NestInterceptor<ScimDocument, EncodedBody> {
+  intercept(context: ExecutionContext, next: CallHandler<ScimDocument>): Observable<EncodedBody> {
+    const response = context.switchToHttp().getResponse<Response>();
+    return next.handle().pipe(mergeMap((document) => encode(document, response)));
+  }
+}
+
+async function encode({ parts, etag }: ScimDocument, response: Response): Promise<EncodedBody> {
+  const encoding = encodingFor(response.req);
+  const fragments: Fragment[] = [];
+  for (const part of parts) fragments.push(typeof part === 'string' ? await encoding.encode(part) : part);
+
+  response.setHeader('ETag', etag);
+  response.setHeader('Cache-Control', 'private, no-cache');
+  response.setHeader('Vary', 'Accept-Encoding');
+  // Only If-None-Match: nsscache sends If-Modified-Since, and then fails on a 304.
+  if (isListed(etag, response.req.headers['if-none-match'])) {
+    response.status(304);
+    return new EncodedBody([]);
+  }
+  response.setHeader('Content-Type', SCIM_CONTENT_TYPE);
+  if (encoding.name !== 'identity') response.setHeader('Content-Encoding', encoding.name);
+  return new EncodedBody(encoding.join(fragments));
+}
+
+function isListed(weakTag: string, header: string | undefined): boolean {
+  const tags = header?.split(',').map((tag) => tag.trim()) ?? [];
+  return tags.some((tag) => tag === '*' || tag === weakTag || `W/${tag}` === weakTag);
+}

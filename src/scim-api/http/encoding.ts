@@ -1,0 +1,13 @@
+import type { Request } from 'express';
+import type { Encoding } from './fragment.js';
+import { GZIP } from './gzip.js';
+
+const IDENTITY: Encoding = {
+  name: 'identity',
+  encode: (text) => ({ bytes: Buffer.from(text) }),
+  join: (fragments) => fragments.map(({ bytes }) => bytes),
+};
+
+export function encodingFor(request: Request): Encoding {
+  return request.acceptsEncodings('gzip') ? GZIP : IDENTITY;
+}

@@ -1,0 +1,79 @@
+import { promisify } from 'node:util';
+import { constants, crc32, deflateRaw } from 'node:zlib';
+import type { Encoding, Fragment } from './fragment.js';
+
+/**
+ * Deflate blocks that end on a byte boundary and refer to nothing before them. Any row of these
+ * makes one ordinary gzip stream, so a page costs no compression for the parts that are cached.
+ */
+interface Deflated extends Fragment {
+  /** Of the text, as is `crc`. */
+  readonly length: number;
+  readonly crc: number;
+  /** What appending this much text multiplies the CRC of the text before it by. */
+  readonly shift: number;
+}
+
+const HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff]);
+const LAST_EMPTY_BLOCK = 0x0003;
+/** Text shorter than this is stored as it is. */
+const WORTH_DEFLATING = 400;
+
+// A CRC is a polynomial over GF(2), written with its lowest term in the highest bit.
+const CRC_POLYNOMIAL = 0xedb88320;
+const ONE = 1 << 31;
+const X_TO_THE_8 = 1 << 23;
+
+function multiply(a: number, b: number): number {
+  let product = 0;
+  for (; a !== 0; a <<= 1) {
+    if (a & ONE) product ^= b;
+    b = (b >>> 1) ^ (b & 1 ? CRC_POLYNOMIAL : 0);
+  }
+  return product;
+}
+
+/** x to the power of 8 × length. */
+function shiftFor(length: number): number {
+  let power = ONE;
+  for (let square = X_TO_THE_8; length > 0; length >>>= 1, square = multiply(square, square)) {
+    if (length & 1) power = multiply(square, power);
+  }
+  return power;
+}
+
+function storedBlock(plain: Buffer): Buffer {
+  const block = Buffer.concat([Buffer.alloc(5), plain]);
+  block.writeUInt16LE(plain.length, 1);
+  block.writeUInt16LE(plain.length ^ 0xffff, 3);
+  return block;
+}
+
+const deflate = promisify(deflateRaw);
+
+export const GZIP: Encoding<Deflated> = {
+  name: 'gzip',
+
+  async encode(text) {
+    const plain = Buffer.from(text);
+    const bytes =
+      plain.length < WORTH_DEFLATING
+        ? storedBlock(plain)
+        : await deflate(plain, { level: constants.Z_BEST_SPEED, finishFlush: constants.Z_SYNC_FLUSH });
+    return { bytes, length: plain.length, crc: crc32(plain), shift: shiftFor(plain.length) };
+  },
+
+  join(fragments) {
+    let crc = 0;
+    let length = 0;
+    for (const fragment of fragments) {
+      crc = multiply(fragment.shift, crc) ^ fragment.crc;
+      length += fragment.length;
+    }
+    const trailer = Buffer.alloc(10);
+    trailer.writeUInt16LE(LAST_EMPTY_BLOCK, 0);
+    trailer.writeUInt32LE(crc >>> 0, 2);
+    trailer.writeUInt32LE(length >>> 0, 6);
+    return [HEADER, ...fragments.map(({ bytes }) => bytes), trailer];
+  },
+};

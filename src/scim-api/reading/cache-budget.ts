@@ -1,0 +1,18 @@
+import type { Settings } from '../../config/settings.js';
+
+/** How SCIM_CACHE_MB is divided. */
+const SHARES = { lists: 1 / 8, runs: 7 / 8 };
+/** Roughly what an entry's key and bookkeeping take. */
+const ENTRY_BYTES = 600;
+
+/** The options that keep an LRU cache within its share. */
+export function cacheBudget<Value>(
+  settings: Settings,
+  share: keyof typeof SHARES,
+  bytesOf: (value: Value) => number,
+): { maxSize: number; sizeCalculation: (value: Value) => number } {
+  return {
+    maxSize: Math.max(1, Math.floor(settings.scimCacheBytes * SHARES[share])),
+    sizeCalculation: (value) => bytesOf(value) + ENTRY_BYTES,
+  };
+}

@@ -1,0 +1,71 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Settings } from '../../config/settings.js';
+import type { Reader } from '../../database/read-pool.js';
+import type { Encoding, Fragment } from '../http/fragment.js';
+import type { Slice } from '../paging/position.js';
+import type { ListQuery } from '../query/resource-query.js';
+import { SqlValues } from '../query/sql-values.js';
+import { cacheBudget } from './cache-budget.js';
+
+/** A run holds about 2 to the power of this many resources. */
+const RUN_BITS = 5;
+
+/** Neighbouring resources of a page, which are read, encoded and cached together. */
+export interface Run {
+  seqs: number[];
+  /** Names the content: any change gives a resource a version later than all the others'. */
+  key: string;
+  fragment: Fragment | undefined;
+}
+
+/** Decided by the resource alone, so that when pages shift, only the runs at their edges differ. */
+function endsRun(seq: number): boolean {
+  const mixed = Math.imul(seq ^ (seq >>> 15), 0x85ebca6b);
+  return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >>> (32 - RUN_BITS) === 0;
+}
+
+/** Served JSON, cached under keys that name its versions, so that an entry is never stale, only unused. */
+@Injectable()
+export class Runs {
+  private readonly fragments: LRUCache<string, Fragment>;
+
+  constructor(settings: Settings) {
+    this.fragments = new LRUCache(cacheBudget(settings, 'runs', ({ bytes }: Fragment) => bytes.buffer.byteLength));
+  }
+
+  /** The slice as runs, each with its fragment if that is cached. */
+  cut(query: ListQuery, { seqs, versions }: Slice, encoding: Encoding): Run[] {
+    const runs: Run[] = [];
+    let start = 0;
+    seqs.forEach((seq, index) => {
+      if (!endsRun(seq) && index < seqs.length - 1) return;
+      const members = seqs.slice(start, index + 1);
+      const key = `${query.shapeKey} ${Math.max(...versions.slice(start, index + 1))} ${members.join()}`;
+      runs.push({ seqs: members, key, fragment: this.fragments.get(encoding.name + key) });
+      start = index + 1;
+    });
+    return runs;
+  }
+
+  /** Reads what is missing in one statement. The reader's snapshot must be the one that the slice is of. */
+  async fill(query: ListQuery, runs: Run[], encoding: Encoding, reader: Reader): Promise<void> {
+    const missing = runs.filter(({ fragment }) => !fragment);
+    if (missing.length === 0) return;
+    const seqs = missing.flatMap((run) => run.seqs);
+    const sql = new SqlValues(query.prelude.values);
+    const rows = await reader.query<{ seq: number; json: string }>(
+      `${query.prelude.sql} SELECT r.seq, ${query.jsonSql} AS json FROM resources r
+       WHERE r.seq = ANY (${sql.add(seqs, 'bigint[]')})`,
+      sql.values,
+    );
+    if (rows.length !== seqs.length) throw new Error(`A page of ${seqs.length} resources read ${rows.length}.`);
+    const json = new Map(rows.map((row) => [row.seq, row.json]));
+    await Promise.all(
+      missing.map(async (run) => {
+        run.fragment = await encoding.encode(run.seqs.map((seq) => json.get(seq)).join());
+        this.fragments.set(encoding.name + run.key, run.fragment);
+      }),
+    );
+  }
+}

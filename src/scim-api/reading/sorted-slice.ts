@@ -1,0 +1,46 @@
+import type { Reader } from '../../database/read-pool.js';
+import { VERSION_SQL } from '../attributes/common-attributes.js';
+import type { Mark, Position, Slice } from '../paging/position.js';
+import type { ListQuery } from '../query/resource-query.js';
+import type { Sort } from '../query/sort.js';
+import { SqlValues } from '../query/sql-values.js';
+
+/** Absent values come last, and descending order is the exact reverse. */
+function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql: SqlValues): string {
+  const beyond = descending ? '<' : '>';
+  const laterSeq = `r.seq ${beyond} ${sql.add(seq, 'bigint')}`;
+  if (key === null) return `CASE WHEN ${keySql} IS NULL THEN ${laterSeq} ELSE ${descending} END`;
+  const value = sql.add(key, keyType);
+  return `coalesce(${keySql} ${beyond} ${value} OR ${keySql} = ${value} AND ${laterSeq}, ${!descending})`;
+}
+
+/** A page under `sortBy`. Clusters do not sort, so this is counted and sorted anew for every page. */
+export async function readSortedSlice(
+  { prelude, condition }: ListQuery,
+  sort: Sort,
+  position: Position,
+  count: number,
+  reader: Reader,
+): Promise<Slice> {
+  const matches = `FROM resources r WHERE ${condition.sql}`;
+  const [counted] = await reader.query<{ count: number }>(`${prelude.sql} SELECT count(*) ${matches}`, [...condition.values]);
+  const sql = new SqlValues(condition.values);
+  const direction = sort.descending ? 'DESC' : 'ASC';
+  const rows = await reader.query<Mark & { version: number }>(
+    `${prelude.sql} SELECT seq, version, to_json(key) #>> '{}' AS key FROM (
+       SELECT r.seq, ${VERSION_SQL} AS version, ${sort.keySql} AS key
+       ${matches} ${'after' in position ? `AND ${afterSql(sort, position.after, sql)}` : ''}
+       ORDER BY 3 ${direction}, 1 ${direction}
+       OFFSET ${sql.add('skip' in position ? position.skip : 0, 'bigint')} LIMIT ${count + 1}) page
+     ORDER BY page.key ${direction}, seq ${direction}`,
+    sql.values,
+  );
+  const page = rows.slice(0, count);
+  const last = rows.length > count ? page.at(-1) : undefined;
+  return {
+    seqs: page.map(({ seq }) => seq),
+    versions: page.map(({ version }) => version),
+    total: counted!.count,
+    next: last && { seq: last.seq, key: last.key },
+  };
+}

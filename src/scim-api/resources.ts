@@ -1,0 +1,50 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../config/settings.js';
+import { ReadPool } from '../database/read-pool.js';
+import { NotFound } from '../errors/domain-errors.js';
+import { originOf } from '../http/origin.js';
+import { scimEndpoint } from '../organizations/scim-endpoint.js';
+import type { ScimRequest } from '../scim-tokens/scim-token.guard.js';
+import { isUuid } from '../text/uuid.js';
+import { etagOf, VERSION_SQL } from './attributes/common-attributes.js';
+import type { ResourcePage, ScimDocument } from './http/scim-document.js';
+import { Pager } from './paging/pager.js';
+import { Parameters } from './query/parameters.js';
+import { ListQuery, ResourceQuery } from './query/resource-query.js';
+import type { Scope } from './query/scope.js';
+import { SqlValues } from './query/sql-values.js';
+
+type ScopeOf = (parameters: Parameters, id?: string) => Scope;
+
+export function endpointOf(request: ScimRequest, settings: Settings): string {
+  return scimEndpoint(request.grant.tenant, originOf(request, settings));
+}
+
+/** The two reads that users and groups share. */
+@Injectable()
+export class Resources {
+  constructor(
+    private readonly pager: Pager,
+    private readonly pool: ReadPool,
+    private readonly settings: Settings,
+  ) {}
+
+  list(request: ScimRequest, scopeOf: ScopeOf): Promise<ResourcePage> {
+    const parameters = new Parameters(request.url);
+    const query = new ListQuery(request.grant.tenant, endpointOf(request, this.settings), scopeOf(parameters), parameters);
+    return this.pager.page(request, query, parameters);
+  }
+
+  async one(request: ScimRequest, scopeOf: ScopeOf, id: string): Promise<ScimDocument> {
+    const notFound = (): NotFound => new NotFound('There is no resource with this id.');
+    if (!isUuid(id)) throw notFound();
+    const parameters = new Parameters(request.url);
+    const { prelude, jsonSql } = new ResourceQuery(request.grant.tenant, endpointOf(request, this.settings), scopeOf(parameters, id), parameters);
+    const sql = new SqlValues(prelude.values);
+    const statement = `${prelude.sql} SELECT ${VERSION_SQL} AS version, ${jsonSql} AS json
+      FROM resources r WHERE r.id = ${sql.add(id, 'uuid')}`;
+    const [row] = await this.pool.snapshot((reader) => reader.query<{ version: number; json: string }>(statement, sql.values));
+    if (!row) throw notFound();
+    return { parts: [row.json], etag: etagOf(row.version) };
+  }
+}

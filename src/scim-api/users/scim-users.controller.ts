@@ -1,0 +1,27 @@
+import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
+import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
+import { ApiResource, ApiResourceList } from '../discovery/openapi.js';
+import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
+import { ScimController } from '../http/scim-controller.decorator.js';
+import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
+import { Resources } from '../resources.js';
+import { userScope } from './user-scope.js';
+import { USER } from './user-type.js';
+
+@ScimController()
+export class ScimUsersController {
+  constructor(private readonly resources: Resources) {}
+
+  @Get('Users')
+  @UseInterceptors(ListResponseInterceptor)
+  @ApiResourceList(USER, 'groups')
+  list(@Req() request: ScimRequest): Promise<ResourcePage> {
+    return this.resources.list(request, userScope);
+  }
+
+  @Get('Users/:id')
+  @ApiResource(USER, 'groups')
+  get(@Req() request: ScimRequest, @Param('id') id: string): Promise<ScimDocument> {
+    return this.resources.one(request, userScope, id);
+  }
+}
