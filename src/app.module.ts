@@ -11,6 +11,7 @@ import { ApiErrorFilter } from './http/api-error.filter.js';
 import { InputPipe } from './http/input.pipe.js';
 import { ObservabilityModule } from './observability/observability.module.js';
 import { OrganizationsModule } from './organizations/organizations.module.js';
+import { ScimApiModule } from './scim-api/scim-api.module.js';
 import { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
 import { TransferModule } from './transfer/transfer.module.js';
@@ -26,6 +27,7 @@ export interface Extensions {
 @Module({
   imports: [
     AccessModule,
+    ScimApiModule,
     AuditModule,
     OrganizationsModule,
     UsersModule,

@@ -22,5 +22,6 @@ export { GroupsModule } from './groups/groups.module.js';
 export { GroupsService } from './groups/groups.service.js';
 export { MembershipsService } from './groups/memberships.service.js';
 export { SessionsModule } from './sessions/sessions.module.js';
+export { ScimApiModule } from './scim-api/scim-api.module.js';
 export { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
 export { ScimTokensService } from './scim-tokens/scim-tokens.service.js';

@@ -31,7 +31,12 @@ export class Resources {
 
   list(request: ScimRequest, scopeOf: ScopeOf): Promise<ResourcePage> {
     const parameters = new Parameters(request.url);
-    const query = new ListQuery(request.grant.tenant, endpointOf(request, this.settings), scopeOf(parameters), parameters);
+    const query = new ListQuery(
+      request.grant.tenant,
+      endpointOf(request, this.settings),
+      scopeOf(parameters),
+      parameters,
+    );
     return this.pager.page(request, query, parameters);
   }
 
@@ -39,11 +44,18 @@ export class Resources {
     const notFound = (): NotFound => new NotFound('There is no resource with this id.');
     if (!isUuid(id)) throw notFound();
     const parameters = new Parameters(request.url);
-    const { prelude, jsonSql } = new ResourceQuery(request.grant.tenant, endpointOf(request, this.settings), scopeOf(parameters, id), parameters);
+    const { prelude, jsonSql } = new ResourceQuery(
+      request.grant.tenant,
+      endpointOf(request, this.settings),
+      scopeOf(parameters, id),
+      parameters,
+    );
     const sql = new SqlValues(prelude.values);
     const statement = `${prelude.sql} SELECT ${VERSION_SQL} AS version, ${jsonSql} AS json
       FROM resources r WHERE r.id = ${sql.add(id, 'uuid')}`;
-    const [row] = await this.pool.snapshot((reader) => reader.query<{ version: number; json: string }>(statement, sql.values));
+    const [row] = await this.pool.snapshot((reader) =>
+      reader.query<{ version: number; json: string }>(statement, sql.values),
+    );
     if (!row) throw notFound();
     return { parts: [row.json], etag: etagOf(row.version) };
   }

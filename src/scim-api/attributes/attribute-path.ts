@@ -15,8 +15,13 @@ export function resolvePath(type: ResourceType, text: string): AttributePath | u
   const colon = text.lastIndexOf(':');
   const urn = text.slice(0, Math.max(colon, 0)).toLowerCase();
   const [name = '', subName, tooDeep] = text.slice(colon + 1).split('.');
-  const schemas = [type.schema, type.extension].filter((schema) => colon < 0 || schema.urn.toLowerCase() === urn);
-  const attribute = named(schemas.flatMap((schema) => schema.attributes), name);
+  const schemas = [type.schema, type.extension].filter(
+    (schema) => colon < 0 || schema.urn.toLowerCase() === urn,
+  );
+  const attribute = named(
+    schemas.flatMap((schema) => schema.attributes),
+    name,
+  );
   if (!attribute || tooDeep !== undefined) return undefined;
   if (subName === undefined) return { attribute };
   const sub = named(attribute.subAttributes, subName);

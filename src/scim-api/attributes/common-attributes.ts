@@ -40,8 +40,20 @@ export function link(name: string, type: ResourceType['name'], idSql: string): A
 export function pointerTo(type: ResourceType['name'], alias: string): Attribute[] {
   const noun = type.toLowerCase();
   return [
-    { name: 'value', description: `The ${noun}'s id.`, type: 'string', sql: `${alias}.id`, uuid: true, caseExact: true },
-    { name: 'display', description: `The ${noun}'s displayName.`, type: 'string', sql: `${alias}.display_name` },
+    {
+      name: 'value',
+      description: `The ${noun}'s id.`,
+      type: 'string',
+      sql: `${alias}.id`,
+      uuid: true,
+      caseExact: true,
+    },
+    {
+      name: 'display',
+      description: `The ${noun}'s displayName.`,
+      type: 'string',
+      sql: `${alias}.display_name`,
+    },
     link('$ref', type, `${alias}.id`),
   ];
 }
@@ -54,9 +66,19 @@ export function meta(type: ResourceType['name']): Attribute {
     subAttributes: [
       constant('resourceType', 'The kind of resource.', type),
       { name: 'created', description: 'When it was created.', type: 'dateTime', sql: 'r.created_at' },
-      { name: 'lastModified', description: 'When its served form last changed.', type: 'dateTime', sql: 'r.modified_at' },
+      {
+        name: 'lastModified',
+        description: 'When its served form last changed.',
+        type: 'dateTime',
+        sql: 'r.modified_at',
+      },
       link('location', type, 'r.id'),
-      { name: 'version', description: 'Its ETag.', type: 'string', sql: `'W/"' || ${VERSION_SQL}::text || '"'` },
+      {
+        name: 'version',
+        description: 'Its ETag.',
+        type: 'string',
+        sql: `'W/"' || ${VERSION_SQL}::text || '"'`,
+      },
     ],
   };
 }

@@ -25,17 +25,23 @@ export function select(type: ResourceType, attributes: string[], excluded: strin
     if (name === type.extension.urn.toLowerCase()) return leaves(type.extension.attributes);
     const path = resolvePath(type, name);
     if (!path) return [];
-    return path.sub || !path.attribute.subAttributes ? [path.sub ?? path.attribute] : within([path.attribute]);
+    return path.sub || !path.attribute.subAttributes
+      ? [path.sub ?? path.attribute]
+      : within([path.attribute]);
   }
 
   // Clusters name only the extension, and still need `name` and `members` beside it.
   const addsToDefault = asked.every((name) => EXTENSIONS.includes(name));
-  const selection = new Set([...(addsToDefault ? within(type.schema.attributes) : []), ...asked.flatMap(expand)]);
+  const selection = new Set([
+    ...(addsToDefault ? within(type.schema.attributes) : []),
+    ...asked.flatMap(expand),
+  ]);
   for (const name of excluded) {
     const path = resolvePath(type, name);
     const removed = path ? leaves([path.sub ?? path.attribute]) : expand(name.toLowerCase());
     for (const leaf of removed) selection.delete(leaf);
   }
-  for (const attribute of type.schema.attributes) if (attribute.returned === 'always') selection.add(attribute);
+  for (const attribute of type.schema.attributes)
+    if (attribute.returned === 'always') selection.add(attribute);
   return selection;
 }

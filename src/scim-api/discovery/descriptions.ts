@@ -33,7 +33,10 @@ export function describeService(endpoint: string): object {
   };
 }
 
-export function describeResourceType({ name, path, schema, extension }: ResourceType, endpoint: string): object {
+export function describeResourceType(
+  { name, path, schema, extension }: ResourceType,
+  endpoint: string,
+): object {
   return {
     schemas: [`${CORE}:ResourceType`],
     id: name,

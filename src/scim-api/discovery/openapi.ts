@@ -32,7 +32,9 @@ function resourceOf({ schema, extension }: ResourceType): JsonSchema {
 function describe(schema: JsonSchema, parameters: ParameterName[]): MethodDecorator {
   return applyDecorators(
     ApiOkResponse({ schema }),
-    ...parameters.map((name) => ApiQuery({ name, description: PARAMETERS[name], required: false, type: String })),
+    ...parameters.map((name) =>
+      ApiQuery({ name, description: PARAMETERS[name], required: false, type: String }),
+    ),
   );
 }
 

@@ -11,14 +11,16 @@ const DATE_TIME =
 
 /** Compares one value. Never NULL, so that `not` and `ne` are true of an absent value. */
 export function comparisonSql(leaf: Attribute, comparison: Comparison, sql: SqlValues): string {
-  if (comparison.operator === 'ne') return `NOT ${comparisonSql(leaf, { ...comparison, operator: 'eq' }, sql)}`;
+  if (comparison.operator === 'ne')
+    return `NOT ${comparisonSql(leaf, { ...comparison, operator: 'eq' }, sql)}`;
   const test = leaf.type === 'string' || leaf.type === 'reference' ? textSql : orderedSql;
   return `(${leaf.optional ? `${leaf.sql} IS NOT NULL AND ` : ''}${test(leaf, comparison, sql)})`;
 }
 
 function textSql(leaf: Attribute, { operator, value: { text } }: Comparison, sql: SqlValues): string {
   // As a uuid, so that the index serves it.
-  if (leaf.uuid && operator === 'eq') return isUuid(text) ? `${leaf.sql} = ${sql.add(text, 'uuid')}` : 'false';
+  if (leaf.uuid && operator === 'eq')
+    return isUuid(text) ? `${leaf.sql} = ${sql.add(text, 'uuid')}` : 'false';
   const left = comparableSql(leaf);
   const given = sql.add(text.normalize('NFC'), 'text');
   const right = leaf.caseExact ? given : `fold_case(${given})`;
@@ -32,7 +34,10 @@ function textSql(leaf: Attribute, { operator, value: { text } }: Comparison, sql
 function orderedSql(leaf: Attribute, { path, operator, value }: Comparison, sql: SqlValues): string {
   const sign = SIGNS[operator];
   if (!sign || (leaf.type === 'boolean' && operator !== 'eq')) {
-    throw badFilter(path.at, `"${operator}" does not apply to ${quoted(path.text)}, whose type is ${leaf.type}`);
+    throw badFilter(
+      path.at,
+      `"${operator}" does not apply to ${quoted(path.text)}, whose type is ${leaf.type}`,
+    );
   }
   const read = leaf.type === 'boolean' ? booleanSql : leaf.type === 'integer' ? numberSql : timeSql;
   return `${comparableSql(leaf)} ${sign} ${read(value, sql)}`;
@@ -45,7 +50,8 @@ function booleanSql({ text, at }: Token): string {
 
 function numberSql({ text, at }: Token, sql: SqlValues): string {
   const number = Number(text);
-  if (!NUMBER.test(text) || !Number.isFinite(number)) throw badFilter(at, `expected a number, found ${quoted(text)}`);
+  if (!NUMBER.test(text) || !Number.isFinite(number))
+    throw badFilter(at, `expected a number, found ${quoted(text)}`);
   return sql.add(number, Number.isSafeInteger(number) ? 'bigint' : 'numeric');
 }
 

@@ -15,7 +15,9 @@ export function parseFilter(text: string): Filter {
 function tokenize(text: string): Token[] {
   return [...text.matchAll(/[()[\]]|"(?:[^"\\]|\\.)*"?|[^\s()[\]"]+/gs)].map(({ 0: source, index: at }) => {
     if (source.startsWith("'")) throw badFilter(at, 'strings take double quotes');
-    return source.startsWith('"') ? { text: decodeString(source, at), quoted: true, at } : { text: source, quoted: false, at };
+    return source.startsWith('"')
+      ? { text: decodeString(source, at), quoted: true, at }
+      : { text: source, quoted: false, at };
   });
 }
 
@@ -87,10 +89,12 @@ class Parser {
   }
 
   private comparison(path: Token): Filter {
-    if (++this.comparisons > MAX_COMPARISONS) throw badFilter(path.at, `a filter can hold ${MAX_COMPARISONS} comparisons`);
+    if (++this.comparisons > MAX_COMPARISONS)
+      throw badFilter(path.at, `a filter can hold ${MAX_COMPARISONS} comparisons`);
     if (this.take('pr')) return { kind: 'present', path };
     const operator = OPERATORS.find((name) => this.take(name));
-    if (!operator) throw this.expected(`an operator (${OPERATORS.join(', ')} or pr) after ${quoted(path.text)}`);
+    if (!operator)
+      throw this.expected(`an operator (${OPERATORS.join(', ')} or pr) after ${quoted(path.text)}`);
     const value = this.next;
     if (!value || isBracket(value)) throw this.expected(`a value after "${operator}"`);
     this.position++;

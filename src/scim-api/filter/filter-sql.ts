@@ -19,7 +19,13 @@ export function filterSql(type: ResourceType, filter: Filter, sql: SqlValues): s
 /** Every resource has its extension's values, whether or not this request asks to see them. */
 function schemasOf({ schema, extension }: ResourceType): Attribute {
   const from = `(VALUES ('${schema.urn}'), ('${extension.urn}')) s (urn)`;
-  return { name: 'schemas', description: '', type: 'string', sql: 's.urn', rows: { from, where: 'true', orderBy: '1' } };
+  return {
+    name: 'schemas',
+    description: '',
+    type: 'string',
+    sql: 's.urn',
+    rows: { from, where: 'true', orderBy: '1' },
+  };
 }
 
 function compile(filter: Filter, sql: SqlValues, resolve: Resolver): string {
@@ -65,12 +71,15 @@ function present({ attribute, sub }: AttributePath): string {
 function compare(path: AttributePath, comparison: Comparison, sql: SqlValues): string {
   const { operator, value } = comparison;
   if (!value.quoted && value.text.toLowerCase() === 'null') {
-    if (operator !== 'eq' && operator !== 'ne') throw badFilter(value.at, 'null goes only with "eq" and "ne"');
+    if (operator !== 'eq' && operator !== 'ne')
+      throw badFilter(value.at, 'null goes only with "eq" and "ne"');
     return operator === 'ne' ? present(path) : `NOT ${present(path)}`;
   }
   const leaf = leafOf(path);
   if (!leaf) throw badFilter(comparison.path.at, `name one of the sub-attributes of ${path.attribute.name}`);
   const matches = someValue(path.attribute, comparisonSql(leaf, comparison, sql));
   // An attribute with no values differs from every value, as an absent single one does.
-  return operator === 'ne' && isMultiValued(path.attribute) ? `(${matches} OR NOT ${present(path)})` : matches;
+  return operator === 'ne' && isMultiValued(path.attribute)
+    ? `(${matches} OR NOT ${present(path)})`
+    : matches;
 }

@@ -7,7 +7,9 @@ import { GROUP } from './group-type.js';
 const VERSION_DIGIT = 14;
 
 function ownerOfPrivateGroup(id: string): string | undefined {
-  return id[VERSION_DIGIT] === '8' ? `${id.slice(0, VERSION_DIGIT)}4${id.slice(VERSION_DIGIT + 1)}` : undefined;
+  return id[VERSION_DIGIT] === '8'
+    ? `${id.slice(0, VERSION_DIGIT)}4${id.slice(VERSION_DIGIT + 1)}`
+    : undefined;
 }
 
 /** Private groups are not stored. Each is its user's row, and has the user as its one member. */

@@ -3,7 +3,14 @@ import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.j
 
 const CORE: Attribute[] = [
   ID,
-  { name: 'displayName', description: 'Unique in the organization, whatever its letter case.', type: 'string', sql: 'r.display_name', required: true, unique: true },
+  {
+    name: 'displayName',
+    description: 'Unique in the organization, whatever its letter case.',
+    type: 'string',
+    sql: 'r.display_name',
+    required: true,
+    unique: true,
+  },
   {
     name: 'members',
     description: 'All of the members.',
@@ -17,7 +24,14 @@ const CORE: Attribute[] = [
     subAttributes: [
       ...pointerTo('User', 'u'),
       constant('type', 'The kind of member.', 'User'),
-      { name: 'sunkPosixUsername', description: "The member's login name. Served when an extension is requested.", type: 'string', sql: 'u.posix_name', plain: true, returned: 'request' },
+      {
+        name: 'sunkPosixUsername',
+        description: "The member's login name. Served when an extension is requested.",
+        type: 'string',
+        sql: 'u.posix_name',
+        plain: true,
+        returned: 'request',
+      },
     ],
   },
   meta('Group'),
@@ -25,13 +39,25 @@ const CORE: Attribute[] = [
 
 const POSIX: Attribute[] = [
   { name: 'sunkPosixGroupId', description: 'The GID.', type: 'integer', sql: 'r.gid', unique: true },
-  { name: 'sunkPosixGroupName', description: 'The name in a group file.', type: 'string', sql: 'r.posix_name', plain: true, unique: true },
+  {
+    name: 'sunkPosixGroupName',
+    description: 'The name in a group file.',
+    type: 'string',
+    sql: 'r.posix_name',
+    plain: true,
+    unique: true,
+  },
 ];
 
 export const GROUP: ResourceType = {
   name: 'Group',
   path: '/Groups',
-  schema: { urn: 'urn:ietf:params:scim:schemas:core:2.0:Group', name: 'Group', description: 'A group of users.', attributes: CORE },
+  schema: {
+    urn: 'urn:ietf:params:scim:schemas:core:2.0:Group',
+    name: 'Group',
+    description: 'A group of users.',
+    attributes: CORE,
+  },
   extension: {
     urn: GROUP_EXTENSION,
     name: 'CoreWeaveGroup',

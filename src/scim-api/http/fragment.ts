@@ -8,4 +8,3 @@ export interface Encoding<Piece extends Fragment = Fragment> {
   encode(text: string): Piece | Promise<Piece>;
   join(fragments: Piece[]): Buffer[];
 }
-

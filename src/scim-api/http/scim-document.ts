@@ -36,5 +36,11 @@ export function documentOf(value: object): ScimDocument {
 export function pageOf(values: object[]): ResourcePage {
   const resources = values.map((value) => JSON.stringify(value));
   const { length } = resources;
-  return { totalResults: length, itemsPerPage: length, startIndex: 1, resources, fingerprint: resources.join() };
+  return {
+    totalResults: length,
+    itemsPerPage: length,
+    startIndex: 1,
+    resources,
+    fingerprint: resources.join(),
+  };
 }

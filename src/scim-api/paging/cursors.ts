@@ -37,10 +37,14 @@ export class Cursors implements OnModuleInit {
     const given = Buffer.from(text);
     const genuine = Buffer.from(this.signed(walkKey, payload));
     if (given.length !== genuine.length || !timingSafeEqual(given, genuine)) {
-      throw new BadQuery('invalidCursor', 'The cursor was altered, or comes from another query or organization.');
+      throw new BadQuery(
+        'invalidCursor',
+        'The cursor was altered, or comes from another query or organization.',
+      );
     }
     const [cursor, period] = JSON.parse(Buffer.from(payload, 'base64url').toString()) as [Cursor, number];
-    if (currentPeriod() > period + 1) throw new BadQuery('expiredCursor', 'The cursor has expired. Begin again.');
+    if (currentPeriod() > period + 1)
+      throw new BadQuery('expiredCursor', 'The cursor has expired. Begin again.');
     return cursor;
   }
 

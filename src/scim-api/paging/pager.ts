@@ -36,23 +36,41 @@ export class Pager {
     const count = asked === undefined ? undefined : clamp(asked, 0, MAX_COUNT);
     const startIndex = clamp(parameters.integer('startIndex') ?? 1, 1, Number.MAX_SAFE_INTEGER);
     if (cursor === undefined) return this.byIndex(request, query, startIndex, count ?? DEFAULT_COUNT);
-    if (startIndex > 1) throw new BadQuery('invalidValue', 'The parameters cursor and startIndex exclude each other.');
+    if (startIndex > 1)
+      throw new BadQuery('invalidValue', 'The parameters cursor and startIndex exclude each other.');
     return this.byCursor(request, query, cursor, count);
   }
 
-  private async byCursor(request: ScimRequest, query: ListQuery, text: string, asked: number | undefined): Promise<ResourcePage> {
+  private async byCursor(
+    request: ScimRequest,
+    query: ListQuery,
+    text: string,
+    asked: number | undefined,
+  ): Promise<ResourcePage> {
     const cursor = text === '' ? undefined : this.cursors.read(query.walkKey, text);
     const count = asked ?? cursor?.count ?? DEFAULT_COUNT;
     if (cursor && count !== cursor.count) {
-      throw new BadQuery('invalidCount', `The parameter count must stay ${cursor.count}, as on the first page.`);
+      throw new BadQuery(
+        'invalidCount',
+        `The parameter count must stay ${cursor.count}, as on the first page.`,
+      );
     }
     const page = await this.read(request, query, cursor ?? { skip: 0 }, count);
-    return { ...contentOf(page), nextCursor: page.next && this.cursors.write(query.walkKey, { after: page.next, count }) };
+    return {
+      ...contentOf(page),
+      nextCursor: page.next && this.cursors.write(query.walkKey, { after: page.next, count }),
+    };
   }
 
-  private async byIndex(request: ScimRequest, query: ListQuery, startIndex: number, count: number): Promise<ResourcePage> {
+  private async byIndex(
+    request: ScimRequest,
+    query: ListQuery,
+    startIndex: number,
+    count: number,
+  ): Promise<ResourcePage> {
     const offset = { skip: startIndex - 1 };
-    if (query.sort || count === 0) return { ...contentOf(await this.read(request, query, offset, count)), startIndex };
+    if (query.sort || count === 0)
+      return { ...contentOf(await this.read(request, query, offset, count)), startIndex };
 
     const step = {
       tokenId: request.grant.tokenId,
@@ -71,6 +89,11 @@ export class Pager {
   }
 
   private read(request: ScimRequest, query: ListQuery, position: Position, count: number): Promise<Page> {
-    return this.reader.read(query, { position, count, current: request.grant, encoding: encodingFor(request) });
+    return this.reader.read(query, {
+      position,
+      count,
+      current: request.grant,
+      encoding: encodingFor(request),
+    });
   }
 }

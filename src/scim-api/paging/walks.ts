@@ -59,14 +59,21 @@ export class Walks {
       [step.tokenId, step.walkKey, step.startIndex],
     );
     const waiting = rows.filter(({ pageIndex }) => pageIndex !== step.startIndex);
-    const candidates = narrow(waiting.length > 0 ? waiting : rows, step.turn).sort((a, b) => a.after - b.after);
+    const candidates = narrow(waiting.length > 0 ? waiting : rows, step.turn).sort(
+      (a, b) => a.after - b.after,
+    );
     // In doubt, begin at the earliest place, and leave that place for the others: a resource
     // served twice harms nobody, while one left out is deleted from a cluster.
     return candidates[0] && { after: candidates[0].after, walk: candidates.at(-1)! };
   }
 
   /** Notes the page that began after `after`, and where the next begins if there is one. */
-  async advance(step: Step, resumed: Resumed | undefined, after: number, next?: { index: number; after: number }): Promise<void> {
+  async advance(
+    step: Step,
+    resumed: Resumed | undefined,
+    after: number,
+    next?: { index: number; after: number },
+  ): Promise<void> {
     const page = [step.address, step.turn?.current, step.startIndex, after, next?.index, next?.after ?? 0];
     if (resumed) {
       const moved = await this.pool.query(

@@ -50,7 +50,8 @@ export class Parameters {
       if (!name) continue;
       if (key.includes('[') || this.values.has(name)) throw refusal(name, 'must be given once, as one value');
       const value = decode(pair.slice(equals + 1));
-      if (value === undefined || !isStorable(value)) throw refusal(name, 'must be percent-encoded UTF-8, without NUL');
+      if (value === undefined || !isStorable(value))
+        throw refusal(name, 'must be percent-encoded UTF-8, without NUL');
       this.values.set(name, value);
     }
   }
@@ -61,7 +62,10 @@ export class Parameters {
 
   /** Comma-separated values; none if the parameter is absent. */
   list(name: ParameterName): string[] {
-    const items = (this.text(name) ?? '').split(',').map((item) => item.trim()).filter(Boolean);
+    const items = (this.text(name) ?? '')
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
     if (items.length > MAX_LIST_LENGTH) throw refusal(name, `must hold at most ${MAX_LIST_LENGTH} names`);
     return items;
   }
@@ -84,7 +88,8 @@ export class Parameters {
   choice<Choice extends string>(name: ParameterName, choices: Choice[]): Choice | undefined {
     const text = this.text(name);
     const choice = choices.find((candidate) => candidate === text?.toLowerCase());
-    if (text !== undefined && !choice) throw refusal(name, `must be ${choices.join(' or ')}, not ${quoted(text)}`);
+    if (text !== undefined && !choice)
+      throw refusal(name, `must be ${choices.join(' or ')}, not ${quoted(text)}`);
     return choice;
   }
 }

@@ -32,7 +32,11 @@ export class ResourceQuery {
     // PostgreSQL wants a type for every parameter, whether or not the rest uses it.
     const declared = 'declared AS (SELECT $1::integer, $2::text)';
     this.prelude = { sql: `WITH ${declared}, ${scope.relations(sql)}`, values: sql.values };
-    const selection = select(scope.type, parameters.list('attributes'), parameters.list('excludedAttributes'));
+    const selection = select(
+      scope.type,
+      parameters.list('attributes'),
+      parameters.list('excludedAttributes'),
+    );
     this.jsonSql = resourceJsonSql(scope.type, selection);
   }
 }
@@ -61,7 +65,9 @@ export class ListQuery extends ResourceQuery {
     this.sort = parseSort(type, parameters);
 
     const matching = [tenant.id, type.name, scope.key, filter];
-    const asked = (['attributes', 'excludedAttributes', 'sortBy'] as const).map((name) => parameters.text(name));
+    const asked = (['attributes', 'excludedAttributes', 'sortBy'] as const).map((name) =>
+      parameters.text(name),
+    );
     this.matchKey = digest(JSON.stringify([matching, endpoint]));
     this.shapeKey = digest(`${endpoint} ${scope.variant} ${this.jsonSql}`);
     this.walkKey = digest(JSON.stringify([matching, asked, this.sort?.descending]));

@@ -15,7 +15,8 @@ export class MatchList {
 
   slice(position: Position, count: number): Slice {
     const total = this.pairs.length / 2;
-    const start = 'after' in position ? countBelow(this.pairs, position.after.seq + 1) : Math.min(position.skip, total);
+    const start =
+      'after' in position ? countBelow(this.pairs, position.after.seq + 1) : Math.min(position.skip, total);
     const end = Math.min(start + count, total);
     const seqs: number[] = [];
     const versions: number[] = [];

@@ -22,7 +22,10 @@ export class MatchLists {
   private readonly lists: LRUCache<string, MatchList>;
 
   constructor(settings: Settings, housekeeping: Housekeeping) {
-    this.lists = new LRUCache({ ...cacheBudget(settings, 'lists', (list: MatchList) => list.byteLength), ttl: LIST_TTL_MS });
+    this.lists = new LRUCache({
+      ...cacheBudget(settings, 'lists', (list: MatchList) => list.byteLength),
+      ttl: LIST_TTL_MS,
+    });
     housekeeping.add(`DELETE FROM removals WHERE removed_at < now() - interval '7 days'`);
   }
 
@@ -64,7 +67,11 @@ async function readChanges(
 }
 
 /** As one binary value: a million rows would each become an object on the way. */
-async function readMatches({ prelude, condition }: ListQuery, among: number[] | undefined, reader: Reader): Promise<Float64Array> {
+async function readMatches(
+  { prelude, condition }: ListQuery,
+  among: number[] | undefined,
+  reader: Reader,
+): Promise<Float64Array> {
   const sql = new SqlValues(condition.values);
   const [row] = await reader.query<{ pairs: Buffer | null }>(
     `${prelude.sql}

@@ -22,7 +22,11 @@ export interface Page extends Slice {
 }
 
 function pageOf(slice: Slice, runs: Run[]): Page {
-  return { ...slice, resources: runs.map(({ fragment }) => fragment!), fingerprint: runs.map(({ key }) => key).join() };
+  return {
+    ...slice,
+    resources: runs.map(({ fragment }) => fragment!),
+    fingerprint: runs.map(({ key }) => key).join(),
+  };
 }
 
 /** Reads one page as of one version of the directory, which is never older than the request. */

@@ -31,7 +31,9 @@ export class Runs {
   private readonly fragments: LRUCache<string, Fragment>;
 
   constructor(settings: Settings) {
-    this.fragments = new LRUCache(cacheBudget(settings, 'runs', ({ bytes }: Fragment) => bytes.buffer.byteLength));
+    this.fragments = new LRUCache(
+      cacheBudget(settings, 'runs', ({ bytes }: Fragment) => bytes.buffer.byteLength),
+    );
   }
 
   /** The slice as runs, each with its fragment if that is cached. */
@@ -59,7 +61,8 @@ export class Runs {
        WHERE r.seq = ANY (${sql.add(seqs, 'bigint[]')})`,
       sql.values,
     );
-    if (rows.length !== seqs.length) throw new Error(`A page of ${seqs.length} resources read ${rows.length}.`);
+    if (rows.length !== seqs.length)
+      throw new Error(`A page of ${seqs.length} resources read ${rows.length}.`);
     const json = new Map(rows.map((row) => [row.seq, row.json]));
     await Promise.all(
       missing.map(async (run) => {

@@ -23,7 +23,9 @@ export async function readSortedSlice(
   reader: Reader,
 ): Promise<Slice> {
   const matches = `FROM resources r WHERE ${condition.sql}`;
-  const [counted] = await reader.query<{ count: number }>(`${prelude.sql} SELECT count(*) ${matches}`, [...condition.values]);
+  const [counted] = await reader.query<{ count: number }>(`${prelude.sql} SELECT count(*) ${matches}`, [
+    ...condition.values,
+  ]);
   const sql = new SqlValues(condition.values);
   const direction = sort.descending ? 'DESC' : 'ASC';
   const rows = await reader.query<Mark & { version: number }>(

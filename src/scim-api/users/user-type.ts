@@ -3,17 +3,48 @@ import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.j
 
 const CORE: Attribute[] = [
   ID,
-  { name: 'externalId', description: "The user's id in another system.", type: 'string', sql: 'r.external_id', optional: true, caseExact: true },
-  { name: 'userName', description: 'Unique in the organization, whatever its letter case.', type: 'string', sql: 'r.user_name', required: true, unique: true },
+  {
+    name: 'externalId',
+    description: "The user's id in another system.",
+    type: 'string',
+    sql: 'r.external_id',
+    optional: true,
+    caseExact: true,
+  },
+  {
+    name: 'userName',
+    description: 'Unique in the organization, whatever its letter case.',
+    type: 'string',
+    sql: 'r.user_name',
+    required: true,
+    unique: true,
+  },
   { name: 'displayName', description: 'The name to show.', type: 'string', sql: 'r.display_name' },
   {
     name: 'name',
     description: "The parts of the user's name.",
     type: 'complex',
     subAttributes: [
-      { name: 'formatted', description: 'The displayName with a space for each colon, fit for a passwd file.', type: 'string', sql: `replace(r.display_name, ':', ' ')` },
-      { name: 'givenName', description: 'The given name.', type: 'string', sql: 'r.given_name', optional: true },
-      { name: 'familyName', description: 'The family name.', type: 'string', sql: 'r.family_name', optional: true },
+      {
+        name: 'formatted',
+        description: 'The displayName with a space for each colon, fit for a passwd file.',
+        type: 'string',
+        sql: `replace(r.display_name, ':', ' ')`,
+      },
+      {
+        name: 'givenName',
+        description: 'The given name.',
+        type: 'string',
+        sql: 'r.given_name',
+        optional: true,
+      },
+      {
+        name: 'familyName',
+        description: 'The family name.',
+        type: 'string',
+        sql: 'r.family_name',
+        optional: true,
+      },
     ],
   },
   {
@@ -43,7 +74,14 @@ const CORE: Attribute[] = [
 ];
 
 const POSIX: Attribute[] = [
-  { name: 'sunkPosixUsername', description: 'The login name.', type: 'string', sql: 'r.posix_name', plain: true, unique: true },
+  {
+    name: 'sunkPosixUsername',
+    description: 'The login name.',
+    type: 'string',
+    sql: 'r.posix_name',
+    plain: true,
+    unique: true,
+  },
   { name: 'sunkPosixUserId', description: 'The UID.', type: 'integer', sql: 'r.uid', unique: true },
   { name: 'sunkPosixGroupId', description: 'The primary GID.', type: 'integer', sql: 'r.gid' },
   { name: 'sunkLoginShell', description: 'The login shell.', type: 'string', sql: 'r.shell' },
@@ -53,14 +91,23 @@ const POSIX: Attribute[] = [
     description: 'Public keys, each one authorized_keys line.',
     type: 'string',
     sql: 'k.line',
-    rows: { from: 'ssh_keys k', where: 'k.organization_id = $1 AND k.user_seq = r.seq', orderBy: 'k.position' },
+    rows: {
+      from: 'ssh_keys k',
+      where: 'k.organization_id = $1 AND k.user_seq = r.seq',
+      orderBy: 'k.position',
+    },
   },
 ];
 
 export const USER: ResourceType = {
   name: 'User',
   path: '/Users',
-  schema: { urn: 'urn:ietf:params:scim:schemas:core:2.0:User', name: 'User', description: 'A person in the organization.', attributes: CORE },
+  schema: {
+    urn: 'urn:ietf:params:scim:schemas:core:2.0:User',
+    name: 'User',
+    description: 'A person in the organization.',
+    attributes: CORE,
+  },
   extension: {
     urn: USER_EXTENSION,
     name: 'CoreWeaveUser',
