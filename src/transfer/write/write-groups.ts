@@ -56,9 +56,18 @@ export async function writeMemberships(
   );
 }
 
+/** In order of user: the foreign key and the triggers then visit each user's row once, not once a group. */
 function* pairs(
   groups: PlannedGroup[],
   usersOf: (group: PlannedGroup) => number[],
 ): Generator<[number, number]> {
-  for (const group of groups) for (const user of usersOf(group)) yield [group.seq!, user];
+  const groupsOf = new Map<number, number[]>();
+  for (const group of groups) {
+    for (const user of usersOf(group)) {
+      if (groupsOf.get(user)?.push(group.seq!) === undefined) groupsOf.set(user, [group.seq!]);
+    }
+  }
+  for (const user of Float64Array.from(groupsOf.keys()).sort()) {
+    for (const group of groupsOf.get(user)!) yield [group, user];
+  }
 }
