@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { TooManyRequests } from '../errors/domain-errors.js';
+import { Turns } from '../queues/turns.js';
 
 const MAX_UPLOADS = 4;
 
@@ -7,7 +8,7 @@ const MAX_UPLOADS = 4;
 @Injectable()
 export class UploadQueue {
   private admitted = 0;
-  private lastTurn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns<'upload'>();
 
   async run<T>(receive: () => Promise<Buffer>, work: (bytes: Buffer) => Promise<T>): Promise<T> {
     if (this.admitted >= MAX_UPLOADS)
@@ -15,9 +16,7 @@ export class UploadQueue {
     this.admitted++;
     try {
       const bytes = await receive();
-      const turn = this.lastTurn.then(() => work(bytes));
-      this.lastTurn = Promise.allSettled([turn]).then(() => undefined);
-      return await turn;
+      return await this.turns.run('upload', () => work(bytes));
     } finally {
       this.admitted--;
     }

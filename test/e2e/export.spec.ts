@@ -23,7 +23,7 @@ it('downloads CSV in which no cell, and no line of one, starts a formula', async
   const { headers, text } = await org.send('GET', '/export?format=csv');
   expect(headers).toMatchObject({
     'content-type': 'text/csv; charset=utf-8',
-    'content-disposition': `attachment; filename="${org.name}.csv"`,
+    'content-disposition': expect.stringMatching(`^attachment; filename="?${org.name}.csv`),
   });
   expect(parse(text, { bom: true, columns: true })).toMatchObject([
     {

@@ -1,10 +1,11 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DomainError } from '../../errors/domain-errors.js';
+import { explainFileError } from '../../files/file-errors.js';
 import { Tally } from '../tally.js';
 import { type Finding, type FoundKey, type FoundUser, UnreadableFile } from './findings.js';
 import { splitKeys } from './key-lines.js';
-import { cannotRead, readPath } from './read-bytes.js';
+import { readPath } from './read-bytes.js';
 import { TextFile } from './text-file.js';
 
 const KEY_FILE_LIMIT = { bytes: 2 ** 20, advice: 'It is no list of keys.' };
@@ -17,9 +18,10 @@ export async function* withKeys(
   encoding?: string,
 ): AsyncGenerator<Finding> {
   // Only names that the directory lists are opened, so a name such as ../x leads nowhere.
-  const entries = new Set(
-    await readdir(directory).catch((error: unknown) => Promise.reject(cannotRead(directory, error) as Error)),
-  );
+  const names = await readdir(directory).catch((error: unknown) => {
+    throw explainFileError(error, `Cannot read ${directory}`);
+  });
+  const entries = new Set(names);
   const withoutFile = new Tally();
   for await (const finding of findings) {
     if (finding.kind === 'user') {
@@ -30,7 +32,7 @@ export async function* withKeys(
           finding.sshKeys = listed ? await readKeys(path, encoding) : undefined;
           if (!finding.sshKeys) withoutFile.add(finding.userName);
         } catch (error) {
-          const failure = cannotRead('them', error);
+          const failure = explainFileError(error, 'They cannot be read');
           if (!(failure instanceof DomainError)) throw error;
           finding.faults = [{ line: finding.line, message: `the keys in ${path}: ${failure.message}` }];
         }

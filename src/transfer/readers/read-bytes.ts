@@ -1,9 +1,8 @@
 import { open } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
-import { getSystemErrorMap } from 'node:util';
 import { TooLarge } from '../../errors/domain-errors.js';
+import { explainFileError } from '../../files/file-errors.js';
 import { describeSize, type ImportLimits } from '../import-limits.js';
-import { UnreadableFile } from './findings.js';
 
 type SizeLimit = Pick<ImportLimits, 'bytes' | 'advice'>;
 
@@ -38,12 +37,6 @@ export async function readPath(path: string, limit: SizeLimit): Promise<Buffer> 
       await file.close();
     }
   } catch (error) {
-    throw cannotRead(path, error);
+    throw explainFileError(error, `Cannot read ${path}`);
   }
-}
-
-/** Turns the system's error into a plain one. Any other error is given back as it is. */
-export function cannotRead(path: string, error: unknown): unknown {
-  const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
-  return cause === undefined ? error : new UnreadableFile(`Cannot read ${path}: ${cause}.`);
 }

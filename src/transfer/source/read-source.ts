@@ -59,9 +59,7 @@ export async function readUnixSource(
       const text = openText(bytes, options);
       await take(builder, text, reader(text));
     } catch (error) {
-      throw error instanceof UnreadableFile && !error.message.startsWith('Cannot read')
-        ? new UnreadableFile(`${path}: ${error.message}`)
-        : error;
+      throw error instanceof UnreadableFile ? new UnreadableFile(`${path}: ${error.message}`) : error;
     }
   };
   if (passwd !== undefined) {
