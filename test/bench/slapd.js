@@ -1,0 +1,83 @@
+import { existsSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { SUFFIX } from './directory.js';
+import { cpuSeconds, freePort, run, start } from './processes.js';
+import { expectEachOnce, timed } from './statistics.js';
+
+const [SLAPD, SLAPADD, LDAPSEARCH] = ['/usr/sbin/slapd', '/usr/sbin/slapadd', '/usr/bin/ldapsearch'];
+
+export const slapdIsInstalled = [SLAPD, SLAPADD, LDAPSEARCH].every((file) => existsSync(file));
+
+const configuration = (data) => `
+${['core', 'cosine', 'nis', 'inetorgperson'].map((name) => `include /etc/ldap/schema/${name}.schema`).join('\n')}
+attributetype ( 1.3.6.1.4.1.24552.500.1.1.1.13 NAME 'sshPublicKey' EQUALITY octetStringMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.40 )
+objectclass ( 1.3.6.1.4.1.24552.500.1.1.2.0 NAME 'ldapPublicKey' SUP top AUXILIARY MAY sshPublicKey )
+modulepath /usr/lib/ldap
+moduleload back_mdb
+loglevel 0
+sizelimit unlimited
+database mdb
+maxsize 17179869184
+suffix "${SUFFIX}"
+directory ${data}
+index objectClass,uid,cn,uidNumber,gidNumber,memberUid eq
+`;
+
+/** Debian's OpenLDAP, on loopback, in a folder of its own. */
+export class Slapd {
+  constructor(folder) {
+    this.data = join(folder, 'slapd');
+    this.conf = join(folder, 'slapd.conf');
+  }
+
+  async load(file) {
+    await rm(this.data, { recursive: true, force: true });
+    await mkdir(this.data);
+    await writeFile(this.conf, configuration(this.data));
+    return timed(() => run(SLAPADD, ['-q', '-f', this.conf, '-l', file]));
+  }
+
+  async start() {
+    this.url = `ldap://127.0.0.1:${await freePort()}`;
+    this.process = start(SLAPD, ['-d', '0', '-f', this.conf, '-h', this.url]);
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await run(LDAPSEARCH, ['-x', '-H', this.url, '-b', SUFFIX, '-s', 'base']);
+      } catch (error) {
+        if (attempt === 50) throw error;
+        await setTimeout(100);
+      }
+    }
+  }
+
+  stop() {
+    return this.process?.stop();
+  }
+
+  cpu() {
+    return { server: cpuSeconds(this.process.child.pid) };
+  }
+
+  /** OpenLDAP's own client decodes the pages; we only check the names that it prints. */
+  async walk(users) {
+    const search = ['-x', '-LLL', '-o', 'ldif-wrap=no', '-E', 'pr=200/noprompt', '-H', this.url];
+    const { child, finished } = start(LDAPSEARCH, [
+      ...search,
+      '-b',
+      `ou=people,${SUFFIX}`,
+      '(objectClass=posixAccount)',
+    ]);
+    const names = [];
+    let rest = '';
+    for await (const chunk of child.stdout.setEncoding('latin1')) {
+      const text = rest + chunk;
+      const end = text.lastIndexOf('\n');
+      for (const [, n] of text.slice(0, end).matchAll(/\nuid: user(\d+)/g)) names.push(Number(n));
+      rest = text.slice(Math.max(end, 0));
+    }
+    await finished;
+    expectEachOnce(names, users);
+  }
+}
