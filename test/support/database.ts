@@ -23,3 +23,10 @@ export async function createDatabase(serverUrl = process.env.TEST_DATABASE_URL!)
     drop: () => runSql(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`),
   };
 }
+
+/** Every row of every table, as text: for showing that a secret is stored nowhere. */
+export async function everythingStored(url: string): Promise<string> {
+  const tables = await runSql(url, `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`);
+  const selects = tables.map(({ tablename }) => `SELECT t::text AS row FROM ${tablename} t`);
+  return (await runSql(url, selects.join(' UNION ALL '))).map(({ row }) => row).join('\n');
+}
