@@ -7,9 +7,9 @@ const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
 type Env = Record<string, string>;
 
 /** The built `rollcall` as a real process, which sees no settings but these. */
-export function spawnCommand(args: string[], env: Env, input = '') {
+export function spawnCommand(args: string[], env: Env, input = '', cwd = tmpdir()) {
   const child = spawn(process.execPath, [MAIN, ...args], {
-    cwd: tmpdir(),
+    cwd,
     env: { PATH: process.env.PATH, ...env },
   });
   const output = { stdout: '', stderr: '' };
