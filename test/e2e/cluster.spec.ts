@@ -1,0 +1,144 @@
+import { execFileSync } from 'node:child_process';
+import { nsscacheConf } from '../../src/cluster/client-settings.js';
+import type { TestOrganization } from '../support/organization.js';
+import { useServer } from '../support/server.js';
+
+const context = useServer();
+
+type Conf = Record<string, Record<string, string>>;
+
+function parseConf(text: string): Conf {
+  const conf: Conf = {};
+  let section: Record<string, string> = {};
+  for (const line of text.split('\n').filter((line) => line && !line.startsWith('#'))) {
+    const [, name, key, value] = /^(?:\[(\w+)\]|(\w+) = ([^%]*))$/.exec(line)!;
+    if (name) section = conf[name] = {};
+    else section[key!] = value!;
+  }
+  return conf;
+}
+
+/** The passwd and group lines that a client gets by following the configuration, and nothing else. */
+async function sync(organization: TestOrganization, text: string) {
+  const conf = parseConf(text);
+  expect(conf.DEFAULT!.scim_base_url).toBe(context.url + organization.scim.base);
+  const walk = (path: string, key: string) =>
+    organization.scim.walk(path, Object.fromEntries(new URLSearchParams(conf.DEFAULT![key])));
+  const at = (resource: any, map: string, key: string) =>
+    conf[map]![`scim_path_${key}`]!.split('/').reduce(
+      (value, step) => (Array.isArray(value) ? value.map((item) => item[step]) : value[step]),
+      resource,
+    );
+  const passwd = (await walk('/Users', 'scim_users_parameters')).map((user) => {
+    const [name, uid, gid, home, shell] = ['username', 'uid', 'gid', 'home_directory', 'login_shell'].map(
+      (key) => at(user, 'passwd', key),
+    );
+    return [name, 'x', uid, gid, user.name.formatted, home, shell].join(':');
+  });
+  const group = (await walk('/Groups', 'scim_groups_parameters')).map((resource) =>
+    ['groupname', 'gid', 'username'].map((key) => at({ members: [], ...resource }, 'group', key)).join(':'),
+  );
+  return { passwd, group };
+}
+
+describe('an organization with groups', () => {
+  let organization: TestOrganization;
+  const cluster = (groups: string) => organization.ok('GET', `/cluster?groups=${groups}`);
+  const ADA = 'ada:x:2001:2001:Lovelace  Äda:/srv/ada:/bin/zsh';
+  const BOB = 'bob:x:2002:100:bob:/home/bob:/bin/bash';
+  const EVE = 'eve:x:2004:2004:eve:/home/eve:/bin/bash';
+
+  beforeAll(async () => {
+    organization = await context.createOrganization();
+    const { addUser, addGroup } = organization;
+    const ada = await addUser('ada', {
+      displayName: 'Lovelace: Äda',
+      posix: { uid: 2001, home: '/srv/ada', shell: '/bin/zsh' },
+    });
+    const bob = await addUser('bob', { posix: { uid: 2002, gid: 100 } });
+    const gone = await addUser('gone', { active: false, posix: { uid: 2003 } });
+    await addUser('eve', { posix: { uid: 2004 } });
+    await addGroup('R&D, 100%', [ada, gone], { posix: { name: 'rnd', gid: 3001 } });
+    await addGroup('Operators', [ada, bob], { posix: { name: 'Ops', gid: 3002 } });
+    const other = await context.createOrganization();
+    await other.addGroup('rnd', [await other.addUser('mallory')]);
+    await other.addGroup('foreign');
+  });
+
+  test('admits each active member of the chosen groups once, and the configuration syncs just them', async () => {
+    const view = await cluster('rnd,ops,RND');
+    expect(view).toMatchObject({
+      groups: [
+        { displayName: 'R&D, 100%', posixName: 'rnd' },
+        { displayName: 'Operators', posixName: 'Ops' },
+      ],
+      namesakes: [],
+      admitted: 2,
+      passwd: [ADA, BOB],
+    });
+    const { passwd, group } = await sync(organization, view.nsscacheConf);
+    expect(passwd).toEqual([ADA, BOB]);
+    expect(group).toEqual(['ada:2001:ada', 'gone:2003:', 'rnd:3001:ada', 'Ops:3002:ada,bob']);
+    expect(parseConf(view.nsscacheConf).DEFAULT!.scim_users_parameters).toMatch(
+      /&groups=rnd,Ops&.*&count=200&cursor$/,
+    );
+  });
+
+  test('with no group, admits every active user and says so', async () => {
+    const view = await organization.ok('GET', '/cluster');
+    expect(view).toMatchObject({ groups: [], admitted: 3, passwd: [ADA, BOB, EVE] });
+    expect(view.nsscacheConf).toMatch(/^# No group is chosen, so every active user/);
+    expect((await sync(organization, view.nsscacheConf)).passwd).toEqual([ADA, BOB, EVE]);
+  });
+
+  test('the curl line, as a shell reads it, fetches the admitted users', async () => {
+    const script = `curl() { printf '%s\\n' "$@"; }; ${(await cluster('rnd')).curl}`;
+    const env = { PATH: process.env.PATH, NSSCACHE_SCIM_AUTH_TOKEN: organization.token };
+    const [flag, header, url] = execFileSync('sh', ['-c', script], { env, encoding: 'utf8' }).split('\n');
+    expect(flag).toBe('-H');
+    const answer: any = await (
+      await fetch(url!, { headers: [header!.split(': ') as [string, string]] })
+    ).json();
+    expect(answer.Resources.map(({ userName }: any) => userName)).toEqual(['ada']);
+  });
+
+  test.each(['nosuch', 'rnd,nosuch', 'foreign', 'Operators', '', 'rnd,', '%00', 'rnd&groups=ops'])(
+    'refuses groups=%s rather than admit other people',
+    async (groups) => {
+      expect(await organization.send('GET', `/cluster?groups=${groups}`)).toMatchObject({
+        status: 400,
+        body: { field: 'groups' },
+      });
+    },
+  );
+});
+
+test("counts and names a group that is let in because its display name is another's POSIX name", async () => {
+  const organization = await context.createOrganization();
+  await organization.addGroup('Operators', [await organization.addUser('ada')], { posix: { name: 'ops' } });
+  await organization.addGroup('OPS', [await organization.addUser('bob')], { posix: { name: 'surgeons' } });
+  const view = await organization.ok('GET', '/cluster?groups=ops');
+  expect(view).toMatchObject({ admitted: 2, namesakes: [{ displayName: 'OPS', posixName: 'surgeons' }] });
+  expect((await sync(organization, view.nsscacheConf)).passwd).toEqual(view.passwd);
+});
+
+test('previews the first ten of many, and leaves out the group map while it would be empty', async () => {
+  const organization = await context.createOrganization();
+  for (let number = 12; number > 0; number--) await organization.addUser(`user${number}`);
+  const view = await organization.ok('GET', '/cluster');
+  expect(view.admitted).toBe(12);
+  expect(view.passwd).toEqual((await sync(organization, view.nsscacheConf)).passwd.slice(0, 10));
+  expect(parseConf(view.nsscacheConf).DEFAULT!.maps).toBe('passwd, shadow, sshkey');
+  await organization.addGroup('first');
+  const { nsscacheConf: later } = await organization.ok('GET', '/cluster');
+  expect(parseConf(later).DEFAULT!.maps).toBe('passwd, shadow, group, sshkey');
+});
+
+test.each([
+  [3, 1, '5000'],
+  [1_000_000, 2000, '50100'],
+])('%i users and %i groups are allowed %s pages', (users, groups, pages) => {
+  expect(parseConf(nsscacheConf(context.url, [], { users, groups })).DEFAULT!.scim_max_cursor_pages).toBe(
+    pages,
+  );
+});
