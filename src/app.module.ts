@@ -1,7 +1,9 @@
 import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common';
 import { APP_FILTER, APP_PIPE } from '@nestjs/core';
 import { AccessModule } from './access/access.module.js';
+import { AdminAppModule } from './admin-app/admin-app.module.js';
 import { AuditModule } from './audit/audit.module.js';
+import { ClusterModule } from './cluster/cluster.module.js';
 import { ConfigModule } from './config/config.module.js';
 import type { Settings } from './config/settings.js';
 import type { MigrationClass } from './database/data-source.js';
@@ -36,6 +38,8 @@ export interface Extensions {
     ScimTokensModule,
     TransferModule,
     ObservabilityModule,
+    ClusterModule,
+    AdminAppModule,
   ],
   providers: [
     { provide: APP_FILTER, useClass: ApiErrorFilter },

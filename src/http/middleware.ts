@@ -1,5 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import type { RequestHandler } from 'express';
+import type { RequestHandler, Response } from 'express';
 import helmet from 'helmet';
 import type { Settings } from '../config/settings.js';
 import { jsonBody } from './json-body.js';
@@ -17,6 +18,11 @@ const literalPercentSigns: RequestHandler = (request, _response, next) => {
   next();
 };
 
+/** The admin app's component library writes its theme into style elements, which carry this nonce. */
+function newStyleNonce(response: Response): string {
+  return (response.locals.styleNonce = randomBytes(16).toString('base64url'));
+}
+
 function securityHeaders(settings: Settings): RequestHandler {
   const self = ["'self'"];
   return helmet({
@@ -25,7 +31,7 @@ function securityHeaders(settings: Settings): RequestHandler {
       directives: {
         defaultSrc: ["'none'"],
         scriptSrc: self,
-        styleSrc: self,
+        styleSrc: [...self, (_, response) => `'nonce-${newStyleNonce(response as Response)}'`],
         fontSrc: self,
         connectSrc: self,
         imgSrc: [...self, 'data:'],

@@ -1,0 +1,55 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import { Injectable } from '@nestjs/common';
+import { NotFound } from '../errors/domain-errors.js';
+
+// By package name, which resolves the same from src/ and from dist/src/.
+const PACKAGE = dirname(createRequire(import.meta.url).resolve('rollcall-scim/package.json'));
+const FOLDER = join(PACKAGE, 'dist', 'client');
+
+export interface Asset {
+  plain: Buffer;
+  gzipped: Buffer;
+}
+
+interface Files {
+  page: string;
+  assets: Map<string, Asset>;
+}
+
+/** The built browser app. It is held in memory, so no request names a file and a rebuild cannot mix versions. */
+@Injectable()
+export class ClientBuild {
+  private files: Promise<Files> | undefined;
+
+  async page(): Promise<string> {
+    return (await this.load()).page;
+  }
+
+  async asset(name: string): Promise<Asset> {
+    const asset = (await this.load()).assets.get(name);
+    if (!asset) throw new NotFound('There is no such file.');
+    return asset;
+  }
+
+  private load(): Promise<Files> {
+    return (this.files ??= readFiles().catch((error: unknown) => {
+      this.files = undefined;
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      throw new NotFound('The admin app has not been built. Run "npm run build".');
+    }));
+  }
+}
+
+async function readFiles(): Promise<Files> {
+  const page = await readFile(join(FOLDER, 'index.html'), 'utf8');
+  const assets = new Map<string, Asset>();
+  for (const name of await readdir(join(FOLDER, 'assets'))) {
+    const plain = await readFile(join(FOLDER, 'assets', name));
+    assets.set(name, { plain, gzipped: await promisify(gzip)(plain) });
+  }
+  return { page, assets };
+}

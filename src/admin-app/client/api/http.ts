@@ -1,0 +1,57 @@
+import type { ImportReport } from './types.js';
+
+interface ErrorBody {
+  message?: string;
+  field?: string;
+  report?: ImportReport;
+}
+
+export class ApiError extends Error {
+  constructor(
+    /** 0 when no answer came. */
+    readonly status: number,
+    readonly body: ErrorBody,
+  ) {
+    super(body.message ?? `The server answered with status ${status}.`);
+  }
+}
+
+export type Parameters = Record<string, string | number | boolean | undefined>;
+
+/** Adds a query to a path, leaving out what is empty or false. */
+export function withQuery(path: string, parameters: Parameters): string {
+  const given = Object.entries(parameters).filter(([, value]) => value);
+  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
+  return query ? `${path}?${query}` : path;
+}
+
+/** A request to the admin API. A blob goes as it is, any other body as JSON. */
+export async function request(
+  method: string,
+  path: string,
+  body?: object,
+  signal?: AbortSignal,
+): Promise<Response> {
+  const isFile = body instanceof Blob;
+  const response = await fetch(`/api${path}`, {
+    method,
+    signal,
+    headers: body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' },
+    body: isFile ? body : JSON.stringify(body),
+  }).catch(() => {
+    throw new ApiError(0, { message: 'The server cannot be reached. Check your connection and try again.' });
+  });
+  if (response.ok) return response;
+  // A proxy's error page is not JSON.
+  throw new ApiError(response.status, (await response.json().catch(() => ({}))) as ErrorBody);
+}
+
+export async function send<Answer = void>(
+  method: string,
+  path: string,
+  body?: object,
+  signal?: AbortSignal,
+): Promise<Answer> {
+  const response = await request(method, path, body, signal);
+  return (response.status === 204 ? undefined : await response.json()) as Answer;
+}

@@ -1,0 +1,11 @@
+// Types alone, so nothing of the server reaches the bundle, yet a change in the API fails the type check.
+export type { AuditEventView } from '../../../audit/audit.controller.js';
+export type { ClusterView } from '../../../cluster/cluster.dto.js';
+export type { Listing } from '../../../database/listing.js';
+export type { GroupView } from '../../../groups/group.dto.js';
+export type { OrganizationView, ScimSwitch } from '../../../organizations/organizations.controller.js';
+export type { NewTokenView, TokenView } from '../../../scim-tokens/scim-tokens.controller.js';
+export type { InvitationView, SessionView, SetupView } from '../../../sessions/session.dto.js';
+export type { ImportChange, ImportProblem, ImportReport } from '../../../transfer/import-report.js';
+export type { SshKeyView } from '../../../users/ssh-keys/ssh-keys.controller.js';
+export type { UserView } from '../../../users/user.dto.js';

@@ -1,0 +1,47 @@
+/** By subject. An action that an added module records is shown under its own name. */
+const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }> = {
+  user: { label: 'Users', verbs: { create: 'User created', update: 'User changed', delete: 'User deleted' } },
+  'ssh-key': { label: 'SSH keys', verbs: { add: 'SSH key added', remove: 'SSH key removed' } },
+  group: {
+    label: 'Groups',
+    verbs: { create: 'Group created', update: 'Group changed', delete: 'Group deleted' },
+  },
+  membership: { label: 'Memberships', verbs: { add: 'Member added', remove: 'Member removed' } },
+  token: { label: 'Tokens', verbs: { create: 'Token created', revoke: 'Token deleted' } },
+  scim: { label: 'SCIM', verbs: { enable: 'SCIM enabled', disable: 'SCIM disabled' } },
+  session: {
+    label: 'Sessions',
+    verbs: { 'sign-in': 'Signed in', 'sign-in-failed': 'Sign-in failed', 'sign-out': 'Signed out' },
+  },
+  password: {
+    label: 'Passwords',
+    verbs: {
+      invite: 'Invitation issued',
+      set: 'Password set',
+      change: 'Password changed',
+      reset: 'Password reset',
+    },
+  },
+  directory: {
+    label: 'Import and export',
+    verbs: { import: 'Directory imported', export: 'Directory exported' },
+  },
+  organization: { label: 'Organization', verbs: { create: 'Organization created' } },
+  'platform-admin': { label: 'Platform admins', verbs: { create: 'Platform admin created' } },
+};
+
+export const ACTION_OPTIONS = Object.entries(SUBJECTS).map(([subject, { label, verbs }]) => {
+  const items = Object.entries(verbs).map(([verb, text]) => ({ value: `${subject}.${verb}`, label: text }));
+  return {
+    group: label,
+    items: items.length > 1 ? [{ value: subject, label: `${label}: any action` }, ...items] : items,
+  };
+});
+
+const LABELS = new Map(
+  ACTION_OPTIONS.flatMap(({ items }) => items.map(({ value, label }) => [value, label])),
+);
+
+export function actionLabel(action: string): string {
+  return LABELS.get(action) ?? action;
+}

@@ -1,0 +1,51 @@
+import { ActionIcon, Button, Modal, Tooltip } from '@mantine/core';
+import { useDisclosure } from '@mantine/hooks';
+import type { Icon } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+
+interface Props {
+  label: string;
+  icon: Icon;
+  /** `icon` is for a table's rows. */
+  look?: 'filled' | 'default' | 'icon';
+  /** The dialog's title, where the label is not enough. */
+  title?: string;
+  wide?: boolean;
+  /** Mounted only while the dialog is open, so that nothing in it outlives the dialog. */
+  children: (close: () => void) => ReactNode;
+}
+
+export function DialogButton({
+  label,
+  icon: Glyph,
+  look = 'default',
+  title = label,
+  wide,
+  children,
+}: Props): ReactNode {
+  const [opened, { open, close }] = useDisclosure();
+  return (
+    <>
+      {look === 'icon' ? (
+        <Tooltip label={label} disabled={opened}>
+          <ActionIcon variant="subtle" color="gray" aria-label={label} onClick={open}>
+            <Glyph size={18} />
+          </ActionIcon>
+        </Tooltip>
+      ) : (
+        <Button variant={look} leftSection={<Glyph size={16} />} onClick={open}>
+          {label}
+        </Button>
+      )}
+      <Modal
+        opened={opened}
+        onClose={close}
+        title={title}
+        size={wide ? 'lg' : 'md'}
+        transitionProps={{ exitDuration: 0 }}
+      >
+        {children(close)}
+      </Modal>
+    </>
+  );
+}

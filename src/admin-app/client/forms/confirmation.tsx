@@ -1,0 +1,23 @@
+import { Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import type { ChangeOptions } from '../api/use-change.js';
+import { Form } from './form.js';
+import { useApiForm } from './use-api-form.js';
+
+interface Props extends Omit<ChangeOptions<unknown>, 'onError'> {
+  action: string;
+  run: () => Promise<unknown>;
+  close: () => void;
+  /** What will follow. */
+  children: ReactNode;
+}
+
+/** A dialog's body that asks before something is taken away. */
+export function Confirmation({ action, run, close, children, ...options }: Props): ReactNode {
+  const form = useApiForm({ initialValues: {}, submit: run, onSuccess: close, ...options });
+  return (
+    <Form of={form} action={action} danger onCancel={close}>
+      <Text size="sm">{children}</Text>
+    </Form>
+  );
+}

@@ -1,0 +1,52 @@
+import type { ReactNode } from 'react';
+import { Navigate, Route, Routes } from 'react-router';
+import { OrganizationAuditPage, PlatformAuditPage } from './audit/audit-pages.js';
+import { GroupPage } from './groups/group-page.js';
+import { GroupsPage } from './groups/groups-page.js';
+import { InOrganization } from './organizations/in-organization.js';
+import { OrganizationsPage } from './organizations/organizations-page.js';
+import { ScimPage } from './scim/scim-page.js';
+import { InvitationPage } from './session/invitation-page.js';
+import { ProfilePage } from './session/profile-page.js';
+import { RequireRole, RequireSession } from './session/require-session.js';
+import { SetupPage } from './session/setup-page.js';
+import { SignInPage } from './session/sign-in-page.js';
+import { NotFoundPage } from './shell/not-found-page.js';
+import { Shell } from './shell/shell.js';
+import { TransferPage } from './transfer/transfer-page.js';
+import { UserPage } from './users/user-page.js';
+import { UsersPage } from './users/users-page.js';
+
+/** A new top-level path also needs its line in the server's AdminAppController. */
+export function AppRoutes(): ReactNode {
+  return (
+    <Routes>
+      <Route path="sign-in" element={<SignInPage />} />
+      <Route path="setup" element={<SetupPage />} />
+      <Route path="invitation" element={<InvitationPage />} />
+      <Route element={<RequireSession />}>
+        <Route element={<Shell />}>
+          <Route path="profile" element={<ProfilePage />} />
+          <Route element={<RequireRole roles={['platform-admin']} />}>
+            <Route path="audit" element={<PlatformAuditPage />} />
+          </Route>
+          <Route element={<RequireRole roles={['platform-admin', 'admin']} />}>
+            <Route index element={<Navigate to="/organizations" replace />} />
+            <Route path="organizations" element={<OrganizationsPage />} />
+            <Route path="organizations/:organization" element={<InOrganization />}>
+              <Route index element={<Navigate to="users" replace />} />
+              <Route path="users" element={<UsersPage />} />
+              <Route path="users/:id" element={<UserPage />} />
+              <Route path="groups" element={<GroupsPage />} />
+              <Route path="groups/:id" element={<GroupPage />} />
+              <Route path="import" element={<TransferPage />} />
+              <Route path="audit" element={<OrganizationAuditPage />} />
+              <Route path="settings/scim" element={<ScimPage />} />
+            </Route>
+          </Route>
+          <Route path="*" element={<NotFoundPage />} />
+        </Route>
+      </Route>
+    </Routes>
+  );
+}

@@ -1,0 +1,33 @@
+import type { ReactNode } from 'react';
+import type { ScimSwitch, TokenView } from '../api/types.js';
+import { useResource } from '../api/use-resource.js';
+import { Loaded } from '../components/loaded.js';
+import { Page } from '../components/page.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
+import { ConnectCluster } from './connect-cluster.js';
+import { EndpointSection } from './endpoint-section.js';
+import { daysLeft } from './token-expiry.js';
+import { TokensSection } from './tokens-section.js';
+
+export function ScimPage(): ReactNode {
+  const base = useOrganizationPath();
+  const scim = useResource<Required<ScimSwitch>>(`${base}/scim`);
+  const tokens = useResource<TokenView[]>(`${base}/scim-tokens`);
+  const lacksToken = tokens.data?.every((token) => daysLeft(token) <= 0) ?? false;
+  return (
+    <Page
+      title="SCIM Provisioning"
+      description="Let clusters and other systems read this organization's users and groups over SCIM 2.0."
+    >
+      <Loaded query={scim}>
+        {({ enabled, endpoint }) => (
+          <>
+            <EndpointSection enabled={enabled} endpoint={endpoint} />
+            <TokensSection tokens={tokens} />
+            <ConnectCluster enabled={enabled} endpoint={endpoint} lacksToken={lacksToken} />
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

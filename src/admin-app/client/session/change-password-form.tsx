@@ -1,0 +1,36 @@
+import { Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { send } from '../api/http.js';
+import { Form } from '../forms/form.js';
+import { useApiForm } from '../forms/use-api-form.js';
+import { NewPasswordFields, repeats } from './new-password-fields.js';
+import { PasswordField } from './password-field.js';
+
+export function ChangePasswordForm({ close }: { close: () => void }): ReactNode {
+  const form = useApiForm({
+    initialValues: { currentPassword: '', newPassword: '', repeated: '' },
+    validate: { repeated: repeats('newPassword') },
+    submit: ({ currentPassword, newPassword }) =>
+      send('PUT', '/session/password', { currentPassword, newPassword }),
+    done: 'Password changed',
+    onSuccess: close,
+  });
+  return (
+    <Form of={form} action="Save" onCancel={close}>
+      <PasswordField
+        label="Current password"
+        autoComplete="current-password"
+        data-autofocus
+        {...form.field('currentPassword')}
+      />
+      <NewPasswordFields
+        label="New password"
+        password={form.field('newPassword')}
+        repeated={form.field('repeated')}
+      />
+      <Text size="sm" c="dimmed">
+        You will be signed out everywhere else.
+      </Text>
+    </Form>
+  );
+}

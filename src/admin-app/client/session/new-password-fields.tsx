@@ -1,0 +1,27 @@
+import { type GetInputPropsReturnType, matchesField } from '@mantine/form';
+import type { ReactNode } from 'react';
+import { PasswordField } from './password-field.js';
+
+export function repeats(field: string): ReturnType<typeof matchesField> {
+  return matchesField(field, 'The two passwords differ.');
+}
+
+interface Props {
+  label?: string;
+  password: GetInputPropsReturnType;
+  repeated: GetInputPropsReturnType;
+}
+
+export function NewPasswordFields({ label = 'Password', password, repeated }: Props): ReactNode {
+  return (
+    <>
+      <PasswordField
+        label={label}
+        description="At least 8 characters."
+        autoComplete="new-password"
+        {...password}
+      />
+      <PasswordField label={`Confirm ${label.toLowerCase()}`} autoComplete="new-password" {...repeated} />
+    </>
+  );
+}

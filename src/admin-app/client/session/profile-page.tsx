@@ -1,0 +1,57 @@
+import { IconLock } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import type { UserView } from '../api/types.js';
+import { useResource } from '../api/use-resource.js';
+import { DialogButton } from '../components/dialog-button.js';
+import { Facts } from '../components/facts.js';
+import { Loaded } from '../components/loaded.js';
+import { Page } from '../components/page.js';
+import { Section } from '../components/section.js';
+import { organizationPath } from '../organizations/organization-path.js';
+import { SshKeys } from '../users/ssh-keys.js';
+import { UserFacts } from '../users/user-facts.js';
+import { OwnGroups } from '../users/user-groups.js';
+import { ChangePasswordForm } from './change-password-form.js';
+import { useSession } from './session.js';
+
+export function ProfilePage(): ReactNode {
+  const { id, username, organization } = useSession();
+  return (
+    <Page
+      title="Your profile"
+      description={
+        organization && `In the organization ${organization}. Its admins can change these details.`
+      }
+      actions={
+        <DialogButton label="Change password" icon={IconLock}>
+          {(close) => <ChangePasswordForm close={close} />}
+        </DialogButton>
+      }
+    >
+      {organization ? (
+        <OwnUser path={`${organizationPath(organization)}/users/${id}`} />
+      ) : (
+        <Section
+          title="Account"
+          description="Platform admins belong to no organization, and never appear in SCIM."
+        >
+          <Facts of={{ Username: username, Role: 'Platform admin' }} />
+        </Section>
+      )}
+    </Page>
+  );
+}
+
+function OwnUser({ path }: { path: string }): ReactNode {
+  return (
+    <Loaded query={useResource<UserView>(path)}>
+      {(user) => (
+        <>
+          <UserFacts user={user} />
+          <SshKeys userPath={path} />
+          <OwnGroups userPath={path} />
+        </>
+      )}
+    </Loaded>
+  );
+}

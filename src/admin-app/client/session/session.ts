@@ -1,0 +1,48 @@
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
+import { createContext, use } from 'react';
+import { ApiError, send } from '../api/http.js';
+import { queryClient, SESSION_KEY } from '../api/query-client.js';
+import type { SessionView } from '../api/types.js';
+
+const ORGANIZATION_KEY = 'rollcall-organization';
+
+queryClient.setQueryDefaults(SESSION_KEY, { gcTime: Infinity, staleTime: 60_000 });
+if (document.documentElement.dataset.hasCookie === 'false') queryClient.setQueryData(SESSION_KEY, null);
+
+async function readSession(): Promise<SessionView | null> {
+  try {
+    return await send<SessionView>('GET', '/session');
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 401) return null;
+    throw error;
+  }
+}
+
+/** Who is signed in; null for nobody. */
+export function useSessionQuery(): UseQueryResult<SessionView | null> {
+  return useQuery({ queryKey: SESSION_KEY, queryFn: readSession });
+}
+
+export const SessionContext = createContext<SessionView | null>(null);
+
+/** For views inside `RequireSession`. */
+export function useSession(): SessionView {
+  return use(SessionContext)!;
+}
+
+export function beginSession(session: SessionView): void {
+  queryClient.setQueryData(SESSION_KEY, session);
+  try {
+    localStorage.setItem(ORGANIZATION_KEY, session.organization ?? '');
+  } catch {
+    // Storage is blocked, so the next sign-in starts with an empty field.
+  }
+}
+
+export function lastOrganization(): string {
+  try {
+    return localStorage.getItem(ORGANIZATION_KEY) ?? '';
+  } catch {
+    return '';
+  }
+}

@@ -1,0 +1,82 @@
+import { Divider, NavLink, Text } from '@mantine/core';
+import {
+  type Icon,
+  IconArrowsTransferUpDown,
+  IconBuilding,
+  IconHistory,
+  IconPlugConnected,
+  IconUser,
+  IconUsersGroup,
+} from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { NavLink as RouterLink, useParams } from 'react-router';
+import type { OrganizationView } from '../api/types.js';
+import { useResource } from '../api/use-resource.js';
+import { organizationPath } from '../organizations/organization-path.js';
+import { useSession } from '../session/session.js';
+
+export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
+  const { role } = useSession();
+  const { organization } = useParams();
+
+  function link(label: string, to: string, Glyph: Icon): ReactNode {
+    const end = to === '/organizations';
+    return (
+      <NavLink
+        component={RouterLink}
+        to={to}
+        end={end}
+        label={label}
+        leftSection={<Glyph size={18} />}
+        onClick={onNavigate}
+      />
+    );
+  }
+
+  const home = link('Organizations', '/organizations', IconBuilding);
+  if (organization === undefined) {
+    return (
+      <div>
+        {home}
+        {role === 'platform-admin' && link('Platform audit log', '/audit', IconHistory)}
+      </div>
+    );
+  }
+  const base = organizationPath(organization);
+  return (
+    <div>
+      {home}
+      <Divider my="sm" />
+      <OrganizationName key={organization} name={organization} />
+      <LinkGroup label="Directory">
+        {link('Users', `${base}/users`, IconUser)}
+        {link('Groups', `${base}/groups`, IconUsersGroup)}
+        {link('Import and export', `${base}/import`, IconArrowsTransferUpDown)}
+        {link('Audit log', `${base}/audit`, IconHistory)}
+      </LinkGroup>
+      <LinkGroup label="Settings">
+        {link('SCIM Provisioning', `${base}/settings/scim`, IconPlugConnected)}
+      </LinkGroup>
+    </div>
+  );
+}
+
+function OrganizationName({ name }: { name: string }): ReactNode {
+  const { data } = useResource<OrganizationView>(organizationPath(name));
+  return (
+    <Text px="sm" fw={650} lineClamp={2}>
+      {data?.displayName ?? name}
+    </Text>
+  );
+}
+
+function LinkGroup({ label, children }: { label: string; children: ReactNode }): ReactNode {
+  return (
+    <div role="group" aria-label={label}>
+      <Text px="sm" mt="md" mb={4} size="xs" fw={600} c="dimmed">
+        {label}
+      </Text>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,121 @@
+import { Button, Checkbox, Divider, Group, Title } from '@mantine/core';
+import { useDebouncedValue } from '@mantine/hooks';
+import { useQuery } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import { ApiError, send, withQuery } from '../api/http.js';
+import type { ImportReport } from '../api/types.js';
+import { useChange } from '../api/use-change.js';
+import { Loaded } from '../components/loaded.js';
+import { Notice } from '../components/notice.js';
+import { TYPING_PAUSE_MS } from '../components/search-input.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
+import { DEFAULT_OPTIONS, ImportOptions, type Options } from './import-options.js';
+import { Report } from './report.js';
+
+export interface Upload {
+  id: number;
+  name: string;
+  bytes: Blob;
+}
+
+interface Props {
+  upload: Upload;
+  /** With the report, once the import has been applied. */
+  onFinish: (report?: ImportReport) => void;
+}
+
+export function ImportPlan({ upload, onFinish }: Props): ReactNode {
+  const path = `${useOrganizationPath()}/import`;
+  const [typed, setTyped] = useState(DEFAULT_OPTIONS);
+  const [options] = useDebouncedValue(typed, TYPING_PAUSE_MS * 2);
+  const plan = useQuery({
+    queryKey: [path, upload.id, options],
+    queryFn: ({ signal }) =>
+      send<ImportReport>('POST', withQuery(path, { ...options, dryRun: true }), upload.bytes, signal),
+    // A plan must not change unnoticed while someone reads it.
+    staleTime: 'static',
+  });
+  const field = plan.error instanceof ApiError ? plan.error.body.field : undefined;
+  const errors = field && field in options ? { [field]: plan.error!.message } : undefined;
+  return (
+    <>
+      <ImportOptions options={typed} errors={errors ?? {}} onChange={setTyped} />
+      <Divider />
+      <Title order={3} size="h2">
+        Plan
+      </Title>
+      {!errors && (
+        <Loaded query={plan}>
+          {(report) => (
+            <Decision
+              key={plan.dataUpdatedAt}
+              {...{ path, upload, options, onFinish }}
+              planned={report}
+              stale={typed !== options}
+            />
+          )}
+        </Loaded>
+      )}
+    </>
+  );
+}
+
+interface DecisionProps extends Props {
+  path: string;
+  options: Options;
+  planned: ImportReport;
+  /** The options have changed since this plan was made. */
+  stale: boolean;
+}
+
+function Decision({ path, upload, options, planned, stale, onFinish }: DecisionProps): ReactNode {
+  const [report, setReport] = useState(planned);
+  const [confirm, setConfirm] = useState(false);
+  const apply = useChange(
+    () => send<ImportReport>('POST', withQuery(path, { ...options, confirm }), upload.bytes),
+    {
+      onSuccess: onFinish,
+      // The directory has changed since the plan was made, and the refusal carries the new one.
+      onError: (error) => error instanceof ApiError && error.body.report && setReport(error.body.report),
+    },
+  );
+  const isBlocked = report.problems.length > 0 && !options.skipInvalid;
+  const isEmpty = report.changes.every(({ action }) => action === 'skip');
+  const isUnconfirmed = report.needsConfirmation !== undefined && !confirm;
+  return (
+    <>
+      <Report report={report} />
+      {isBlocked && (
+        <Notice kind="warning">
+          Mend the problems and choose the file again, or tick “Skip entries with problems”.
+        </Notice>
+      )}
+      {isEmpty && !isBlocked && <Notice kind="info">This file would change nothing.</Notice>}
+      {report.needsConfirmation && (
+        <Notice kind="warning">
+          {report.needsConfirmation}
+          <Checkbox
+            mt="xs"
+            radius="sm"
+            label="Go ahead all the same"
+            checked={confirm}
+            onChange={({ target }) => setConfirm(target.checked)}
+          />
+        </Notice>
+      )}
+      {apply.error && <Notice kind="error">{apply.error.message}</Notice>}
+      <Group justify="end" gap="sm">
+        <Button variant="default" disabled={apply.isPending} onClick={() => onFinish()}>
+          Cancel
+        </Button>
+        <Button
+          disabled={stale || isBlocked || isEmpty || isUnconfirmed}
+          loading={apply.isPending}
+          onClick={() => apply.mutate()}
+        >
+          Apply import
+        </Button>
+      </Group>
+    </>
+  );
+}

@@ -1,0 +1,39 @@
+import type { ReactNode } from 'react';
+import type { GroupView, UserView } from '../api/types.js';
+import { PagedTable } from '../components/paged-table.js';
+import { Section } from '../components/section.js';
+import { groupColumns } from '../groups/group-columns.js';
+import { AddMembership, RemoveMembership } from '../groups/membership-controls.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
+
+const TABLE = { label: 'Groups', rowKey: ({ id }: GroupView) => id, empty: 'Not in any group.' };
+
+export function UserGroups({ user }: { user: UserView }): ReactNode {
+  const base = useOrganizationPath();
+  return (
+    <Section title="Groups">
+      <PagedTable
+        {...TABLE}
+        path={`${base}/users/${user.id}/groups`}
+        columns={groupColumns(base)}
+        action={(group) => <RemoveMembership group={group} user={user} />}
+        controls={
+          <AddMembership<GroupView>
+            label="Add to a group"
+            from="groups"
+            option={({ id, displayName }) => ({ value: id, label: displayName })}
+            membership={(groupId) => ({ groupId, userId: user.id })}
+          />
+        }
+      />
+    </Section>
+  );
+}
+
+export function OwnGroups({ userPath }: { userPath: string }): ReactNode {
+  return (
+    <Section title="Groups">
+      <PagedTable {...TABLE} path={`${userPath}/groups`} columns={groupColumns()} />
+    </Section>
+  );
+}

@@ -1,0 +1,32 @@
+import type { ReactNode } from 'react';
+import type { UserView } from '../api/types.js';
+import { useResource } from '../api/use-resource.js';
+import { Loaded } from '../components/loaded.js';
+import { Page } from '../components/page.js';
+import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
+import { SshKeys } from './ssh-keys.js';
+import { UserActions } from './user-actions.js';
+import { UserBadges } from './user-columns.js';
+import { UserFacts } from './user-facts.js';
+import { UserGroups } from './user-groups.js';
+
+export function UserPage(): ReactNode {
+  const parent = { to: `${useOrganizationPath()}/users`, label: 'All users' };
+  const path = useItemPath('users');
+  return (
+    <Loaded query={useResource<UserView>(path)}>
+      {(user) => (
+        <Page
+          title={user.displayName}
+          description={<UserBadges user={user} />}
+          parent={parent}
+          actions={<UserActions user={user} />}
+        >
+          <UserFacts user={user} />
+          <SshKeys userPath={path} />
+          <UserGroups user={user} />
+        </Page>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,42 @@
+import type { UserView } from '../api/types.js';
+import { edited, wholeNumber } from '../forms/api-values.js';
+
+type Profile = 'userName' | 'email' | 'givenName' | 'familyName' | 'displayName' | 'externalId' | 'role';
+
+/** A user as the form holds it: all text. */
+export type UserValues = Record<Profile | 'sshKeys', string> & {
+  posix: Record<keyof UserView['posix'], string>;
+};
+
+export function userValues(user: UserView | undefined): UserValues {
+  return {
+    userName: user?.userName ?? '',
+    email: user?.email ?? '',
+    givenName: user?.givenName ?? '',
+    familyName: user?.familyName ?? '',
+    displayName: user?.displayName ?? '',
+    externalId: user?.externalId ?? '',
+    role: user?.role ?? 'member',
+    sshKeys: '',
+    posix: {
+      username: user?.posix.username ?? '',
+      uid: String(user?.posix.uid ?? ''),
+      gid: String(user?.posix.gid ?? ''),
+      shell: user?.posix.shell ?? '',
+      home: user?.posix.home ?? '',
+    },
+  };
+}
+
+export function userBody(
+  { posix: posixBefore, ...before }: UserValues,
+  { posix: posixAfter, ...after }: UserValues,
+): object {
+  const { sshKeys, ...profile } = edited(before, after);
+  const posix = edited(posixBefore, posixAfter);
+  return {
+    ...profile,
+    posix: { ...posix, uid: wholeNumber(posix.uid), gid: wholeNumber(posix.gid) },
+    sshKeys: sshKeys && [sshKeys],
+  };
+}
