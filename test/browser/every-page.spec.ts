@@ -1,0 +1,86 @@
+import { openOrganization, type TestOrganization } from '../support/organization.js';
+import { useServer } from '../support/server.js';
+import { ed25519Key } from '../support/ssh-keys.js';
+import { useBrowser } from './support/browser.js';
+
+const context = useServer();
+const open = useBrowser();
+
+/** Markup, and a word too long for a phone. */
+const NAME = `<img src=x onerror=alert(1)><b>${'wide'.repeat(12)}</b>`;
+let organization: TestOrganization;
+let user: { id: string };
+let group: { id: string };
+
+beforeAll(async () => {
+  await context.admin.ok('POST', '/api/organizations', { name: 'acme', displayName: NAME });
+  organization = await openOrganization(context.admin, 'acme');
+  const { addUser, addGroup, ok } = organization;
+  const sshKeys = [ed25519Key(NAME), `from="10.0.0.0/8" ${ed25519Key('ada@laptop')}`];
+  user = await addUser('ada@example.org', { displayName: NAME, role: 'admin', sshKeys });
+  const disabled = await addUser('charles@example.org', {
+    givenName: 'Charles',
+    familyName: 'Babbage',
+    active: false,
+  });
+  group = await addGroup(NAME, [user, disabled], { posix: { name: 'wide' } });
+  await ok('POST', '/scim-tokens', { name: NAME, duration: 3 });
+});
+
+test.each([
+  ['light', { colorScheme: 'light' }],
+  ['dark', { colorScheme: 'dark' }],
+  ['phone', { viewport: { width: 360, height: 740 } }],
+] as const)(
+  '%s: every page is accessible, fits the screen, and shows names as text',
+  async (look, options) => {
+    const tab = await open(context.url, { ...options, as: context.admin });
+    const { page } = tab;
+    const inspect = (name: string) => tab.inspect(`${look}-${name}`);
+    const showsName = () =>
+      page.getByRole('main').getByText(NAME).filter({ visible: true }).first().waitFor();
+    await showsName();
+    await inspect('organizations');
+
+    for (const [name, path, dialog] of [
+      ['users', 'users', 'Create user'],
+      ['user', `users/${user.id}`, 'Delete'],
+      ['groups', 'groups', 'Create group'],
+      ['group', `groups/${group.id}`],
+      ['audit', 'audit?action=group'],
+      ['scim', 'settings/scim?groups=wide', 'Create SCIM token'],
+    ]) {
+      await page.goto(`/organizations/acme/${path}`);
+      await showsName();
+      await inspect(name!);
+      if (!dialog) continue;
+      await tab.button(dialog).click();
+      await tab.button('Cancel').click({ trial: true });
+      await inspect(`${name}-dialog`);
+    }
+    await tab.submit('Cancel');
+
+    if (look === 'phone') await tab.button('Menu').click();
+    await tab.follow('Import and export');
+    const buffer = Buffer.from(`userName,uid,colour\n${NAME},2001,red\nbob,12,blue\n`);
+    await tab.field('File to import').setInputFiles({ name: 'people.csv', mimeType: 'text/csv', buffer });
+    await showsName();
+    await inspect('import');
+    await page.goto('/audit');
+    await tab.isAt('Platform audit log');
+    await inspect('platform-audit');
+
+    await page.context().clearCookies();
+    await page.goto('/');
+    await tab.isAt('Sign in');
+    await inspect('sign-in');
+    await page.goto((await organization.ok('POST', `/users/${user.id}/invitation`)).url);
+    await tab.fill({ Password: 'a long password', 'Confirm password': 'a long password' });
+    await inspect('invitation');
+    await tab.button('Set password').click();
+    await tab.isAt('Organizations');
+    await page.goto('/profile');
+    await showsName();
+    await inspect('profile');
+  },
+);

@@ -1,0 +1,143 @@
+import { join } from 'node:path';
+import axe from 'axe-core';
+import type { Locator, Page } from 'playwright-core';
+
+/** A page of the app, found as a person finds things: by role and label. It notes whatever goes wrong in it. */
+export class Tab {
+  /** Console errors (CSP violations among them), uncaught errors, alerts, and requests to other hosts. */
+  readonly faults: string[] = [];
+  private readonly refusals = new Set<number>();
+
+  constructor(
+    readonly page: Page,
+    origin: string,
+  ) {
+    page.on('pageerror', (error) => this.faults.push(String(error)));
+    page.on('dialog', (dialog) => void (this.faults.push(`alert: ${dialog.message()}`), dialog.dismiss()));
+    page.on('request', (request) => {
+      if (new URL(request.url()).origin !== origin) this.faults.push(`request to ${request.url()}`);
+    });
+    page.on('console', (message) => {
+      const status = /^Failed to load resource: .* status of (\d+)/.exec(message.text())?.[1];
+      if (message.type() !== 'error' || this.refusals.has(Number(status))) return;
+      this.faults.push(`${message.text()} (${message.location().url})`);
+    });
+  }
+
+  /** The browser itself logs each error status, also one that the test provokes. */
+  expectRefusals(...statuses: number[]) {
+    for (const status of statuses) this.refusals.add(status);
+  }
+
+  get dialog() {
+    return this.page.getByRole('dialog');
+  }
+
+  get path() {
+    return this.page.url().replace(/^\w+:\/\/[^/]+/, '');
+  }
+
+  field(label: string) {
+    return this.page.getByLabel(label, { exact: true }).and(this.page.locator('input, textarea, select'));
+  }
+
+  button(name: string, within: Page | Locator = this.page) {
+    return within.getByRole('button', { name, exact: true });
+  }
+
+  row(text: string) {
+    return this.page.locator('tbody tr').filter({ hasText: text });
+  }
+
+  follow(name: string) {
+    return this.page.getByRole('link', { name, exact: true }).click();
+  }
+
+  sees(text: string | RegExp) {
+    return this.page.getByText(text).filter({ visible: true }).first().waitFor();
+  }
+
+  isAt(title: string) {
+    return this.page.getByRole('heading', { level: 1, name: title, exact: true }).waitFor();
+  }
+
+  async fill(values: Record<string, string>) {
+    for (const [label, value] of Object.entries(values)) await this.field(label).fill(value);
+  }
+
+  /** Fills the open dialog, presses its button, and waits for it to close. */
+  async submit(action: string, values: Record<string, string> = {}) {
+    await this.fill(values);
+    await this.button(action, this.dialog).click();
+    await this.dialog.waitFor({ state: 'detached' });
+  }
+
+  async pick(label: string, search: string, option: string) {
+    await this.field(label).click();
+    await this.field(label).fill(search);
+    await this.page.getByRole('option', { name: option, exact: true }).click();
+  }
+
+  /** What a screen reader says about the field, once it is marked invalid. */
+  async errorAt(label: string) {
+    const ids = await this.field(label)
+      .and(this.page.locator('[aria-invalid=true]'))
+      .getAttribute('aria-describedby');
+    return this.page
+      .locator(
+        ids!
+          .split(' ')
+          .map((id) => `[id="${id}"]`)
+          .join(),
+      )
+      .first()
+      .textContent();
+  }
+
+  /** Presses a copy button, and returns what the clipboard then holds. */
+  async copy(label: string) {
+    await this.button(`Copy ${label}`).click();
+    await this.button(`Copied ${label}`).waitFor();
+    return this.page.evaluate(() => navigator.clipboard.readText());
+  }
+
+  async signIn(username: string, password: string, organization = '') {
+    await this.fill({ Username: username, Password: password, Organization: organization });
+    await this.button('Sign in').click();
+  }
+
+  async signOut() {
+    await this.page.getByRole('button', { name: /^Account/ }).click();
+    await this.page.getByRole('menuitem', { name: 'Sign out' }).click();
+    await this.isAt('Sign in');
+  }
+
+  /** Fails on a serious axe violation or a page wider than the screen. SCREENSHOT_DIR keeps a picture. */
+  async inspect(name: string) {
+    const { page } = this;
+    await page.waitForFunction(
+      () =>
+        !document.querySelector('[aria-label=Loading], [aria-busy=true]') &&
+        document.getAnimations().length === 0,
+    );
+    const folder = process.env.SCREENSHOT_DIR;
+    // Hiding the caret would take a style that the page's policy forbids.
+    if (folder)
+      await page.screenshot({
+        path: join(folder, `${name}.png`),
+        fullPage: !(await this.dialog.count()),
+        caret: 'initial',
+      });
+    if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source);
+    const { violations } = await page.evaluate<axe.AxeResults>(`axe.run({ resultTypes: ['violations'] })`);
+    const serious = violations
+      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+      .flatMap(({ id, nodes }) =>
+        nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
+      );
+    const overflow = await page.evaluate(
+      () => document.documentElement.scrollWidth - document.documentElement.clientWidth,
+    );
+    expect({ name, serious, overflow }).toEqual({ name, serious: [], overflow: 0 });
+  }
+}
