@@ -16,7 +16,7 @@ export const theme = createTheme({
     sizes: { h1: { fontSize: '1.6rem' }, h2: { fontSize: '1.1rem' }, h3: { fontSize: '0.9rem' } },
   },
   components: {
-    Badge: { defaultProps: { variant: 'light', radius: 'sm', tt: 'none', fw: 600 } },
+    Badge: { defaultProps: { variant: 'light', radius: 'sm', tt: 'none', fw: 600, miw: 'max-content' } },
     // Hints go below, so that inputs side by side stay level.
     InputWrapper: { defaultProps: { inputWrapperOrder: ['label', 'input', 'error', 'description'] } },
     // A stray click must not throw away a half-filled form, or a token that is shown once.
@@ -31,7 +31,7 @@ export const theme = createTheme({
   },
 });
 
-/** Mantine's own shades for these fall short of WCAG's contrast of 4.5 to 1. */
+/** Mantine's own shades for these fall short of WCAG's contrast of 4.5 to 1, or glare on a dark page. */
 export const readableColors: CSSVariablesResolver = () => ({
   variables: {},
   light: {
@@ -50,6 +50,8 @@ export const readableColors: CSSVariablesResolver = () => ({
     '--mantine-color-placeholder': '#9c9c9c',
     '--mantine-color-error': '#ff8787',
     '--mantine-color-anchor': '#91a7ff',
+    '--mantine-color-indigo-light': '#2b3252',
+    '--mantine-color-yellow-light': '#463a1c',
     '--mantine-color-red-filled': '#c92a2a',
     '--mantine-color-red-filled-hover': '#b02525',
   },

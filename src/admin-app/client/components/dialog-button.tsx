@@ -41,7 +41,7 @@ export function DialogButton({
         opened={opened}
         onClose={close}
         title={title}
-        size={wide ? 'lg' : 'md'}
+        size={wide ? '44rem' : 'md'}
         transitionProps={{ exitDuration: 0 }}
       >
         {children(close)}

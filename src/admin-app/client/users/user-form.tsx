@@ -38,10 +38,10 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
     <Form of={form} action={user ? 'Save' : 'Create'} onCancel={close}>
       {!user && (
         <Text size="sm" c="dimmed">
-          Only the username is needed.
+          Only the username is needed. An admin manages this whole organization; a member, their own keys.
         </Text>
       )}
-      <SimpleGrid cols={{ base: 1, xs: 2 }} verticalSpacing="sm">
+      <SimpleGrid cols={{ base: 1, xs: 3 }} verticalSpacing="sm">
         <TextInput
           label="Username"
           autoComplete="off"
@@ -56,16 +56,11 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
           autoCapitalize="none"
           {...form.field('email')}
         />
+        <NativeSelect label="Role" data={ROLES} {...form.field('role')} />
         <TextInput label="Given name" autoComplete="off" {...form.field('givenName')} />
         <TextInput label="Family name" autoComplete="off" {...form.field('familyName')} />
         <TextInput label="Display name" placeholder="Given and family name" {...form.field('displayName')} />
         <TextInput label="External ID" {...form.field('externalId')} />
-        <NativeSelect
-          label="Role"
-          data={ROLES}
-          description="Admins manage this whole organization."
-          {...form.field('role')}
-        />
       </SimpleGrid>
       <Divider label="POSIX identity" labelPosition="left" />
       {user && (
@@ -92,8 +87,6 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
           inputMode="numeric"
           {...form.field('posix.gid')}
         />
-      </SimpleGrid>
-      <SimpleGrid cols={{ base: 1, xs: 2 }} verticalSpacing="sm">
         <TextInput
           label="Home directory"
           placeholder={whenNew('/home/<POSIX name>')}
