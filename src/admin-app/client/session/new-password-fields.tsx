@@ -1,9 +1,9 @@
-import { type GetInputPropsReturnType, matchesField } from '@mantine/form';
+import type { GetInputPropsReturnType } from '@mantine/form';
 import type { ReactNode } from 'react';
 import { PasswordField } from './password-field.js';
 
-export function repeats(field: string): ReturnType<typeof matchesField> {
-  return matchesField(field, 'The two passwords differ.');
+export function repeats(field: string): (text: string, values: Record<string, unknown>) => string | null {
+  return (text, values) => (text === values[field] ? null : 'The two passwords differ.');
 }
 
 interface Props {
