@@ -1,3 +1,5 @@
+import { TooLarge } from '../errors/domain-errors.js';
+
 export interface ImportLimits {
   bytes: number;
   /** Users and groups, together with any lines that cannot be read. */
@@ -26,4 +28,18 @@ export const COMMAND_LIMITS: ImportLimits = {
 
 export function describeSize(bytes: number): string {
   return `${bytes / MIB} MiB`;
+}
+
+/** Counts what a file holds, and refuses the file as soon as that is too much. */
+export class Allowance {
+  private readonly used = { records: 0, memberships: 0 };
+
+  constructor(private readonly limits: ImportLimits) {}
+
+  use(what: 'records' | 'memberships', count: number): void {
+    const { [what]: limit, advice } = this.limits;
+    if ((this.used[what] += count) <= limit) return;
+    const noun = what === 'records' ? 'users and groups' : what;
+    throw new TooLarge(`The file holds more than ${limit.toLocaleString('en')} ${noun}. ${advice}`);
+  }
 }

@@ -3,18 +3,26 @@
  * Export and import share this file, so that one undoes exactly what the other does.
  */
 
+/** What databases and scripts write for a missing value. */
+export const PLACEHOLDER = /^(NULL|null|N\/A|n\/a|NaN|\\N)$/;
+
 /** Formulas, error values, comments, stray quotes, JSON, and numbers that a spreadsheet may have reformatted. */
-const NEEDS_GUARD = /^'*([=+\-@＝＋－＠#"[]|\d+[.,]0+$|\d([.,]\d+)?E\+\d+$)/i;
+const MISLEADING = /^([=+\-@＝＋－＠#"[]|\d+[.,]0+$|\d([.,]\d+)?E\+\d+$)/i;
+
+function needsGuard(text: string): boolean {
+  const bare = text.replace(/^'+/, '');
+  return MISLEADING.test(bare) || PLACEHOLDER.test(bare);
+}
 
 /** Puts the apostrophe that means "this is text" before a value that needs it. */
 export function guardText(text: string): string {
   // Import drops padding anyway, and a formula must not hide behind it.
   const trimmed = text.trim();
-  return NEEDS_GUARD.test(trimmed) ? `'${trimmed}` : trimmed;
+  return needsGuard(trimmed) ? `'${trimmed}` : trimmed;
 }
 
 export function unguardText(cell: string): string {
-  return cell.startsWith("'") && NEEDS_GUARD.test(cell) ? cell.slice(1) : cell;
+  return cell.startsWith("'") && needsGuard(cell) ? cell.slice(1) : cell;
 }
 
 /** One group a line, with a backslash before any character that could be read as a separator. */

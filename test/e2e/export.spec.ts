@@ -64,6 +64,7 @@ describe('export and import into an empty organization', () => {
     '1001.0',
     '1E+05',
     '#N/A',
+    'NULL',
     '="7"',
     'Total',
     'cn=a,ou=b',

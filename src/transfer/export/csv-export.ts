@@ -10,7 +10,7 @@ const COLUMNS: Record<string, (user: ExportedUser) => string> = {
   email: (user) => guardText(user.email ?? ''),
   externalId: (user) => guardText(user.externalId ?? ''),
   active: (user) => String(user.active),
-  posixUsername: (user) => user.posixName,
+  posixUsername: (user) => guardText(user.posixName),
   uid: (user) => String(user.uid),
   gid: (user) => String(user.gid),
   shell: (user) => user.shell,

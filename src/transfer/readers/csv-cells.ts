@@ -1,5 +1,5 @@
 import { InvalidInput } from '../../errors/domain-errors.js';
-import { splitGroupNames, unguardText } from '../spreadsheet-text.js';
+import { PLACEHOLDER, splitGroupNames, unguardText } from '../spreadsheet-text.js';
 import type { FoundKey } from './findings.js';
 import { splitKeys } from './key-lines.js';
 
@@ -17,7 +17,7 @@ const ROUNDED = /^\d([.,]\d+)?E\+\d+$/i;
 
 /** The text that a trimmed cell stands for. */
 export function cellText(column: string, cell: string): string {
-  refuseSpreadsheetError(column, cell);
+  refuseNonValue(column, cell);
   // ="007" is how exports keep a spreadsheet from dropping leading zeros.
   return /^="([^"]*)"$/.exec(cell)?.[1] ?? unguardText(cell);
 }
@@ -31,8 +31,12 @@ export function cellIdentifier(column: string, cell: string): string {
 /** A whole number, with the zero decimals or thousands separators that a spreadsheet adds. */
 export function cellNumber(column: string, cell: string): number {
   const text = cellText(column, cell).replace(/^'/, '').normalize('NFKC');
+  // 1.001E+03 has all its digits; 1.23E+05 has lost some.
+  const [, first, decimals = '', exponent] = /^(\d)[.,](\d+)E\+?(\d+)$/i.exec(text) ?? [];
+  if (first && decimals.length >= Number(exponent)) return Number(`${first}.${decimals}e${exponent}`);
   refuseRounded(column, text);
-  if (/^\d{1,3}[.,]000$/.test(text)) {
+  // Ids start at 100, so 2,000 can only mean two thousand.
+  if (/^\d{3}[.,]000$/.test(text)) {
     throw new InvalidInput(
       column,
       `${text} could mean ${parseInt(text)} or ${parseInt(text)}000. Write digits only`,
@@ -60,20 +64,25 @@ export function cellDisabled(column: string, cell: string): boolean {
 }
 
 export function cellKeys(column: string, cell: string): FoundKey[] {
-  refuseSpreadsheetError(column, cell);
+  refuseNonValue(column, cell);
   return splitKeys(cell.split('\n').map(unguardText));
 }
 
 export function cellGroups(column: string, cell: string): ReturnType<typeof splitGroupNames> {
-  refuseSpreadsheetError(column, cell);
+  refuseNonValue(column, cell);
   if (/^(cn=[^,]*(?<!\\),\s*(ou|dc|cn)=|\[\s*["'\]])/i.test(cell)) {
     throw new InvalidInput(column, 'must be plain group names, separated by ; or | or line breaks');
   }
   return splitGroupNames(cell);
 }
 
-function refuseSpreadsheetError(column: string, cell: string): void {
+function refuseNonValue(column: string, cell: string): void {
   if (SPREADSHEET_ERROR.test(cell)) throw new InvalidInput(column, `holds the spreadsheet error ${cell}`);
+  if (PLACEHOLDER.test(cell))
+    throw new InvalidInput(
+      column,
+      `holds ${cell}. Empty the cell for no value, or write '${cell} for that text`,
+    );
 }
 
 function refuseRounded(column: string, cell: string): void {

@@ -9,7 +9,7 @@ export interface Row {
   cells: string[];
 }
 
-const MAX_ROW_BYTES = 4 * 1024 * 1024;
+const MAX_ROW_BYTES = 2 ** 20;
 
 /** The rows below the header, each with the line that it starts on. */
 export async function* readRows(
@@ -45,7 +45,9 @@ export async function* readRows(
       yield { line: lines.shift() ?? nextLine, cells };
   } catch (error) {
     // The parser's own messages quote the cell, which may be a secret.
-    throw error instanceof CsvError ? unclosedQuote(nextLine) : error;
+    if (!(error instanceof CsvError)) throw error;
+    if (error.code !== 'CSV_MAX_RECORD_SIZE') throw unclosedQuote(nextLine);
+    throw new UnreadableFile(`Line ${nextLine}: the row is longer than 1 MiB. Is a quote not closed?`);
   }
 }
 

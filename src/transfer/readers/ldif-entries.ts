@@ -32,7 +32,11 @@ export class LdifEntry {
   }
 }
 
-const ATTRIBUTE = /^([A-Za-z0-9][\w.-]*)((?:;[\w=*.-]+)*)[ \t]*:([:<]?)/;
+/** Far more than any real entry has. */
+export const MAX_ATTRIBUTES = 1000;
+const MAX_VALUE_LENGTH = 65_536;
+
+const ATTRIBUTE = /^([A-Za-z0-9][\w.-]{0,99})(;[\w=*.;-]{1,99}|)[ \t]*:([:<]?)/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 /**
@@ -44,6 +48,7 @@ export async function* readEntries(file: TextFile, wanted: ReadonlySet<string>):
   let pending = '';
   let pendingLine = 0;
   let line = 0;
+  let padding = '';
   const finishLine = (): void => {
     const skipped =
       pending === '' || pending.startsWith('#') || (!entry && /^version:\s*1\s*$/i.test(pending));
@@ -58,7 +63,9 @@ export async function* readEntries(file: TextFile, wanted: ReadonlySet<string>):
       const blank = text === '' || (indented && text.trim() === '');
       // A line of spaces may be the fold of a value that ends in one, so only the next "dn:" ends the entry.
       if (indented && pending !== '') {
-        pending += text.slice(1);
+        pending =
+          (padding && pending.endsWith(padding) ? pending.slice(0, -padding.length) : pending) +
+          text.slice(1);
         continue;
       }
       finishLine();
@@ -67,6 +74,8 @@ export async function* readEntries(file: TextFile, wanted: ReadonlySet<string>):
         entry = undefined;
       }
       if (!blank) [pending, pendingLine] = [text, line];
+      // Spaces before a fold belong to the value, unless they are after every line, even after a class name.
+      if (text.endsWith(' ') && /^objectClass:/i.test(text)) padding = text.slice(text.trimEnd().length);
     }
   }
   finishLine();
@@ -74,6 +83,9 @@ export async function* readEntries(file: TextFile, wanted: ReadonlySet<string>):
 }
 
 function addLine(entry: LdifEntry, text: string, line: number, wanted: ReadonlySet<string>): void {
+  if (entry.attributes.size + entry.faults.length > MAX_ATTRIBUTES) {
+    throw new UnreadableFile(`Line ${entry.line}: what starts here is not an LDIF entry.`);
+  }
   const match = ATTRIBUTE.exec(text);
   if (!match) {
     const limit = /^(Size|Time|Administrative) limit exceeded/.exec(text);
@@ -93,9 +105,12 @@ function addLine(entry: LdifEntry, text: string, line: number, wanted: ReadonlyS
   let attribute = entry.attributes.get(name);
   if (!attribute) entry.attributes.set(name, (attribute = { values: [], lines: [] }));
   if (!wanted.has(name)) return;
+  if (text.length > MAX_VALUE_LENGTH) return fault(`is longer than ${MAX_VALUE_LENGTH} characters`);
 
   let value = text.slice(prefix.length).trim();
   if (marker === ':') {
+    // An editor may have padded the folded lines.
+    value = value.replace(/[ \t]/g, '');
     if (!BASE64.test(value) || value.length % 4 !== 0) return fault('is not valid base64');
     const bytes = Buffer.from(value, 'base64');
     // Only a password's first characters matter, and FreeIPA keeps keys in SSH's binary form.

@@ -1,9 +1,10 @@
 import { type Findings, findingsOf } from '../../../test/support/findings.js';
+import { UPLOAD_LIMITS } from '../import-limits.js';
 import { readLdif } from './ldif-reader.js';
 
 const NOW = Date.UTC(2025, 0, 1);
 const read = (...entries: string[]): Promise<Findings> =>
-  findingsOf((file) => readLdif(file, NOW), entries.join('\n\n'));
+  findingsOf((file) => readLdif(file, UPLOAD_LIMITS, NOW), entries.join('\n\n'));
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 const account = (name: string, ...more: string[]): string =>
   [`dn: uid=${name},dc=x`, 'objectClass: posixAccount', `uid: ${name}`, 'uidNumber: 1001', ...more].join(
@@ -19,7 +20,7 @@ describe('readLdif', () => {
       account(
         'ada',
         'CN;lang-fr: Adèle',
-        `CN:: ${base64('Adå King').replace(/.{5}/, '$&\n ')}`,
+        `CN:: ${base64('Adå King').replace(/.{5}/, '$&  \n ')}`,
         '# inside',
         'LOGINshell:/bin/\n zsh',
         'jpegPhoto:: /9j/',
@@ -40,6 +41,16 @@ describe('readLdif', () => {
       ['bob', 1001],
       ['cy', 1001],
     ]);
+  });
+
+  it.each(['', '  '])('keeps the space before a fold, but not %j after every line', async (padding) => {
+    const { users } = await read(account('ada', 'cn: Ada \n Ki\n ng').replace(/$/gm, padding));
+    expect(users).toMatchObject([{ displayName: 'Ada King' }]);
+  });
+
+  it('stops flattening a nesting that would take too long', async () => {
+    const chain = Array.from({ length: 1500 }, (_, at) => group(`g${at}`, `member: cn=g${at + 1},dc=x`));
+    await expect(read(...chain)).rejects.toThrow('more than 1,000,000 memberships');
   });
 
   it('takes the uid in the name, not an alias', async () => {

@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
+import { Allowance, type ImportLimits } from '../import-limits.js';
 import { findExtra } from '../ldif-extras.js';
 import { Tally } from '../tally.js';
 import { type ClearableField, type Finding, type FoundGroup, type MemberReference } from './findings.js';
 import { canonicalDn, namingValue } from './ldif-dn.js';
-import { incompleteSearch, type LdifEntry, readEntries } from './ldif-entries.js';
+import { incompleteSearch, type LdifEntry, MAX_ATTRIBUTES, readEntries } from './ldif-entries.js';
 import { namingAttribute, readId, readUser, USER_ATTRIBUTES } from './ldif-user.js';
 import type { TextFile } from './text-file.js';
 
@@ -37,7 +38,13 @@ interface ListedGroup {
 }
 
 /** Reads users and groups from LDIF. Groups come last, since a member may follow the group that names it. */
-export async function* readLdif(file: TextFile, now = Date.now()): AsyncGenerator<Finding> {
+export async function* readLdif(
+  file: TextFile,
+  limits: ImportLimits,
+  now = Date.now(),
+): AsyncGenerator<Finding> {
+  // For what is held back or walked here, and so is not yet counted by whoever takes the findings.
+  const allowance = new Allowance(limits);
   const userLines = new Map<string, number>();
   const groups: ListedGroup[] = [];
   const groupsByDn = new Map<string, ListedGroup>();
@@ -55,13 +62,15 @@ export async function* readLdif(file: TextFile, now = Date.now()): AsyncGenerato
       if (entry.has('dn') && entry.faults.length === 0) others.add(entry.line);
       continue;
     }
-    for (const name of entry.attributes.keys()) if (!WANTED.has(name)) unused.add(name);
+    for (const name of entry.attributes.keys())
+      if (!WANTED.has(name) && unused.size < MAX_ATTRIBUTES) unused.add(name);
     if (kind === 'user') {
       const user = readUser(entry, dn, classes, now);
       for (const field of CLEARABLE) if (user[field] !== undefined) carried.add(field);
       userLines.set(dn, entry.line);
       yield user;
     } else {
+      allowance.use('records', 1);
       const group = readGroup(entry, dn);
       groups.push(group);
       groupsByDn.set(dn, group);
@@ -69,7 +78,10 @@ export async function* readLdif(file: TextFile, now = Date.now()): AsyncGenerato
   }
 
   for (const group of groups) {
-    yield { ...group.found, members: group.found.members && flatten(group, groupsByDn, userLines) };
+    yield {
+      ...group.found,
+      members: group.found.members && flatten(group, groupsByDn, userLines, allowance),
+    };
     await setImmediate();
   }
   yield { kind: 'carried', fields: [...carried] };
@@ -87,16 +99,16 @@ export async function* readLdif(file: TextFile, now = Date.now()): AsyncGenerato
 /** Faults the records that are not plain entries, except the ones that ldapsearch adds to a whole result. */
 function checkRecordType(entry: LdifEntry): void {
   const { line } = entry;
+  const result = entry.has('search') ? entry.first('result') : undefined;
+  if (result !== undefined && !/^0\b/.test(result))
+    throw incompleteSearch(line, `result ${result.slice(0, 60)}`);
   if (entry.has('dn')) {
     if ((entry.first('changetype') ?? 'add').toLowerCase() === 'add') return;
     entry.faults.push({
       line,
       message: 'The record describes a change (changetype). Only whole entries are read',
     });
-  } else if (entry.has('search') && entry.has('result')) {
-    const result = entry.first('result') ?? '';
-    if (!/^0\b/.test(result)) throw incompleteSearch(line, `result ${result.slice(0, 60)}`);
-  } else if (!entry.has('ref') && entry.faults.length === 0) {
+  } else if (result === undefined && !entry.has('ref') && entry.faults.length === 0) {
     entry.faults.push({
       line,
       message: 'The record has no "dn:" line. Is there an empty line inside an entry?',
@@ -144,11 +156,13 @@ function flatten(
   group: ListedGroup,
   groups: Map<string, ListedGroup>,
   userLines: Map<string, number>,
+  allowance: Allowance,
 ): MemberReference[] {
   const members = new Set<MemberReference>();
   // A set that grows while it is walked visits each group once, so a cycle ends by itself.
   const reached = new Set([group]);
   for (const { memberNames, memberDns } of reached) {
+    allowance.use('memberships', memberNames.length + memberDns.length);
     for (const name of memberNames) members.add(name);
     for (const written of memberDns) {
       const dn = canonicalDn(written);

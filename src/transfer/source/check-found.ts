@@ -35,16 +35,16 @@ export function checkedGroup(found: FoundGroup, faults: Fault[]): SourceGroup['v
 /** The user's key lines. A bad key on a line of its own is reported and left out; in a cell it is the row's fault. */
 export function checkedKeys(found: FoundUser, faults: Fault[], ledger: Ledger): string[] | undefined {
   if (!found.sshKeys) return undefined;
+  if (found.sshKeys.length > MAX_KEYS_PER_USER) {
+    faults.push({ line: found.line, message: `a user can have at most ${MAX_KEYS_PER_USER} SSH keys` });
+    return undefined;
+  }
   const lines = new Set<string>();
   for (const [index, { text, place }] of found.sshKeys.entries()) {
     const reason = reasonAgainst(() => lines.add(parseSshKey('key', text).line));
     if (reason !== undefined && place) ledger.problem(place, found.userName, `the SSH key ${reason}`);
     else if (reason !== undefined)
       faults.push({ line: found.line, message: `SSH key ${index + 1} ${reason}` });
-    if (lines.size > MAX_KEYS_PER_USER || faults.length > MAX_KEYS_PER_USER) {
-      faults.push({ line: found.line, message: `has more than ${MAX_KEYS_PER_USER} SSH keys` });
-      break;
-    }
   }
   return [...lines];
 }

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { TooLarge } from '../../errors/domain-errors.js';
-import type { ImportLimits } from '../import-limits.js';
+import { Allowance, type ImportLimits } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
 import { Ledger, type ListLimits } from '../ledger.js';
 import type { Progress } from '../progress.js';
@@ -42,7 +42,7 @@ export async function readFileSource(
   const text = openText(bytes, options);
   const format = stated ?? detectFormat(text.head());
   const builder = newBuilder(format, options);
-  await take(builder, text, format === 'csv' ? readCsv(text) : readLdif(text));
+  await take(builder, text, format === 'csv' ? readCsv(text) : readLdif(text, options.limits));
   return builder.source;
 }
 
@@ -75,7 +75,7 @@ export async function readUnixSource(
 }
 
 function newBuilder(format: ImportFormat, { minId, limits, listed }: ReadOptions): SourceBuilder {
-  return new SourceBuilder(format, new SystemIds(format, minId), limits, new Ledger(listed));
+  return new SourceBuilder(format, new SystemIds(format, minId), new Allowance(limits), new Ledger(listed));
 }
 
 function openText(bytes: Buffer, { encoding, progress }: ReadOptions): TextFile {

@@ -1,7 +1,6 @@
-import { TooLarge } from '../../errors/domain-errors.js';
 import { checkGroup } from '../../groups/group-rules.js';
 import { foldCase } from '../../text/fold-case.js';
-import type { ImportLimits } from '../import-limits.js';
+import type { Allowance } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
 import type { Ledger } from '../ledger.js';
 import type { ClearableField, Fault, Finding, FoundGroup, FoundUser } from '../readers/findings.js';
@@ -17,12 +16,11 @@ export class SourceBuilder {
   readonly source: Source;
   private readonly firstLines = new Map<string, Map<string | number, number>>();
   private readonly namedGroups = new Map<string, SourceGroup>();
-  private readonly counted = { records: 0, memberships: 0 };
 
   constructor(
     format: ImportFormat,
     private readonly system: SystemIds,
-    private readonly limits: ImportLimits,
+    private readonly allowance: Allowance,
     private readonly ledger: Ledger,
   ) {
     this.source = { format, users: [], groups: [], withheld: [], unreadLines: 0, ledger };
@@ -31,7 +29,7 @@ export class SourceBuilder {
   add(finding: Finding): void {
     if (finding.kind === 'note') return this.ledger.note(finding.message);
     if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
-    this.count('records', 1);
+    this.allowance.use('records', 1);
     if (finding.kind === 'user') return this.addUser(finding);
     if (finding.kind === 'group') return this.addGroup(finding);
     this.ledger.problem(finding.place, '', finding.message);
@@ -66,7 +64,7 @@ export class SourceBuilder {
       ['UID', values.uid],
     ];
     if (!this.claim(claims, line, faults)) return false;
-    this.count('memberships', found.groups?.length ?? 0);
+    this.allowance.use('memberships', found.groups?.length ?? 0);
     const groups = found.groups?.map((name) => this.groupNamed(name, found));
     this.source.users.push({ file, line, values, knownByLogin, keys, groups });
     return true;
@@ -76,7 +74,7 @@ export class SourceBuilder {
   private groupNamed(name: string, { line, doubtfulGroups }: FoundUser): SourceGroup {
     let group = this.namedGroups.get(name) ?? this.namedGroups.get(foldCase(name));
     if (!group) {
-      this.count('records', 1);
+      this.allowance.use('records', 1);
       const values = checkGroup({ displayName: name }) as SourceGroup['values'];
       group = { line, values, knownByName: true, doubtful: doubtfulGroups?.includes(name) };
       this.namedGroups.set(name, group).set(foldCase(name), group);
@@ -88,7 +86,7 @@ export class SourceBuilder {
   private addGroup(found: FoundGroup): void {
     const { file, line, displayName, gid, members, knownByName = false } = found;
     const faults = [...(found.faults ?? [])];
-    this.count('memberships', members?.length ?? 0);
+    this.allowance.use('memberships', members?.length ?? 0);
     const skip = faults.length === 0 ? (found.skip ?? this.system.whySkipGroup(found)) : undefined;
     const unchecked = skip !== undefined || (displayName === '' && faults.length > 0);
     const values = unchecked ? { displayName, gid } : checkedGroup(found, faults);
@@ -130,16 +128,6 @@ export class SourceBuilder {
         else if (field === 'active') user.values.active ??= true;
         else user.values[field] ??= null;
       }
-    }
-  }
-
-  private count(what: 'records' | 'memberships', more: number): void {
-    this.counted[what] += more;
-    if (this.counted[what] > this.limits[what]) {
-      const noun = what === 'records' ? 'users and groups' : what;
-      throw new TooLarge(
-        `The file holds more than ${this.limits[what].toLocaleString('en')} ${noun}. ${this.limits.advice}`,
-      );
     }
   }
 }
