@@ -57,6 +57,8 @@ export function watchPool(pool: pg.Pool, silenceMs: number): void {
     if (!watched.has(client)) {
       watched.add(client);
       socketOf(client).on('timeout', () => socketOf(client).destroy());
+      // Once we have said goodbye, a database that hangs must not keep the process from ending.
+      socketOf(client).on('finish', () => socketOf(client).destroy());
       // Whoever uses the connection gets the error from their query; unheard, it would end the process.
       client.on('error', () => undefined);
     }
