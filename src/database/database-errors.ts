@@ -1,11 +1,17 @@
 import pg from 'pg';
-import { QueryFailedError, QueryRunnerAlreadyReleasedError } from 'typeorm';
+import {
+  QueryFailedError,
+  QueryRunnerAlreadyReleasedError,
+  QueryRunnerProviderAlreadyReleasedError,
+} from 'typeorm';
 import { Conflict, Unavailable } from '../errors/domain-errors.js';
 
 /** SQLSTATEs that say "not now" rather than "not this statement". */
 const OUTAGE_STATE = /^(08|28|40|53|57|58|3D000|55000|55P03|25006|25P03)/;
 const OUTAGE_MESSAGE =
   /^(Connection terminated|timeout (exceeded|expired)|Client (has encountered|was closed)|Cannot use a pool)/;
+/** TypeORM throws the last two when the connection broke between two statements of a transaction. */
+const OUTAGE_KINDS = [Unavailable, QueryRunnerAlreadyReleasedError, QueryRunnerProviderAlreadyReleasedError];
 const SOCKET_CALLS = ['connect', 'getaddrinfo'];
 
 function driverError(error: unknown): unknown {
@@ -14,7 +20,7 @@ function driverError(error: unknown): unknown {
 
 /** Whether this error means that the database could not be reached, or did not answer in time. */
 export function isOutage(error: unknown): boolean {
-  if (error instanceof Unavailable || error instanceof QueryRunnerAlreadyReleasedError) return true;
+  if (OUTAGE_KINDS.some((kind) => error instanceof kind)) return true;
   const cause = driverError(error);
   if (cause instanceof pg.DatabaseError) return OUTAGE_STATE.test(cause.code ?? '');
   const { message = '', code = '', syscall = '' } = (cause ?? {}) as Partial<NodeJS.ErrnoException>;
