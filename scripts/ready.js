@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 
 const CLIENT = join('src', 'admin-app', 'client');
 const VITE_CONFIG = join(CLIENT, 'vite.config.ts');
+const BUILD_INFO = join('dist', 'src', '.tsbuildinfo');
 const force = process.argv.includes('--rebuild');
 
 function run(label, command, args) {
@@ -64,11 +65,13 @@ function filesUnder(folder) {
 }
 
 function buildServer() {
-  run('Compiling the server', process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.json']);
+  if (force) rmSync(BUILD_INFO, { force: true });
+  const tsc = ['node_modules/typescript/bin/tsc', '--incremental', '--tsBuildInfoFile', BUILD_INFO];
+  run('Compiling the server', process.execPath, tsc);
   // Pruned rather than emptied first, so that a server running from here keeps its files.
   for (const file of filesUnder(join('dist', 'src'))) {
     const source = file.slice('dist/'.length).replace(/\.(d\.ts|js)$/, '.ts');
-    if (!existsSync(source)) rmSync(file);
+    if (file !== BUILD_INFO && !existsSync(source)) rmSync(file);
   }
   if (existsSync('dist/src/main.js')) chmodSync('dist/src/main.js', 0o755);
 }
