@@ -24,7 +24,12 @@ export function useDisposables(after: (work: () => Promise<void>) => void) {
       keep(await mkdtemp(join(tmpdir(), 'rollcall-test-')), (path) => rm(path, { recursive: true })),
     database: async () => keep(await createDatabase(), ({ drop }) => drop()),
     server: async (env: Record<string, string>) =>
-      keep(await spawnServer({ ...ADMIN_ENV, ...env }), ({ stop }) => stop()),
+      keep(await spawnServer({ ...ADMIN_ENV, ...env }), async ({ stop }) => {
+        // A server that a failed test left stuck must not outlive the run.
+        const timer = setTimeout(() => void stop('SIGKILL'), 20_000);
+        await stop();
+        clearTimeout(timer);
+      }),
     /** Takes a lock in a transaction of its own, which holds up whoever needs it until `release`. */
     async lock(url: string, statement: string) {
       const client = keep(
