@@ -26,12 +26,12 @@ export class OrganizationChanges {
 
   /** Writers of one organization take turns, so what one has checked stays true until it commits. */
   run<T>(tenant: Tenant, actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
-    const deadline = performance.now() + this.settings.databaseTimeoutMs * ADMIN_TIMEOUT_FACTOR;
+    const waitMs = this.settings.databaseTimeoutMs * ADMIN_TIMEOUT_FACTOR;
+    const late = (): Error => new Unavailable("The organization's earlier changes took too long.");
     // They queue here first. Waiting at the lock, behind an import, they would hold every connection.
-    return this.turns.run(tenant.id, () => {
-      if (performance.now() > deadline) throw new Unavailable('Earlier changes took too long.');
-      return this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager)));
-    });
+    return this.turns.runWithin(tenant.id, waitMs, late, () =>
+      this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager))),
+    );
   }
 
   /** Takes the organization's turn inside a transaction that the caller has opened. */

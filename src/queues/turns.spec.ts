@@ -16,3 +16,12 @@ test('work under one key runs in order, past a failure, while another key goes a
   await Promise.all(rest);
   expect([done, turns.length('a')]).toEqual([['other', 'second', 'third'], 0]);
 });
+
+test('work that waits for its own turn fails, is not done later, and frees the line', async () => {
+  const turns = new Turns<string>();
+  const done: string[] = [];
+  const within = (work: () => Promise<unknown>) => turns.runWithin('a', 1, () => new Error('late'), work);
+  await expect(within(() => within(async () => done.push('nested')))).rejects.toThrow('late');
+  await turns.run('a', async () => done.push('next'));
+  expect(done).toEqual(['next']);
+});

@@ -17,4 +17,19 @@ export class Turns<Key> {
     line.last = result.catch(() => undefined);
     return result;
   }
+
+  /** As `run`, but if the turn has not come within `waitMs`, fails with `late()` and never does the work. */
+  runWithin<T>(key: Key, waitMs: number, late: () => Error, work: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      let wanted = true;
+      const timer = setTimeout(() => {
+        wanted = false;
+        reject(late());
+      }, waitMs);
+      this.run(key, async () => {
+        clearTimeout(timer);
+        if (wanted) resolve(await work());
+      }).catch(reject);
+    });
+  }
 }
