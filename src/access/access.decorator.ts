@@ -1,4 +1,4 @@
-import { applyDecorators, SetMetadata } from '@nestjs/common';
+import type { Type } from '@nestjs/common';
 import { ApiSecurity } from '@nestjs/swagger';
 
 export const ORGANIZATION_ROUTE = 'api/organizations/:organization';
@@ -24,7 +24,22 @@ export type Credential = NonNullable<(typeof CREDENTIALS)[AccessRule]>;
 /** Says who may call a route or controller. A route without it is refused to everyone. */
 export function Access(rule: AccessRule): ClassDecorator & MethodDecorator {
   const credential = CREDENTIALS[rule];
-  return applyDecorators(SetMetadata(ACCESS_RULE, rule), ...(credential ? [ApiSecurity(credential)] : []));
+  return (target: object, key: string | symbol = '', method?: PropertyDescriptor): void => {
+    // OpenAPI adds a controller's security to a route's own, whereas a route's rule replaces the controller's.
+    for (const route of method ? [method] : methodsWithoutRule(target as Type)) {
+      if (credential) ApiSecurity(credential)(target, key, route);
+    }
+    Reflect.defineMetadata(ACCESS_RULE, rule, (method?.value as object | undefined) ?? target);
+  };
+}
+
+function methodsWithoutRule(controller: Type): PropertyDescriptor[] {
+  return Object.values(Object.getOwnPropertyDescriptors(controller.prototype)).filter(
+    ({ value }) =>
+      typeof value === 'function' &&
+      value !== controller &&
+      !Reflect.hasMetadata(ACCESS_RULE, value as object),
+  );
 }
 
 export function accessRuleOf(handler: object, controller: object): AccessRule | undefined {

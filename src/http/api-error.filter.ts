@@ -2,8 +2,15 @@ import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common'
 import type { Response } from 'express';
 import { Conflict, InvalidInput } from '../errors/domain-errors.js';
 import { failWith } from './failure.js';
+import { Field, OptionalField } from './field.decorator.js';
 
-/** Every error outside SCIM: `{ statusCode, message, field? }`. */
+export class ApiError {
+  @Field('integer') statusCode!: number;
+  @Field('string') message!: string;
+  @OptionalField('string', { description: 'The field at fault, such as posix.uid' }) field?: string;
+}
+
+/** Answers every error outside SCIM. */
 @Catch()
 export class ApiErrorFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
@@ -17,6 +24,6 @@ export class ApiErrorFilter implements ExceptionFilter {
     const { status, message } = failWith(error, response);
     const field = error instanceof InvalidInput || error instanceof Conflict ? error.field : undefined;
     response.removeHeader('Content-Disposition');
-    response.type('json').json({ statusCode: status, message, field });
+    response.type('json').json({ statusCode: status, message, field } satisfies ApiError);
   }
 }

@@ -1,7 +1,9 @@
 import { Controller, Get, type INestApplication, Injectable } from '@nestjs/common';
-import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
+import { DocumentBuilder, getSchemaPath, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { Access } from '../access/access.decorator.js';
 import { VERSION } from '../config/version.js';
+import { ApiError } from '../http/api-error.filter.js';
+import { Field, OptionalField } from '../http/field.decorator.js';
 
 /** The OpenAPI description of the running app, add-on modules included. Built when first asked for. */
 @Injectable()
@@ -21,7 +23,8 @@ export class OpenApi {
       .addSecurity('scimToken', bearer)
       .addSecurity('metricsToken', bearer)
       .build();
-    this.build = () => withPathParameters(SwaggerModule.createDocument(app, base));
+    this.build = () =>
+      complete(SwaggerModule.createDocument(app, base, { extraModels: [ApiError, ScimError] }));
   }
 
   get document(): OpenAPIObject | undefined {
@@ -29,9 +32,24 @@ export class OpenApi {
   }
 }
 
-/** Handlers get the organization from their guard, so no decorator declares that part of the path. */
-function withPathParameters(document: OpenAPIObject): OpenAPIObject {
+class ScimError {
+  @Field('strings') schemas!: string[];
+  @Field('string') status!: string;
+  @OptionalField('string') scimType?: string;
+  @Field('string') detail!: string;
+}
+
+/** Adds what comes from guards and filters, which no handler declares: the organization in the path, and errors. */
+function complete(document: OpenAPIObject): OpenAPIObject {
   for (const [path, item] of Object.entries(document.paths)) {
+    const [type, model] = path.includes('/scim/v2')
+      ? ['application/scim+json', ScimError]
+      : ['application/json', ApiError];
+    for (const operation of [item.get, item.post, item.put, item.patch, item.delete]) {
+      if (!operation) continue;
+      const content = { [type]: { schema: { $ref: getSchemaPath(model) } } };
+      operation.responses.default ??= { description: 'An error', content };
+    }
     const names = [...path.matchAll(/\{(\w+)\}/g)].map((match) => match[1]!);
     item.parameters = names.map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }));
   }
