@@ -9,6 +9,7 @@ export { type Actor, CurrentActor, CurrentTenant, type Tenant } from './access/c
 export { Database } from './database/database.js';
 export type { Listing, ListOptions } from './database/listing.js';
 export { Field, OptionalField } from './http/field.decorator.js';
+export { checkName, checkText } from './text/text-rules.js';
 
 export { AuditModule } from './audit/audit.module.js';
 export { AuditService } from './audit/audit.service.js';

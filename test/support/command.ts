@@ -7,8 +7,13 @@ const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
 type Env = Record<string, string>;
 
 /** The built `rollcall` as a real process, which sees no settings but these. */
-export function spawnCommand(args: string[], env: Env, input = '', cwd = tmpdir()) {
-  const child = spawn(process.execPath, [MAIN, ...args], {
+export function spawnCommand(args: string[], env: Env, input?: string, cwd?: string) {
+  return spawnProgram([MAIN, ...args], env, input, cwd);
+}
+
+/** As `spawnCommand`, for any Node program. */
+export function spawnProgram(args: string[], env: Env, input = '', cwd = tmpdir()) {
+  const child = spawn(process.execPath, args, {
     cwd,
     env: { PATH: process.env.PATH, ...env },
   });
@@ -30,7 +35,7 @@ export function spawnCommand(args: string[], env: Env, input = '', cwd = tmpdir(
         };
         check();
         child.stdout.on('data', check);
-        void exited.then(() => reject(new Error(`rollcall ${args[0]} ended: ${output.stderr}`)));
+        void exited.then(() => reject(new Error(`${args.join(' ')} ended: ${output.stderr}`)));
       }),
     stop(signal: NodeJS.Signals = 'SIGTERM') {
       child.kill(signal);
