@@ -21,15 +21,24 @@ export async function listPage<Row extends ObjectLiteral>(
   { search, offset, limit }: ListOptions,
 ): Promise<Listing<Row>> {
   if (search) {
-    // Line breaks cannot be stored, so no match spans two columns.
-    const haystack = `fold_case(concat_ws(E'\\n', ${searchColumns.join(', ')}))`;
-    query.andWhere(`strpos(${haystack}, fold_case(:search)) > 0`, { search });
+    // Column by column, since only text that is not ASCII takes fold_case's slow path.
+    const tests = searchColumns.map(
+      (column) => `strpos(fold_case(CAST(${column} AS text)), fold_case(:search)) > 0`,
+    );
+    query.andWhere(`(${tests.join(' OR ')})`, { search });
   }
-  const [items, counted] = await Promise.all([
-    query.clone().offset(offset).limit(limit).getMany(),
-    query.clone().select('count(*)', 'total').orderBy().getRawOne<{ total: number }>(),
-  ]);
-  return { items, total: counted!.total, offset, limit };
+  const page = query.clone().offset(offset).limit(limit);
+  const count = async (): Promise<number> =>
+    (await query.clone().select('count(*)', 'total').orderBy().getRawOne<{ total: number }>())!.total;
+  if (!search) {
+    const [items, total] = await Promise.all([page.getMany(), count()]);
+    return { items, total, offset, limit };
+  }
+  // No index serves a search, so the page and the total come from the same pass over the rows.
+  const { entities, raw } = await page
+    .addSelect('count(*) OVER ()', 'total')
+    .getRawAndEntities<{ total: number }>();
+  return { items: entities, total: raw[0]?.total ?? (offset === 0 ? 0 : await count()), offset, limit };
 }
 
 export function mapListing<From, To>(listing: Listing<From>, convert: (item: From) => To): Listing<To> {
