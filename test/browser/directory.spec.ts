@@ -95,6 +95,8 @@ test('the server searches and pages a list, and the URL keeps the place', async 
   expect(tab.path).toMatch(/users\?search=USER1$/);
   await tab.page.goto(`/organizations/${organization.name}/users?page=9`);
   await tab.sees('26–30 of 30');
+  await tab.page.goto(`/organizations/${organization.name}/users?search=user&page=9`);
+  await tab.sees('26–30 of 30');
 });
 
 test('a view shows that it is loading, then why it failed, and recovers', async () => {
