@@ -21,7 +21,7 @@ createRoot(document.getElementById('root')!).render(
     cssVariablesResolver={readableColors}
     getStyleNonce={() => nonce}
   >
-    <Notifications limit={3} />
+    <Notifications limit={3} position="bottom-left" containerWidth={300} />
     <QueryClientProvider client={queryClient}>
       {/* Inputs show values that live in the URL, so it must change in step with them. */}
       <BrowserRouter useTransitions={false}>
