@@ -13,6 +13,7 @@ import { Parameters } from './query/parameters.js';
 import { ListQuery, ResourceQuery } from './query/resource-query.js';
 import type { Scope } from './query/scope.js';
 import { SqlValues } from './query/sql-values.js';
+import { readJson } from './reading/read-json.js';
 
 type ScopeOf = (parameters: Parameters, id?: string) => Scope;
 
@@ -44,19 +45,19 @@ export class Resources {
     const notFound = (): NotFound => new NotFound('There is no resource with this id.');
     if (!isUuid(id)) throw notFound();
     const parameters = new Parameters(request.url);
-    const { prelude, jsonSql } = new ResourceQuery(
+    const query = new ResourceQuery(
       request.grant.tenant,
       endpointOf(request, this.settings),
       scopeOf(parameters, id),
       parameters,
     );
-    const sql = new SqlValues(prelude.values);
-    const statement = `${prelude.sql} SELECT ${VERSION_SQL} AS version, ${jsonSql} AS json
-      FROM resources r WHERE r.id = ${sql.add(id, 'uuid')}`;
-    const [row] = await this.pool.snapshot((reader) =>
-      reader.query<{ version: number; json: string }>(statement, sql.values),
-    );
-    if (!row) throw notFound();
-    return { parts: [row.json], etag: etagOf(row.version) };
+    const sql = new SqlValues(query.prelude.values);
+    const statement = `${query.prelude.sql} SELECT seq, ${VERSION_SQL} AS version
+      FROM resources r WHERE id = ${sql.add(id, 'uuid')}`;
+    return this.pool.snapshot(async (reader) => {
+      const [found] = await reader.query<{ seq: number; version: number }>(statement, sql.values);
+      if (!found) throw notFound();
+      return { parts: (await readJson(query, [[found.seq]], reader)).flat(), etag: etagOf(found.version) };
+    });
   }
 }

@@ -1,6 +1,6 @@
 /**
  * One declaration per attribute. /Schemas, filters, sorting, selection and the served JSON are all
- * made from it. In its SQL, `r` is the resource's row, $1 the organization and $2 the endpoint's URL.
+ * made from it. In its SQL, `r` is the resource's row and $1 the organization.
  */
 export interface Attribute {
   name: string;
@@ -9,16 +9,16 @@ export interface Attribute {
   /** The value. A complex attribute has `subAttributes` instead. */
   sql?: string;
   subAttributes?: Attribute[];
-  /** Makes it multi-valued, with one value for each of these rows. */
-  rows?: { from: string; where: string; orderBy: string };
+  /** Makes it multi-valued, with one value for each row whose `owner` is the resource's `seq`. */
+  rows?: { from: string; owner: string; orderBy: string };
   /** Makes it multi-valued, with one value when this holds, and absent otherwise. */
   oneValueIf?: string;
   /** The SQL may give NULL; the attribute is then left out. */
   optional?: boolean;
   /** The SQL gives a uuid rather than text. */
   uuid?: boolean;
-  /** The text never holds a quote or backslash, so it needs no escaping in JSON. */
-  plain?: boolean;
+  /** Makes the value a URL: the endpoint, this path, then what the SQL gives. */
+  under?: string;
   /** `request`: served only when `attributes` asks for it. */
   returned?: 'always' | 'request';
   caseExact?: boolean;
@@ -49,9 +49,9 @@ export function isMultiValued(attribute: Attribute): boolean {
   return attribute.rows !== undefined || attribute.oneValueIf !== undefined;
 }
 
-/** A leaf's value in the form in which it is compared and sorted. */
+/** A leaf's value in the form in which it is compared and sorted. $2 is the endpoint. */
 export function comparableSql(leaf: Attribute): string {
   if (leaf.type !== 'string' && leaf.type !== 'reference') return `(${leaf.sql})`;
-  const text = `(${leaf.sql})::text`;
+  const text = `${leaf.under ? `$2 || '${leaf.under}' || ` : ''}(${leaf.sql})::text`;
   return `${leaf.caseExact || leaf.uuid ? text : `fold_case(${text})`} COLLATE "C"`;
 }

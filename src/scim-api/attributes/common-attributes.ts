@@ -21,7 +21,7 @@ export const ID: Attribute = {
 
 /** A string that is the same in every resource. */
 export function constant(name: string, description: string, value: string): Attribute {
-  return { name, description, type: 'string', sql: `'${value}'`, plain: true, canonicalValues: [value] };
+  return { name, description, type: 'string', sql: `'${value}'`, canonicalValues: [value] };
 }
 
 /** The URL of the resource with this id. */
@@ -30,8 +30,8 @@ export function link(name: string, type: ResourceType['name'], idSql: string): A
     name,
     description: `The URL of the ${type.toLowerCase()}.`,
     type: 'reference',
-    sql: `$2 || '/${type}s/' || ${idSql}::text`,
-    plain: true,
+    sql: idSql,
+    under: `/${type}s/`,
     referenceTypes: [type],
   };
 }

@@ -24,7 +24,7 @@ function schemasOf({ schema, extension }: ResourceType): Attribute {
     description: '',
     type: 'string',
     sql: 's.urn',
-    rows: { from, where: 'true', orderBy: '1' },
+    rows: { from, owner: 'r.seq', orderBy: '1' },
   };
 }
 
@@ -58,7 +58,7 @@ function subAttributeOf(parent: Attribute): Resolver {
 }
 
 function someValue({ rows, oneValueIf }: Attribute, condition: string): string {
-  if (rows) return `EXISTS (SELECT FROM ${rows.from} WHERE ${rows.where} AND ${condition})`;
+  if (rows) return `EXISTS (SELECT FROM ${rows.from} WHERE ${rows.owner} = r.seq AND ${condition})`;
   return oneValueIf ? `(${oneValueIf} AND ${condition})` : condition;
 }
 

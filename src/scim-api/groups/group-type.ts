@@ -18,7 +18,7 @@ const CORE: Attribute[] = [
     // Both relations are defined by the request, in group-scope.ts.
     rows: {
       from: 'served_memberships m JOIN served_members u ON u.seq = m.user_seq',
-      where: 'm.group_seq = r.seq',
+      owner: 'm.group_seq',
       orderBy: 'm.user_seq',
     },
     subAttributes: [
@@ -29,7 +29,6 @@ const CORE: Attribute[] = [
         description: "The member's login name. Served when an extension is requested.",
         type: 'string',
         sql: 'u.posix_name',
-        plain: true,
         returned: 'request',
       },
     ],
@@ -44,7 +43,6 @@ const POSIX: Attribute[] = [
     description: 'The name in a group file.',
     type: 'string',
     sql: 'r.posix_name',
-    plain: true,
     unique: true,
   },
 ];

@@ -18,7 +18,10 @@ export class DocumentInterceptor implements NestInterceptor<ScimDocument, Encode
 async function encode({ parts, etag }: ScimDocument, response: Response): Promise<EncodedBody> {
   const encoding = encodingFor(response.req);
   const fragments: Fragment[] = [];
-  for (const part of parts) fragments.push(typeof part === 'string' ? await encoding.encode(part) : part);
+  for (const part of parts) {
+    const piece = typeof part === 'string' ? Buffer.from(part) : part;
+    fragments.push(Buffer.isBuffer(piece) ? await encoding.encode(piece) : piece);
+  }
 
   response.setHeader('ETag', etag);
   response.setHeader('Cache-Control', 'private, no-cache');

@@ -4,7 +4,7 @@ import { GZIP } from './gzip.js';
 
 const IDENTITY: Encoding = {
   name: 'identity',
-  encode: (text) => ({ bytes: Buffer.from(text) }),
+  encode: (bytes) => ({ bytes }),
   join: (fragments) => fragments.map(({ bytes }) => bytes),
 };
 

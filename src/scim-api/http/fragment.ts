@@ -5,6 +5,6 @@ export interface Fragment {
 
 export interface Encoding<Piece extends Fragment = Fragment> {
   readonly name: 'identity' | 'gzip';
-  encode(text: string): Piece | Promise<Piece>;
+  encode(plain: Buffer): Piece | Promise<Piece>;
   join(fragments: Piece[]): Buffer[];
 }

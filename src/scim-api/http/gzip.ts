@@ -54,8 +54,7 @@ const deflate = promisify(deflateRaw);
 export const GZIP: Encoding<Deflated> = {
   name: 'gzip',
 
-  async encode(text) {
-    const plain = Buffer.from(text);
+  async encode(plain) {
     const bytes =
       plain.length < WORTH_DEFLATING
         ? storedBlock(plain)

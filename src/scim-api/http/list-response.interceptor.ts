@@ -13,6 +13,6 @@ export class ListResponseInterceptor implements NestInterceptor<ResourcePage, Sc
 
 function envelope({ resources, fingerprint, ...paging }: ResourcePage): ScimDocument {
   const opening = `${JSON.stringify({ schemas, ...paging }).slice(0, -1)},"Resources":[`;
-  const separated = resources.flatMap((part, index) => (index === 0 ? [part] : [',', part]));
+  const separated = resources.flatMap((run, index) => (index === 0 ? run : [',', ...run]));
   return { parts: [opening, ...separated, ']}'], etag: `W/"${digest(opening + fingerprint)}"` };
 }

@@ -1,5 +1,6 @@
 import type { Tenant } from '../../access/caller.js';
-import { resourceJsonSql } from '../attributes/json-sql.js';
+import { VERSION } from '../../config/version.js';
+import { JsonTemplate } from '../attributes/json-template.js';
 import { select } from '../attributes/selection.js';
 import { filterSql } from '../filter/filter-sql.js';
 import { parseFilter } from '../filter/filter-parser.js';
@@ -19,8 +20,7 @@ export interface Clause {
 export class ResourceQuery {
   /** A WITH clause that defines `resources`. */
   readonly prelude: Clause;
-  /** Gives the row `r` of `resources` as JSON. */
-  readonly jsonSql: string;
+  readonly template: JsonTemplate;
 
   constructor(
     readonly tenant: Tenant,
@@ -37,7 +37,7 @@ export class ResourceQuery {
       parameters.list('attributes'),
       parameters.list('excludedAttributes'),
     );
-    this.jsonSql = resourceJsonSql(scope.type, selection);
+    this.template = new JsonTemplate(scope.type, selection, endpoint);
   }
 }
 
@@ -65,11 +65,11 @@ export class ListQuery extends ResourceQuery {
     this.sort = parseSort(type, parameters);
 
     const matching = [tenant.id, type.name, scope.key, filter];
-    const asked = (['attributes', 'excludedAttributes', 'sortBy'] as const).map((name) =>
-      parameters.text(name),
-    );
+    const selecting = [parameters.text('attributes'), parameters.text('excludedAttributes')];
     this.matchKey = digest(JSON.stringify([matching, endpoint]));
-    this.shapeKey = digest(`${endpoint} ${scope.variant} ${this.jsonSql}`);
-    this.walkKey = digest(JSON.stringify([matching, asked, this.sort?.descending]));
+    this.shapeKey = digest(JSON.stringify([VERSION, endpoint, scope.variant, selecting]));
+    this.walkKey = digest(
+      JSON.stringify([matching, selecting, parameters.text('sortBy'), this.sort?.descending]),
+    );
   }
 }

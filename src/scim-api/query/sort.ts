@@ -31,6 +31,6 @@ export function parseSort(type: ResourceType, parameters: Parameters): Sort | un
   let keySql = comparableSql(leaf);
   if (oneValueIf) keySql = `(CASE WHEN ${oneValueIf} THEN ${keySql} END)`;
   if (rows)
-    keySql = `(SELECT ${keySql} FROM ${rows.from} WHERE ${rows.where} ORDER BY ${rows.orderBy} LIMIT 1)`;
+    keySql = `(SELECT ${keySql} FROM ${rows.from} WHERE ${rows.owner} = r.seq ORDER BY ${rows.orderBy} LIMIT 1)`;
   return { keySql, keyType: SQL_TYPES[leaf.type] ?? 'text', descending };
 }

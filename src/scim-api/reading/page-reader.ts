@@ -17,14 +17,14 @@ export interface PageRequest {
 }
 
 export interface Page extends Slice {
-  resources: Fragment[];
+  resources: Fragment[][];
   fingerprint: string;
 }
 
 function pageOf(slice: Slice, runs: Run[]): Page {
   return {
     ...slice,
-    resources: runs.map(({ fragment }) => fragment!),
+    resources: runs.map(({ fragments }) => fragments!),
     fingerprint: runs.map(({ key }) => key).join(),
   };
 }
@@ -43,7 +43,7 @@ export class PageReader {
     if (known?.at.history === current.history && known.at.version === current.version) {
       const slice = known.slice(position, count);
       const runs = this.runs.cut(query, slice, encoding);
-      if (runs.every(({ fragment }) => fragment)) return pageOf(slice, runs);
+      if (runs.every(({ fragments }) => fragments)) return pageOf(slice, runs);
     }
     return this.pool.snapshot(async (reader) => {
       const slice = query.sort

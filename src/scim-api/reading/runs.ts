@@ -5,8 +5,8 @@ import type { Reader } from '../../database/read-pool.js';
 import type { Encoding, Fragment } from '../http/fragment.js';
 import type { Slice } from '../paging/position.js';
 import type { ListQuery } from '../query/resource-query.js';
-import { SqlValues } from '../query/sql-values.js';
 import { cacheBudget } from './cache-budget.js';
+import { readJson } from './read-json.js';
 
 /** A run holds about 2 to the power of this many resources. */
 const RUN_BITS = 5;
@@ -16,7 +16,7 @@ export interface Run {
   seqs: number[];
   /** Names the content: any change gives a resource a version later than all the others'. */
   key: string;
-  fragment: Fragment | undefined;
+  fragments: Fragment[] | undefined;
 }
 
 /** Decided by the resource alone, so that when pages shift, only the runs at their edges differ. */
@@ -25,18 +25,20 @@ function endsRun(seq: number): boolean {
   return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >>> (32 - RUN_BITS) === 0;
 }
 
+function bytesOf(fragments: Fragment[]): number {
+  return fragments.reduce((sum, { bytes }) => sum + bytes.buffer.byteLength, 0);
+}
+
 /** Served JSON, cached under keys that name its versions, so that an entry is never stale, only unused. */
 @Injectable()
 export class Runs {
-  private readonly fragments: LRUCache<string, Fragment>;
+  private readonly cache: LRUCache<string, Fragment[]>;
 
   constructor(settings: Settings) {
-    this.fragments = new LRUCache(
-      cacheBudget(settings, 'runs', ({ bytes }: Fragment) => bytes.buffer.byteLength),
-    );
+    this.cache = new LRUCache(cacheBudget(settings, 'runs', bytesOf));
   }
 
-  /** The slice as runs, each with its fragment if that is cached. */
+  /** The slice as runs, each with its fragments if they are cached. */
   cut(query: ListQuery, { seqs, versions }: Slice, encoding: Encoding): Run[] {
     const runs: Run[] = [];
     let start = 0;
@@ -44,7 +46,7 @@ export class Runs {
       if (!endsRun(seq) && index < seqs.length - 1) return;
       const members = seqs.slice(start, index + 1);
       const key = `${query.shapeKey} ${Math.max(...versions.slice(start, index + 1))} ${members.join()}`;
-      runs.push({ seqs: members, key, fragment: this.fragments.get(encoding.name + key) });
+      runs.push({ seqs: members, key, fragments: this.cache.get(encoding.name + key) });
       start = index + 1;
     });
     return runs;
@@ -52,22 +54,17 @@ export class Runs {
 
   /** Reads what is missing in one statement. The reader's snapshot must be the one that the slice is of. */
   async fill(query: ListQuery, runs: Run[], encoding: Encoding, reader: Reader): Promise<void> {
-    const missing = runs.filter(({ fragment }) => !fragment);
+    const missing = runs.filter(({ fragments }) => !fragments);
     if (missing.length === 0) return;
-    const seqs = missing.flatMap((run) => run.seqs);
-    const sql = new SqlValues(query.prelude.values);
-    const rows = await reader.query<{ seq: number; json: string }>(
-      `${query.prelude.sql} SELECT r.seq, ${query.jsonSql} AS json FROM resources r
-       WHERE r.seq = ANY (${sql.add(seqs, 'bigint[]')})`,
-      sql.values,
+    const json = await readJson(
+      query,
+      missing.map(({ seqs }) => seqs),
+      reader,
     );
-    if (rows.length !== seqs.length)
-      throw new Error(`A page of ${seqs.length} resources read ${rows.length}.`);
-    const json = new Map(rows.map((row) => [row.seq, row.json]));
     await Promise.all(
-      missing.map(async (run) => {
-        run.fragment = await encoding.encode(run.seqs.map((seq) => json.get(seq)).join());
-        this.fragments.set(encoding.name + run.key, run.fragment);
+      missing.map(async (run, index) => {
+        run.fragments = await Promise.all(json[index]!.map(async (chunk) => encoding.encode(chunk)));
+        this.cache.set(encoding.name + run.key, run.fragments);
       }),
     );
   }

@@ -65,7 +65,7 @@ const CORE: Attribute[] = [
     type: 'complex',
     rows: {
       from: 'memberships m JOIN groups g ON g.organization_id = $1 AND g.seq = m.group_seq',
-      where: 'm.user_seq = r.seq',
+      owner: 'm.user_seq',
       orderBy: 'm.group_seq',
     },
     subAttributes: pointerTo('Group', 'g'),
@@ -79,7 +79,6 @@ const POSIX: Attribute[] = [
     description: 'The login name.',
     type: 'string',
     sql: 'r.posix_name',
-    plain: true,
     unique: true,
   },
   { name: 'sunkPosixUserId', description: 'The UID.', type: 'integer', sql: 'r.uid', unique: true },
@@ -92,8 +91,8 @@ const POSIX: Attribute[] = [
     type: 'string',
     sql: 'k.line',
     rows: {
-      from: 'ssh_keys k',
-      where: 'k.organization_id = $1 AND k.user_seq = r.seq',
+      from: '(SELECT * FROM ssh_keys WHERE organization_id = $1) k',
+      owner: 'k.user_seq',
       orderBy: 'k.position',
     },
   },
