@@ -13,9 +13,9 @@ const MIB = 2 ** 20;
 
 /** Small enough for the serving process to stay under 512 MB. */
 export const UPLOAD_LIMITS: ImportLimits = {
-  bytes: 32 * MIB,
-  records: 60_000,
-  memberships: 1_000_000,
+  bytes: 16 * MIB,
+  records: 25_000,
+  memberships: 250_000,
   advice: 'Use `rollcall import` on the server, which takes far more.',
 };
 

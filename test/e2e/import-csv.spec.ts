@@ -307,8 +307,8 @@ describe('the upload', () => {
     ['an unknown encoding', STAFF, { encoding: 'nope' }, 400, 'encoding'],
     ['a switch that is neither true nor false', STAFF, { dryRun: 'yes' }, 400, 'dryRun'],
     ['a misspelt switch', STAFF, { dryrun: 'true' }, 400, 'dryrun'],
-    ['too many bytes', Buffer.alloc(32 * 2 ** 20 + 1), {}, 413, '32 MiB'],
-    ['too many rows', `userName\n${'a\n'.repeat(60_001)}`, {}, 413, '60,000'],
+    ['too many bytes', Buffer.alloc(16 * 2 ** 20 + 1), {}, 413, '16 MiB'],
+    ['too many rows', `userName\n${'a\n'.repeat(25_001)}`, {}, 413, '25,000'],
   ])('refuses %s', async (_, file, query, status, cause) => {
     const answer = await (await organization()).upload(file, query);
     expect([answer.status, answer.body.message]).toEqual([status, expect.stringContaining(cause)]);
@@ -322,7 +322,7 @@ describe('the upload', () => {
       'transfer-encoding': 'chunked',
     };
     expect(
-      (await context.admin.send('POST', `${path}/import`, Buffer.alloc(33 * 2 ** 20), chunked)).status,
+      (await context.admin.send('POST', `${path}/import`, Buffer.alloc(17 * 2 ** 20), chunked)).status,
     ).toBe(413);
     expect((await context.admin.send('POST', `${path}/import`, { file: STAFF })).body.message).toContain(
       'octet-stream',

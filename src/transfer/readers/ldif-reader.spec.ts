@@ -49,8 +49,8 @@ describe('readLdif', () => {
   });
 
   it('stops flattening a nesting that would take too long', async () => {
-    const chain = Array.from({ length: 1500 }, (_, at) => group(`g${at}`, `member: cn=g${at + 1},dc=x`));
-    await expect(read(...chain)).rejects.toThrow('more than 1,000,000 memberships');
+    const chain = Array.from({ length: 750 }, (_, at) => group(`g${at}`, `member: cn=g${at + 1},dc=x`));
+    await expect(read(...chain)).rejects.toThrow('more than 250,000 memberships');
   });
 
   it('takes the uid in the name, not an alias', async () => {
