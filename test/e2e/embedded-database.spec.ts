@@ -200,6 +200,12 @@ describe('after kill -9', () => {
   });
 });
 
+test('starts though a preloaded module, such as a monitoring agent, writes to standard output', async () => {
+  const agent = join(scratch, 'agent.cjs');
+  fs.writeFileSync(agent, "if (process.argv[1].endsWith('.js')) console.log('agent loaded');");
+  await write((await hold(dataDir, { env: { NODE_OPTIONS: `--require "${agent}"` } })).url, 'monitored');
+});
+
 test('moves to another port when its usual one is taken', async () => {
   const usual = await hold();
   await finish(usual.child);

@@ -51,13 +51,15 @@ async function startSupervisor(home: string, durable: boolean): Promise<undefine
   const child = spawn(process.execPath, durable ? [script] : [script, '--throwaway'], {
     cwd: home,
     detached: true,
-    stdio: ['ignore', 'pipe', 'ignore'],
+    // Not standard output, where a module that NODE_OPTIONS preloads may have things to say.
+    stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
   });
+  const report = child.stdio[3] as Readable;
   const failure = await new Promise<string>((resolve) => {
     child.once('error', ({ message }) => resolve(message));
-    void firstLine(child.stdout).then(resolve);
+    void firstLine(report).then(resolve);
   });
-  child.stdout.destroy();
+  report.destroy();
   child.unref();
   if (failure) throw new DomainError(`DATA_DIR ${home} cannot be used: ${failure}.`);
 }

@@ -2,6 +2,7 @@
  * The process that owns the embedded PostgreSQL of its working directory. Every connection to it is a lease:
  * the first starts PostgreSQL, and the end of the last stops it. See `lease.ts` for the other side.
  */
+import { writeSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { startPostgresServer, type PostgresServer } from './postgres-server.js';
 import { claimSupervision, type Greeting } from './supervisor-socket.js';
@@ -47,6 +48,15 @@ async function stop(): Promise<void> {
   exit();
 }
 
+/** Tells whoever started us why we cannot listen or, with an empty line, that we do. */
+function report(failure: string): void {
+  try {
+    writeSync(3, `${failure}\n`);
+  } catch {
+    // They have gone.
+  }
+}
+
 function exit(): never {
   server.close();
   process.exit();
@@ -59,10 +69,10 @@ process.title = 'rollcall-database';
 try {
   if (!(await claimSupervision(server))) exit();
 } catch (error) {
-  process.stdout.write((error as Error).message);
+  report((error as Error).message);
   exit();
 }
-process.stdout.on('error', () => undefined).write('\n');
+report('');
 setTimeout(() => {
   if (!postgres) exit();
 }, FIRST_LEASE_WAIT_MS);
