@@ -1,0 +1,136 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { useDisposables } from '../support/disposables.js';
+import { eventually } from '../support/eventually.js';
+import { Client } from '../support/http.js';
+import { signIn } from '../support/organization.js';
+
+const INSTALL_MS = 900_000;
+const make = useDisposables(afterEach);
+
+/** A newcomer's shell: nothing that `npm run` or jest has set, except where packages come from. */
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^npm_(?!config_(registry|cafile))|^NODE_ENV$/.test(name),
+    ),
+  ),
+  PATH: process.env
+    .PATH!.split(':')
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(':'),
+  npm_config_prefer_offline: 'true',
+  PORT: '0',
+};
+
+async function run(cwd: string, command: string, ...args: string[]) {
+  return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+}
+
+/** The working tree as a repository of its own, in a private folder, with nothing installed or built. */
+async function freshClone() {
+  const clone = await make.folder();
+  const files = await run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of files.split('\0').filter((each) => fs.existsSync(each))) {
+    fs.mkdirSync(dirname(join(clone, file)), { recursive: true });
+    fs.copyFileSync(file, join(clone, file));
+  }
+  await run(clone, 'git', 'init');
+  await run(clone, 'git', 'add', '.');
+  await run(
+    clone,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.org',
+    'commit',
+    '-m',
+    'Test',
+  );
+  return clone;
+}
+
+/** Starts a server, and resolves once it has printed `ready`. */
+async function start(cwd: string, [command, ...args]: string[], ready: RegExp, extra = {}) {
+  const child = spawn(command!, args, { cwd, env: { ...env, ...extra } });
+  const exited = once(child, 'close');
+  const stop = async () => {
+    child.kill('SIGTERM');
+    return (await exited)[0];
+  };
+  make.keep(child, stop);
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
+  await eventually(() => child.exitCode ?? expect(output).toMatch(ready), INSTALL_MS);
+  expect(output).toMatch(ready);
+  return { output, stop };
+}
+
+async function expectDemo(cwd: string, command: string[], extra = {}) {
+  const { output, stop } = await start(cwd, command, /curl .*\n/, extra);
+  const [, authorization, users] = /curl .*-H 'Authorization: (.*)' '(.*)'/.exec(output)!;
+  const { origin, pathname, search } = new URL(users!);
+  const browser = new Client(origin);
+  const listed = await browser.get(pathname + search, { authorization });
+  expect(listed.body.Resources.length).toBeGreaterThan(0);
+
+  const page = await browser.get('/', { accept: 'text/html' });
+  const script = await browser.get(/<script[^>]* src="(.*?)"/.exec(page.text)![1]!);
+  expect([script.status, script.headers['content-type']]).toEqual([
+    200,
+    expect.stringContaining('javascript'),
+  ]);
+  await signIn(origin, { username: 'admin', password: /Password +(\S+)/.exec(output)![1] });
+
+  expect(await stop()).toBe(0);
+  return output;
+}
+
+test(
+  'a fresh clone installs and builds by itself, even with NODE_ENV=production, and again only when stale',
+  async () => {
+    const clone = await freshClone();
+    const first = await expectDemo(clone, ['npm', 'run', 'demo'], { NODE_ENV: 'production' });
+    expect(first).toMatch(/Installing[^]*Compiling[^]*Building/);
+    expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
+
+    const serve = () => start(clone, ['npm', 'start'], /listening on/, { DATA_DIR: join(clone, 'data') });
+    const second = await serve();
+    expect(second.output).not.toMatch(/Installing|Compiling|Building/);
+    expect(await second.stop()).toBe(0);
+
+    fs.appendFileSync(join(clone, 'src/server.ts'), "console.log('edited');\n");
+    const third = await serve();
+    expect(third.output).toContain('edited');
+    expect(third.output).not.toMatch(/Installing|Building/);
+  },
+  INSTALL_MS,
+);
+
+test(
+  'the tarball, installed globally without scripts, runs the demo',
+  async () => {
+    const prefix = await make.folder();
+    const [{ filename }] = JSON.parse(await run('.', 'npm', 'pack', '--json', '--pack-destination', prefix));
+    await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, '--ignore-scripts', `./${filename}`);
+    await expectDemo(prefix, [join(prefix, 'bin', 'rollcall'), 'demo']);
+  },
+  INSTALL_MS,
+);
+
+test(
+  'installed from a git URL, it runs the demo and can be imported',
+  async () => {
+    const project = await make.folder();
+    fs.writeFileSync(join(project, 'package.json'), '{}');
+    await run(project, 'npm', 'install', `git+file://${await freshClone()}`);
+    await expectDemo(project, [join(project, 'node_modules', '.bin', 'rollcall'), 'demo']);
+    const probe = "console.log(typeof (await import('rollcall-scim')).startServer)";
+    expect(await run(project, 'node', '--input-type=module', '-e', probe)).toBe('function\n');
+  },
+  INSTALL_MS,
+);
