@@ -1,5 +1,5 @@
 import { ADMIN, signIn } from '../support/organization.js';
-import { useServer } from '../support/server.js';
+import { startInstance, useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 import { useBrowser } from './support/browser.js';
 
@@ -91,4 +91,19 @@ test("an organization's admin sees only that organization, and only while they a
   await own.ok('PATCH', `/users/${user.id}`, { role: 'member' });
   await tab.follow('SCIM Provisioning');
   await tab.isAt('Your profile');
+});
+
+test('at an address other than PUBLIC_URL, signing in says where to go', async () => {
+  const server = await startInstance(context.database.url, { PUBLIC_URL: 'https://directory.example.org' });
+  try {
+    const tab = await open(server.url);
+    tab.expectRefusals(403);
+    await tab.signIn(ADMIN.username, ADMIN.password);
+    expect(await tab.page.getByRole('alert').textContent()).toBe(
+      `This server expects to be opened at https://directory.example.org. Go there, or set its PUBLIC_URL to ${server.url}.`,
+    );
+    await tab.page.close();
+  } finally {
+    await server.close();
+  }
 });

@@ -43,7 +43,17 @@ export async function request(
   });
   if (response.ok) return response;
   // A proxy's error page is not JSON.
-  throw new ApiError(response.status, (await response.json().catch(() => ({}))) as ErrorBody);
+  const answer = (await response.json().catch(() => ({}))) as ErrorBody;
+  throw new ApiError(response.status, response.status === 403 ? explainOrigin(answer) : answer);
+}
+
+/** The API's own words ask for a header, which nobody can set in a browser. */
+function explainOrigin(answer: ErrorBody): ErrorBody {
+  const expected = /"Origin: (\S+)"/.exec(answer.message ?? '')?.[1];
+  if (!expected) return answer;
+  return {
+    message: `This server expects to be opened at ${expected}. Go there, or set its PUBLIC_URL to ${window.location.origin}.`,
+  };
 }
 
 export async function send<Answer = void>(

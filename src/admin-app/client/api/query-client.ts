@@ -7,7 +7,8 @@ export const SESSION_KEY = ['session'];
 function noticeRefusal(error: Error): void {
   if (!(error instanceof ApiError)) return;
   if (error.status === 401) queryClient.setQueryData(SESSION_KEY, null);
-  if (error.status === 403) void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
+  if (error.status === 403 && queryClient.getQueryData(SESSION_KEY))
+    void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
 }
 
 // Nothing is kept once its view is gone: not a token, and not what the previous account could see.
