@@ -26,3 +26,7 @@ export { SessionsModule } from './sessions/sessions.module.js';
 export { ScimApiModule } from './scim-api/scim-api.module.js';
 export { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
 export { ScimTokensService } from './scim-tokens/scim-tokens.service.js';
+export { TransferModule } from './transfer/transfer.module.js';
+export { ExportService } from './transfer/export.service.js';
+export { ImportService } from './transfer/import.service.js';
+export { readFileSource } from './transfer/source/read-source.js';

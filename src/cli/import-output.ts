@@ -1,6 +1,6 @@
 import { batchesOf } from '../transfer/batches.js';
 import type { ImportChange, ImportProblem, ImportReport } from '../transfer/import-report.js';
-import { terminalSafe } from '../transfer/terminal-safe.js';
+import { terminalSafe } from './terminal-safe.js';
 
 /** The plan goes to standard output and the problems to standard error, as `file:line: cause`. */
 export function printReport(report: ImportReport, asJson: boolean, file: string | undefined): void {

@@ -13,6 +13,7 @@ import type { Source } from '../transfer/source/source.js';
 import { FILE_FORMATS, type FileFormat } from '../transfer/transfer.dto.js';
 import { printReport } from './import-output.js';
 import { ProgressLine } from './progress-line.js';
+import { terminalSafe } from './terminal-safe.js';
 import { withServices } from './with-services.js';
 
 interface Options extends UnixFiles {
@@ -85,6 +86,9 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
     print(report);
     // A dry run fails where the real run would, so that it can serve as a check.
     if (options.dryRun && !options.skipInvalid && countProblems(report) > 0) process.exitCode = 1;
+  } catch (error) {
+    // A refusal may quote the file.
+    throw error instanceof DomainError ? new DomainError(terminalSafe(error.message)) : error;
   } finally {
     line.clear();
   }

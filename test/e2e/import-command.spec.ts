@@ -116,6 +116,7 @@ describe('one file', () => {
     const org = await transferOrganization(context.admin);
     const file = 'userName,\x1b[2Jnote\nada,\nb\x1b[2Job,';
     expect((await runImport(org.name, ['-', '--dry-run'], file)).code).toBe(1);
+    expect((await runImport(org.name, ['-'], 'mail,\x1bemail')).stderr).toContain('"\\u001bemail" both mean');
     const { code, stdout, stderr } = await runImport(org.name, ['-', '--skip-invalid'], file);
     expect([code, stderr]).toEqual([
       0,
