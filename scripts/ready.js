@@ -11,15 +11,18 @@ const VITE_CONFIG = join(CLIENT, 'vite.config.ts');
 const BUILD_INFO = join('dist', 'src', '.tsbuildinfo');
 const force = process.argv.includes('--rebuild');
 
+function fail(message) {
+  console.error(message);
+  process.exit(1);
+}
+
 function run(label, command, args) {
   console.error(`${label}…`);
   const { status, stdout, stderr, error } = spawnSync(command, args, {
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
   });
-  if (status === 0) return;
-  console.error(error?.message ?? stdout + stderr);
-  process.exit(1);
+  if (status !== 0) fail(error?.message ?? stdout + stderr);
 }
 
 /** Whether node_modules holds what the lock file names, whoever installed it. */
@@ -85,8 +88,16 @@ function buildClient() {
 
 const [major, minor] = process.versions.node.split('.').map(Number);
 if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`Rollcall needs Node 20.19 or later; this is ${process.versions.node}.`);
-  process.exit(1);
+  fail(`Rollcall needs Node 20.19 or later; this is ${process.versions.node}.`);
+}
+// npm would link the global package to its temporary clone, and then delete the clone.
+const {
+  _PACOTE_NO_PREPARE_: fromGit,
+  npm_config_global: global,
+  npm_config_install_links: copies,
+} = process.env;
+if (fromGit && global === 'true' && copies !== 'true') {
+  fail('To install Rollcall globally from a git URL, add --install-links to the npm command.');
 }
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 if (!isInstalled()) install();
