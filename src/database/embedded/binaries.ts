@@ -103,7 +103,9 @@ async function majorVersion(postgres: string, account: Account): Promise<string 
 }
 
 async function canAllEnter(folder: string, accounts: Account[]): Promise<boolean> {
-  const tries = accounts.map((account) => promisify(execFile)('/bin/sh', ['-c', 'cd "$0"', folder], account));
+  const tries = accounts.map(async (account) =>
+    promisify(execFile)('/bin/sh', ['-c', 'cd "$0"', folder], account),
+  );
   return (await Promise.allSettled(tries)).every(({ status }) => status === 'fulfilled');
 }
 
