@@ -26,10 +26,10 @@ function run(label, command, args) {
 }
 
 /** Whether node_modules holds what the lock file names, whoever installed it. */
-function isInstalled() {
+function isInstalled(withTools) {
   const read = (file) => JSON.parse(readFileSync(file, 'utf8'));
-  return Object.entries(read('package-lock.json').packages).every(([folder, { version, optional }]) => {
-    if (folder === '') return true;
+  return Object.entries(read('package-lock.json').packages).every(([folder, { version, optional, dev }]) => {
+    if (folder === '' || (dev && !withTools)) return true;
     const manifest = join(folder, 'package.json');
     return existsSync(manifest) ? read(manifest).version.endsWith(version) : optional;
   });
@@ -56,6 +56,7 @@ function refresh(output, inputs, build) {
   const stamp = join(output, '.inputs');
   const wanted = fingerprint([...inputs, 'package-lock.json', 'tsconfig.json']);
   if (!force && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  if (!isInstalled(true)) install();
   rmSync(stamp, { force: true });
   build();
   writeFileSync(stamp, wanted);
@@ -100,7 +101,8 @@ if (fromGit && global === 'true' && copies !== 'true') {
   fail('To install Rollcall globally from a git URL, add --install-links to the npm command.');
 }
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-if (!isInstalled()) install();
+// A built checkout still serves after `npm prune --omit=dev`.
+if (!isInstalled(!['start', 'demo', 'prepare'].includes(process.env.npm_lifecycle_event))) install();
 
 const sources = filesUnder('src').filter((file) => !file.endsWith('.spec.ts'));
 const isClient = (file) => file.startsWith(CLIENT);

@@ -99,10 +99,14 @@ test(
     expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
 
     const serve = () => start(clone, ['npm', 'start'], /listening on/, { DATA_DIR: join(clone, 'data') });
+    // Serving a build that is up to date takes no development dependency.
+    const [tool, aside] = [join(clone, 'node_modules/typescript'), join(clone, 'aside')];
+    fs.renameSync(tool, aside);
     const second = await serve();
     expect(second.output).not.toMatch(/Installing|Compiling|Building/);
     expect(await second.stop()).toBe(0);
 
+    fs.renameSync(aside, tool);
     fs.appendFileSync(join(clone, 'src/server.ts'), "console.log('edited');\n");
     const third = await serve();
     expect(third.output).toContain('edited');
