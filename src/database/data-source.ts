@@ -9,6 +9,16 @@ export type MigrationClass = new () => MigrationInterface;
 /** In order. A released migration is never edited. */
 export const MIGRATIONS: MigrationClass[] = [InitialSchema1797724800000];
 
+/** Begins the recorded name of an add-on's migration, so that it is not taken for a later release's. */
+export const ADD_ON = 'add-on ';
+
+function asAddOn(Migration: MigrationClass): MigrationClass {
+  const name = ADD_ON + (new Migration().name ?? Migration.name);
+  return class extends Migration {
+    override name: string = name;
+  };
+}
+
 const types = new pg.TypeOverrides();
 // Our bigints are UIDs and counters, all far below 2^53.
 types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -33,7 +43,7 @@ export function dataSourceOptions(
   return {
     type: 'postgres',
     extra: pool,
-    migrations: [...MIGRATIONS, ...extraMigrations],
+    migrations: [...MIGRATIONS, ...extraMigrations.map(asAddOn)],
     synchronize: false,
     installExtensions: false,
     uuidExtension: 'pgcrypto',

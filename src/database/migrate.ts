@@ -1,5 +1,6 @@
 import { type DataSource, MigrationExecutor, type QueryRunner } from 'typeorm';
 import { DomainError } from '../errors/domain-errors.js';
+import { ADD_ON } from './data-source.js';
 
 /** Any fixed number: it only has to be the same in every instance. */
 const MIGRATION_LOCK = 0x726f6c6c;
@@ -19,7 +20,9 @@ export async function migrateWithin(dataSource: DataSource, runner: QueryRunner)
   const known = new Set(
     dataSource.migrations.map((migration) => migration.name ?? migration.constructor.name),
   );
-  const unknown = (await executor.getExecutedMigrations()).find(({ name }) => !known.has(name));
+  const unknown = (await executor.getExecutedMigrations()).find(
+    ({ name }) => !known.has(name) && !name.startsWith(ADD_ON),
+  );
   if (unknown) {
     throw new DomainError(
       `The database is newer than this program, or belongs to another one: it has the migration ${unknown.name}. Upgrade Rollcall.`,

@@ -3,10 +3,10 @@ import { mkdir, readFile, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { spawnProgram } from '../support/command.js';
+import { runCommand, spawnProgram } from '../support/command.js';
 import { useDisposables } from '../support/disposables.js';
 import { Client } from '../support/http.js';
-import { ADMIN_ENV, createOrganization, signIn } from '../support/organization.js';
+import { ADMIN, ADMIN_ENV, createOrganization, signIn } from '../support/organization.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -65,4 +65,9 @@ test('the example in the architecture page compiles, and runs guarded, audited a
   await org.ok('DELETE', `/users/${user.id}`);
   expect(await sql('SELECT FROM desks')).toEqual([]);
   expect(await program.stop()).toBe(0);
+  // The stock commands do not take the add-on's migration for a later release's.
+  expect(await runCommand(['reset-password', ADMIN.username], { DATABASE_URL })).toMatchObject({
+    code: 0,
+    stderr: '',
+  });
 }, 240_000);
