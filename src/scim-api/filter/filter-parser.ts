@@ -28,7 +28,8 @@ function decodeString(source: string, at: number): string {
   } catch {
     throw badFilter(at, 'this string is not closed, or is not a valid JSON string');
   }
-  if (!isStorable(text)) throw badFilter(at, 'this string holds NUL or half of a surrogate pair');
+  if (!isStorable(text))
+    throw badFilter(at, 'this string holds NUL, half of a surrogate pair or piled-up combining marks');
   return text;
 }
 

@@ -51,7 +51,7 @@ export class Parameters {
       if (key.includes('[') || this.values.has(name)) throw refusal(name, 'must be given once, as one value');
       const value = decode(pair.slice(equals + 1));
       if (value === undefined || !isStorable(value))
-        throw refusal(name, 'must be percent-encoded UTF-8, without NUL');
+        throw refusal(name, 'must be percent-encoded UTF-8, without NUL or piled-up combining marks');
       this.values.set(name, value);
     }
   }
