@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { DomainError } from '../../errors/domain-errors.js';
 import { prepareDataDir } from './data-dir.js';
-import { takeLease, type Lease } from './lease.js';
+import { keepRunning } from './keep-running.js';
+import { takeLease } from './lease.js';
 
 export interface EmbeddedDatabase {
   /** Stays the same while the database is open, even if PostgreSQL has to be restarted. */
@@ -32,32 +32,7 @@ export async function openEmbeddedDatabase(
   const home = resolve(dataDir);
   await prepareDataDir(home);
 
-  let lease: Lease = await takeLease(home, durable);
-  let closed = false;
-  let renewal: Promise<void> = Promise.resolve();
-
-  /** A lease is lost only when the supervisor is killed. Taking another starts a new one. */
-  async function renew(): Promise<void> {
-    while (!closed) {
-      try {
-        lease = await takeLease(home, durable);
-        return watch();
-      } catch {
-        await sleep(1000);
-      }
-    }
-  }
-  function watch(): void {
-    void lease.ended.then(() => (renewal = renew()));
-  }
-  watch();
-
-  return {
-    url: lease.url,
-    async close(): Promise<void> {
-      closed = true;
-      await renewal;
-      await lease.release();
-    },
-  };
+  // A lease is lost only when the supervisor is killed. Taking another starts a new one.
+  const { first, stop } = await keepRunning(() => takeLease(home, durable));
+  return { url: first.url, close: stop };
 }

@@ -3,13 +3,12 @@ import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { DomainError } from '../../errors/domain-errors.js';
+import type { Running } from './keep-running.js';
 import { connectToSupervisor, type Greeting } from './supervisor-socket.js';
 
 /** While anyone holds one, PostgreSQL is kept running. */
-export interface Lease {
+interface Lease extends Running {
   url: string;
-  ended: Promise<unknown>;
-  release(): Promise<void>;
 }
 
 /** Another is needed only when a supervisor ends just as we arrive. */
@@ -40,7 +39,7 @@ async function requestLease(socket: Socket): Promise<Lease | undefined> {
     throw new DomainError(greeting.error);
   }
   socket.unref();
-  return { url: greeting.url, ended, release };
+  return { url: greeting.url, ended, stop: release };
 }
 
 /** Resolves once the new process listens, or has found that another does. */

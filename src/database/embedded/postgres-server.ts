@@ -2,13 +2,13 @@ import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { DomainError } from '../../errors/domain-errors.js';
 import { initdbAccount, serverAccount } from './account.js';
 import { provideBinaries } from './binaries.js';
 import { provideCluster, ROLE } from './cluster.js';
 import { CLUSTER, LOG } from './data-dir.js';
-import { outlivePredecessor, startPostmaster, type PostmasterOptions } from './postmaster.js';
+import { keepRunning } from './keep-running.js';
+import { outlivePredecessor, startPostmaster } from './postmaster.js';
 
 export interface PostgresServer {
   url: string;
@@ -50,7 +50,8 @@ export async function startPostgresServer(home: string, durable: boolean): Promi
     const port = await choosePort(folder);
     const settings = { ...SETTINGS, ...(!durable && THROWAWAY_SETTINGS), port };
     const log = join(home, LOG);
-    const stop = await keepRunning({ postgres: binaries.postgres, folder, log, account, settings });
+    const options = { postgres: binaries.postgres, folder, log, account, settings };
+    const { stop } = await keepRunning(() => startPostmaster(options));
     return {
       url: `postgres://${ROLE}:${password}@${HOST}:${port}/postgres`,
       stop: () => stop().finally(() => binaries.dispose()),
@@ -59,34 +60,6 @@ export async function startPostgresServer(home: string, durable: boolean): Promi
     await binaries.dispose();
     throw error;
   }
-}
-
-async function keepRunning(options: PostmasterOptions): Promise<() => Promise<void>> {
-  let postmaster = await startPostmaster(options);
-  let stopping = false;
-  let restarting: Promise<void> = Promise.resolve();
-
-  async function restart(): Promise<void> {
-    while (!stopping) {
-      try {
-        postmaster = await startPostmaster(options);
-        return watch();
-      } catch {
-        // The reason, such as a full disk, is in PostgreSQL's log and may pass.
-        await sleep(1000);
-      }
-    }
-  }
-  function watch(): void {
-    void postmaster.exited.then(() => (restarting = restart()));
-  }
-  watch();
-
-  return async () => {
-    stopping = true;
-    await restarting;
-    await postmaster.stop();
-  };
 }
 
 /** The search starts from the folder's inode, so a supervisor that replaces a killed one finds the same port. */

@@ -7,19 +7,14 @@ import { DomainError } from '../../errors/domain-errors.js';
 import { pathFromInside, type Account } from './account.js';
 import { POSTGRES_ENV } from './binaries.js';
 import { giveToFolderOwner } from './data-dir.js';
+import type { Running } from './keep-running.js';
 
-export interface PostmasterOptions {
+interface PostmasterOptions {
   postgres: string;
   folder: string;
   log: string;
   account: Account;
   settings: Record<string, string | number>;
-}
-
-/** One run of PostgreSQL's main process. */
-export interface Postmaster {
-  exited: Promise<unknown>;
-  stop(): Promise<void>;
 }
 
 /** Becomes PostgreSQL, and asks it for a fast shutdown when standard input closes, as it does if we are killed. */
@@ -31,7 +26,7 @@ const PREDECESSOR_WAIT_MS = 60_000;
 const PREDECESSOR_LIVES = /pre-existing shared memory|lock file .* already exists/;
 
 /** Resolves when PostgreSQL accepts connections, which after a crash is when it has recovered. */
-export async function startPostmaster(options: PostmasterOptions): Promise<Postmaster> {
+export async function startPostmaster(options: PostmasterOptions): Promise<Running> {
   const deadline = Date.now() + PREDECESSOR_WAIT_MS;
   for (;;) {
     const outcome = await launch(options);
@@ -69,7 +64,7 @@ async function readLockFile(folder: string): Promise<{ pid: number; ready: boole
 }
 
 /** Gives the running server, or the reason why it ended. */
-async function launch(options: PostmasterOptions): Promise<Postmaster | string> {
+async function launch(options: PostmasterOptions): Promise<Running | string> {
   const { postgres, folder, account, settings } = options;
   const { O_RDWR, O_APPEND, O_CREAT, O_NOFOLLOW } = constants;
   const log = await open(options.log, O_RDWR | O_APPEND | O_CREAT | O_NOFOLLOW, 0o600);
@@ -90,16 +85,16 @@ async function launch(options: PostmasterOptions): Promise<Postmaster | string> 
       },
     );
     await once(child, 'spawn');
-    const exited = once(child, 'exit');
+    const ended = once(child, 'exit');
 
     while (child.exitCode === null && child.signalCode === null) {
       const { pid, ready } = await readLockFile(folder);
       if (pid === child.pid && ready) {
         const stop = async (): Promise<void> => {
           child.kill('SIGINT');
-          await exited;
+          await ended;
         };
-        return { exited, stop };
+        return { ended, stop };
       }
       await sleep(10);
     }
