@@ -28,11 +28,13 @@ function run(label, command, args) {
 /** Whether node_modules holds what the lock file names, whoever installed it. */
 function isInstalled(withTools) {
   const read = (file) => JSON.parse(readFileSync(file, 'utf8'));
-  return Object.entries(read('package-lock.json').packages).every(([folder, { version, optional, dev }]) => {
-    if (folder === '' || (dev && !withTools)) return true;
-    const manifest = join(folder, 'package.json');
-    return existsSync(manifest) ? read(manifest).version.endsWith(version) : optional;
-  });
+  return Object.entries(read('package-lock.json').packages).every(
+    ([folder, { version, optional, dev, devOptional }]) => {
+      if (folder === '' || ((dev || devOptional) && !withTools)) return true;
+      const manifest = join(folder, 'package.json');
+      return existsSync(manifest) ? read(manifest).version.endsWith(version) : optional;
+    },
+  );
 }
 
 function install() {
