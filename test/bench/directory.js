@@ -6,6 +6,9 @@ export const SUFFIX = 'dc=example,dc=org';
 /** Holds every second user. */
 export const LARGE_GROUP = 'slurm-users';
 
+export const FIRST_UID = 1_000_000;
+export const FIRST_GID = 100_000;
+
 const USERS_PER_GROUP = 50;
 const GROUPS_PER_USER = 5;
 const GIVEN = 'Ada Bao Carlos Dara Elif Femi Greta Hiro Ines Jonas Kavya Liam Mina Noor Omar Priya'.split(
@@ -53,8 +56,8 @@ givenName: ${given}
 sn: ${family}
 mail: ${name}@example.org
 description: scim.externalId=${externalId(n)}
-uidNumber: ${1_000_000 + n}
-gidNumber: ${1_000_000 + n}
+uidNumber: ${FIRST_UID + n}
+gidNumber: ${FIRST_UID + n}
 homeDirectory: /home/${name}
 loginShell: /bin/bash
 sshPublicKey: ${random.key(`${name}@laptop`)}
@@ -65,7 +68,7 @@ sshPublicKey: ${random.key(`${name}@desktop`)}
   for (const [n, members] of groups.entries()) {
     const name = n === 0 ? LARGE_GROUP : `team${n}`;
     const memberLines = members.map((member) => `memberUid: ${userName(member)}\n`).join('');
-    yield `dn: cn=${name},ou=groups,${SUFFIX}\nobjectClass: posixGroup\ncn: ${name}\ngidNumber: ${100_000 + n}\n${memberLines}\n`;
+    yield `dn: cn=${name},ou=groups,${SUFFIX}\nobjectClass: posixGroup\ncn: ${name}\ngidNumber: ${FIRST_GID + n}\n${memberLines}\n`;
   }
 }
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { lookUp } from './client.js';
-import { displayName, externalId, groupCount, LARGE_GROUP, membershipCount } from './directory.js';
+import { displayName, externalId, FIRST_GID, FIRST_UID, groupCount, LARGE_GROUP, membershipCount } from './directory.js';
 import { expectEachOnce, inTurn, median, percentile, timed } from './statistics.js';
 
 const EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeave';
@@ -16,7 +16,7 @@ async function walkUsers(consumer, size, query = EVERYONE, expected) {
   const { kept, pageTimes } = await consumer.walk(
     '/Users',
     query,
-    (user) => user[`${EXTENSION}User`].sunkPosixUserId - 1_000_000,
+    (user) => user[`${EXTENSION}User`].sunkPosixUserId - FIRST_UID,
   );
   expectEachOnce(kept, size, expected);
   return pageTimes;
@@ -24,7 +24,7 @@ async function walkUsers(consumer, size, query = EVERYONE, expected) {
 
 async function walkGroups(consumer, size) {
   const { kept } = await consumer.walk('/Groups', GROUPS, (group) => [
-    group[`${EXTENSION}Group`].sunkPosixGroupId - 100_000,
+    group[`${EXTENSION}Group`].sunkPosixGroupId - FIRST_GID,
     group.members.length,
   ]);
   expectEachOnce(

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { SUFFIX } from './directory.js';
+import { FIRST_UID, SUFFIX } from './directory.js';
 import { cpuSeconds, freePort, run, start } from './processes.js';
 import { expectEachOnce, timed } from './statistics.js';
 
@@ -24,6 +24,15 @@ suffix "${SUFFIX}"
 directory ${data}
 index objectClass,uid,cn,uidNumber,gidNumber,memberUid eq
 `;
+
+function parseEntry(text) {
+  const entry = {};
+  for (const line of text.split('\n')) {
+    const colon = line.indexOf(':');
+    (entry[line.slice(0, colon)] ??= []).push(line.slice(colon + 2));
+  }
+  return entry;
+}
 
 /** Debian's OpenLDAP, on loopback, in a folder of its own. */
 export class Slapd {
@@ -60,7 +69,7 @@ export class Slapd {
     return { server: cpuSeconds(this.process.child.pid) };
   }
 
-  /** OpenLDAP's own client decodes the pages; we only check the names that it prints. */
+  /** OpenLDAP's own client fetches and decodes the pages, while we parse and check what it prints. */
   async walk(users) {
     const search = ['-x', '-LLL', '-o', 'ldif-wrap=no', '-E', 'pr=200/noprompt', '-H', this.url];
     const { child, finished } = start(LDAPSEARCH, [
@@ -69,15 +78,14 @@ export class Slapd {
       `ou=people,${SUFFIX}`,
       '(objectClass=posixAccount)',
     ]);
-    const names = [];
+    const numbers = [];
     let rest = '';
-    for await (const chunk of child.stdout.setEncoding('latin1')) {
-      const text = rest + chunk;
-      const end = text.lastIndexOf('\n');
-      for (const [, n] of text.slice(0, end).matchAll(/\nuid: user(\d+)/g)) names.push(Number(n));
-      rest = text.slice(Math.max(end, 0));
+    for await (const chunk of child.stdout.setEncoding('utf8')) {
+      const entries = (rest + chunk).split('\n\n');
+      rest = entries.pop();
+      for (const entry of entries) numbers.push(parseEntry(entry).uidNumber[0] - FIRST_UID);
     }
     await finished;
-    expectEachOnce(names, users);
+    expectEachOnce(numbers, users);
   }
 }
