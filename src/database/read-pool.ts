@@ -19,6 +19,7 @@ export interface Reader {
 export class ReadPool implements Reader, OnApplicationShutdown {
   private readonly pool: pg.Pool;
   private readonly begin: string;
+  private readonly direct = new WeakMap<pg.PoolClient, boolean>();
 
   constructor(@Inject(DATABASE_URL) url: string, settings: Settings) {
     const limit = settings.databaseTimeoutMs;
@@ -30,6 +31,23 @@ export class ReadPool implements Reader, OnApplicationShutdown {
 
   async query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {
     return (await this.pool.query(sql, parameters).catch(rethrow)).rows as Row[];
+  }
+
+  /**
+   * As `query`, for a statement that runs on every request: planning it takes longer than running it,
+   * so each connection keeps it under this name. A pooler's connections cannot, and plan it each time.
+   */
+  async prepared<Row>(name: string, text: string, values: unknown[]): Promise<Row[]> {
+    const client = await this.pool.connect().catch(rethrow);
+    try {
+      if (!this.direct.has(client)) this.direct.set(client, await isDirect(client));
+      const { rows } = await client.query({ name: this.direct.get(client) ? name : undefined, text, values });
+      client.release();
+      return rows as Row[];
+    } catch (error) {
+      client.release(true);
+      rethrow(error);
+    }
   }
 
   /** Runs reads that all see one state of the database, and that PostgreSQL forbids to write. */
@@ -54,6 +72,12 @@ export class ReadPool implements Reader, OnApplicationShutdown {
   async onApplicationShutdown(): Promise<void> {
     await this.pool.end();
   }
+}
+
+/** A pooler greets its clients with a process id of its own making. */
+async function isDirect(client: pg.PoolClient): Promise<boolean> {
+  const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
+  return rows[0]!.pid === (client as { processID?: number }).processID;
 }
 
 function rethrow(error: unknown): never {

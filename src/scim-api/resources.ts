@@ -12,7 +12,6 @@ import { Pager } from './paging/pager.js';
 import { Parameters } from './query/parameters.js';
 import { ListQuery, ResourceQuery } from './query/resource-query.js';
 import type { Scope } from './query/scope.js';
-import { SqlValues } from './query/sql-values.js';
 import { readJson } from './reading/read-json.js';
 
 type ScopeOf = (parameters: Parameters, id?: string) => Scope;
@@ -51,8 +50,8 @@ export class Resources {
       scopeOf(parameters, id),
       parameters,
     );
-    const sql = new SqlValues(query.prelude.values);
-    const statement = `${query.prelude.sql} SELECT seq, ${VERSION_SQL} AS version
+    const { prelude, sql } = query.begin('few');
+    const statement = `${prelude} SELECT seq, ${VERSION_SQL} AS version
       FROM resources r WHERE id = ${sql.add(id, 'uuid')}`;
     return this.pool.snapshot(async (reader) => {
       const [found] = await reader.query<{ seq: number; version: number }>(statement, sql.values);

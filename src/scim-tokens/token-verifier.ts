@@ -29,7 +29,8 @@ export class TokenVerifier {
   /** Asks the database every time: that is what makes a revocation, and a change, hold at once everywhere. */
   async verify(organization: string, token: string): Promise<ScimGrant | undefined> {
     if (!token.startsWith(TOKEN_PREFIX)) return undefined;
-    const [row] = await this.pool.query<Row>(
+    const [row] = await this.pool.prepared<Row>(
+      'verify token',
       `SELECT t.id AS "tokenId", o.id, o.name, o.scim_enabled AS enabled, ${USE_RECORDED} AS "useRecorded",
          ${DIRECTORY_VERSION_SQL}
        FROM scim_tokens t JOIN organizations o ON o.id = t.organization_id

@@ -2,7 +2,15 @@ import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { lookUp } from './client.js';
-import { displayName, externalId, FIRST_GID, FIRST_UID, groupCount, LARGE_GROUP, membershipCount } from './directory.js';
+import {
+  displayName,
+  externalId,
+  FIRST_GID,
+  FIRST_UID,
+  groupCount,
+  LARGE_GROUP,
+  membershipCount,
+} from './directory.js';
 import { expectEachOnce, inTurn, median, percentile, timed } from './statistics.js';
 
 const EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeave';

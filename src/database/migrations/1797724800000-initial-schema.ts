@@ -167,7 +167,6 @@ CREATE UNLOGGED TABLE scim_walks (
   token_id uuid NOT NULL,
   query text NOT NULL,
   address text NOT NULL,
-  connection text,
   page_index integer NOT NULL,
   page_after bigint NOT NULL,
   next_index integer,

@@ -6,8 +6,8 @@ export type Fields = string[];
 
 export interface Output {
   text: string;
-  /** The rows of a multi-valued attribute, for the resource being written. */
-  rows(list: Columns): Iterable<Fields>;
+  /** Goes through the rows that belong to the resource being written. */
+  forEachRow(columns: Columns, write: (fields: Fields) => void): void;
 }
 
 /** Fixed text, the number of a field, or a part that depends on the row. */
@@ -115,10 +115,10 @@ export class JsonTemplate {
     const later = sequence(',', ...steps);
     const write: Step = (_, output) => {
       let next = steps;
-      for (const fields of output.rows(columns)) {
+      output.forEachRow(columns, (fields) => {
         run(next, fields, output);
         next = later;
-      }
+      });
     };
     return { steps: ['[', write, ']'] };
   }

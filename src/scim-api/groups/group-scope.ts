@@ -1,5 +1,5 @@
 import type { Parameters } from '../query/parameters.js';
-import { memberOfSql, type Scope } from '../query/scope.js';
+import { memberOfSql, type Reach, type Scope } from '../query/scope.js';
 import type { SqlValues } from '../query/sql-values.js';
 import { GROUP } from './group-type.js';
 
@@ -30,17 +30,17 @@ export function groupScope(parameters: Parameters, id?: string): Scope {
   const groups = parameters.groupNames('includeVirtualUserGroups');
   const owner = id && ownerOfPrivateGroup(id);
 
-  function ownersSql(sql: SqlValues): string | undefined {
+  function ownersSql(sql: SqlValues, reach: Reach): string | undefined {
     if (owner) return `u.id = ${sql.add(owner, 'uuid')}`;
-    return groups && id === undefined ? memberOfSql('u', groups, sql) : undefined;
+    return groups && id === undefined ? memberOfSql('u', groups, sql, reach) : undefined;
   }
 
   return {
     type: GROUP,
     key: JSON.stringify([activeOnly, groups]),
     variant: String(activeOnly),
-    relations(sql) {
-      const owners = ownersSql(sql);
+    relations(sql, reach) {
+      const owners = ownersSql(sql, reach);
       return `resources AS NOT MATERIALIZED (
           SELECT seq, id, display_name, posix_name, gid, created_at, modified_at FROM groups WHERE organization_id = $1
           ${owners ? `UNION ALL ${privateGroupsSql(owners)}` : ''}),

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
@@ -6,16 +5,16 @@ import { HttpAdapterHost } from '@nestjs/core';
 
 const PROXY_HEADERS = ['x-forwarded-for', 'x-forwarded-proto', 'x-real-ip', 'forwarded', 'via'];
 
-/** Names a request, and the one before it on the same connection. */
-export interface Turn {
-  current: string;
-  previous: string;
+/** What a request leaves for the very next one on its connection, and what the one before left for it. */
+export interface Handover<Note> {
+  received?: Note;
+  left?: Note;
 }
 
-/** Lets a walk be recognised by its connection, when several consumers share a token. */
+/** Lets a walk be recognised by its connection, also when several consumers share a token. */
 @Injectable()
-export class Connections implements OnModuleInit {
-  private readonly sockets = new WeakMap<Socket, { id: string; requests: number }>();
+export class Connections<Note> implements OnModuleInit {
+  private readonly sockets = new WeakMap<Socket, Handover<Note>>();
 
   constructor(private readonly host: HttpAdapterHost) {}
 
@@ -23,16 +22,12 @@ export class Connections implements OnModuleInit {
     // Commands run the app without an HTTP server.
     const server = this.host.httpAdapter?.getHttpServer() as Server | undefined;
     server?.prependListener('request', ({ socket }: IncomingMessage) => {
-      const known = this.sockets.get(socket);
-      if (known) known.requests++;
-      else this.sockets.set(socket, { id: randomUUID(), requests: 1 });
+      this.sockets.set(socket, { received: this.sockets.get(socket)?.left });
     });
   }
 
   /** Nothing for a request that came through a proxy, whose connections carry many clients. */
-  turnOf({ socket, headers }: IncomingMessage): Turn | undefined {
-    const known = this.sockets.get(socket);
-    if (!known || PROXY_HEADERS.some((name) => name in headers)) return undefined;
-    return { current: `${known.id}/${known.requests}`, previous: `${known.id}/${known.requests - 1}` };
+  handoverOf({ socket, headers }: IncomingMessage): Handover<Note> | undefined {
+    return PROXY_HEADERS.some((name) => name in headers) ? undefined : this.sockets.get(socket);
   }
 }

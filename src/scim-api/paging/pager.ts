@@ -10,7 +10,7 @@ import { BadQuery } from '../scim-error.js';
 import { Connections } from './connections.js';
 import { Cursors } from './cursors.js';
 import { DEFAULT_COUNT, MAX_COUNT, type Position } from './position.js';
-import { Walks } from './walks.js';
+import { type Expected, Walks } from './walks.js';
 
 function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(Math.max(value, lowest), highest);
@@ -27,7 +27,7 @@ export class Pager {
     private readonly reader: PageReader,
     private readonly cursors: Cursors,
     private readonly walks: Walks,
-    private readonly connections: Connections,
+    private readonly connections: Connections<Expected>,
   ) {}
 
   page(request: ScimRequest, query: ListQuery, parameters: Parameters): Promise<ResourcePage> {
@@ -76,12 +76,12 @@ export class Pager {
       tokenId: request.grant.tokenId,
       walkKey: query.walkKey,
       address: addressOf(request),
-      turn: this.connections.turnOf(request),
+      handover: this.connections.handoverOf(request),
       startIndex,
     };
     const resumed = await this.walks.resume(step);
     const page = await this.read(request, query, resumed ? { after: { seq: resumed.after } } : offset, count);
-    const next = page.next && { index: startIndex + page.seqs.length, after: page.next.seq };
+    const next = page.next && { startIndex: startIndex + page.seqs.length, after: page.next.seq };
     await this.walks.advance(step, resumed, resumed?.after ?? (page.seqs[0] ?? 1) - 1, next);
     // Clients stop on reaching totalResults, so it counts what this walk has had and has yet to get.
     const totalResults = resumed ? offset.skip + page.remaining! : page.total;

@@ -2,49 +2,54 @@ import type { Tenant } from '../../access/caller.js';
 import { VERSION } from '../../config/version.js';
 import { JsonTemplate } from '../attributes/json-template.js';
 import { select } from '../attributes/selection.js';
-import { filterSql } from '../filter/filter-sql.js';
 import { parseFilter } from '../filter/filter-parser.js';
+import { filterSql } from '../filter/filter-sql.js';
 import { digest } from '../http/scim-document.js';
 import type { Parameters } from './parameters.js';
-import type { Scope } from './scope.js';
+import type { Reach, Scope } from './scope.js';
 import { parseSort, type Sort } from './sort.js';
 import { SqlValues } from './sql-values.js';
 
-/** SQL with its values. */
-export interface Clause {
-  sql: string;
-  values: readonly unknown[];
+/** The beginning of a statement, and the values that it has so far. */
+export interface Prelude {
+  prelude: string;
+  sql: SqlValues;
 }
 
 /** Which resources there are, and how each is served: all that reading one by id needs. */
 export class ResourceQuery {
-  /** A WITH clause that defines `resources`. */
-  readonly prelude: Clause;
-  readonly template: JsonTemplate;
+  /** $1 and $2 of every statement. */
+  protected readonly values: unknown[];
+  protected readonly selecting: [attributes: string[], excluded: string[]];
 
   constructor(
     readonly tenant: Tenant,
-    endpoint: string,
-    scope: Scope,
+    private readonly endpoint: string,
+    private readonly scope: Scope,
     parameters: Parameters,
   ) {
-    const sql = new SqlValues([tenant.id, endpoint]);
+    this.values = [tenant.id, endpoint];
+    this.selecting = [parameters.list('attributes'), parameters.list('excludedAttributes')];
+  }
+
+  template(): JsonTemplate {
+    const { type } = this.scope;
+    return new JsonTemplate(type, select(type, ...this.selecting), this.endpoint);
+  }
+
+  /** A WITH clause that defines `resources`. */
+  begin(reach: Reach, values: readonly unknown[] = this.values): Prelude {
+    const sql = new SqlValues(values);
     // PostgreSQL wants a type for every parameter, whether or not the rest uses it.
-    const declared = 'declared AS (SELECT $1::integer, $2::text)';
-    this.prelude = { sql: `WITH ${declared}, ${scope.relations(sql)}`, values: sql.values };
-    const selection = select(
-      scope.type,
-      parameters.list('attributes'),
-      parameters.list('excludedAttributes'),
-    );
-    this.template = new JsonTemplate(scope.type, selection, endpoint);
+    return {
+      prelude: `WITH declared AS (SELECT $1::integer, $2::text), ${this.scope.relations(sql, reach)}`,
+      sql,
+    };
   }
 }
 
 /** A list request less its paging. */
 export class ListQuery extends ResourceQuery {
-  /** A condition on `r`. Its values begin with the prelude's. */
-  readonly condition: Clause;
   readonly sort: Sort | undefined;
   /** The same for queries that match the same resources. */
   readonly matchKey: string;
@@ -52,24 +57,31 @@ export class ListQuery extends ResourceQuery {
   readonly shapeKey: string;
   /** The same for every page of a walk, on any instance. */
   readonly walkKey: string;
+  private readonly condition: string;
+  private readonly conditionValues: unknown[];
 
   constructor(tenant: Tenant, endpoint: string, scope: Scope, parameters: Parameters) {
     super(tenant, endpoint, scope, parameters);
     const { type } = scope;
     const filter = parameters.text('filter');
-    const sql = new SqlValues(this.prelude.values);
-    this.condition = {
-      sql: filter === undefined ? 'true' : filterSql(type, parseFilter(filter), sql),
-      values: sql.values,
-    };
+    const sql = new SqlValues(this.values);
+    this.condition = filter === undefined ? 'true' : filterSql(type, parseFilter(filter), sql);
+    this.conditionValues = sql.values;
     this.sort = parseSort(type, parameters);
 
     const matching = [tenant.id, type.name, scope.key, filter];
-    const selecting = [parameters.text('attributes'), parameters.text('excludedAttributes')];
     this.matchKey = digest(JSON.stringify([matching, endpoint]));
-    this.shapeKey = digest(JSON.stringify([VERSION, endpoint, scope.variant, selecting]));
+    this.shapeKey = digest(JSON.stringify([VERSION, endpoint, scope.variant, this.selecting]));
     this.walkKey = digest(
-      JSON.stringify([matching, selecting, parameters.text('sortBy'), this.sort?.descending]),
+      JSON.stringify([matching, this.selecting, parameters.text('sortBy'), this.sort?.descending]),
     );
+  }
+
+  /** As `begin`, with the FROM and WHERE clauses that give the resources `r` which pass the filter. */
+  beginMatching(reach: Reach): Prelude & { matches: string } {
+    return {
+      ...this.begin(reach, this.conditionValues),
+      matches: `FROM resources r WHERE ${this.condition}`,
+    };
   }
 }

@@ -7,7 +7,6 @@ import type { Reader } from '../../database/read-pool.js';
 import { DIRECTORY_VERSION_SQL, type DirectoryVersion } from '../../organizations/directory-version.js';
 import { VERSION_SQL } from '../attributes/common-attributes.js';
 import type { ListQuery } from '../query/resource-query.js';
-import { SqlValues } from '../query/sql-values.js';
 import { cacheBudget } from './cache-budget.js';
 import { MatchList } from './match-list.js';
 
@@ -68,15 +67,15 @@ async function readChanges(
 
 /** As one binary value: a million rows would each become an object on the way. */
 async function readMatches(
-  { prelude, condition }: ListQuery,
+  query: ListQuery,
   among: number[] | undefined,
   reader: Reader,
 ): Promise<Float64Array> {
-  const sql = new SqlValues(condition.values);
+  const { prelude, matches, sql } = query.beginMatching(among ? 'few' : 'all');
   const [row] = await reader.query<{ pairs: Buffer | null }>(
-    `${prelude.sql}
-     SELECT string_agg(float8send(r.seq) || float8send(${VERSION_SQL}), '' ORDER BY r.seq) AS pairs FROM resources r
-     WHERE ${condition.sql} ${among ? `AND r.seq = ANY (${sql.add(among, 'bigint[]')})` : ''}`,
+    `${prelude}
+     SELECT string_agg(float8send(r.seq) || float8send(${VERSION_SQL}), '' ORDER BY r.seq) AS pairs
+     ${matches} ${among ? `AND r.seq = ANY (${sql.add(among, 'bigint[]')})` : ''}`,
     sql.values,
   );
   const bytes = row!.pairs ?? Buffer.alloc(0);

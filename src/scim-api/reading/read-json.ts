@@ -1,7 +1,6 @@
 import type { Reader } from '../../database/read-pool.js';
 import type { Columns, Fields, Output } from '../attributes/json-template.js';
 import type { ResourceQuery } from '../query/resource-query.js';
-import { SqlValues } from '../query/sql-values.js';
 
 // Rows travel as one text: building the JSON in SQL takes PostgreSQL more than twice as long.
 // Stored text holds no control characters, so these two can separate it.
@@ -14,21 +13,45 @@ const NEEDS_ESCAPE = /["\\\x00-\x1d]/g;
 const CHUNK_LENGTH = 2 ** 20;
 
 function tableSql({ sql, rows }: Columns, seqs: string): string {
-  const row = `concat_ws(E'\\x1f', ${sql.map((column) => `coalesce((${column})::text, '')`).join(', ')})`;
-  return `(SELECT string_agg(${row}, E'\\x1e' ${rows ? `ORDER BY ${rows.owner}, ${rows.orderBy}` : ''})
+  const row = `concat_ws(E'\\x1f', ${sql.map((column) => `coalesce((${column})::text, '')`).join(', ')}, E'\\x1e')`;
+  return `(SELECT string_agg(${row}, '' ${rows ? `ORDER BY ${rows.owner}, ${rows.orderBy}` : ''})
     FROM ${rows?.from ?? 'resources r'} WHERE ${sql[0]} = ANY (${seqs}))`;
 }
 
-function rowsByOwner(table: string | null | undefined): Map<number, string[]> {
-  const owners = new Map<number, string[]>();
-  const escaped = table?.replace(NEEDS_ESCAPE, (character) => JSON.stringify(character).slice(1, -1));
-  for (const row of escaped?.split(ROW_END) ?? []) {
-    const owner = parseInt(row, 10);
-    const rows = owners.get(owner);
-    if (rows) rows.push(row);
-    else owners.set(owner, [row]);
+/** The rows that one `tableSql` gave, in which each owner's stand together. They are taken apart only when used. */
+class Table {
+  private readonly text: string;
+  private readonly spans = new Map<number, [start: number, end: number]>();
+
+  constructor(
+    text: string,
+    private readonly width: number,
+  ) {
+    this.text = text.replace(NEEDS_ESCAPE, (character) => JSON.stringify(character).slice(1, -1));
+    for (let start = 0, end; (end = this.text.indexOf(ROW_END, start) + 1) > 0; start = end) {
+      const owner = Number(this.text.slice(start, this.text.indexOf(FIELD_END, start)));
+      const span = this.spans.get(owner);
+      if (span) span[1] = end;
+      else this.spans.set(owner, [start, end]);
+    }
   }
-  return owners;
+
+  forEach(owner: number, visit: (fields: Fields) => void): void {
+    const [start, end] = this.spans.get(owner) ?? [0, 0];
+    const fields: Fields = [];
+    for (let at = start; at < end; at++) {
+      for (let column = 0; column < this.width; column++) {
+        fields[column] = this.text.slice(at, (at = this.text.indexOf(FIELD_END, at)));
+        at++;
+      }
+      if (this.text[at] !== ROW_END) throw new Error('A stored value holds a separator character.');
+      visit(fields);
+    }
+  }
+
+  has(owner: number): boolean {
+    return this.spans.has(owner);
+  }
 }
 
 /** Writes one run of resources. */
@@ -37,16 +60,13 @@ class RunOutput implements Output {
   seq = 0;
   private readonly chunks: Buffer[] = [];
 
-  constructor(private readonly tables: Map<Columns, Map<number, string[]>>) {}
+  constructor(private readonly tables: Map<Columns, Table>) {}
 
-  *rows(columns: Columns): Iterable<Fields> {
-    for (const row of this.tables.get(columns)!.get(this.seq) ?? []) {
-      const fields = row.split(FIELD_END);
-      if (fields.length !== columns.sql.length)
-        throw new Error('A stored value holds a separator character.');
-      yield fields;
+  forEachRow(columns: Columns, write: (fields: Fields) => void): void {
+    this.tables.get(columns)!.forEach(this.seq, (fields) => {
+      write(fields);
       if (this.text.length > CHUNK_LENGTH) this.flush();
-    }
+    });
   }
 
   flush(): Buffer[] {
@@ -57,28 +77,26 @@ class RunOutput implements Output {
 }
 
 /** Reads runs of resources in one statement. Each run comes back as JSON with commas between its resources. */
-export async function readJson(
-  { prelude, template }: ResourceQuery,
-  runs: number[][],
-  reader: Reader,
-): Promise<Buffer[][]> {
-  const sql = new SqlValues(prelude.values);
+export async function readJson(query: ResourceQuery, runs: number[][], reader: Reader): Promise<Buffer[][]> {
+  const template = query.template();
+  const { prelude, sql } = query.begin('few');
   const seqs = sql.add(runs.flat(), 'bigint[]');
   const wanted = [template.own, ...template.lists];
   const [texts] = await reader.query<Record<number, string | null>>(
-    `${prelude.sql} SELECT ${wanted.map((columns, index) => `${tableSql(columns, seqs)} AS "${index}"`).join(', ')}`,
+    `${prelude} SELECT ${wanted.map((columns, index) => `${tableSql(columns, seqs)} AS "${index}"`).join(', ')}`,
     sql.values,
   );
-  const tables = new Map(wanted.map((columns, index) => [columns, rowsByOwner(texts![index])]));
+  const tables = new Map(
+    wanted.map((columns, index) => [columns, new Table(texts![index] ?? '', columns.sql.length)]),
+  );
 
   return runs.map((run) => {
     const output = new RunOutput(tables);
     for (const seq of run) {
       if (seq !== run[0]) output.text += ',';
       output.seq = seq;
-      const [fields] = output.rows(template.own);
-      if (!fields) throw new Error('A resource of this page is missing from its snapshot.');
-      template.write(fields, output);
+      if (!tables.get(template.own)!.has(seq)) throw new Error('A resource is missing from its snapshot.');
+      output.forEachRow(template.own, (fields) => template.write(fields, output));
     }
     return output.flush();
   });

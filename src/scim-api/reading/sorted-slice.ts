@@ -3,7 +3,7 @@ import { VERSION_SQL } from '../attributes/common-attributes.js';
 import type { Mark, Position, Slice } from '../paging/position.js';
 import type { ListQuery } from '../query/resource-query.js';
 import type { Sort } from '../query/sort.js';
-import { SqlValues } from '../query/sql-values.js';
+import type { SqlValues } from '../query/sql-values.js';
 
 /** Absent values come last, and descending order is the exact reverse. */
 function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql: SqlValues): string {
@@ -16,20 +16,20 @@ function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql
 
 /** A page under `sortBy`. Clusters do not sort, so this is counted and sorted anew for every page. */
 export async function readSortedSlice(
-  { prelude, condition }: ListQuery,
+  query: ListQuery,
   sort: Sort,
   position: Position,
   count: number,
   reader: Reader,
 ): Promise<Slice> {
-  const matches = `FROM resources r WHERE ${condition.sql}`;
-  const [counted] = await reader.query<{ count: number }>(`${prelude.sql} SELECT count(*) ${matches}`, [
-    ...condition.values,
-  ]);
-  const sql = new SqlValues(condition.values);
+  const { prelude, matches, sql } = query.beginMatching('all');
+  const [counted] = await reader.query<{ count: number }>(
+    `${prelude} SELECT count(*) ${matches}`,
+    sql.values,
+  );
   const direction = sort.descending ? 'DESC' : 'ASC';
   const rows = await reader.query<Mark & { version: number }>(
-    `${prelude.sql} SELECT seq, version, to_json(key) #>> '{}' AS key FROM (
+    `${prelude} SELECT seq, version, to_json(key) #>> '{}' AS key FROM (
        SELECT r.seq, ${VERSION_SQL} AS version, ${sort.keySql} AS key
        ${matches} ${'after' in position ? `AND ${afterSql(sort, position.after, sql)}` : ''}
        ORDER BY 3 ${direction}, 1 ${direction}

@@ -8,7 +8,7 @@ export function userScope(parameters: Parameters): Scope {
     type: USER,
     key: JSON.stringify(groups ?? null),
     variant: '',
-    relations: (sql) => `resources AS NOT MATERIALIZED (
-      SELECT * FROM users u WHERE organization_id = $1 AND ${groups ? memberOfSql('u', groups, sql) : 'true'})`,
+    relations: (sql, reach) => `resources AS NOT MATERIALIZED (
+      SELECT * FROM users u WHERE organization_id = $1 AND ${groups ? memberOfSql('u', groups, sql, reach) : 'true'})`,
   };
 }
