@@ -60,7 +60,7 @@ export class Settings {
     this.databasePoolSize = integer(env, 'DATABASE_POOL_SIZE', 10, 2, 500);
     this.sessionMs = integer(env, 'SESSION_HOURS', 12, 1, 8760) * 3_600_000;
     this.scimRequestsPerMinute = integer(env, 'SCIM_REQUESTS_PER_MINUTE', 300_000, 1, 1e9);
-    this.scimCacheBytes = integer(env, 'SCIM_CACHE_MB', 256, 0, 65536) * 2 ** 20;
+    this.scimCacheBytes = integer(env, 'SCIM_CACHE_MB', 128, 0, 65536) * 2 ** 20;
 
     if (!LOG_LEVELS.includes(this.logLevel)) {
       throw new InvalidInput('LOG_LEVEL', `must be one of ${LOG_LEVELS.join(', ')}`);

@@ -7,6 +7,7 @@ import { scimEndpoint } from '../organizations/scim-endpoint.js';
 import type { ScimRequest } from '../scim-tokens/scim-token.guard.js';
 import { isUuid } from '../text/uuid.js';
 import { etagOf, VERSION_SQL } from './attributes/common-attributes.js';
+import { encodingFor } from './http/encoding.js';
 import type { ResourcePage, ScimDocument } from './http/scim-document.js';
 import { Pager } from './paging/pager.js';
 import { Parameters } from './query/parameters.js';
@@ -56,7 +57,8 @@ export class Resources {
     return this.pool.snapshot(async (reader) => {
       const [found] = await reader.query<{ seq: number; version: number }>(statement, sql.values);
       if (!found) throw notFound();
-      return { parts: (await readJson(query, [[found.seq]], reader)).flat(), etag: etagOf(found.version) };
+      const write = await readJson(query, [found.seq], reader);
+      return { parts: write([found.seq], encodingFor(request).encode), etag: etagOf(found.version) };
     });
   }
 }

@@ -8,6 +8,7 @@ import { Pager } from './paging/pager.js';
 import { Walks } from './paging/walks.js';
 import { MatchLists } from './reading/match-lists.js';
 import { PageReader } from './reading/page-reader.js';
+import { ReadAhead } from './reading/read-ahead.js';
 import { Runs } from './reading/runs.js';
 import { Resources } from './resources.js';
 import { ScimUsersController } from './users/scim-users.controller.js';
@@ -15,6 +16,6 @@ import { ScimUsersController } from './users/scim-users.controller.js';
 @Module({
   // Routes match in this order, so the fallback is last.
   controllers: [ScimUsersController, ScimGroupsController, DiscoveryController, FallbackController],
-  providers: [Resources, Pager, Cursors, Walks, Connections, PageReader, MatchLists, Runs],
+  providers: [Resources, Pager, Cursors, Walks, Connections, ReadAhead, PageReader, MatchLists, Runs],
 })
 export class ScimApiModule {}

@@ -1,9 +1,8 @@
 import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
 import type { Response } from 'express';
-import { mergeMap, type Observable } from 'rxjs';
+import { map, type Observable } from 'rxjs';
 import { EncodedBody } from '../../http/http-adapter.js';
 import { encodingFor } from './encoding.js';
-import type { Fragment } from './fragment.js';
 import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
 
 /** Turns a document into bytes, or into a 304. The body is whole before its first byte is sent. */
@@ -11,17 +10,15 @@ import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
 export class DocumentInterceptor implements NestInterceptor<ScimDocument, EncodedBody> {
   intercept(context: ExecutionContext, next: CallHandler<ScimDocument>): Observable<EncodedBody> {
     const response = context.switchToHttp().getResponse<Response>();
-    return next.handle().pipe(mergeMap((document) => encode(document, response)));
+    return next.handle().pipe(map((document) => encode(document, response)));
   }
 }
 
-async function encode({ parts, etag }: ScimDocument, response: Response): Promise<EncodedBody> {
+function encode({ parts, etag }: ScimDocument, response: Response): EncodedBody {
   const encoding = encodingFor(response.req);
-  const fragments: Fragment[] = [];
-  for (const part of parts) {
-    const piece = typeof part === 'string' ? Buffer.from(part) : part;
-    fragments.push(Buffer.isBuffer(piece) ? await encoding.encode(piece) : piece);
-  }
+  const fragments = parts.map((part) =>
+    typeof part === 'string' ? encoding.encode(Buffer.from(part)) : part,
+  );
 
   response.setHeader('ETag', etag);
   response.setHeader('Cache-Control', 'private, no-cache');

@@ -5,6 +5,6 @@ export interface Fragment {
 
 export interface Encoding<Piece extends Fragment = Fragment> {
   readonly name: 'identity' | 'gzip';
-  encode(plain: Buffer): Piece | Promise<Piece>;
+  readonly encode: (plain: Buffer) => Piece;
   join(fragments: Piece[]): Buffer[];
 }

@@ -1,12 +1,12 @@
 import { promisify } from 'node:util';
-import { constants, crc32, deflateRaw } from 'node:zlib';
+import { constants, crc32, deflateRawSync, gunzip } from 'node:zlib';
 import type { Encoding, Fragment } from './fragment.js';
 
 /**
  * Deflate blocks that end on a byte boundary and refer to nothing before them. Any row of these
  * makes one ordinary gzip stream, so a page costs no compression for the parts that are cached.
  */
-interface Deflated extends Fragment {
+export interface Deflated extends Fragment {
   /** Of the text, as is `crc`. */
   readonly length: number;
   readonly crc: number;
@@ -43,22 +43,29 @@ function shiftFor(length: number): number {
 }
 
 function storedBlock(plain: Buffer): Buffer {
-  const block = Buffer.concat([Buffer.alloc(5), plain]);
+  const block = Buffer.alloc(5 + plain.length);
+  plain.copy(block, 5);
   block.writeUInt16LE(plain.length, 1);
   block.writeUInt16LE(plain.length ^ 0xffff, 3);
   return block;
 }
 
-const deflate = promisify(deflateRaw);
+function deflate(plain: Buffer): Buffer {
+  const output = deflateRawSync(plain, {
+    level: constants.Z_BEST_SPEED,
+    finishFlush: constants.Z_SYNC_FLUSH,
+  });
+  // A copy of its own size: the cache must not keep alive the larger buffer that this is a part of.
+  return Buffer.from(new Uint8Array(output).buffer);
+}
+
+const inflate = promisify(gunzip);
 
 export const GZIP: Encoding<Deflated> = {
   name: 'gzip',
 
-  async encode(plain) {
-    const bytes =
-      plain.length < WORTH_DEFLATING
-        ? storedBlock(plain)
-        : await deflate(plain, { level: constants.Z_BEST_SPEED, finishFlush: constants.Z_SYNC_FLUSH });
+  encode(plain) {
+    const bytes = plain.length < WORTH_DEFLATING ? storedBlock(plain) : deflate(plain);
     return { bytes, length: plain.length, crc: crc32(plain), shift: shiftFor(plain.length) };
   },
 
@@ -76,3 +83,9 @@ export const GZIP: Encoding<Deflated> = {
     return [HEADER, ...fragments.map(({ bytes }) => bytes), trailer];
   },
 };
+
+/** The text of these fragments. It is inflated in one piece, off the main thread. */
+export function plainOf(fragments: Deflated[]): Promise<Buffer> {
+  const length = fragments.reduce((sum, fragment) => sum + fragment.length, 0);
+  return inflate(Buffer.concat(GZIP.join(fragments)), { chunkSize: length + constants.Z_MIN_CHUNK });
+}

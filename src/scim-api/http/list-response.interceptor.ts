@@ -13,6 +13,5 @@ export class ListResponseInterceptor implements NestInterceptor<ResourcePage, Sc
 
 function envelope({ resources, fingerprint, ...paging }: ResourcePage): ScimDocument {
   const opening = `${JSON.stringify({ schemas, ...paging }).slice(0, -1)},"Resources":[`;
-  const separated = resources.flatMap((run, index) => (index === 0 ? run : [',', ...run]));
-  return { parts: [opening, ...separated, ']}'], etag: `W/"${digest(opening + fingerprint)}"` };
+  return { parts: [opening, ...resources, ']}'], etag: `W/"${digest(opening + fingerprint)}"` };
 }

@@ -3,8 +3,8 @@ import type { Fragment } from './fragment.js';
 
 export const SCIM_CONTENT_TYPE = 'application/scim+json; charset=utf-8';
 
-/** JSON as text or bytes, or JSON that is already in the request's content coding. */
-export type Part = string | Buffer | Fragment;
+/** JSON text, or JSON that is already in the request's content coding. */
+export type Part = string | Fragment;
 
 /** The whole body of a successful answer. */
 export interface ScimDocument {
@@ -18,8 +18,8 @@ export interface ResourcePage {
   itemsPerPage: number;
   startIndex?: number;
   nextCursor?: string;
-  /** Each run of parts holds one or more resources, with commas between them. */
-  resources: Part[][];
+  /** The resources, with commas between them. */
+  resources: Part[];
   /** Differs whenever the resources do. */
   fingerprint: string;
 }
@@ -34,13 +34,7 @@ export function documentOf(value: object): ScimDocument {
 }
 
 export function pageOf(values: object[]): ResourcePage {
-  const resources = values.map((value) => [JSON.stringify(value)]);
-  const { length } = resources;
-  return {
-    totalResults: length,
-    itemsPerPage: length,
-    startIndex: 1,
-    resources,
-    fingerprint: resources.join(),
-  };
+  const json = values.map((value) => JSON.stringify(value)).join();
+  const { length } = values;
+  return { totalResults: length, itemsPerPage: length, startIndex: 1, resources: [json], fingerprint: json };
 }

@@ -5,7 +5,8 @@ import { encodingFor } from '../http/encoding.js';
 import type { ResourcePage } from '../http/scim-document.js';
 import type { Parameters } from '../query/parameters.js';
 import type { ListQuery } from '../query/resource-query.js';
-import { type Page, PageReader } from '../reading/page-reader.js';
+import type { Page } from '../reading/page-reader.js';
+import { ReadAhead } from '../reading/read-ahead.js';
 import { BadQuery } from '../scim-error.js';
 import { Connections } from './connections.js';
 import { Cursors } from './cursors.js';
@@ -24,7 +25,7 @@ function contentOf({ seqs, total, resources, fingerprint }: Page): ResourcePage 
 @Injectable()
 export class Pager {
   constructor(
-    private readonly reader: PageReader,
+    private readonly reader: ReadAhead,
     private readonly cursors: Cursors,
     private readonly walks: Walks,
     private readonly connections: Connections<Expected>,
@@ -55,7 +56,7 @@ export class Pager {
         `The parameter count must stay ${cursor.count}, as on the first page.`,
       );
     }
-    const page = await this.read(request, query, cursor ?? { skip: 0 }, count);
+    const page = await this.read(request, query, cursor ? { after: cursor.after } : { skip: 0 }, count);
     return {
       ...contentOf(page),
       nextCursor: page.next && this.cursors.write(query.walkKey, { after: page.next, count }),

@@ -10,7 +10,7 @@ const FIELD_END = '\x1f';
 const NEEDS_ESCAPE = /["\\\x00-\x1d]/g;
 
 /** Text is turned into bytes at this length, so that a huge group never exists as one string. */
-const CHUNK_LENGTH = 2 ** 20;
+const CHUNK_LENGTH = 2 ** 18;
 
 function tableSql({ sql, rows }: Columns, seqs: string): string {
   const row = `concat_ws(E'\\x1f', ${sql.map((column) => `coalesce((${column})::text, '')`).join(', ')}, E'\\x1e')`;
@@ -54,50 +54,43 @@ class Table {
   }
 }
 
-/** Writes one run of resources. */
-class RunOutput implements Output {
-  text = '';
-  seq = 0;
-  private readonly chunks: Buffer[] = [];
+/** Gives these resources as JSON with commas between them, in chunks that have each gone through `encode`. */
+export type WriteJson = <Chunk>(seqs: number[], encode: (plain: Buffer) => Chunk) => Chunk[];
 
-  constructor(private readonly tables: Map<Columns, Table>) {}
-
-  forEachRow(columns: Columns, write: (fields: Fields) => void): void {
-    this.tables.get(columns)!.forEach(this.seq, (fields) => {
-      write(fields);
-      if (this.text.length > CHUNK_LENGTH) this.flush();
-    });
-  }
-
-  flush(): Buffer[] {
-    this.chunks.push(Buffer.from(this.text));
-    this.text = '';
-    return this.chunks;
-  }
-}
-
-/** Reads runs of resources in one statement. Each run comes back as JSON with commas between its resources. */
-export async function readJson(query: ResourceQuery, runs: number[][], reader: Reader): Promise<Buffer[][]> {
+/** Reads the resources in one statement, and returns the means to write any of them. */
+export async function readJson(query: ResourceQuery, seqs: number[], reader: Reader): Promise<WriteJson> {
   const template = query.template();
   const { prelude, sql } = query.begin('few');
-  const seqs = sql.add(runs.flat(), 'bigint[]');
+  const keys = sql.add(seqs, 'bigint[]');
   const wanted = [template.own, ...template.lists];
   const [texts] = await reader.query<Record<number, string | null>>(
-    `${prelude} SELECT ${wanted.map((columns, index) => `${tableSql(columns, seqs)} AS "${index}"`).join(', ')}`,
+    `${prelude} SELECT ${wanted.map((columns, index) => `${tableSql(columns, keys)} AS "${index}"`).join(', ')}`,
     sql.values,
   );
   const tables = new Map(
     wanted.map((columns, index) => [columns, new Table(texts![index] ?? '', columns.sql.length)]),
   );
+  if (!seqs.every((seq) => tables.get(template.own)!.has(seq)))
+    throw new Error('A resource is missing from its snapshot.');
 
-  return runs.map((run) => {
-    const output = new RunOutput(tables);
-    for (const seq of run) {
-      if (seq !== run[0]) output.text += ',';
-      output.seq = seq;
-      if (!tables.get(template.own)!.has(seq)) throw new Error('A resource is missing from its snapshot.');
+  return <Chunk>(run: number[], encode: (plain: Buffer) => Chunk) => {
+    const chunks: Chunk[] = [];
+    let owner: number;
+    const output: Output = {
+      text: '',
+      forEachRow: (columns, write) =>
+        tables.get(columns)!.forEach(owner, (fields) => {
+          if (output.text.length > CHUNK_LENGTH) {
+            chunks.push(encode(Buffer.from(output.text)));
+            output.text = '';
+          }
+          write(fields);
+        }),
+    };
+    for (owner of run) {
+      if (owner !== run[0]) output.text += ',';
       output.forEachRow(template.own, (fields) => template.write(fields, output));
     }
-    return output.flush();
-  });
+    return [...chunks, encode(Buffer.from(output.text))];
+  };
 }

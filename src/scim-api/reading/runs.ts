@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Settings } from '../../config/settings.js';
 import type { Reader } from '../../database/read-pool.js';
-import type { Encoding, Fragment } from '../http/fragment.js';
+import { type Deflated, GZIP } from '../http/gzip.js';
 import type { Slice } from '../paging/position.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { cacheBudget } from './cache-budget.js';
@@ -11,12 +11,12 @@ import { readJson } from './read-json.js';
 /** A run holds about 2 to the power of this many resources. */
 const RUN_BITS = 5;
 
-/** Neighbouring resources of a page, which are read, encoded and cached together. */
+/** Neighbouring resources of a page, which are read, deflated and cached together. */
 export interface Run {
   seqs: number[];
   /** Names the content: any change gives a resource a version later than all the others'. */
   key: string;
-  fragments: Fragment[] | undefined;
+  fragments: Deflated[] | undefined;
 }
 
 /** Decided by the resource alone, so that when pages shift, only the runs at their edges differ. */
@@ -25,47 +25,48 @@ function endsRun(seq: number): boolean {
   return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >>> (32 - RUN_BITS) === 0;
 }
 
-function bytesOf(fragments: Fragment[]): number {
-  return fragments.reduce((sum, { bytes }) => sum + bytes.buffer.byteLength, 0);
+function bytesOf(fragments: Deflated[]): number {
+  return fragments.reduce((sum, { bytes }) => sum + bytes.length, 0);
 }
 
-/** Served JSON, cached under keys that name its versions, so that an entry is never stale, only unused. */
+/**
+ * Served JSON, cached under keys that name its versions, so that an entry is never stale, only unused.
+ * It is kept deflated, which takes a sixth of the memory and is what clusters ask for.
+ */
 @Injectable()
 export class Runs {
-  private readonly cache: LRUCache<string, Fragment[]>;
+  private readonly cache: LRUCache<string, Deflated[]>;
 
   constructor(settings: Settings) {
     this.cache = new LRUCache(cacheBudget(settings, 'runs', bytesOf));
   }
 
   /** The slice as runs, each with its fragments if they are cached. */
-  cut(query: ListQuery, { seqs, versions }: Slice, encoding: Encoding): Run[] {
+  cut(query: ListQuery, { seqs, versions }: Slice): Run[] {
     const runs: Run[] = [];
     let start = 0;
     seqs.forEach((seq, index) => {
       if (!endsRun(seq) && index < seqs.length - 1) return;
       const members = seqs.slice(start, index + 1);
       const key = `${query.shapeKey} ${Math.max(...versions.slice(start, index + 1))} ${members.join()}`;
-      runs.push({ seqs: members, key, fragments: this.cache.get(encoding.name + key) });
+      runs.push({ seqs: members, key, fragments: this.cache.get(key) });
       start = index + 1;
     });
     return runs;
   }
 
   /** Reads what is missing in one statement. The reader's snapshot must be the one that the slice is of. */
-  async fill(query: ListQuery, runs: Run[], encoding: Encoding, reader: Reader): Promise<void> {
+  async fill(query: ListQuery, runs: Run[], reader: Reader): Promise<void> {
     const missing = runs.filter(({ fragments }) => !fragments);
     if (missing.length === 0) return;
-    const json = await readJson(
+    const write = await readJson(
       query,
-      missing.map(({ seqs }) => seqs),
+      missing.flatMap(({ seqs }) => seqs),
       reader,
     );
-    await Promise.all(
-      missing.map(async (run, index) => {
-        run.fragments = await Promise.all(json[index]!.map(async (chunk) => encoding.encode(chunk)));
-        this.cache.set(encoding.name + run.key, run.fragments);
-      }),
-    );
+    for (const run of missing) {
+      run.fragments = write(run.seqs, GZIP.encode);
+      this.cache.set(run.key, run.fragments);
+    }
   }
 }
