@@ -26,7 +26,7 @@ function compared(work, ours, name, other, target) {
 function walkRows(coding, { warm, cold, cluster, depth, groups }) {
   return [
     warm && compared(`Users, one changed, ${coding}`, warm.oneChanged, 'slapd', warm.slapd, 1),
-    warm &&
+    warm?.floor &&
       compared(
         `Users, unchanged, ${coding} (${figure(warm.unchanged.megabytes)} MB)`,
         warm.unchanged,
@@ -34,7 +34,8 @@ function walkRows(coding, { warm, cold, cluster, depth, groups }) {
         warm.floor,
         1.5,
       ),
-    warm && compared(`The same by cursor, ${coding}`, warm.unchangedByCursor, 'floor', warm.floor, 1.5),
+    warm?.floor &&
+      compared(`The same by cursor, ${coding}`, warm.unchangedByCursor, 'floor', warm.floor, 1.5),
     cold && compared(`Users, after a restart, ${coding}`, cold.restarted, 'slapd', cold.slapd, 2),
     cluster &&
       compared(

@@ -17,7 +17,7 @@ const WALKS = {
   groups: scenarios.groupWalks,
 };
 const ALL = [...Object.keys(WALKS), 'lookups', 'many'];
-/** Above this size everything is measured once, and the 20 clusters are left out. */
+/** Above this size only what shows the growth is measured, once. */
 const LARGE = 200_000;
 
 const wholeNumber = (least) => (text) => {
@@ -33,7 +33,7 @@ const options = new Command('npm run bench --')
     (text) => text.split(',').map(wholeNumber(1000)),
     [10_000, 100_000],
   )
-  .option('--rounds <n>', 'runs behind each median', wholeNumber(1), 5)
+  .option('--rounds <n>', 'runs behind each median', wholeNumber(1), 3)
   .addOption(new Option('--only <scenarios...>', 'measure only these').choices(ALL).default(ALL))
   .parse()
   .opts();
@@ -55,8 +55,10 @@ async function measure(size, folder) {
     context.churn = await prepareChurn(rollcall, size);
     result.lookups = await step('lookups', scenarios.lookups);
     for (const coding of ['plain', 'gzip']) {
-      for (const [name, scenario] of Object.entries(WALKS)) {
-        result[coding][name] = await step(name, scenario, { gzip: coding === 'gzip' });
+      const gzip = coding === 'gzip';
+      if (size > LARGE) result[coding] = (await step('cold', scenarios.largeWalks, { gzip })) ?? {};
+      for (const [name, scenario] of size > LARGE ? [] : Object.entries(WALKS)) {
+        result[coding][name] = await step(name, scenario, { gzip });
       }
     }
     if (size <= LARGE) result.many = await step('many', scenarios.manyClusters);

@@ -91,6 +91,17 @@ export function coldWalks({ rollcall, slapd, size, rounds, gzip }) {
   });
 }
 
+/** All that a very large directory is measured on: each of its walks takes minutes. */
+export async function largeWalks(context) {
+  const { rollcall, slapd, size, gzip, churn } = context;
+  const cold = await coldWalks(context);
+  await churn.changeOne();
+  const oneChanged = await timed(() => walkUsers(rollcall.consumer(gzip), size), rollcall);
+  // Not compared with anything, but part of the peak memory.
+  await walkGroups(rollcall.consumer(gzip), size);
+  return { cold, warm: { oneChanged, slapd: slapd && cold.slapd } };
+}
+
 export async function clusterWalks({ rollcall, size, rounds, gzip, churn }) {
   const consumer = rollcall.consumer(gzip);
   const admitted = (n) => (churn.touches(n) ? undefined : n % 2 === 0);
