@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   'scim-tokens': [...BASE, 'audit', 'organizations'],
   'scim-api': [...BASE, ...DIRECTORY, 'scim-tokens', 'observability'],
   transfer: [...BASE, ...DIRECTORY],
-  cluster: [...BASE, ...DIRECTORY],
+  cluster: [...BASE, ...DIRECTORY, 'scim-api'],
   'admin-app': BASE,
 };
 

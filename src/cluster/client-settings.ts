@@ -1,7 +1,7 @@
-const USER = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveUser';
-const GROUP = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveGroup';
+import { GROUP_EXTENSION as GROUP, USER_EXTENSION as USER } from '../scim-api/attributes/attribute.js';
+import { MAX_COUNT as PAGE_SIZE } from '../scim-api/paging/position.js';
+
 const TOKEN_VARIABLE = 'NSSCACHE_SCIM_AUTH_TOKEN';
-const PAGE_SIZE = 200;
 
 /** nsscache fails a sync that takes more pages than it is allowed, so the allowance leaves room to grow. */
 const GROWTH = 10;
