@@ -11,5 +11,7 @@ export default {
   },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
+  // Jest would use one worker on two cores, though the tests mostly wait for other processes.
+  maxWorkers: '100%',
   testTimeout: 120_000,
 };
