@@ -3,7 +3,7 @@ import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { FIRST_UID, SUFFIX } from './directory.js';
-import { cpuSeconds, freePort, run, start } from './processes.js';
+import { cpuSeconds, run, start } from './processes.js';
 import { expectEachOnce, timed } from './statistics.js';
 
 const [SLAPD, SLAPADD, LDAPSEARCH] = ['/usr/sbin/slapd', '/usr/sbin/slapadd', '/usr/bin/ldapsearch'];
@@ -34,11 +34,13 @@ function parseEntry(text) {
   return entry;
 }
 
-/** Debian's OpenLDAP, on loopback, in a folder of its own. */
+/** Debian's OpenLDAP, in a folder of its own. */
 export class Slapd {
   constructor(folder) {
     this.data = join(folder, 'slapd');
     this.conf = join(folder, 'slapd.conf');
+    // Over loopback TCP its many small writes stall for 200 ms at random, which would flatter Rollcall.
+    this.url = `ldapi://${encodeURIComponent(join(folder, 'slapd.socket'))}`;
   }
 
   async load(file) {
@@ -49,7 +51,6 @@ export class Slapd {
   }
 
   async start() {
-    this.url = `ldap://127.0.0.1:${await freePort()}`;
     this.process = start(SLAPD, ['-d', '0', '-f', this.conf, '-h', this.url]);
     for (let attempt = 1; ; attempt++) {
       try {
