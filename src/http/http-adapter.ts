@@ -1,13 +1,26 @@
 import { createServer, type Server } from 'node:http';
+import { pipeline } from 'node:stream/promises';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import type { Response } from 'express';
 
 /** The request line and headers together. Node answers 431 beyond it. */
 const MAX_HEADER_BYTES = 256 * 1024;
 
-/** A body that is already encoded, in pieces that go out as they are. */
+/** Bytes that are held in a smaller form until the client is ready for them. */
+export interface Packed {
+  readonly length: number;
+  unpack(): Buffer;
+}
+
+export type Chunk = Buffer | Packed;
+
+/** A body that is already encoded, in pieces. */
 export class EncodedBody {
-  constructor(readonly chunks: readonly Buffer[]) {}
+  constructor(readonly chunks: readonly Chunk[]) {}
+}
+
+function* unpacked(chunks: readonly Chunk[]): Generator<Buffer> {
+  for (const chunk of chunks) yield Buffer.isBuffer(chunk) ? chunk : chunk.unpack();
 }
 
 export class HttpAdapter extends ExpressAdapter {
@@ -25,6 +38,11 @@ export class HttpAdapter extends ExpressAdapter {
       'Content-Length',
       body.chunks.reduce((length, chunk) => length + chunk.length, 0),
     );
+    if (response.req.method === 'HEAD') return response.end();
+    if (!body.chunks.every((chunk) => Buffer.isBuffer(chunk))) {
+      // A failure closes the connection short of the Content-Length, which no client takes for an answer.
+      return pipeline(unpacked(body.chunks), response).catch(() => undefined);
+    }
     response.cork();
     for (const chunk of body.chunks) response.write(chunk);
     return response.end();

@@ -1,3 +1,5 @@
+import type { Chunk } from '../../http/http-adapter.js';
+
 /** A piece of a body in its content coding. Fragments can be cached, and joined in any order. */
 export interface Fragment {
   readonly bytes: Buffer;
@@ -6,5 +8,5 @@ export interface Fragment {
 export interface Encoding<Piece extends Fragment = Fragment> {
   readonly name: 'identity' | 'gzip';
   readonly encode: (plain: Buffer) => Piece;
-  join(fragments: Piece[]): Buffer[];
+  join(fragments: Piece[]): Chunk[];
 }

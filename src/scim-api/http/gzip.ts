@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
-import { constants, crc32, deflateRawSync, gunzip } from 'node:zlib';
+import { constants, crc32, deflateRawSync, gunzip, gunzipSync, type ZlibOptions } from 'node:zlib';
+import type { Packed } from '../../http/http-adapter.js';
 import type { Encoding, Fragment } from './fragment.js';
 
 /**
@@ -59,7 +60,14 @@ function deflate(plain: Buffer): Buffer {
   return Buffer.from(new Uint8Array(output).buffer);
 }
 
-const inflate = promisify(gunzip);
+function gzipStream(fragments: Deflated[]): Buffer[] {
+  const crc = fragments.reduce((before, { shift, crc }) => multiply(shift, before) ^ crc, 0);
+  const trailer = Buffer.alloc(10);
+  trailer.writeUInt16LE(LAST_EMPTY_BLOCK, 0);
+  trailer.writeUInt32LE(crc >>> 0, 2);
+  trailer.writeUInt32LE(textLength(fragments) >>> 0, 6);
+  return [HEADER, ...fragments.map(({ bytes }) => bytes), trailer];
+}
 
 export const GZIP: Encoding<Deflated> = {
   name: 'gzip',
@@ -69,23 +77,29 @@ export const GZIP: Encoding<Deflated> = {
     return { bytes, length: plain.length, crc: crc32(plain), shift: shiftFor(plain.length) };
   },
 
-  join(fragments) {
-    let crc = 0;
-    let length = 0;
-    for (const fragment of fragments) {
-      crc = multiply(fragment.shift, crc) ^ fragment.crc;
-      length += fragment.length;
-    }
-    const trailer = Buffer.alloc(10);
-    trailer.writeUInt16LE(LAST_EMPTY_BLOCK, 0);
-    trailer.writeUInt32LE(crc >>> 0, 2);
-    trailer.writeUInt32LE(length >>> 0, 6);
-    return [HEADER, ...fragments.map(({ bytes }) => bytes), trailer];
-  },
+  join: gzipStream,
 };
+
+export function isDeflated(fragment: Fragment): fragment is Deflated {
+  return 'crc' in fragment;
+}
+
+export function textLength(fragments: Deflated[]): number {
+  return fragments.reduce((sum, { length }) => sum + length, 0);
+}
+
+/** The arguments that make zlib inflate these into one buffer. */
+function inflating(fragments: Deflated[]): [Buffer, ZlibOptions] {
+  return [Buffer.concat(gzipStream(fragments)), { chunkSize: textLength(fragments) + constants.Z_MIN_CHUNK }];
+}
+
+const inflate = promisify(gunzip);
 
 /** The text of these fragments. It is inflated in one piece, off the main thread. */
 export function plainOf(fragments: Deflated[]): Promise<Buffer> {
-  const length = fragments.reduce((sum, fragment) => sum + fragment.length, 0);
-  return inflate(Buffer.concat(GZIP.join(fragments)), { chunkSize: length + constants.Z_MIN_CHUNK });
+  return inflate(...inflating(fragments));
+}
+
+export function packedText(fragment: Deflated): Packed {
+  return { length: fragment.length, unpack: () => gunzipSync(...inflating([fragment])) };
 }

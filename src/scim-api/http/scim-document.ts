@@ -3,7 +3,7 @@ import type { Fragment } from './fragment.js';
 
 export const SCIM_CONTENT_TYPE = 'application/scim+json; charset=utf-8';
 
-/** JSON text, or JSON that is already in the request's content coding. */
+/** JSON text, or JSON that the request's content coding can join. */
 export type Part = string | Fragment;
 
 /** The whole body of a successful answer. */

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ReadPool } from '../../database/read-pool.js';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import type { Encoding, Fragment } from '../http/fragment.js';
-import { GZIP, plainOf } from '../http/gzip.js';
+import { GZIP, plainOf, textLength } from '../http/gzip.js';
 import type { Position, Slice } from '../paging/position.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { MatchLists } from './match-lists.js';
@@ -10,6 +10,8 @@ import { type Run, Runs } from './runs.js';
 import { readSortedSlice } from './sorted-slice.js';
 
 const COMMA = GZIP.encode(Buffer.from(','));
+/** A longer page is inflated bit by bit as it is sent, so that it never stands whole in memory. */
+const MAX_INFLATED_AT_ONCE = 2 ** 22;
 
 export interface PageRequest {
   position: Position;
@@ -28,7 +30,8 @@ async function pageOf(slice: Slice, runs: Run[], encoding: Encoding): Promise<Pa
   const deflated = runs.flatMap(({ fragments }, index) =>
     index === 0 ? fragments! : [COMMA, ...fragments!],
   );
-  const resources = encoding === GZIP ? deflated : [encoding.encode(await plainOf(deflated))];
+  const inflateNow = encoding !== GZIP && textLength(deflated) <= MAX_INFLATED_AT_ONCE;
+  const resources = inflateNow ? [{ bytes: await plainOf(deflated) }] : deflated;
   return { ...slice, resources, fingerprint: runs.map(({ key }) => key).join() };
 }
 
