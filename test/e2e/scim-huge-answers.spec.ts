@@ -35,8 +35,9 @@ test.each(['a list', 'one group'])('%s is the same with and without gzip', async
 });
 
 test('a client that stops reading and hangs up keeps nobody waiting', async () => {
-  const request = get(`${context.url}${org.path}/scim/v2/Groups`, {
-    headers: { authorization: `Bearer ${org.token}` },
+  const { base, http } = org.scim;
+  const request = get(`${http.origin}${base}/Groups`, {
+    headers: { authorization: http.headers.authorization },
   });
   const [response] = await once(request, 'response');
   expect(response.statusCode).toBe(200);

@@ -1,5 +1,8 @@
 import type { Chunk } from '../../http/http-adapter.js';
 
+/** Past this length text is cut off and encoded, so that a huge group never exists as one string. */
+export const CHUNK_LENGTH: number = 2 ** 18;
+
 /** A piece of a body in its content coding. Fragments can be cached, and joined in any order. */
 export interface Fragment {
   readonly bytes: Buffer;

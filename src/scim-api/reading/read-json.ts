@@ -1,5 +1,6 @@
 import type { Reader } from '../../database/read-pool.js';
 import type { Columns, Fields, Output } from '../attributes/json-template.js';
+import { CHUNK_LENGTH } from '../http/fragment.js';
 import type { ResourceQuery } from '../query/resource-query.js';
 
 // Rows travel as one text: building the JSON in SQL takes PostgreSQL more than twice as long.
@@ -8,9 +9,6 @@ const ROW_END = '\x1e';
 const FIELD_END = '\x1f';
 // eslint-disable-next-line no-control-regex -- JSON must escape them, should an added column hold one
 const NEEDS_ESCAPE = /["\\\x00-\x1d]/g;
-
-/** Text is turned into bytes at this length, so that a huge group never exists as one string. */
-const CHUNK_LENGTH = 2 ** 18;
 
 function tableSql({ sql, rows }: Columns, seqs: string): string {
   const row = `concat_ws(E'\\x1f', ${sql.map((column) => `coalesce((${column})::text, '')`).join(', ')}, E'\\x1e')`;
