@@ -1,20 +1,36 @@
-// What each folder of src may import, beside itself and the folders that everything may use.
-const BASE = ['errors', 'files', 'queues', 'text', 'config', 'database', 'http', 'access'];
-const DIRECTORY = ['audit', 'organizations', 'posix', 'users', 'groups'];
 const upTo = (layers, name) => layers.slice(0, layers.indexOf(name));
-
-const MAY_IMPORT = {
-  ...Object.fromEntries(BASE.map((name) => [name, upTo(BASE, name)])),
-  ...Object.fromEntries(DIRECTORY.map((name) => [name, [...BASE, ...upTo(DIRECTORY, name)]])),
-  observability: BASE,
-  backup: [...BASE, 'audit'],
-  sessions: [...BASE, ...upTo(DIRECTORY, 'groups')],
-  'scim-tokens': [...BASE, 'audit', 'organizations'],
-  'scim-api': [...BASE, ...DIRECTORY, 'scim-tokens', 'observability'],
-  transfer: [...BASE, ...DIRECTORY],
-  cluster: [...BASE, ...DIRECTORY, 'scim-api'],
-  'admin-app': BASE,
+/** Each of these parts of a folder may import those before it. */
+const layered = (folder, parts, beneath = []) => {
+  const paths = parts.map((part) => folder + part);
+  return Object.fromEntries(paths.map((path) => [path, [...beneath, ...upTo(paths, path)]]));
 };
+
+const DIRECTORY = ['audit', 'organizations', 'posix', 'users', 'groups'];
+
+// What each part of src may import, beside itself. Every feature may import the platform.
+const MAY_IMPORT = {
+  ...layered('platform/', [
+    'errors',
+    'files',
+    'queues',
+    'text',
+    'config',
+    'database',
+    'http',
+    'access',
+    'observability',
+  ]),
+  ...layered('', DIRECTORY),
+  backup: ['audit'],
+  sessions: upTo(DIRECTORY, 'groups'),
+  'scim-tokens': ['audit', 'organizations'],
+  'scim-api': [...DIRECTORY, 'scim-tokens'],
+  transfer: DIRECTORY,
+  cluster: [...DIRECTORY, 'scim-api'],
+  'admin-app': [],
+};
+
+const pattern = (paths) => `^src/(${paths.join('|')})(/|\\.ts$)`;
 
 module.exports = {
   forbidden: [
@@ -22,8 +38,11 @@ module.exports = {
     ...Object.entries(MAY_IMPORT).map(([name, allowed]) => ({
       name: `${name}-imports-one-way`,
       severity: 'error',
-      from: { path: `^src/${name}/`, pathNot: '^src/admin-app/client/' },
-      to: { path: '^src/', pathNot: `^src/(${[name, ...allowed].join('|')})/` },
+      from: { path: pattern([name]), pathNot: '^src/admin-app/client/' },
+      to: {
+        path: '^src/',
+        pathNot: pattern([name, ...allowed, ...(name.startsWith('platform/') ? [] : ['platform'])]),
+      },
     })),
     {
       name: 'browser-app-speaks-http-only',
@@ -35,7 +54,7 @@ module.exports = {
       name: 'scim-api-reads-only',
       severity: 'error',
       from: { path: '^src/scim-api/' },
-      to: { path: '\\.service\\.ts$|/organization-changes\\.ts$|^src/database/database\\.ts$' },
+      to: { path: '\\.service\\.ts$|/organization-changes\\.ts$|^src/platform/database/database\\.ts$' },
     },
   ],
   options: { doNotFollow: { path: 'node_modules' }, exclude: '\\.spec\\.ts$', tsPreCompilationDeps: true },

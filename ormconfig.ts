@@ -1,8 +1,8 @@
 import 'reflect-metadata';
 import { join } from 'node:path';
 import { DataSource } from 'typeorm';
-import { Settings } from './src/config/settings.js';
-import { dataSourceOptions, poolOptions } from './src/database/data-source.js';
+import { Settings } from './src/platform/config/settings.js';
+import { dataSourceOptions, poolOptions } from './src/platform/database/data-source.js';
 
 // For TypeORM's own command line, which drafts migrations: npx typeorm -d dist/ormconfig.js …
 const { databaseUrl, databaseTimeoutMs } = new Settings();

@@ -1,15 +1,15 @@
 export { type RunningServer, type ServerOptions, startServer } from './server.js';
-export { Settings } from './config/settings.js';
+export { Settings } from './platform/config/settings.js';
 export { type BackupOptions, createBackup } from './backup/create-backup.js';
 export { type RestoreOptions, restoreBackup } from './backup/restore-backup.js';
-export * from './errors/domain-errors.js';
+export * from './platform/errors/domain-errors.js';
 
-export { Access, type AccessRule, ORGANIZATION_ROUTE } from './access/access.decorator.js';
-export { type Actor, CurrentActor, CurrentTenant, type Tenant } from './access/caller.js';
-export { Database } from './database/database.js';
-export type { Listing, ListOptions } from './database/listing.js';
-export { Field, OptionalField } from './http/field.decorator.js';
-export { checkName, checkText } from './text/text-rules.js';
+export { Access, type AccessRule, ORGANIZATION_ROUTE } from './platform/access/access.decorator.js';
+export { type Actor, CurrentActor, CurrentTenant, type Tenant } from './platform/access/caller.js';
+export { Database } from './platform/database/database.js';
+export type { Listing, ListOptions } from './platform/database/listing.js';
+export { Field, OptionalField } from './platform/http/field.decorator.js';
+export { checkName, checkText } from './platform/text/text-rules.js';
 
 export { AuditModule } from './audit/audit.module.js';
 export { AuditService } from './audit/audit.service.js';

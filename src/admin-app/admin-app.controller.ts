@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import { Controller, Get, Param, Req, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
-import { Access } from '../access/access.decorator.js';
+import { Access } from '../platform/access/access.decorator.js';
 import { ClientBuild } from './client-build.js';
 
 /** Named rather than a wildcard, which would answer for /api and hide the routes of added modules. */

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { Injectable } from '@nestjs/common';
-import { NotFound } from '../errors/domain-errors.js';
+import { NotFound } from '../platform/errors/domain-errors.js';
 
 // By package name, which resolves the same from src/ and from dist/src/.
 const PACKAGE = dirname(createRequire(import.meta.url).resolve('rollcall-scim/package.json'));

@@ -1,6 +1,6 @@
 import { Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn } from 'typeorm';
-import type { Actor } from '../access/caller.js';
-import { TimeColumn } from '../database/time-column.js';
+import type { Actor } from '../platform/access/caller.js';
+import { TimeColumn } from '../platform/database/time-column.js';
 
 /** Names are copied in, so that a record still reads after the people in it are deleted. */
 @Entity('audit_events')

@@ -1,10 +1,10 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { CurrentTenant, type Tenant } from '../access/caller.js';
-import { type Listing, mapListing } from '../database/listing.js';
-import { Field } from '../http/field.decorator.js';
-import { ApiListing, ListQuery, TextParameter } from '../http/list-query.js';
+import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { type Listing, mapListing } from '../platform/database/listing.js';
+import { Field } from '../platform/http/field.decorator.js';
+import { ApiListing, ListQuery, TextParameter } from '../platform/http/list-query.js';
 import type { AuditEvent } from './audit-event.entity.js';
 import { AuditService } from './audit.service.js';
 

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { EntityManager, Repository } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
-import { type Listing, type ListOptions, listPage } from '../database/listing.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
+import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
 import { AuditEvent } from './audit-event.entity.js';
 
 export interface AuditEntry {

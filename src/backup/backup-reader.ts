@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { open, stat } from 'node:fs/promises';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { DomainError } from '../errors/domain-errors.js';
-import { explainFileError } from '../files/file-errors.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
+import { explainFileError } from '../platform/files/file-errors.js';
 import { DIGEST, END_OF_TABLE, FORMAT_VERSION, MAGIC, type Manifest, type Table } from './backup-format.js';
 
 type RowSink = (table: Table, rows: AsyncIterable<Buffer>) => Promise<void>;

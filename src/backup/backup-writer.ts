@@ -4,10 +4,10 @@ import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { isOutage } from '../database/database-errors.js';
-import { DomainError } from '../errors/domain-errors.js';
-import { explainFileError } from '../files/file-errors.js';
-import { syncFolder } from '../files/sync-folder.js';
+import { isOutage } from '../platform/database/database-errors.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
+import { explainFileError } from '../platform/files/file-errors.js';
+import { syncFolder } from '../platform/files/sync-folder.js';
 import { DIGEST, END_OF_TABLE, FORMAT_VERSION, MAGIC, type Manifest, type Table } from './backup-format.js';
 import { isBackupFile } from './backup-reader.js';
 

@@ -1,16 +1,16 @@
 import pg from 'pg';
 import { QueryFailedError, type DataSource, type EntityManager } from 'typeorm';
-import type { Settings } from '../config/settings.js';
-import { connect, openDatabase } from '../database/connect.js';
+import type { Settings } from '../platform/config/settings.js';
+import { connect, openDatabase } from '../platform/database/connect.js';
 import {
   dataSourceOptions,
   type MigrationClass,
   poolOf,
   poolOptions,
   watchPool,
-} from '../database/data-source.js';
-import { isOutage } from '../database/database-errors.js';
-import { DomainError } from '../errors/domain-errors.js';
+} from '../platform/database/data-source.js';
+import { isOutage } from '../platform/database/database-errors.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 
 /** No time limits, and values written the same way whatever the server's own settings. */
 const SETTINGS = `

@@ -1,9 +1,9 @@
 import { to as copyTo } from 'pg-copy-streams';
 import type { EntityManager } from 'typeorm';
-import { Settings } from '../config/settings.js';
-import { VERSION } from '../config/version.js';
-import { isUnused } from '../database/embedded/data-dir.js';
-import { DomainError } from '../errors/domain-errors.js';
+import { Settings } from '../platform/config/settings.js';
+import { VERSION } from '../platform/config/version.js';
+import { isUnused } from '../platform/database/embedded/data-dir.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 import type { Manifest, Sequence, Table } from './backup-format.js';
 import type { BackupSummary } from './backup-summary.js';
 import { writeBackupFile } from './backup-writer.js';

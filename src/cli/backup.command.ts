@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { describeContents } from '../backup/backup-summary.js';
 import { createBackup } from '../backup/create-backup.js';
-import { DomainError } from '../errors/domain-errors.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 import { stopSignal } from './stop-signal.js';
 
 export function backupCommand(): Command {

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import { readEnvironment, Settings } from '../config/settings.js';
+import { readEnvironment, Settings } from '../platform/config/settings.js';
 import { scimEndpoint } from '../organizations/scim-endpoint.js';
 import { startServer } from '../server.js';
 import { createSampleOrganization } from './sample-organization.js';

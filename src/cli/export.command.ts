@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
-import { COMMAND_LINE } from '../access/caller.js';
-import { DomainError } from '../errors/domain-errors.js';
+import { COMMAND_LINE } from '../platform/access/caller.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import { type ExportOptions, ExportService } from '../transfer/export.service.js';
 import { FILE_FORMATS } from '../transfer/transfer.dto.js';

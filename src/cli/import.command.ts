@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { COMMAND_LINE } from '../access/caller.js';
-import { DomainError } from '../errors/domain-errors.js';
+import { COMMAND_LINE } from '../platform/access/caller.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 import { isOrganizationName } from '../organizations/organizations.service.js';
 import { COMMAND_LIMITS, describeSize } from '../transfer/import-limits.js';
 import type { ImportReport } from '../transfer/import-report.js';

@@ -1,8 +1,8 @@
 import 'reflect-metadata';
 import { Command } from 'commander';
-import { VERSION } from '../config/version.js';
-import { isOutage } from '../database/database-errors.js';
-import { DomainError } from '../errors/domain-errors.js';
+import { VERSION } from '../platform/config/version.js';
+import { isOutage } from '../platform/database/database-errors.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 import { backupCommand } from './backup.command.js';
 import { demoCommand } from './demo.command.js';
 import { exportCommand } from './export.command.js';

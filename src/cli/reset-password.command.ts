@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { Command } from 'commander';
-import { COMMAND_LINE } from '../access/caller.js';
+import { COMMAND_LINE } from '../platform/access/caller.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
-import { PasswordsService } from '../sessions/passwords.service.js';
+import { PasswordsService } from '../sessions/passwords/passwords.service.js';
 import { withServices } from './with-services.js';
 
 export function resetPasswordCommand(): Command {

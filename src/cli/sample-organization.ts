@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto';
 import type { INestApplicationContext } from '@nestjs/common';
-import { COMMAND_LINE, type Tenant } from '../access/caller.js';
+import { COMMAND_LINE, type Tenant } from '../platform/access/caller.js';
 import { GroupsService } from '../groups/groups.service.js';
 import { MembershipsService } from '../groups/memberships.service.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';

@@ -1,8 +1,8 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { AppModule } from '../app.module.js';
-import { Settings } from '../config/settings.js';
-import { openDatabase } from '../database/connect.js';
+import { Settings } from '../platform/config/settings.js';
+import { openDatabase } from '../platform/database/connect.js';
 
 /** Runs a command's work on the migrated database, with the app's services and without its HTTP server. */
 export async function withServices<T>(work: (services: INestApplicationContext) => Promise<T>): Promise<T> {

@@ -1,10 +1,10 @@
 import { Controller, Get, Query, Req } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { CurrentTenant, type Tenant } from '../access/caller.js';
-import { Settings } from '../config/settings.js';
-import { originOf } from '../http/origin.js';
+import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { Settings } from '../platform/config/settings.js';
+import { originOf } from '../platform/http/origin.js';
 import { scimEndpoint } from '../organizations/scim-endpoint.js';
 import { curlLine, nsscacheConf } from './client-settings.js';
 import { ClusterQuery, ClusterView } from './cluster.dto.js';

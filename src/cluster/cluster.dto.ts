@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Field } from '../http/field.decorator.js';
-import { TextParameter } from '../http/list-query.js';
+import { Field } from '../platform/http/field.decorator.js';
+import { TextParameter } from '../platform/http/list-query.js';
 
 export class ClusterQuery {
   @TextParameter('POSIX names of the groups that may log in, between commas. None: everyone', 4000)

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { Tenant } from '../access/caller.js';
-import { Database } from '../database/database.js';
-import { InvalidInput } from '../errors/domain-errors.js';
+import type { Tenant } from '../platform/access/caller.js';
+import { Database } from '../platform/database/database.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { Group } from '../groups/group.entity.js';
-import { foldCase } from '../text/fold-case.js';
+import { foldCase } from '../platform/text/fold-case.js';
 import { User } from '../users/user.entity.js';
 import type { DirectorySize } from './client-settings.js';
 import type { ClusterGroupView, ClusterView } from './cluster.dto.js';

@@ -1,5 +1,5 @@
 import { checkGid, checkPosixName } from '../posix/posix-rules.js';
-import { checkName } from '../text/text-rules.js';
+import { checkName } from '../platform/text/text-rules.js';
 import type { Group } from './group.entity.js';
 
 /** A group as the admin API takes it. What is left out is kept, or on creation gets its default. */

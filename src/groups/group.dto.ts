@@ -1,4 +1,4 @@
-import { Field, OptionalField } from '../http/field.decorator.js';
+import { Field, OptionalField } from '../platform/http/field.decorator.js';
 import type { CountedGroup } from './groups.service.js';
 
 class PosixGroupBody {

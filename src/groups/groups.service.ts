@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager, SelectQueryBuilder } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
 import { differences } from '../audit/audit.service.js';
-import { withConflicts } from '../database/database-errors.js';
-import { Database } from '../database/database.js';
-import { type Listing, type ListOptions, listPage } from '../database/listing.js';
-import { NotFound } from '../errors/domain-errors.js';
+import { withConflicts } from '../platform/database/database-errors.js';
+import { Database } from '../platform/database/database.js';
+import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
+import { NotFound } from '../platform/errors/domain-errors.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
 import { allocatePosixId } from '../posix/posix-ids.js';
 import { derivePosixName } from '../posix/posix-names.js';
-import { isUuid } from '../text/uuid.js';
+import { isUuid } from '../platform/text/uuid.js';
 import { checkGroup, type GroupInput } from './group-rules.js';
 import { Group } from './group.entity.js';
 

@@ -1,8 +1,8 @@
 import { Controller, Delete, Get, HttpCode, Param, Put, Query } from '@nestjs/common';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../access/caller.js';
-import { type Listing, mapListing } from '../database/listing.js';
-import { ApiListing, ListQuery } from '../http/list-query.js';
+import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { type Listing, mapListing } from '../platform/database/listing.js';
+import { ApiListing, ListQuery } from '../platform/http/list-query.js';
 import { UserView, userView } from '../users/user.dto.js';
 import { GroupView, groupView } from './group.dto.js';
 import { MembershipsService } from './memberships.service.js';

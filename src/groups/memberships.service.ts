@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { Actor, Tenant } from '../access/caller.js';
-import { Database } from '../database/database.js';
-import type { Listing, ListOptions } from '../database/listing.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
+import { Database } from '../platform/database/database.js';
+import type { Listing, ListOptions } from '../platform/database/listing.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
 import { findUser } from '../users/find-user.js';
 import { UsersService, type UserWithKeys } from '../users/users.service.js';

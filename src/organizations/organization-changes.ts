@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
 import { type AuditEntry, AuditService } from '../audit/audit.service.js';
-import { Settings } from '../config/settings.js';
-import { ADMIN_TIMEOUT_FACTOR, Database } from '../database/database.js';
-import { Unavailable } from '../errors/domain-errors.js';
-import { Turns } from '../queues/turns.js';
+import { Settings } from '../platform/config/settings.js';
+import { ADMIN_TIMEOUT_FACTOR, Database } from '../platform/database/database.js';
+import { Unavailable } from '../platform/errors/domain-errors.js';
+import { Turns } from '../platform/queues/turns.js';
 
 /** A transaction that is the only writer of one organization. */
 export interface Change {

@@ -1,5 +1,5 @@
 import { Check, Column, Entity, PrimaryGeneratedColumn, Unique } from 'typeorm';
-import { TimeColumn } from '../database/time-column.js';
+import { TimeColumn } from '../platform/database/time-column.js';
 
 @Entity('organizations')
 @Unique('organizations_name', ['name'])

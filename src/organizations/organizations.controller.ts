@@ -1,19 +1,19 @@
 import { Body, Controller, Get, Post, Put, Query, Req } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
-import { Access } from '../access/access.decorator.js';
+import { Access } from '../platform/access/access.decorator.js';
 import {
   type Actor,
   type AdmittedRequest,
   CurrentActor,
   CurrentTenant,
   type Tenant,
-} from '../access/caller.js';
-import { Settings } from '../config/settings.js';
-import { type Listing, mapListing } from '../database/listing.js';
-import { Field, OptionalField } from '../http/field.decorator.js';
-import { ApiListing, ListQuery } from '../http/list-query.js';
-import { originOf } from '../http/origin.js';
+} from '../platform/access/caller.js';
+import { Settings } from '../platform/config/settings.js';
+import { type Listing, mapListing } from '../platform/database/listing.js';
+import { Field, OptionalField } from '../platform/http/field.decorator.js';
+import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { originOf } from '../platform/http/origin.js';
 import type { Organization } from './organization.entity.js';
 import { OrganizationsService } from './organizations.service.js';
 import { scimEndpoint } from './scim-endpoint.js';

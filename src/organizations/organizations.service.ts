@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
 import { AuditService } from '../audit/audit.service.js';
-import { withConflicts } from '../database/database-errors.js';
-import { Database } from '../database/database.js';
-import { type Listing, type ListOptions, listPage } from '../database/listing.js';
-import { InvalidInput, NotFound } from '../errors/domain-errors.js';
-import { checkOptionalText } from '../text/text-rules.js';
+import { withConflicts } from '../platform/database/database-errors.js';
+import { Database } from '../platform/database/database.js';
+import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
+import { InvalidInput, NotFound } from '../platform/errors/domain-errors.js';
+import { checkOptionalText } from '../platform/text/text-rules.js';
 import { OrganizationChanges } from './organization-changes.js';
 import { Organization } from './organization.entity.js';
 

@@ -1,5 +1,5 @@
-import { ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import type { Tenant } from '../access/caller.js';
+import { ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import type { Tenant } from '../platform/access/caller.js';
 
 export const SCIM_ROUTE = `${ORGANIZATION_ROUTE}/scim/v2`;
 

@@ -1,4 +1,4 @@
-import { Conflict } from '../errors/domain-errors.js';
+import { Conflict } from '../platform/errors/domain-errors.js';
 import type { Change } from '../organizations/organization-changes.js';
 import { MAX_POSIX_ID } from './posix-rules.js';
 

@@ -1,5 +1,5 @@
-import { InvalidInput } from '../errors/domain-errors.js';
-import { checkText } from '../text/text-rules.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
+import { checkText } from '../platform/text/text-rules.js';
 
 export const MAX_POSIX_NAME_LENGTH = 32;
 export const MAX_POSIX_ID = 4294967294;

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { Settings } from '../config/settings.js';
-import { ReadPool } from '../database/read-pool.js';
-import { NotFound } from '../errors/domain-errors.js';
-import { originOf } from '../http/origin.js';
+import { Settings } from '../platform/config/settings.js';
+import { ReadPool } from '../platform/database/read-pool.js';
+import { NotFound } from '../platform/errors/domain-errors.js';
+import { originOf } from '../platform/http/origin.js';
 import { scimEndpoint } from '../organizations/scim-endpoint.js';
 import type { ScimRequest } from '../scim-tokens/scim-token.guard.js';
-import { isUuid } from '../text/uuid.js';
+import { isUuid } from '../platform/text/uuid.js';
 import { etagOf, VERSION_SQL } from './attributes/common-attributes.js';
 import { encodingFor } from './http/encoding.js';
 import type { ResourcePage, ScimDocument } from './http/scim-document.js';

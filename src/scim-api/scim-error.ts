@@ -1,4 +1,4 @@
-import { DomainError } from '../errors/domain-errors.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 
 export type ScimType = 'invalidFilter' | 'invalidValue' | 'invalidCursor' | 'expiredCursor' | 'invalidCount';
 

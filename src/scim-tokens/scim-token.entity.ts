@@ -1,5 +1,5 @@
 import { Check, Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn, Unique } from 'typeorm';
-import { TimeColumn } from '../database/time-column.js';
+import { TimeColumn } from '../platform/database/time-column.js';
 import { Organization } from '../organizations/organization.entity.js';
 
 export const TOKEN_PREFIX = 'rollcall_scim_';

@@ -2,9 +2,9 @@ import { type ExecutionContext, Injectable } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import passport from 'passport';
 import { Strategy as BearerStrategy, type VerifyFunctionWithRequest } from 'passport-http-bearer';
-import { AccessGuard, type CredentialGuard } from '../access/access.guard.js';
-import type { AdmittedRequest } from '../access/caller.js';
-import { Forbidden, Unauthenticated } from '../errors/domain-errors.js';
+import { AccessGuard, type CredentialGuard } from '../platform/access/access.guard.js';
+import type { AdmittedRequest } from '../platform/access/caller.js';
+import { Forbidden, Unauthenticated } from '../platform/errors/domain-errors.js';
 import { TokenRateLimit } from './token-rate-limit.js';
 import { type ScimGrant, TokenVerifier } from './token-verifier.js';
 

@@ -1,8 +1,8 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../access/caller.js';
-import { Field, OptionalField } from '../http/field.decorator.js';
+import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { Field, OptionalField } from '../platform/http/field.decorator.js';
 import type { ScimToken } from './scim-token.entity.js';
 import { ScimTokensService } from './scim-tokens.service.js';
 

@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { Repository } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
-import { hashToken, newSecretToken } from '../access/secret-token.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
+import { hashToken, newSecretToken } from '../platform/access/secret-token.js';
 import { AuditService } from '../audit/audit.service.js';
-import { withConflicts } from '../database/database-errors.js';
-import { Database } from '../database/database.js';
-import { InvalidInput, NotFound } from '../errors/domain-errors.js';
-import { checkName } from '../text/text-rules.js';
-import { isUuid } from '../text/uuid.js';
+import { withConflicts } from '../platform/database/database-errors.js';
+import { Database } from '../platform/database/database.js';
+import { InvalidInput, NotFound } from '../platform/errors/domain-errors.js';
+import { checkName } from '../platform/text/text-rules.js';
+import { isUuid } from '../platform/text/uuid.js';
 import { ScimToken, TOKEN_PREFIX } from './scim-token.entity.js';
 
 const MAX_DAYS = 36_500;

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Settings } from '../config/settings.js';
-import { TooManyRequests } from '../errors/domain-errors.js';
+import { Settings } from '../platform/config/settings.js';
+import { TooManyRequests } from '../platform/errors/domain-errors.js';
 
 const WINDOW_MS = 60_000;
 

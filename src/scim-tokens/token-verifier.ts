@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { Tenant } from '../access/caller.js';
-import { hashToken } from '../access/secret-token.js';
-import { ReadPool } from '../database/read-pool.js';
+import type { Tenant } from '../platform/access/caller.js';
+import { hashToken } from '../platform/access/secret-token.js';
+import { ReadPool } from '../platform/database/read-pool.js';
 import { DIRECTORY_VERSION_SQL, type DirectoryVersion } from '../organizations/directory-version.js';
 import { TOKEN_PREFIX } from './scim-token.entity.js';
 

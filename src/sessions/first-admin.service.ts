@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, IsNull } from 'typeorm';
-import type { Actor } from '../access/caller.js';
+import type { Actor } from '../platform/access/caller.js';
 import { AuditService } from '../audit/audit.service.js';
-import { Settings } from '../config/settings.js';
-import { Database } from '../database/database.js';
-import { checkName } from '../text/text-rules.js';
+import { Settings } from '../platform/config/settings.js';
+import { Database } from '../platform/database/database.js';
+import { checkName } from '../platform/text/text-rules.js';
 import { Account } from './account.entity.js';
-import { hashPassword } from './password-hashing.js';
-import { PasswordLink } from './password-link.entity.js';
-import { deadLink, findLink, issueLink } from './password-links.js';
+import { hashPassword } from './passwords/password-hashing.js';
+import { PasswordLink } from './invitations/password-link.entity.js';
+import { deadLink, findLink, issueLink } from './invitations/password-links.js';
 import { type Principal, principalById, targetOf } from './principal.js';
 
 const SETUP_HOURS = 24;

@@ -1,6 +1,6 @@
 import type { EntityManager } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
-import { isStorable } from '../text/text-rules.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
+import { isStorable } from '../platform/text/text-rules.js';
 import type { Role } from '../users/user.entity.js';
 
 /** An account together with what its owner is at this moment. */

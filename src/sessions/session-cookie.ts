@@ -4,10 +4,10 @@ import connectPgSimple from 'connect-pg-simple';
 import type { Request, RequestHandler } from 'express';
 import session from 'express-session';
 import { DataSource } from 'typeorm';
-import { Settings } from '../config/settings.js';
-import { poolOf } from '../database/data-source.js';
-import { Housekeeping } from '../database/housekeeping.js';
-import { Secrets } from '../database/secrets.js';
+import { Settings } from '../platform/config/settings.js';
+import { poolOf } from '../platform/database/data-source.js';
+import { Housekeeping } from '../platform/database/housekeeping.js';
+import { Secrets } from '../platform/database/secrets.js';
 import { type Principal, principalById } from './principal.js';
 
 export const SESSION_COOKIE = 'rollcall_session';

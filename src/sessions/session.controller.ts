@@ -1,10 +1,10 @@
 import { Body, Controller, Delete, Get, HttpCode, Post, Put, Req } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
-import { Access } from '../access/access.decorator.js';
-import { type Actor, CurrentActor } from '../access/caller.js';
-import { addressOf } from '../http/client-address.js';
-import { PasswordsService } from './passwords.service.js';
+import { Access } from '../platform/access/access.decorator.js';
+import { type Actor, CurrentActor } from '../platform/access/caller.js';
+import { addressOf } from '../platform/http/client-address.js';
+import { PasswordsService } from './passwords/passwords.service.js';
 import { SessionCookie } from './session-cookie.js';
 import { PasswordChangeBody, SessionView, sessionView, SignInBody } from './session.dto.js';
 import type { SignedInRequest } from './session.guard.js';

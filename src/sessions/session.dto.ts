@@ -1,4 +1,4 @@
-import { Field, OptionalField } from '../http/field.decorator.js';
+import { Field, OptionalField } from '../platform/http/field.decorator.js';
 import type { Principal } from './principal.js';
 
 export class SignInBody {

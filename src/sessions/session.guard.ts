@@ -1,9 +1,9 @@
 import { type ExecutionContext, Injectable } from '@nestjs/common';
-import { accessRuleOf } from '../access/access.decorator.js';
-import { AccessGuard, type CredentialGuard } from '../access/access.guard.js';
-import type { AdmittedRequest, Tenant } from '../access/caller.js';
-import { Forbidden, NotFound, Unauthenticated } from '../errors/domain-errors.js';
-import { addressOf } from '../http/client-address.js';
+import { accessRuleOf } from '../platform/access/access.decorator.js';
+import { AccessGuard, type CredentialGuard } from '../platform/access/access.guard.js';
+import type { AdmittedRequest, Tenant } from '../platform/access/caller.js';
+import { Forbidden, NotFound, Unauthenticated } from '../platform/errors/domain-errors.js';
+import { addressOf } from '../platform/http/client-address.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import { actorOf, type Principal } from './principal.js';
 import { SessionCookie } from './session-cookie.js';

@@ -1,8 +1,8 @@
 import { Body, Controller, Get, Post, Req } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
-import { Access } from '../access/access.decorator.js';
-import { addressOf } from '../http/client-address.js';
+import { Access } from '../platform/access/access.decorator.js';
+import { addressOf } from '../platform/http/client-address.js';
 import { FirstAdminService } from './first-admin.service.js';
 import { SessionCookie } from './session-cookie.js';
 import { SessionView, sessionView, SetupBody, SetupView } from './session.dto.js';

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { hashToken } from '../access/secret-token.js';
-import { Database } from '../database/database.js';
-import { Housekeeping } from '../database/housekeeping.js';
-import { TooManyRequests } from '../errors/domain-errors.js';
-import { networkOf } from '../http/client-address.js';
-import { foldCase } from '../text/fold-case.js';
+import { hashToken } from '../platform/access/secret-token.js';
+import { Database } from '../platform/database/database.js';
+import { Housekeeping } from '../platform/database/housekeeping.js';
+import { TooManyRequests } from '../platform/errors/domain-errors.js';
+import { networkOf } from '../platform/http/client-address.js';
+import { foldCase } from '../platform/text/fold-case.js';
 
 const WINDOW = '15 minutes';
 /** Failures allowed for one account from one address. */

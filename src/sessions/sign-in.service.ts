@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { Actor } from '../access/caller.js';
+import type { Actor } from '../platform/access/caller.js';
 import { AuditService } from '../audit/audit.service.js';
-import { Database } from '../database/database.js';
-import { Unauthenticated } from '../errors/domain-errors.js';
-import { networkOf } from '../http/client-address.js';
+import { Database } from '../platform/database/database.js';
+import { Unauthenticated } from '../platform/errors/domain-errors.js';
+import { networkOf } from '../platform/http/client-address.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
-import { passwordMatches } from './password-hashing.js';
+import { passwordMatches } from './passwords/password-hashing.js';
 import { actorOf, type Principal, principalByName, targetOf } from './principal.js';
 import { type Attempt, SignInThrottle } from './sign-in-throttle.js';
 

@@ -1,9 +1,9 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Injectable } from '@nestjs/common';
-import type { Actor, Tenant } from '../access/caller.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
 import { AuditService } from '../audit/audit.service.js';
-import { Database } from '../database/database.js';
+import { Database } from '../platform/database/database.js';
 import { exportCsv } from './export/csv-export.js';
 import { ExportedDirectory } from './export/exported-directory.js';
 import { checkBaseDn, exportLdif } from './export/ldif-export.js';

@@ -1,4 +1,4 @@
-import { TooLarge } from '../errors/domain-errors.js';
+import { TooLarge } from '../platform/errors/domain-errors.js';
 
 export interface ImportLimits {
   bytes: number;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { Actor } from '../access/caller.js';
-import { Database } from '../database/database.js';
-import { DomainError } from '../errors/domain-errors.js';
+import type { Actor } from '../platform/access/caller.js';
+import { Database } from '../platform/database/database.js';
+import { DomainError } from '../platform/errors/domain-errors.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import type { ImportReport } from './import-report.js';

@@ -1,9 +1,9 @@
 import { Controller, Get, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiOkResponse, ApiProduces } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../access/caller.js';
-import { InvalidInput } from '../errors/domain-errors.js';
+import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { ExportService } from './export.service.js';
 import { UPLOAD_LIMITS } from './import-limits.js';
 import type { ImportReport } from './import-report.js';

@@ -1,6 +1,6 @@
 import { applyDecorators } from '@nestjs/common';
 import { Transform } from 'class-transformer';
-import { OptionalField } from '../http/field.decorator.js';
+import { OptionalField } from '../platform/http/field.decorator.js';
 
 export const FILE_FORMATS = ['csv', 'ldif'] as const;
 export type FileFormat = (typeof FILE_FORMATS)[number];

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { TooManyRequests } from '../errors/domain-errors.js';
-import { Turns } from '../queues/turns.js';
+import { TooManyRequests } from '../platform/errors/domain-errors.js';
+import { Turns } from '../platform/queues/turns.js';
 
 const MAX_UPLOADS = 4;
 

@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
-import type { Tenant } from '../access/caller.js';
-import { NotFound } from '../errors/domain-errors.js';
-import { isUuid } from '../text/uuid.js';
+import type { Tenant } from '../platform/access/caller.js';
+import { NotFound } from '../platform/errors/domain-errors.js';
+import { isUuid } from '../platform/text/uuid.js';
 import { User } from './user.entity.js';
 
 /** A malformed id, an unknown one and another organization's are all the same `NotFound`. */

@@ -1,6 +1,6 @@
-import { InvalidInput } from '../errors/domain-errors.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { checkGid, checkPath, checkPosixUsername, checkUid } from '../posix/posix-rules.js';
-import { checkName, checkOptionalText, checkText, MAX_TEXT_LENGTH } from '../text/text-rules.js';
+import { checkName, checkOptionalText, checkText, MAX_TEXT_LENGTH } from '../platform/text/text-rules.js';
 import { type Role, ROLES, type User } from './user.entity.js';
 
 /** A user as the admin API takes it. What is left out is kept, or on creation gets its default. */

@@ -1,4 +1,4 @@
-import { Field, OptionalField } from '../http/field.decorator.js';
+import { Field, OptionalField } from '../platform/http/field.decorator.js';
 import { type Role, ROLES } from './user.entity.js';
 import type { UserWithKeys } from './users.service.js';
 

@@ -1,9 +1,9 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../access/caller.js';
-import { type Listing, mapListing } from '../database/listing.js';
-import { ApiListing, ListQuery } from '../http/list-query.js';
+import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { type Listing, mapListing } from '../platform/database/listing.js';
+import { ApiListing, ListQuery } from '../platform/http/list-query.js';
 import { NewUserBody, UserPatchBody, UserView, userView } from './user.dto.js';
 import { UsersService } from './users.service.js';
 

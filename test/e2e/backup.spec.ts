@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { QueryRunner } from 'typeorm';
-import { VERSION } from '../../src/config/version.js';
+import { VERSION } from '../../src/platform/config/version.js';
 import { createBackup, restoreBackup, Settings } from '../../src/index.js';
 import { runCommand, spawnCommand } from '../support/command.js';
 import { runSql } from '../support/database.js';

@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import pg from 'pg';
-import { openEmbeddedDatabase } from '../../src/database/embedded/embedded-database.js';
-import { DomainError } from '../../src/errors/domain-errors.js';
+import { openEmbeddedDatabase } from '../../src/platform/database/embedded/embedded-database.js';
+import { DomainError } from '../../src/platform/errors/domain-errors.js';
 import { eventually } from '../support/eventually.js';
 
 const isRoot = process.getuid?.() === 0;
@@ -15,7 +15,7 @@ const NOBODY = { uid: 65534, gid: 65534 };
 
 /** Opens the database and prints its URL. On a signal it runs one more query, then closes. */
 const HOLDER = `
-  const { openEmbeddedDatabase } = await import('./dist/src/database/embedded/embedded-database.js');
+  const { openEmbeddedDatabase } = await import('./dist/src/platform/database/embedded/embedded-database.js');
   const database = await openEmbeddedDatabase(process.argv[1], { durable: false });
   process.on('SIGINT', async () => {
     const client = new (await import('pg')).default.Client(database.url);

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isOutage } from '../../src/database/database-errors.js';
+import { isOutage } from '../../src/platform/database/database-errors.js';
 import { Database } from '../../src/index.js';
 import { runCommand, spawnCommand } from '../support/command.js';
 import { useDisposables } from '../support/disposables.js';

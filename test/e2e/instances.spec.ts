@@ -1,7 +1,7 @@
 import { useDisposables } from '../support/disposables.js';
 import { Client } from '../support/http.js';
 import { ADMIN, createOrganization, ScimClient } from '../support/organization.js';
-import { MIGRATIONS } from '../../src/database/data-source.js';
+import { MIGRATIONS } from '../../src/platform/database/data-source.js';
 
 /** As behind a load balancer: one public origin, any instance. */
 const PUBLIC_URL = 'http://directory.example';

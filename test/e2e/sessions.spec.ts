@@ -1,4 +1,4 @@
-import { Housekeeping } from '../../src/database/housekeeping.js';
+import { Housekeeping } from '../../src/platform/database/housekeeping.js';
 import { everythingStored } from '../support/database.js';
 import { Client, type Headers } from '../support/http.js';
 import { ADMIN, signIn, type TestOrganization } from '../support/organization.js';

@@ -1,4 +1,4 @@
-import { foldCase } from '../../src/text/fold-case.js';
+import { foldCase } from '../../src/platform/text/fold-case.js';
 import type { TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 

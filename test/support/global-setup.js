@@ -1,7 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { openEmbeddedDatabase } from '../../dist/src/database/embedded/embedded-database.js';
+import { openEmbeddedDatabase } from '../../dist/src/platform/database/embedded/embedded-database.js';
 
 /** One real PostgreSQL for the whole run, unless TEST_DATABASE_URL names one. Each test file makes its own database. */
 export default async function setUp() {

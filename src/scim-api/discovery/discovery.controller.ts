@@ -1,6 +1,6 @@
 import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
-import { Settings } from '../../config/settings.js';
-import { Forbidden, NotFound } from '../../errors/domain-errors.js';
+import { Settings } from '../../platform/config/settings.js';
+import { Forbidden, NotFound } from '../../platform/errors/domain-errors.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { GROUP } from '../groups/group-type.js';
 import { ListResponseInterceptor } from '../http/list-response.interceptor.js';

@@ -1,4 +1,4 @@
-import { isUuid } from '../../text/uuid.js';
+import { isUuid } from '../../platform/text/uuid.js';
 import { type Attribute, comparableSql } from '../attributes/attribute.js';
 import type { SqlValues } from '../query/sql-values.js';
 import { quoted } from '../scim-error.js';

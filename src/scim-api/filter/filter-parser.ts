@@ -1,4 +1,4 @@
-import { isStorable } from '../../text/text-rules.js';
+import { isStorable } from '../../platform/text/text-rules.js';
 import { quoted } from '../scim-error.js';
 import { badFilter, type Filter, OPERATORS, type Token } from './filter.js';
 

@@ -1,7 +1,7 @@
 import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
 import type { Response } from 'express';
 import { map, type Observable } from 'rxjs';
-import { EncodedBody } from '../../http/http-adapter.js';
+import { EncodedBody } from '../../platform/http/http-adapter.js';
 import { encodingFor } from './encoding.js';
 import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
 

@@ -1,6 +1,6 @@
 import { applyDecorators, Controller, UseFilters, UseInterceptors } from '@nestjs/common';
 import { ApiProduces } from '@nestjs/swagger';
-import { Access } from '../../access/access.decorator.js';
+import { Access } from '../../platform/access/access.decorator.js';
 import { SCIM_ROUTE } from '../../organizations/scim-endpoint.js';
 import { DocumentInterceptor } from './document.interceptor.js';
 import { ReadOnlyInterceptor } from './read-only.interceptor.js';

@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { Response } from 'express';
-import { failWith } from '../../http/failure.js';
+import { failWith } from '../../platform/http/failure.js';
 import { BadQuery } from '../scim-error.js';
 import { SCIM_CONTENT_TYPE } from './scim-document.js';
 

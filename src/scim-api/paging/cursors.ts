@@ -1,6 +1,6 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Secrets } from '../../database/secrets.js';
+import { Secrets } from '../../platform/database/secrets.js';
 import { BadQuery } from '../scim-error.js';
 import type { Mark } from './position.js';
 

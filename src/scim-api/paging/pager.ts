@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { addressOf } from '../../http/client-address.js';
+import { addressOf } from '../../platform/http/client-address.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { encodingFor } from '../http/encoding.js';
 import type { ResourcePage } from '../http/scim-document.js';

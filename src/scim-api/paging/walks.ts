@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Housekeeping } from '../../database/housekeeping.js';
-import { ReadPool } from '../../database/read-pool.js';
+import { Housekeeping } from '../../platform/database/housekeeping.js';
+import { ReadPool } from '../../platform/database/read-pool.js';
 import type { Handover } from './connections.js';
 
 const NEXT_PAGE_WITHIN = `interval '5 minutes'`;

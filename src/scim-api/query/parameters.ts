@@ -1,4 +1,4 @@
-import { isStorable } from '../../text/text-rules.js';
+import { isStorable } from '../../platform/text/text-rules.js';
 import { BadQuery, quoted, type ScimType } from '../scim-error.js';
 
 /** Every parameter that has a meaning, as OpenAPI describes it. */

@@ -1,5 +1,5 @@
-import type { Tenant } from '../../access/caller.js';
-import { VERSION } from '../../config/version.js';
+import type { Tenant } from '../../platform/access/caller.js';
+import { VERSION } from '../../platform/config/version.js';
 import { JsonTemplate } from '../attributes/json-template.js';
 import { select } from '../attributes/selection.js';
 import { parseFilter } from '../filter/filter-parser.js';

@@ -1,4 +1,4 @@
-import type { Settings } from '../../config/settings.js';
+import type { Settings } from '../../platform/config/settings.js';
 
 /** How SCIM_CACHE_MB is divided. */
 const SHARES = { lists: 1 / 4, runs: 5 / 8, ahead: 1 / 8 };

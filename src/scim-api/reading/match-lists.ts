@@ -1,9 +1,9 @@
 import { endianness } from 'node:os';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Settings } from '../../config/settings.js';
-import { Housekeeping } from '../../database/housekeeping.js';
-import type { Reader } from '../../database/read-pool.js';
+import { Settings } from '../../platform/config/settings.js';
+import { Housekeeping } from '../../platform/database/housekeeping.js';
+import type { Reader } from '../../platform/database/read-pool.js';
 import { DIRECTORY_VERSION_SQL, type DirectoryVersion } from '../../organizations/directory-version.js';
 import { VERSION_SQL } from '../attributes/common-attributes.js';
 import type { ListQuery } from '../query/resource-query.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ReadPool } from '../../database/read-pool.js';
+import { ReadPool } from '../../platform/database/read-pool.js';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import type { Encoding, Fragment } from '../http/fragment.js';
 import { GZIP, plainOf, textLength } from '../http/gzip.js';

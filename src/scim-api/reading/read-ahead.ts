@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Settings } from '../../config/settings.js';
+import { Settings } from '../../platform/config/settings.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { cacheBudget } from './cache-budget.js';
 import { MatchLists } from './match-lists.js';

@@ -1,4 +1,4 @@
-import type { Reader } from '../../database/read-pool.js';
+import type { Reader } from '../../platform/database/read-pool.js';
 import type { Columns, Fields, Output } from '../attributes/json-template.js';
 import { CHUNK_LENGTH } from '../http/fragment.js';
 import type { ResourceQuery } from '../query/resource-query.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Settings } from '../../config/settings.js';
-import type { Reader } from '../../database/read-pool.js';
+import { Settings } from '../../platform/config/settings.js';
+import type { Reader } from '../../platform/database/read-pool.js';
 import { type Deflated, GZIP } from '../http/gzip.js';
 import type { Slice } from '../paging/position.js';
 import type { ListQuery } from '../query/resource-query.js';

@@ -1,4 +1,4 @@
-import type { Reader } from '../../database/read-pool.js';
+import type { Reader } from '../../platform/database/read-pool.js';
 import { VERSION_SQL } from '../attributes/common-attributes.js';
 import type { Mark, Position, Slice } from '../paging/position.js';
 import type { ListQuery } from '../query/resource-query.js';

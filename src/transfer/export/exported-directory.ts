@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { Tenant } from '../../access/caller.js';
+import type { Tenant } from '../../platform/access/caller.js';
 import type { GroupValues } from '../../groups/group-rules.js';
 import type { UserValues } from '../../users/user-rules.js';
 import { USER_VALUES } from '../plan/stored-directory.js';

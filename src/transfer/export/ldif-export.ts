@@ -1,4 +1,4 @@
-import { InvalidInput } from '../../errors/domain-errors.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { describeExtra } from '../ldif-extras.js';
 import type { ExportedDirectory, ExportedGroup, ExportedUser } from './exported-directory.js';
 

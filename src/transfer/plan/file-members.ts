@@ -1,4 +1,4 @@
-import { foldCase } from '../../text/fold-case.js';
+import { foldCase } from '../../platform/text/fold-case.js';
 import type { MemberReference } from '../readers/findings.js';
 import type { Identity, Source, SourceGroup } from '../source/source.js';
 import type { PlannedUser } from './plan.js';

@@ -1,4 +1,4 @@
-import { foldCase } from '../../text/fold-case.js';
+import { foldCase } from '../../platform/text/fold-case.js';
 import type { Identity, SourceUser } from '../source/source.js';
 import type { StoredUser } from './stored-directory.js';
 

@@ -1,5 +1,5 @@
 import { PosixNamePicker } from '../../posix/posix-names.js';
-import { foldCase } from '../../text/fold-case.js';
+import { foldCase } from '../../platform/text/fold-case.js';
 import type { SourceGroup } from '../source/source.js';
 import { Tally } from '../tally.js';
 import { describeChanges, idChangeFault } from './describe-changes.js';

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { foldCase } from '../../text/fold-case.js';
+import { foldCase } from '../../platform/text/fold-case.js';
 import { batchesOf } from '../batches.js';
 import { fitToShow } from '../ledger.js';
 import type { SourceGroup } from '../source/source.js';

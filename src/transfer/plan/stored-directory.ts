@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { GroupValues } from '../../groups/group-rules.js';
-import { foldCase } from '../../text/fold-case.js';
-import { isStorable } from '../../text/text-rules.js';
+import { foldCase } from '../../platform/text/fold-case.js';
+import { isStorable } from '../../platform/text/text-rules.js';
 import type { UserValues } from '../../users/user-rules.js';
 import type { Identity } from '../source/source.js';
 

@@ -1,4 +1,4 @@
-import { InvalidInput } from '../../errors/domain-errors.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { PLACEHOLDER, splitGroupNames, unguardText } from '../spreadsheet-text.js';
 import type { FoundKey } from './findings.js';
 import { splitKeys } from './key-lines.js';

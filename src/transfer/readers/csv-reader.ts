@@ -1,4 +1,4 @@
-import { InvalidInput } from '../../errors/domain-errors.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { Tally } from '../tally.js';
 import {
   cellBoolean,

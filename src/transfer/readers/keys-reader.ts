@@ -1,7 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DomainError } from '../../errors/domain-errors.js';
-import { explainFileError } from '../../files/file-errors.js';
+import { DomainError } from '../../platform/errors/domain-errors.js';
+import { explainFileError } from '../../platform/files/file-errors.js';
 import { Tally } from '../tally.js';
 import { type Finding, type FoundKey, type FoundUser, UnreadableFile } from './findings.js';
 import { splitKeys } from './key-lines.js';

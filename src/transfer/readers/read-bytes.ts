@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
-import { TooLarge } from '../../errors/domain-errors.js';
-import { explainFileError } from '../../files/file-errors.js';
+import { TooLarge } from '../../platform/errors/domain-errors.js';
+import { explainFileError } from '../../platform/files/file-errors.js';
 import { describeSize, type ImportLimits } from '../import-limits.js';
 
 type SizeLimit = Pick<ImportLimits, 'bytes' | 'advice'>;

@@ -1,4 +1,4 @@
-import { InvalidInput } from '../../errors/domain-errors.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { checkGroup, type GroupInput } from '../../groups/group-rules.js';
 import { checkPosixName } from '../../posix/posix-rules.js';
 import { MAX_KEYS_PER_USER, parseSshKey } from '../../users/ssh-keys/ssh-key-rules.js';

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { DomainError } from '../../errors/domain-errors.js';
+import { DomainError } from '../../platform/errors/domain-errors.js';
 import { UPLOAD_LIMITS } from '../import-limits.js';
 import { readFileSource } from './read-source.js';
 

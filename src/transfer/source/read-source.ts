@@ -1,5 +1,5 @@
 import { getHeapStatistics } from 'node:v8';
-import { TooLarge } from '../../errors/domain-errors.js';
+import { TooLarge } from '../../platform/errors/domain-errors.js';
 import { Allowance, type ImportLimits } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
 import { Ledger, type ListLimits } from '../ledger.js';

@@ -1,4 +1,4 @@
-import { InvalidInput } from '../../errors/domain-errors.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 
 /** Runs a value rule, and gives its objection instead of throwing it. */
 export function reasonAgainst(check: () => unknown): string | undefined {

@@ -1,5 +1,5 @@
 import { checkGroup } from '../../groups/group-rules.js';
-import { foldCase } from '../../text/fold-case.js';
+import { foldCase } from '../../platform/text/fold-case.js';
 import type { Allowance } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
 import type { Ledger } from '../ledger.js';

@@ -1,4 +1,4 @@
-import type { Actor } from '../../access/caller.js';
+import type { Actor } from '../../platform/access/caller.js';
 import type { Change } from '../../organizations/organization-changes.js';
 import { allocatePosixIds } from '../../posix/posix-ids.js';
 import { BATCH_SIZE } from '../batches.js';

@@ -1,7 +1,7 @@
 import { createECDH } from 'node:crypto';
 import fc from 'fast-check';
 import { ed25519Key, keyLine } from '../../../test/support/ssh-keys.js';
-import { InvalidInput } from '../../errors/domain-errors.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { parseSshKey, parseSshKeys } from './ssh-key-rules.js';
 
 const BYTES = Buffer.alloc(32, 7);

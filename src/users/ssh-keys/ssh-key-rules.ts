@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { InvalidInput } from '../../errors/domain-errors.js';
-import { checkText } from '../../text/text-rules.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import { checkText } from '../../platform/text/text-rules.js';
 import { BadKey, readKeyBlob } from './key-blob.js';
 import { checkOptions, OPTIONS } from './key-options.js';
 

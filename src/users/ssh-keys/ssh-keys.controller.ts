@@ -1,8 +1,8 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
-import { Access, ORGANIZATION_ROUTE } from '../../access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../access/caller.js';
-import { Field } from '../../http/field.decorator.js';
+import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
+import { Field } from '../../platform/http/field.decorator.js';
 import { fingerprintOf, parseSshKey } from './ssh-key-rules.js';
 import type { SshKey } from './ssh-key.entity.js';
 import { SshKeysService } from './ssh-keys.service.js';

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
-import type { Actor, Tenant } from '../../access/caller.js';
-import { Database } from '../../database/database.js';
-import { Conflict, InvalidInput, NotFound } from '../../errors/domain-errors.js';
+import type { Actor, Tenant } from '../../platform/access/caller.js';
+import { Database } from '../../platform/database/database.js';
+import { Conflict, InvalidInput, NotFound } from '../../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
 import { findUser, userTarget } from '../find-user.js';
 import type { User } from '../user.entity.js';

@@ -1,7 +1,7 @@
 // Types alone, so nothing of the server reaches the bundle, yet a change in the API fails the type check.
 export type { AuditEventView } from '../../../audit/audit.controller.js';
 export type { ClusterView } from '../../../cluster/cluster.dto.js';
-export type { Listing } from '../../../database/listing.js';
+export type { Listing } from '../../../platform/database/listing.js';
 export type { GroupView } from '../../../groups/group.dto.js';
 export type { OrganizationView, ScimSwitch } from '../../../organizations/organizations.controller.js';
 export type { NewTokenView, TokenView } from '../../../scim-tokens/scim-tokens.controller.js';

@@ -1,4 +1,4 @@
-import { TooManyRequests } from '../errors/domain-errors.js';
+import { TooManyRequests } from '../../platform/errors/domain-errors.js';
 import { hashPassword, passwordMatches } from './password-hashing.js';
 
 test('a password matches however its accents were typed, and nothing else does', async () => {

@@ -1,6 +1,6 @@
 import { Column, Entity, ForeignKey, PrimaryColumn } from 'typeorm';
-import { TimeColumn } from '../database/time-column.js';
-import { Account } from './account.entity.js';
+import { TimeColumn } from '../../platform/database/time-column.js';
+import { Account } from '../account.entity.js';
 
 /** A one-time link to set an account's password or, with no account, to create the first admin. */
 @Entity('password_links')

@@ -1,6 +1,6 @@
 import type { EntityManager } from 'typeorm';
-import { hashToken, newSecretToken } from '../access/secret-token.js';
-import { InvalidInput } from '../errors/domain-errors.js';
+import { hashToken, newSecretToken } from '../../platform/access/secret-token.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { PasswordLink } from './password-link.entity.js';
 
 export interface IssuedLink {

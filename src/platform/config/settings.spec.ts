@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import { Settings } from './settings.js';
 
-const read = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+const read = (path: string) => readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8');
 
 test('by default it is private to this machine, and holds no secret', () => {
   expect(new Settings({})).toMatchObject({
@@ -62,7 +62,7 @@ test('the first admin needs both settings', () => {
 });
 
 test('.env.example and the manual list every setting, and the example holds the defaults', () => {
-  const source = read('src/config/settings.ts');
+  const source = read('src/platform/config/settings.ts');
   const names = [...source.matchAll(/(?:env\.|env, '|^ {2})([A-Z_]{4,})\b/gm)]
     .map(([, name]) => name!)
     .filter((name) => !['XDG_DATA_HOME', 'LOCALAPPDATA'].includes(name));

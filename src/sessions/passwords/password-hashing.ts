@@ -1,7 +1,7 @@
 import { hash, verify } from '@node-rs/argon2';
-import { InvalidInput, TooManyRequests } from '../errors/domain-errors.js';
-import { Turns } from '../queues/turns.js';
-import { toNfc } from '../text/normal-form.js';
+import { InvalidInput, TooManyRequests } from '../../platform/errors/domain-errors.js';
+import { Turns } from '../../platform/queues/turns.js';
+import { toNfc } from '../../platform/text/normal-form.js';
 
 const MIN_LENGTH = 8;
 const MAX_LENGTH = 256;

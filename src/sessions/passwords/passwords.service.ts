@@ -1,19 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { Actor, Tenant } from '../access/caller.js';
-import { AuditService } from '../audit/audit.service.js';
-import { Database } from '../database/database.js';
-import { Housekeeping } from '../database/housekeeping.js';
-import { Conflict, InvalidInput, NotFound } from '../errors/domain-errors.js';
-import { OrganizationChanges } from '../organizations/organization-changes.js';
-import { findUser, userTarget } from '../users/find-user.js';
-import { Account } from './account.entity.js';
+import type { Actor, Tenant } from '../../platform/access/caller.js';
+import { AuditService } from '../../audit/audit.service.js';
+import { Database } from '../../platform/database/database.js';
+import { Housekeeping } from '../../platform/database/housekeeping.js';
+import { Conflict, InvalidInput, NotFound } from '../../platform/errors/domain-errors.js';
+import { OrganizationChanges } from '../../organizations/organization-changes.js';
+import { findUser, userTarget } from '../../users/find-user.js';
+import { Account } from '../account.entity.js';
 import { hashPassword } from './password-hashing.js';
-import { PasswordLink } from './password-link.entity.js';
-import { deadLink, findLink, type IssuedLink, issueLink } from './password-links.js';
-import { actorOf, type Principal, principalById, principalByName, targetOf } from './principal.js';
-import { SignInThrottle } from './sign-in-throttle.js';
-import { SignInService } from './sign-in.service.js';
+import { PasswordLink } from '../invitations/password-link.entity.js';
+import { deadLink, findLink, type IssuedLink, issueLink } from '../invitations/password-links.js';
+import { actorOf, type Principal, principalById, principalByName, targetOf } from '../principal.js';
+import { SignInThrottle } from '../sign-in-throttle.js';
+import { SignInService } from '../sign-in.service.js';
 
 const INVITATION_HOURS = 72;
 

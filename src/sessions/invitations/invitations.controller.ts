@@ -1,14 +1,14 @@
 import { Body, Controller, HttpCode, Param, Post, Req } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
-import { Access, ORGANIZATION_ROUTE } from '../access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../access/caller.js';
-import { Settings } from '../config/settings.js';
-import { addressOf } from '../http/client-address.js';
-import { originOf } from '../http/origin.js';
-import { PasswordsService } from './passwords.service.js';
-import { SessionCookie } from './session-cookie.js';
-import { AcceptBody, InvitationView, LinkBody, SessionView, sessionView } from './session.dto.js';
+import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
+import { Settings } from '../../platform/config/settings.js';
+import { addressOf } from '../../platform/http/client-address.js';
+import { originOf } from '../../platform/http/origin.js';
+import { PasswordsService } from '../passwords/passwords.service.js';
+import { SessionCookie } from '../session-cookie.js';
+import { AcceptBody, InvitationView, LinkBody, SessionView, sessionView } from '../session.dto.js';
 
 /** A link's token follows its #, and travels in bodies, so that it reaches no log. */
 @Controller()
