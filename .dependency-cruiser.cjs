@@ -24,9 +24,25 @@ const MAY_IMPORT = {
   backup: ['audit'],
   sessions: upTo(DIRECTORY, 'groups'),
   'scim-tokens': ['audit', 'organizations'],
-  'scim-api': [...DIRECTORY, 'scim-tokens'],
+  ...layered(
+    'scim-api/',
+    [
+      'scim-error',
+      'http',
+      'attributes',
+      'filter',
+      'query',
+      'reading',
+      'paging',
+      'resources',
+      'users',
+      'groups',
+      'discovery',
+    ],
+    [...DIRECTORY, 'scim-tokens'],
+  ),
   transfer: DIRECTORY,
-  cluster: [...DIRECTORY, 'scim-api'],
+  cluster: DIRECTORY,
   'admin-app': [],
 };
 

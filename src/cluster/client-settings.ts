@@ -1,5 +1,8 @@
-import { GROUP_EXTENSION as GROUP, USER_EXTENSION as USER } from '../scim-api/attributes/attribute.js';
-import { MAX_COUNT as PAGE_SIZE } from '../scim-api/paging/position.js';
+import {
+  GROUP_EXTENSION as GROUP,
+  MAX_COUNT as PAGE_SIZE,
+  USER_EXTENSION as USER,
+} from '../organizations/scim-endpoint.js';
 
 const TOKEN_VARIABLE = 'NSSCACHE_SCIM_AUTH_TOKEN';
 

@@ -10,7 +10,7 @@ import { MatchLists } from './reading/match-lists.js';
 import { PageReader } from './reading/page-reader.js';
 import { ReadAhead } from './reading/read-ahead.js';
 import { Runs } from './reading/runs.js';
-import { Resources } from './resources.js';
+import { Resources } from './resources/resources.js';
 import { ScimUsersController } from './users/scim-users.controller.js';
 
 @Module({

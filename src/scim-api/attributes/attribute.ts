@@ -35,9 +35,6 @@ export interface Schema {
   attributes: Attribute[];
 }
 
-export const USER_EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveUser';
-export const GROUP_EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveGroup';
-
 export interface ResourceType {
   name: 'User' | 'Group';
   path: '/Users' | '/Groups';

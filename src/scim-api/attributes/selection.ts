@@ -1,4 +1,5 @@
-import { type Attribute, GROUP_EXTENSION, type ResourceType, USER_EXTENSION } from './attribute.js';
+import { GROUP_EXTENSION, USER_EXTENSION } from '../../organizations/scim-endpoint.js';
+import type { Attribute, ResourceType } from './attribute.js';
 import { resolvePath } from './attribute-path.js';
 
 /** The leaves (attributes without sub-attributes) that an answer holds. */

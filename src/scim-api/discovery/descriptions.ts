@@ -1,6 +1,6 @@
 import { type Attribute, isMultiValued, type ResourceType, type Schema } from '../attributes/attribute.js';
 import { CURSOR_TIMEOUT_SECONDS } from '../paging/cursors.js';
-import { DEFAULT_COUNT, MAX_COUNT } from '../paging/position.js';
+import { DEFAULT_COUNT, MAX_COUNT } from '../../organizations/scim-endpoint.js';
 
 const CORE = 'urn:ietf:params:scim:schemas:core:2.0';
 

@@ -7,7 +7,7 @@ import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
 import { ScimController } from '../http/scim-controller.decorator.js';
 import { documentOf, pageOf, type ResourcePage, type ScimDocument } from '../http/scim-document.js';
 import { Parameters } from '../query/parameters.js';
-import { endpointOf } from '../resources.js';
+import { endpointOf } from '../resources/resources.js';
 import { USER } from '../users/user-type.js';
 import { describeResourceType, describeSchema, describeService } from './descriptions.js';
 

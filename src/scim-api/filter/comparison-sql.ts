@@ -1,6 +1,6 @@
 import { isUuid } from '../../platform/text/uuid.js';
 import { type Attribute, comparableSql } from '../attributes/attribute.js';
-import type { SqlValues } from '../query/sql-values.js';
+import type { SqlValues } from '../../platform/database/sql-values.js';
 import { quoted } from '../scim-error.js';
 import { badFilter, type Comparison, type Operator, type Token } from './filter.js';
 

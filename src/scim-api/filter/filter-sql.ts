@@ -1,6 +1,6 @@
 import { type Attribute, isMultiValued, type ResourceType } from '../attributes/attribute.js';
 import { type AttributePath, leafOf, named, resolvePath } from '../attributes/attribute-path.js';
-import type { SqlValues } from '../query/sql-values.js';
+import type { SqlValues } from '../../platform/database/sql-values.js';
 import { quoted } from '../scim-error.js';
 import { comparisonSql } from './comparison-sql.js';
 import { badFilter, type Comparison, type Filter, type Token } from './filter.js';

@@ -1,6 +1,6 @@
 import type { Parameters } from '../query/parameters.js';
 import { memberOfSql, type Reach, type Scope } from '../query/scope.js';
-import type { SqlValues } from '../query/sql-values.js';
+import type { SqlValues } from '../../platform/database/sql-values.js';
 import { GROUP } from './group-type.js';
 
 // A private group's id is its user's, with the UUID's version digit changed from 4 to 8.

@@ -1,4 +1,5 @@
-import { type Attribute, GROUP_EXTENSION, type ResourceType } from '../attributes/attribute.js';
+import { GROUP_EXTENSION } from '../../organizations/scim-endpoint.js';
+import type { Attribute, ResourceType } from '../attributes/attribute.js';
 import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.js';
 
 const CORE: Attribute[] = [

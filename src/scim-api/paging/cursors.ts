@@ -2,7 +2,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Secrets } from '../../platform/database/secrets.js';
 import { BadQuery } from '../scim-error.js';
-import type { Mark } from './position.js';
+import type { Mark } from '../reading/position.js';
 
 /** A cursor is good for at least this long, and less than twice as long. */
 export const CURSOR_TIMEOUT_SECONDS = 3600;

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { DEFAULT_COUNT, MAX_COUNT } from '../../organizations/scim-endpoint.js';
 import { addressOf } from '../../platform/http/client-address.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { encodingFor } from '../http/encoding.js';
@@ -10,7 +11,7 @@ import { ReadAhead } from '../reading/read-ahead.js';
 import { BadQuery } from '../scim-error.js';
 import { Connections } from './connections.js';
 import { Cursors } from './cursors.js';
-import { DEFAULT_COUNT, MAX_COUNT, type Position } from './position.js';
+import type { Position } from '../reading/position.js';
 import { type Expected, Walks } from './walks.js';
 
 function clamp(value: number, lowest: number, highest: number): number {

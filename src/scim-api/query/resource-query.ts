@@ -8,7 +8,7 @@ import { digest } from '../http/scim-document.js';
 import type { Parameters } from './parameters.js';
 import type { Reach, Scope } from './scope.js';
 import { parseSort, type Sort } from './sort.js';
-import { SqlValues } from './sql-values.js';
+import { SqlValues } from '../../platform/database/sql-values.js';
 
 /** The beginning of a statement, and the values that it has so far. */
 export interface Prelude {

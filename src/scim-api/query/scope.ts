@@ -1,5 +1,5 @@
 import type { ResourceType } from '../attributes/attribute.js';
-import type { SqlValues } from './sql-values.js';
+import type { SqlValues } from '../../platform/database/sql-values.js';
 
 /** Whether a statement searches all resources, or looks at a few whose keys it has. */
 export type Reach = 'all' | 'few';

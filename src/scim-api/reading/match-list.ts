@@ -1,5 +1,5 @@
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
-import type { Position, Slice } from '../paging/position.js';
+import type { Position, Slice } from './position.js';
 
 /** Which resources match a query at one version of the directory, in creation order. It never changes. */
 export class MatchList {

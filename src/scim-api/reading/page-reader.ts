@@ -3,7 +3,7 @@ import { ReadPool } from '../../platform/database/read-pool.js';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import type { Encoding, Fragment } from '../http/fragment.js';
 import { GZIP, plainOf, textLength } from '../http/gzip.js';
-import type { Position, Slice } from '../paging/position.js';
+import type { Position, Slice } from './position.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { MatchLists } from './match-lists.js';
 import { type Run, Runs } from './runs.js';

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { Settings } from '../../platform/config/settings.js';
 import type { Reader } from '../../platform/database/read-pool.js';
 import { type Deflated, GZIP } from '../http/gzip.js';
-import type { Slice } from '../paging/position.js';
+import type { Slice } from './position.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { cacheBudget } from './cache-budget.js';
 import { readJson } from './read-json.js';

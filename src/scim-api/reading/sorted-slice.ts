@@ -1,9 +1,9 @@
 import type { Reader } from '../../platform/database/read-pool.js';
 import { VERSION_SQL } from '../attributes/common-attributes.js';
-import type { Mark, Position, Slice } from '../paging/position.js';
+import type { Mark, Position, Slice } from './position.js';
 import type { ListQuery } from '../query/resource-query.js';
 import type { Sort } from '../query/sort.js';
-import type { SqlValues } from '../query/sql-values.js';
+import type { SqlValues } from '../../platform/database/sql-values.js';
 
 /** Absent values come last, and descending order is the exact reverse. */
 function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql: SqlValues): string {

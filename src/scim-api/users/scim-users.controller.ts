@@ -1,10 +1,10 @@
 import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
-import { ApiResource, ApiResourceList } from '../discovery/openapi.js';
+import { ApiResource, ApiResourceList } from '../resources/openapi.js';
 import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
 import { ScimController } from '../http/scim-controller.decorator.js';
 import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
-import { Resources } from '../resources.js';
+import { Resources } from '../resources/resources.js';
 import { userScope } from './user-scope.js';
 import { USER } from './user-type.js';
 

@@ -1,6 +1,3 @@
-export const DEFAULT_COUNT = 50;
-export const MAX_COUNT = 200;
-
 /** The last resource of a page. It marks the place even after that resource has changed or gone. */
 export interface Mark {
   seq: number;

@@ -1,19 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { Settings } from '../platform/config/settings.js';
-import { ReadPool } from '../platform/database/read-pool.js';
-import { NotFound } from '../platform/errors/domain-errors.js';
-import { originOf } from '../platform/http/origin.js';
-import { scimEndpoint } from '../organizations/scim-endpoint.js';
-import type { ScimRequest } from '../scim-tokens/scim-token.guard.js';
-import { isUuid } from '../platform/text/uuid.js';
-import { etagOf, VERSION_SQL } from './attributes/common-attributes.js';
-import { encodingFor } from './http/encoding.js';
-import type { ResourcePage, ScimDocument } from './http/scim-document.js';
-import { Pager } from './paging/pager.js';
-import { Parameters } from './query/parameters.js';
-import { ListQuery, ResourceQuery } from './query/resource-query.js';
-import type { Scope } from './query/scope.js';
-import { readJson } from './reading/read-json.js';
+import { Settings } from '../../platform/config/settings.js';
+import { ReadPool } from '../../platform/database/read-pool.js';
+import { NotFound } from '../../platform/errors/domain-errors.js';
+import { originOf } from '../../platform/http/origin.js';
+import { scimEndpoint } from '../../organizations/scim-endpoint.js';
+import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
+import { isUuid } from '../../platform/text/uuid.js';
+import { etagOf, VERSION_SQL } from '../attributes/common-attributes.js';
+import { encodingFor } from '../http/encoding.js';
+import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
+import { Pager } from '../paging/pager.js';
+import { Parameters } from '../query/parameters.js';
+import { ListQuery, ResourceQuery } from '../query/resource-query.js';
+import type { Scope } from '../query/scope.js';
+import { readJson } from '../reading/read-json.js';
 
 type ScopeOf = (parameters: Parameters, id?: string) => Scope;
 
