@@ -22,8 +22,10 @@ const MAY_IMPORT = {
   ]),
   ...layered('', DIRECTORY),
   backup: ['audit'],
-  sessions: upTo(DIRECTORY, 'groups'),
-  'scim-tokens': ['audit', 'organizations'],
+  deleted: DIRECTORY,
+  policies: ['audit', 'organizations'],
+  sessions: [...upTo(DIRECTORY, 'groups'), 'policies'],
+  'scim-tokens': [...DIRECTORY, 'policies'],
   ...layered(
     'scim-api/',
     [
@@ -42,7 +44,7 @@ const MAY_IMPORT = {
     [...DIRECTORY, 'scim-tokens'],
   ),
   transfer: DIRECTORY,
-  cluster: DIRECTORY,
+  cluster: [...DIRECTORY, 'policies', 'scim-tokens'],
   'admin-app': [],
 };
 

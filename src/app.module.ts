@@ -16,6 +16,10 @@ import { OrganizationsModule } from './organizations/organizations.module.js';
 import { ScimApiModule } from './scim-api/scim-api.module.js';
 import { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
+import { PoliciesModule } from './policies/policies.module.js';
+import { DeletedModule } from './deleted/deleted.module.js';
+import { ConsumersModule } from './cluster/consumers/consumers.module.js';
+import { OidcModule } from './sessions/oidc/oidc.module.js';
 import { TransferModule } from './transfer/transfer.module.js';
 import { UsersModule } from './users/users.module.js';
 
@@ -39,6 +43,10 @@ export interface Extensions {
     TransferModule,
     ObservabilityModule,
     ClusterModule,
+    PoliciesModule,
+    DeletedModule,
+    ConsumersModule,
+    OidcModule,
     AdminAppModule,
   ],
   providers: [

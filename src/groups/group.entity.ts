@@ -5,6 +5,7 @@ import { Organization } from '../organizations/organization.entity.js';
 @Entity('groups')
 @Unique('groups_id', ['id'])
 @Unique('groups_gid', ['gid', 'organizationId'])
+@Index('groups_renamed', { synchronize: false })
 @Index('groups_display_name', { synchronize: false })
 @Index('groups_posix_name', { synchronize: false })
 @Index('groups_modified_at', ['modifiedAt', 'organizationId'])
@@ -24,8 +25,10 @@ export class Group {
   @Column({ type: 'text', name: 'display_name', collation: 'C' }) displayName!: string;
   @Column({ type: 'text', name: 'posix_name', collation: 'C' }) posixName!: string;
   @Column('bigint') gid!: number;
+  @Column('text', { name: 'former_names', array: true, default: '{}' }) formerNames!: string[];
   @TimeColumn('created_at') createdAt!: Date;
 
   /** Kept by triggers, which also move it when a member comes, goes, is renamed or is disabled. */
   @TimeColumn('modified_at') modifiedAt!: Date;
+  @Column({ type: 'bigint', default: 0, select: false, insert: false, update: false }) revision!: number;
 }

@@ -11,5 +11,5 @@ export function millisecondsSql(column: string): string {
 }
 
 /** The columns of a `DirectoryVersion`, for the organization `o`. */
-export const DIRECTORY_VERSION_SQL: string = `${millisecondsSql('o.changed_at')} AS version,
+export const DIRECTORY_VERSION_SQL: string = `o.version,
   concat(o.tableoid, '/', date_part('epoch', pg_postmaster_start_time())) AS history`;

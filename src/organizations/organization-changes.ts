@@ -37,6 +37,7 @@ export class OrganizationChanges {
   /** Takes the organization's turn inside a transaction that the caller has opened. */
   async begin(tenant: Tenant, actor: Actor, manager: EntityManager): Promise<Change> {
     await manager.query('SELECT FROM organizations WHERE id = $1 FOR NO KEY UPDATE', [tenant.id]);
+    await actor.recheck?.(manager);
     return { tenant, manager, audit: (entry) => this.audit.record(tenant, actor, manager, entry) };
   }
 }

@@ -12,6 +12,7 @@ export class Organization {
   @Column('bigint', { name: 'next_posix_id', default: 100000 }) nextPosixId!: number;
   @TimeColumn('created_at') createdAt!: Date;
 
-  /** The directory's version: triggers move it forward with every change to what SCIM serves. */
+  /** With every change to what SCIM serves, triggers move the time forward and draw the version anew. */
   @TimeColumn('changed_at') changedAt!: Date;
+  @Column('bigint', { default: 0 }) version!: number;
 }

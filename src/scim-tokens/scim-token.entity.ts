@@ -18,6 +18,8 @@ export class ScimToken {
   @Column('text') name!: string;
   @Column('text', { name: 'token_hash' }) tokenHash!: string;
   @Column('text', { name: 'key_hint' }) keyHint!: string;
+  /** The groups that it is limited to. No foreign key: a group that is gone must narrow the limit, not lift it. */
+  @Column('uuid', { name: 'group_ids', array: true, nullable: true }) groupIds!: string[] | null;
   @TimeColumn('created_at') createdAt!: Date;
   @TimeColumn('expires_at', { nullable: true }) expiresAt!: Date | null;
   @TimeColumn('last_used_at', { nullable: true }) lastUsedAt!: Date | null;

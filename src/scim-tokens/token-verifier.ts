@@ -1,14 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import type { Tenant } from '../platform/access/caller.js';
 import { hashToken } from '../platform/access/secret-token.js';
 import { ReadPool } from '../platform/database/read-pool.js';
 import { DIRECTORY_VERSION_SQL, type DirectoryVersion } from '../organizations/directory-version.js';
 import { TOKEN_PREFIX } from './scim-token.entity.js';
+import type { Visibility } from './visibility.js';
 
 /** What a valid token opens, and how new the directory behind it is at this moment. */
-export interface ScimGrant extends DirectoryVersion {
+export interface ScimGrant extends DirectoryVersion, Visibility {
   tokenId: string;
-  tenant: Tenant;
   enabled: boolean;
 }
 
@@ -17,6 +16,7 @@ interface Row extends DirectoryVersion {
   id: number;
   name: string;
   enabled: boolean;
+  groupIds: string[] | null;
   useRecorded: boolean | null;
 }
 
@@ -32,15 +32,15 @@ export class TokenVerifier {
     const [row] = await this.pool.prepared<Row>(
       'verify token',
       `SELECT t.id AS "tokenId", o.id, o.name, o.scim_enabled AS enabled, ${USE_RECORDED} AS "useRecorded",
-         ${DIRECTORY_VERSION_SQL}
+         t.group_ids AS "groupIds", ${DIRECTORY_VERSION_SQL}
        FROM scim_tokens t JOIN organizations o ON o.id = t.organization_id
        WHERE t.token_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > now())`,
       [hashToken(token)],
     );
     if (!row || row.name !== organization) return undefined;
-    const { tokenId, id, name, enabled, version, history } = row;
+    const { tokenId, id, name, enabled, groupIds, version, history } = row;
     if (!row.useRecorded) await this.recordUse(tokenId);
-    return { tokenId, tenant: { id, name }, enabled, version, history };
+    return { tokenId, tenant: { id, name }, enabled, groupIds, version, history };
   }
 
   private async recordUse(tokenId: string): Promise<void> {

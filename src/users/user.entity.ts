@@ -50,4 +50,5 @@ export class User {
 
   /** Kept by triggers, which also move it for a change to the user's keys or groups. */
   @TimeColumn('modified_at') modifiedAt!: Date;
+  @Column({ type: 'bigint', default: 0, select: false, insert: false, update: false }) revision!: number;
 }

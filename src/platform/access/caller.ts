@@ -1,5 +1,6 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Request } from 'express';
+import type { EntityManager } from 'typeorm';
 
 /** The organization that a piece of work is confined to: the first argument of every service method. */
 export interface Tenant {
@@ -13,6 +14,10 @@ export interface Actor {
   readonly id?: string;
   readonly name: string;
   readonly address?: string;
+  /** Throws unless they still have the authority that admitted them. Every change calls it in its transaction. */
+  readonly recheck?: (manager: EntityManager) => Promise<void>;
+  /** The API key that they act through, if any. */
+  readonly apiKey?: { readonly id: string; readonly title: string };
 }
 
 export const COMMAND_LINE: Actor = { kind: 'command', name: 'command line' };

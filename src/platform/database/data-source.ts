@@ -3,11 +3,27 @@ import pg from 'pg';
 import type { DataSource, DataSourceOptions, MigrationInterface } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import { InitialSchema1797724800000 } from './migrations/1797724800000-initial-schema.js';
+import { RandomVersions1797811200000 } from './migrations/1797811200000-random-versions.js';
+import { PosixIdentities1797811300000 } from './migrations/1797811300000-posix-identities.js';
+import { Consumers1797811400000 } from './migrations/1797811400000-consumers.js';
+import { SourceIds1797811500000 } from './migrations/1797811500000-source-ids.js';
+import { Lifecycle1797811600000 } from './migrations/1797811600000-lifecycle.js';
+import { SignIn1797811700000 } from './migrations/1797811700000-sign-in.js';
+import { SingleSignOn1797811800000 } from './migrations/1797811800000-single-sign-on.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
 /** In order. A released migration is never edited. */
-export const MIGRATIONS: MigrationClass[] = [InitialSchema1797724800000];
+export const MIGRATIONS: MigrationClass[] = [
+  InitialSchema1797724800000,
+  RandomVersions1797811200000,
+  PosixIdentities1797811300000,
+  Consumers1797811400000,
+  SourceIds1797811500000,
+  Lifecycle1797811600000,
+  SignIn1797811700000,
+  SingleSignOn1797811800000,
+];
 
 /** Begins the recorded name of an add-on's migration, so that it is not taken for a later release's. */
 export const ADD_ON = 'add-on ';

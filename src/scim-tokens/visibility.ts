@@ -1,0 +1,36 @@
+import type { Tenant } from '../platform/access/caller.js';
+import type { SqlValues } from '../platform/database/sql-values.js';
+
+/** What a token may see: its organization, or only the members of the groups with these ids. */
+export interface Visibility {
+  readonly tenant: Tenant;
+  readonly groupIds: readonly string[] | null;
+}
+
+/**
+ * The members of a WITH clause that defines `visible_users` and `visible_groups`. Whatever answers a token
+ * reads these in place of the tables. A limited token sees its own groups, their members, and those people's
+ * other groups.
+ */
+export function visibleSql({ tenant, groupIds }: Visibility, sql: SqlValues): string {
+  const owned = `organization_id = ${sql.add(tenant.id, 'integer')}`;
+  const limit =
+    groupIds && `ARRAY(SELECT seq FROM groups WHERE ${owned} AND id = ANY (${sql.add(groupIds, 'uuid[]')}))`;
+  const users = limit ? memberOfSql('u.seq', limit) : 'true';
+  const groups = limit
+    ? `(g.seq = ANY (${limit}) OR EXISTS (
+         SELECT FROM memberships held WHERE held.group_seq = g.seq AND ${memberOfSql('held.user_seq', limit)} OFFSET 0))`
+    : 'true';
+  return `visible_users AS NOT MATERIALIZED (SELECT * FROM users u WHERE ${owned} AND ${users}),
+    visible_groups AS NOT MATERIALIZED (SELECT * FROM groups g WHERE ${owned} AND ${groups})`;
+}
+
+/** The `seq`s of the groups that the names of an access list mean, as an array. */
+export function namedGroupsSql(tenant: Tenant, names: readonly string[], sql: SqlValues): string {
+  return `ARRAY(SELECT group_named(${sql.add(tenant.id, 'integer')}, name) FROM unnest(${sql.add(names, 'text[]')}) name)`;
+}
+
+/** Whether the user with this `seq` is in one of an array of groups. */
+export function memberOfSql(userSeq: string, groupSeqs: string): string {
+  return `EXISTS (SELECT FROM memberships WHERE user_seq = ${userSeq} AND group_seq = ANY (${groupSeqs}))`;
+}
