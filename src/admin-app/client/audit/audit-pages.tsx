@@ -48,7 +48,6 @@ function AuditLog({ path }: { path: string }): ReactNode {
         path={path}
         filters={['actor', 'action']}
         columns={COLUMNS}
-        rowKey={({ id }) => id}
         empty="Nothing has been recorded yet."
         controls={
           <>

@@ -11,7 +11,8 @@ export interface Column<Row> {
 export interface TableProps<Row> {
   label: string;
   columns: Column<Row>[];
-  rowKey: (row: Row, index: number) => string | number;
+  /** Unless given, a row's `id`. */
+  rowKey?: (row: Row, index: number) => string | number;
   action?: (row: Row) => ReactNode;
   /** Shown in place of a table without rows. */
   empty: ReactNode;
@@ -21,7 +22,7 @@ export function DataTable<Row>({
   label,
   rows,
   columns,
-  rowKey,
+  rowKey = (row) => (row as { id: string }).id,
   action,
   empty,
 }: TableProps<Row> & { rows: Row[] }): ReactNode {

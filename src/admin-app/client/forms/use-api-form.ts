@@ -17,7 +17,11 @@ export interface Submission {
   error: Error | null;
 }
 
-export interface ApiForm<Values> extends Submission {
+export interface ApiForm<Values, Answer = unknown> extends Submission {
+  values: Values;
+  set: UseFormReturnType<Values>['setFieldValue'];
+  /** The server's answer, once it has accepted the form. */
+  answer: Answer | undefined;
   field: UseFormReturnType<Values>['getInputProps'];
 }
 
@@ -39,7 +43,7 @@ export function useApiForm<Values extends Record<string, unknown>, Answer>({
   validate,
   submit,
   ...options
-}: Options<Values, Answer>): ApiForm<Values> {
+}: Options<Values, Answer>): ApiForm<Values, Answer> {
   const form = useForm<Values>({ initialValues, validate });
   const focus = (path: string | undefined): void => form.getInputNode(path ?? '')?.focus();
   const change = useChange(submit, {
@@ -51,6 +55,9 @@ export function useApiForm<Values extends Record<string, unknown>, Answer>({
     },
   });
   return {
+    values: form.values,
+    set: form.setFieldValue,
+    answer: change.data,
     field: form.getInputProps,
     pending: change.isPending,
     error: inputFor(change.error, initialValues) ? null : change.error,

@@ -1,13 +1,24 @@
-import { TextInput } from '@mantine/core';
 import { isNotEmpty } from '@mantine/form';
 import { type ReactNode, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { send } from '../api/http.js';
 import type { GroupView } from '../api/types.js';
 import { edited, wholeNumber } from '../forms/api-values.js';
+import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+
+const HINTS = {
+  create: {
+    name: 'Optional. Made from the name when blank.',
+    gid: 'Optional. The next free one when blank.',
+  },
+  edit: {
+    name: 'Clusters admit people by this name. If you change it, change their configuration too.',
+    gid: 'Files on a cluster keep the old GID.',
+  },
+};
 
 /** Edits `group`, or creates one. */
 export function GroupForm({ group, close }: { group?: GroupView; close: () => void }): ReactNode {
@@ -31,27 +42,12 @@ export function GroupForm({ group, close }: { group?: GroupView; close: () => vo
     leaves: !group,
     onSuccess: ({ id }) => (group ? close() : void navigate(`${groups}/${id}`)),
   });
+  const hints = group ? HINTS.edit : HINTS.create;
   return (
     <Form of={form} action={group ? 'Save' : 'Create'} onCancel={close}>
-      <TextInput label="Name" data-autofocus {...form.field('displayName')} />
-      <TextInput
-        label="POSIX name"
-        description={
-          group
-            ? 'Clusters admit people by this name. If you change it, change their configuration too.'
-            : 'Optional. Made from the name when blank.'
-        }
-        autoCapitalize="none"
-        {...form.field('posix.name')}
-      />
-      <TextInput
-        label="GID"
-        description={
-          group ? 'Files on a cluster keep the old GID.' : 'Optional. The next free one when blank.'
-        }
-        inputMode="numeric"
-        {...form.field('posix.gid')}
-      />
+      <TextField of={form} name="displayName" label="Name" first />
+      <TextField of={form} name="posix.name" label="POSIX name" kind="exact" description={hints.name} />
+      <TextField of={form} name="posix.gid" label="GID" kind="number" description={hints.gid} />
     </Form>
   );
 }

@@ -33,7 +33,6 @@ export function GroupPage(): ReactNode {
               label="Members"
               path={`${path}/members`}
               columns={userColumns(base)}
-              rowKey={({ id }) => id}
               action={(user) => <RemoveMembership group={group} user={user} />}
               empty="No members yet."
               controls={

@@ -26,7 +26,6 @@ export function GroupsPage(): ReactNode {
           label="Groups"
           path={`${base}/groups`}
           columns={groupColumns(base)}
-          rowKey={({ id }) => id}
           empty="No groups yet. Create one, such as slurm-users."
         />
       </Section>

@@ -1,11 +1,14 @@
-import { TextInput } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { send } from '../api/http.js';
 import type { OrganizationView } from '../api/types.js';
+import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { organizationPath } from './organization-path.js';
+
+const NAME_HINT =
+  'Short and in lower case, such as acme. It is used in URLs and at sign-in, and cannot be changed.';
 
 export function OrganizationForm({ close }: { close: () => void }): ReactNode {
   const navigate = useNavigate();
@@ -21,14 +24,8 @@ export function OrganizationForm({ close }: { close: () => void }): ReactNode {
   });
   return (
     <Form of={form} action="Create" onCancel={close}>
-      <TextInput
-        label="Name"
-        description="Short and in lower case, such as acme. It is used in URLs and at sign-in, and cannot be changed."
-        autoCapitalize="none"
-        data-autofocus
-        {...form.field('name')}
-      />
-      <TextInput label="Display name" description="Optional." {...form.field('displayName')} />
+      <TextField of={form} name="name" label="Name" kind="exact" first description={NAME_HINT} />
+      <TextField of={form} name="displayName" label="Display name" description="Optional." />
     </Form>
   );
 }

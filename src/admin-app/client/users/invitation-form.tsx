@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { InvitationView, UserView } from '../api/types.js';
 import { ShownOnce } from '../components/shown-once.js';
@@ -16,12 +16,11 @@ export function InvitationForm({
   path: string;
   close: () => void;
 }): ReactNode {
-  const [link, setLink] = useState<InvitationView>();
   const form = useApiForm({
     initialValues: {},
     submit: () => send<InvitationView>('POST', `${path}/invitation`),
-    onSuccess: setLink,
   });
+  const link = form.answer;
   if (link) {
     return (
       <ShownOnce label="Link" secret={link.url} close={close}>

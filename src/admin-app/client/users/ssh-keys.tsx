@@ -4,12 +4,12 @@ import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { SshKeyView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
-import { type Column, DataTable } from '../components/data-table.js';
+import type { Column } from '../components/data-table.js';
 import { DialogButton } from '../components/dialog-button.js';
-import { Loaded } from '../components/loaded.js';
+import { LoadedTable } from '../components/loaded-table.js';
 import { NameCell } from '../components/name-cell.js';
 import { Section } from '../components/section.js';
-import { Confirmation } from '../forms/confirmation.js';
+import { ConfirmButton } from '../forms/confirm-button.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { PublicKeyInput } from './public-key-input.js';
@@ -34,23 +34,16 @@ export function SshKeys({ userPath }: { userPath: string }): ReactNode {
   const path = `${userPath}/ssh-keys`;
   const keys = useResource<SshKeyView[]>(path);
   const removal = ({ id, comment, fingerprint }: SshKeyView): ReactNode => (
-    <DialogButton
+    <ConfirmButton
       label={`Remove key ${comment || fingerprint}`}
       title="Remove this SSH key?"
       icon={IconTrash}
       look="icon"
+      run={() => send('DELETE', `${path}/${id}`)}
+      done="Key removed"
     >
-      {(close) => (
-        <Confirmation
-          action="Remove"
-          run={() => send('DELETE', `${path}/${id}`)}
-          done="Key removed"
-          close={close}
-        >
-          The key <b>{comment || fingerprint}</b> stops working on each cluster at its next sync.
-        </Confirmation>
-      )}
-    </DialogButton>
+      The key <b>{comment || fingerprint}</b> stops working on each cluster at its next sync.
+    </ConfirmButton>
   );
   return (
     <Section
@@ -62,18 +55,13 @@ export function SshKeys({ userPath }: { userPath: string }): ReactNode {
         </DialogButton>
       }
     >
-      <Loaded query={keys}>
-        {(rows) => (
-          <DataTable
-            label="SSH keys"
-            rows={rows}
-            columns={COLUMNS}
-            rowKey={({ id }) => id}
-            action={removal}
-            empty="No SSH keys yet."
-          />
-        )}
-      </Loaded>
+      <LoadedTable
+        label="SSH keys"
+        query={keys}
+        columns={COLUMNS}
+        action={removal}
+        empty="No SSH keys yet."
+      />
     </Section>
   );
 }

@@ -1,9 +1,10 @@
-import { Divider, NativeSelect, SimpleGrid, Text, TextInput } from '@mantine/core';
+import { Divider, NativeSelect } from '@mantine/core';
 import { isNotEmpty } from '@mantine/form';
 import { type ReactNode, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { send } from '../api/http.js';
 import type { UserView } from '../api/types.js';
+import { FieldGrid, Hint, TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
@@ -14,6 +15,14 @@ const ROLES = [
   { value: 'member', label: 'Member' },
   { value: 'admin', label: 'Admin' },
 ];
+
+const POSIX_FIELDS = [
+  { name: 'posix.username', label: 'POSIX name', kind: 'exact', unset: 'From the username' },
+  { name: 'posix.uid', label: 'UID', kind: 'number', unset: 'Next free' },
+  { name: 'posix.gid', label: 'Primary GID', kind: 'number', unset: 'Same as the UID' },
+  { name: 'posix.home', label: 'Home directory', kind: 'exact', unset: '/home/<POSIX name>' },
+  { name: 'posix.shell', label: 'Shell', kind: 'exact', unset: '/bin/bash' },
+] as const;
 
 /** Edits `user`, or creates one. */
 export function UserForm({ user, close }: { user?: UserView; close: () => void }): ReactNode {
@@ -33,67 +42,31 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
     leaves: !user,
     onSuccess: ({ id }) => (user ? close() : void navigate(`${users}/${id}`)),
   });
-  const whenNew = (text: string): string | undefined => (user ? undefined : text);
   return (
     <Form of={form} action={user ? 'Save' : 'Create'} onCancel={close}>
       {!user && (
-        <Text size="sm" c="dimmed">
+        <Hint>
           Only the username is needed. An admin manages this whole organization; a member, their own keys.
-        </Text>
+        </Hint>
       )}
-      <SimpleGrid cols={{ base: 1, xs: 3 }} verticalSpacing="sm">
-        <TextInput
-          label="Username"
-          autoComplete="off"
-          autoCapitalize="none"
-          data-autofocus
-          {...form.field('userName')}
-        />
-        <TextInput
-          label="Email"
-          inputMode="email"
-          autoComplete="off"
-          autoCapitalize="none"
-          {...form.field('email')}
-        />
+      <FieldGrid columns={3}>
+        <TextField of={form} name="userName" label="Username" kind="exact" first />
+        <TextField of={form} name="email" label="Email" kind="email" />
         <NativeSelect label="Role" data={ROLES} {...form.field('role')} />
-        <TextInput label="Given name" autoComplete="off" {...form.field('givenName')} />
-        <TextInput label="Family name" autoComplete="off" {...form.field('familyName')} />
-        <TextInput label="Display name" placeholder="Given and family name" {...form.field('displayName')} />
-        <TextInput label="External ID" {...form.field('externalId')} />
-      </SimpleGrid>
+        <TextField of={form} name="givenName" label="Given name" />
+        <TextField of={form} name="familyName" label="Family name" />
+        <TextField of={form} name="displayName" label="Display name" placeholder="Given and family name" />
+        <TextField of={form} name="externalId" label="External ID" kind="exact" />
+      </FieldGrid>
       <Divider label="POSIX identity" labelPosition="left" />
       {user && (
-        <Text size="sm" c="dimmed">
-          Files on a cluster belong to a UID and GID. They do not follow when you change one here.
-        </Text>
+        <Hint>Files on a cluster belong to a UID and GID. They do not follow when you change one here.</Hint>
       )}
-      <SimpleGrid cols={{ base: 1, xs: 3 }} verticalSpacing="sm">
-        <TextInput
-          label="POSIX name"
-          placeholder={whenNew('From the username')}
-          autoCapitalize="none"
-          {...form.field('posix.username')}
-        />
-        <TextInput
-          label="UID"
-          placeholder={whenNew('Next free')}
-          inputMode="numeric"
-          {...form.field('posix.uid')}
-        />
-        <TextInput
-          label="Primary GID"
-          placeholder={whenNew('Same as the UID')}
-          inputMode="numeric"
-          {...form.field('posix.gid')}
-        />
-        <TextInput
-          label="Home directory"
-          placeholder={whenNew('/home/<POSIX name>')}
-          {...form.field('posix.home')}
-        />
-        <TextInput label="Shell" placeholder={whenNew('/bin/bash')} {...form.field('posix.shell')} />
-      </SimpleGrid>
+      <FieldGrid columns={3}>
+        {POSIX_FIELDS.map(({ unset, ...field }) => (
+          <TextField key={field.name} of={form} placeholder={user ? undefined : unset} {...field} />
+        ))}
+      </FieldGrid>
       {!user && <PublicKeyInput rows={2} {...form.field('sshKeys')} />}
     </Form>
   );

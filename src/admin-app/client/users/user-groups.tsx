@@ -6,7 +6,7 @@ import { groupColumns } from '../groups/group-columns.js';
 import { AddMembership, RemoveMembership } from '../groups/membership-controls.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
-const TABLE = { label: 'Groups', rowKey: ({ id }: GroupView) => id, empty: 'Not in any group.' };
+const TABLE = { label: 'Groups', empty: 'Not in any group.' };
 
 export function UserGroups({ user }: { user: UserView }): ReactNode {
   const base = useOrganizationPath();

@@ -27,7 +27,6 @@ export function UsersPage(): ReactNode {
           label="Users"
           path={`${base}/users`}
           columns={userColumns(base)}
-          rowKey={({ id }) => id}
           empty={
             <>
               No users yet. Create one, or{' '}

@@ -1,0 +1,12 @@
+import type { UseQueryResult } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { DataTable, type TableProps } from './data-table.js';
+import { Loaded } from './loaded.js';
+
+/** A short list, which the server sends whole. */
+export function LoadedTable<Row>({
+  query,
+  ...table
+}: TableProps<Row> & { query: UseQueryResult<Row[]> }): ReactNode {
+  return <Loaded query={query}>{(rows) => <DataTable {...table} rows={rows} />}</Loaded>;
+}
