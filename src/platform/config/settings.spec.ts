@@ -34,6 +34,10 @@ test.each([
   [{ TRUST_PROXY: '2' }, { trustProxy: 2 }],
   [{ TRUST_PROXY: 'loopback, 10.0.0.0/8' }, { trustProxy: 'loopback, 10.0.0.0/8' }],
   [{ SESSION_HOURS: '1' }, { sessionMs: 3_600_000 }],
+  [
+    { OIDC_PRIVATE_ISSUERS: 'http://a:81/x, https://b,' },
+    { oidcPrivateIssuers: ['http://a:81/x', 'https://b'] },
+  ],
 ])('%j is read', (environment, expected) => {
   expect(new Settings(environment)).toMatchObject(expected);
 });
@@ -49,6 +53,7 @@ test.each([
   ['PUBLIC_URL', 'ftp://example.org'],
   ['TRUST_PROXY', 'yes'],
   ['LOG_LEVEL', 'loud'],
+  ['OIDC_PRIVATE_ISSUERS', 'sso.internal:8443'],
   ['METRICS_TOKEN', 'short'],
   ['DATABASE_POOL_SIZE', '1'],
   ['SCIM_REQUESTS_PER_MINUTE', '1e3'],

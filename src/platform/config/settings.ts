@@ -43,6 +43,7 @@ export class Settings {
   readonly sessionMs: number;
   readonly scimRequestsPerMinute: number;
   readonly scimCacheBytes: number;
+  readonly oidcPrivateIssuers: string[];
 
   constructor(environment: Environment = readEnvironment()) {
     // An empty value is unset, as a copied .env.example has them.
@@ -61,6 +62,7 @@ export class Settings {
     this.sessionMs = integer(env, 'SESSION_HOURS', 12, 1, 8760) * 3_600_000;
     this.scimRequestsPerMinute = integer(env, 'SCIM_REQUESTS_PER_MINUTE', 300_000, 1, 1e9);
     this.scimCacheBytes = integer(env, 'SCIM_CACHE_MB', 128, 0, 65536) * 2 ** 20;
+    this.oidcPrivateIssuers = oidcPrivateIssuers(env.OIDC_PRIVATE_ISSUERS);
 
     if (!LOG_LEVELS.includes(this.logLevel)) {
       throw new InvalidInput('LOG_LEVEL', `must be one of ${LOG_LEVELS.join(', ')}`);
@@ -117,6 +119,17 @@ function trustProxy(text: string | undefined): boolean | number | string {
     throw new InvalidInput('TRUST_PROXY', 'must be true, false, a number of hops, or addresses and subnets');
   }
   return text;
+}
+
+function oidcPrivateIssuers(text: string = ''): string[] {
+  const issuers = text.split(/[\s,]+/).filter(Boolean);
+  if (issuers.some((issuer) => !/^https?:\/\//i.test(issuer) || !URL.canParse(issuer))) {
+    throw new InvalidInput(
+      'OIDC_PRIVATE_ISSUERS',
+      'must be URLs such as https://sso.internal/realms/lab, with commas between',
+    );
+  }
+  return issuers;
 }
 
 function firstAdmin({
