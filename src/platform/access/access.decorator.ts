@@ -1,4 +1,4 @@
-import type { Type } from '@nestjs/common';
+import { type CustomDecorator, SetMetadata, type Type } from '@nestjs/common';
 import { ApiSecurity } from '@nestjs/swagger';
 
 export const ORGANIZATION_ROUTE = 'api/organizations/:organization';
@@ -31,6 +31,13 @@ export function Access(rule: AccessRule): ClassDecorator & MethodDecorator {
     }
     Reflect.defineMetadata(ACCESS_RULE, rule, (method?.value as object | undefined) ?? target);
   };
+}
+
+export const COOKIE_ONLY = Symbol('cookie only');
+
+/** Beside `@Access`, on a route or controller: an API key gets 403, whoever owns it. */
+export function CookieOnly(): CustomDecorator<symbol> {
+  return SetMetadata(COOKIE_ONLY, true);
 }
 
 function methodsWithoutRule(controller: Type): PropertyDescriptor[] {

@@ -1,6 +1,7 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Request } from 'express';
 import type { EntityManager } from 'typeorm';
+import { Forbidden } from '../errors/domain-errors.js';
 
 /** The organization that a piece of work is confined to: the first argument of every service method. */
 export interface Tenant {
@@ -14,13 +15,21 @@ export interface Actor {
   readonly id?: string;
   readonly name: string;
   readonly address?: string;
-  /** Throws unless they still have the authority that admitted them. Every change calls it in its transaction. */
+  /**
+   * Throws unless they still have the authority that admitted them, and keeps it from being taken away until the
+   * commit. Every change calls it in its transaction: after taking its turn, if it takes one, and before it writes.
+   */
   readonly recheck?: (manager: EntityManager) => Promise<void>;
   /** The API key that they act through, if any. */
   readonly apiKey?: { readonly id: string; readonly title: string };
 }
 
 export const COMMAND_LINE: Actor = { kind: 'command', name: 'command line' };
+
+/** For a change that would lead from an API key to an admin's session or a SCIM token. */
+export function refuseApiKey(actor: Actor, deed: string): void {
+  if (actor.apiKey) throw new Forbidden(`An API key cannot ${deed}. Sign in to do it.`);
+}
 
 /** A request after its guard has admitted it. */
 export interface AdmittedRequest extends Request {
