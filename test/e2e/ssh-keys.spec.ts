@@ -64,6 +64,39 @@ test('options are kept, and adding the key again without them is a clash', async
   expect(await served()).toEqual([`${options} ${key}`]);
 });
 
+test('a key may stand on several lines that sshd tells apart, added alone as in a list', async () => {
+  const key = ed25519Key();
+  const lines = [
+    'cert-authority,principals="a"',
+    'cert-authority,principals="b"',
+    'from="a"',
+    'from="b"',
+  ].map((options) => `${options} ${key}`);
+  for (const line of lines) expect((await add(line)).status).toBe(201);
+  for (const options of ['principals="a",cert-authority', 'from="a",no-pty']) {
+    expect((await add(`${options} ${key} again`)).status).toBe(409);
+  }
+  expect((await replace(lines)).body.sshKeys).toEqual(lines);
+});
+
+test('stored lines that the rules refuse are served, and block no other change', async () => {
+  const stored = [`expiry-time="tomorrow" ${ed25519Key()}`, `${ed25519Key()} ${ed25519Key()}`, 'by hand'];
+  await context.database.sql(
+    `INSERT INTO ssh_keys (organization_id, user_seq, position, line)
+     SELECT organization_id, seq, position, line FROM users, unnest($2::text[]) WITH ORDINALITY k (line, position)
+     WHERE id = $1`,
+    [user.id, stored],
+  );
+  const [alone, listed] = [ed25519Key(), ed25519Key()];
+  expect((await add(alone)).status).toBe(201);
+  expect((await replace([...stored, alone, listed])).status).toBe(200);
+  expect(await served()).toEqual([...stored, alone, listed]);
+
+  const [first] = await org.ok('GET', route);
+  await org.ok('DELETE', `${route}/${first.id}`);
+  expect(await replace(stored)).toMatchObject({ status: 400, body: { field: 'sshKeys[0]' } });
+});
+
 test('a bad key is refused by its place, and nothing is stored', async () => {
   expect(await add('ssh-ed25519 AAAA')).toMatchObject({ status: 400, body: { field: 'key' } });
   const answer = await org.send('POST', '/users', { userName: 'bob', sshKeys: [ed25519Key(), 'junk'] });

@@ -1,5 +1,7 @@
 import { ECDH } from 'node:crypto';
 
+export const KEY_TYPE: string = '(?:ssh|ecdsa|sk)-[a-z0-9@.-]+';
+
 /** Why a key's binary form is refused, as the end of a sentence about the key. */
 export class BadKey extends Error {}
 
@@ -65,7 +67,9 @@ const READERS = new Map<string, (fields: Fields) => void>([
 ]);
 
 /** Checks a public key's binary form from end to end, and returns its type. */
-export function readKeyBlob(blob: Buffer): string {
+export function typeOf(base64: string): string {
+  const blob = Buffer.from(base64, 'base64');
+  if (blob.toString('base64') !== base64) throw new BadKey('is cut off or damaged');
   const fields = new Fields(blob);
   const type = fields.next().toString('latin1');
   const read = READERS.get(type);
@@ -75,4 +79,13 @@ export function readKeyBlob(blob: Buffer): string {
   if (type.startsWith('sk-')) fields.next();
   fields.end();
   return type;
+}
+
+/** How many public keys of any type begin in this text, told by the encoded name of their type. */
+export function countKeys(text: string): number {
+  return text.match(/AAAA[A-Z][A-Za-z0-9+/]{19}/g)?.filter(beginsKey).length ?? 0;
+}
+
+function beginsKey(base64: string): boolean {
+  return new RegExp(`^${KEY_TYPE}`).test(Buffer.from(base64, 'base64').toString('latin1', 4));
 }

@@ -1,8 +1,10 @@
 import { createECDH } from 'node:crypto';
 import fc from 'fast-check';
+import { BAD_OPTIONS, GOOD_OPTIONS } from '../../../test/support/key-options.js';
 import { ed25519Key, keyLine } from '../../../test/support/ssh-keys.js';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { parseSshKey, parseSshKeys } from './ssh-key-rules.js';
+import { continuesKey } from './wrapped-keys.js';
 
 const BYTES = Buffer.alloc(32, 7);
 const KEY = ed25519Key('', BYTES);
@@ -37,6 +39,8 @@ const ACCEPTED = [
   `from="10.0.0.0/8,!10.1.0.0/16",no-X11-forwarding,restrict ${KEY} comment`,
   `command="echo \\"a, b\\"  ssh-rsa c:\\d e\u0301",environment="A=b" ${KEY}`,
   `cert-authority,principals="ada" ${KEY}`,
+  `command="echo ${rsa(2048)} >>keys" ${KEY}`,
+  ...GOOD_OPTIONS.map((options) => `${options} ${KEY}`),
 ];
 
 test.each(ACCEPTED)('a line is kept as it is (%#)', (line) => {
@@ -49,6 +53,13 @@ test.each([
     `\ufeff  no-pty\tssh-ed25519 \t${BASE64}\ta\tb\r\n`,
     `no-pty ${KEY} a b`,
   ],
+  [
+    'a key wrapped at its spaces',
+    `from="a"\nssh-ed25519 \r\n${BASE64}\r\nmy\r\nlaptop`,
+    `from="a" ${KEY} my laptop`,
+  ],
+  ['a key with its comment on the next line', `${KEY}\nada@laptop`, `${KEY} ada@laptop`],
+  ['a key cut and indented', `${KEY.slice(0, 72)}\n  ${KEY.slice(72)}\n  work`, `${KEY} work`],
   ['RFC 4716 without headers', rfc4716(BASE64.slice(0, 40), BASE64.slice(40)), KEY],
   ['RFC 4716 with a quoted comment', rfc4716('Comment: "eddsa-key-1"', BASE64), `${KEY} eddsa-key-1`],
   [
@@ -69,6 +80,20 @@ test.each([
   ['an option without its value', `from ${KEY}`, 'not an option known to sshd'],
   ['a known_hosts line', `login1 ${KEY}`, 'not an option known to sshd'],
   ['two lines', `${KEY}\n${KEY}`, 'one key on one line'],
+  ['two keys on one line', `${KEY} a ${rsa(2048)} b`, 'more than one key'],
+  ['two files joined without a line break', `${KEY} ada@laptop${KEY}`, 'more than one key'],
+  ['the same, without a comment', `${KEY}${KEY}`, 'more than one key'],
+  ['a second key without its type', `${KEY} ${BASE64}`, 'more than one key'],
+  ['a second key in an RFC 4716 comment', rfc4716(`Comment: ${KEY}`, BASE64), 'more than one key'],
+  [
+    'a second key that is wrapped',
+    `${KEY}\nssh-ed25519 ${BASE64.slice(0, 9)}\n${BASE64.slice(9)}`,
+    'one key',
+  ],
+  ['a line after a whole key', `${KEY} a\nb`, 'one key on one line'],
+  ['a line break in an option', `command="rm -r /tmp\n/x" ${KEY}`, 'one key on one line'],
+  ['a wrapped key that lacks a line', `ssh-ed25519\n${BASE64.slice(0, 40)}\nada@laptop`, 'cut off'],
+  ...BAD_OPTIONS.map((options) => [options, `${options} ${KEY}`, 'sshd']),
   ['a line separator in the comment', `${KEY} a\u2028b`, 'control characters'],
   ['a NUL in an option', `command="\0" ${KEY}`, 'control characters'],
   ['a cut-off key', KEY.slice(0, -8), 'cut off'],
@@ -107,6 +132,21 @@ test('a list drops repeats, keeps its order, and names the bad entry', () => {
   expect(parseSshKeys('keys', [...lines, `${KEY}\n`]).map(({ line }) => line)).toEqual(lines);
   expect(() => parseSshKeys('keys', [KEY, 'junk'])).toThrow('keys[1] is not');
 });
+
+test.each([60, 64, 70, 72, 76, 78])(
+  'a key cut every %i characters is put together, in a list too',
+  (width) => {
+    for (const line of [
+      `${KEY} ada`,
+      `from="10.0.0.0/8" ${rsa(3072)} Ada's laptop at the observatory, ada@example.org`,
+    ]) {
+      const lines = line.match(new RegExp(`.{1,${width}}`, 'g'))!;
+      expect(parseSshKey('key', lines.join('\r\n')).line).toBe(line);
+      expect(continuesKey(lines[0]!, lines[1]!)).toBe(true);
+      expect([continuesKey(lines[0]!, KEY), continuesKey(line, 'junk')]).toEqual([false, false]);
+    }
+  },
+);
 
 /** The stored line, or undefined if the text is refused in the proper way. */
 function attempt(text: string) {
@@ -157,7 +197,7 @@ test('arbitrary fields under a known type never crash the reader', () => {
 });
 
 // A pattern that backtracks exponentially would never return from these.
-test.each(['a,', 'a="', '\\"', '\\', 'a="\\\\",', 'ssh-a ', ' ', 'BEGIN ', '\\\n'])(
+test.each(['a,', 'a="', '\\"', '\\', 'a="\\\\",', 'ssh-a ', ' ', 'BEGIN ', '\\\n', ' \n', 'A\n'])(
   '%j repeated is refused',
   (unit) => {
     const run = unit.repeat(8000 / unit.length);

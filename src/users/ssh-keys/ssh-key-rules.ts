@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { checkText } from '../../platform/text/text-rules.js';
-import { BadKey, readKeyBlob } from './key-blob.js';
+import { BadKey, countKeys, KEY_TYPE, typeOf } from './key-blob.js';
 import { checkOptions, OPTIONS } from './key-options.js';
+import { unwrapKey } from './wrapped-keys.js';
 
 export const MAX_KEYS_PER_USER = 100;
 const MAX_LINE_LENGTH = 8192;
+const SEVERAL_KEYS = 'holds more than one key; it must be one key on one line, so give each by itself';
 
 export interface PublicKey {
   /** One authorized_keys line: what is stored and served. */
@@ -18,16 +20,30 @@ export interface PublicKey {
 
 /** Armour, PuTTY's header, or the first bytes of an OpenSSH private key without its armour. */
 const PRIVATE_KEY = /(BEGIN|END) [A-Z0-9 ]{0,24}PRIVATE KEY|PuTTY-User-Key-File|b3BlbnNzaC1rZXktdjE/;
-const TYPE = String.raw`(?:ssh|ecdsa|sk)-[a-z0-9@.-]+`;
-const LINE = new RegExp(String.raw`^(?:(${OPTIONS})[ \t]+)??(${TYPE})[ \t]+([^ \t]+)(?:[ \t]+(.*))?$`, 's');
+const LEADING_OPTIONS = new RegExp(`^${OPTIONS}(?=\\s)`);
+const LINE = new RegExp(
+  String.raw`^(?:(${OPTIONS})[ \t]+)??(${KEY_TYPE})[ \t]+([^ \t]+)(?:[ \t]+(.*))?$`,
+  's',
+);
 const RFC_4716 = /^---- BEGIN SSH2 PUBLIC KEY ----\n(.*)\n---- END SSH2 PUBLIC KEY ----$/s;
 
 export function looksLikePrivateKey(text: string): boolean {
   return PRIVATE_KEY.test(text);
 }
 
-/** Reads one public key, as an authorized_keys line or as RFC 4716 text. No message quotes the input. */
-export function parseSshKey(field: string, input: string): PublicKey {
+/** Takes a stored line apart without judging it: it may date from before a rule. */
+export function readKeyLine(line: string): PublicKey {
+  const [, options = '', type = '', base64 = '', comment = ''] = LINE.exec(line) ?? [];
+  return { line, options, type, base64, comment };
+}
+
+/**
+ * Reads one public key, as an authorized_keys line or as RFC 4716 text. No message quotes the input.
+ * A line that the user already has, in `held`, passes as it is.
+ */
+export function parseSshKey(field: string, input: string, held: readonly string[] = []): PublicKey {
+  const kept = held.find((line) => line.trim() === input.trim());
+  if (kept !== undefined) return readKeyLine(kept);
   if (looksLikePrivateKey(input)) {
     throw new InvalidInput(
       field,
@@ -40,6 +56,8 @@ export function parseSshKey(field: string, input: string): PublicKey {
   }
   try {
     const key = text.startsWith('----') ? fromRfc4716(text) : fromLine(text);
+    // Also one that was wrapped within its first characters, or stands in a Comment header.
+    if (countKeys(key.comment) > 0) throw new BadKey(SEVERAL_KEYS);
     const line = [key.options, key.type, key.base64, key.comment].filter(Boolean).join(' ');
     // Checked, yet not normalised: a command or path in the options must keep its bytes.
     checkText(field, line, MAX_LINE_LENGTH);
@@ -50,11 +68,15 @@ export function parseSshKey(field: string, input: string): PublicKey {
 }
 
 /** A user's whole list of keys, without repeats. */
-export function parseSshKeys(field: string, inputs: readonly string[]): PublicKey[] {
+export function parseSshKeys(
+  field: string,
+  inputs: readonly string[],
+  held: readonly string[] = [],
+): PublicKey[] {
   if (inputs.length > MAX_KEYS_PER_USER) {
     throw new InvalidInput(field, `must hold at most ${MAX_KEYS_PER_USER} keys`);
   }
-  const keys = inputs.map((input, index) => parseSshKey(`${field}[${index}]`, input));
+  const keys = inputs.map((input, index) => parseSshKey(`${field}[${index}]`, input, held));
   return keys.filter((key, index) => keys.findIndex(({ line }) => line === key.line) === index);
 }
 
@@ -64,9 +86,10 @@ export function fingerprintOf({ base64 }: PublicKey): string {
 }
 
 function fromLine(text: string): Omit<PublicKey, 'line'> {
-  if (/[\r\n]/.test(text)) throw new BadKey('must be one key on one line');
-  const [, options = '', type, base64, comment = ''] = LINE.exec(text) ?? [];
-  if (!type || !base64) throw new BadKey('is not an SSH public key, which reads "ssh-ed25519 AAAA… comment"');
+  // An option may quote a key, as a command that installs one does.
+  if (countKeys(text.replace(LEADING_OPTIONS, '')) > 1) throw new BadKey(SEVERAL_KEYS);
+  const { options, type, base64, comment } = readKeyLine(unwrapKey(text));
+  if (!type) throw new BadKey('is not an SSH public key, which reads "ssh-ed25519 AAAA… comment"');
   if (typeOf(base64) !== type) throw new BadKey('names one key type and holds another');
   checkOptions(options);
   return { options, type, base64, comment: comment.replaceAll('\t', ' ') };
@@ -87,10 +110,4 @@ function fromRfc4716(text: string): Omit<PublicKey, 'line'> {
     .replace(/^"(.*)"$/, '$1')
     .trim();
   return { options: '', type: typeOf(base64), base64, comment };
-}
-
-function typeOf(base64: string): string {
-  const blob = Buffer.from(base64, 'base64');
-  if (blob.toString('base64') !== base64) throw new BadKey('is cut off or damaged');
-  return readKeyBlob(blob);
 }

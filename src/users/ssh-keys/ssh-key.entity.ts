@@ -1,4 +1,4 @@
-import { Check, Column, Entity, ForeignKey, PrimaryColumn } from 'typeorm';
+import { Check, Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { User } from '../user.entity.js';
 
 @Entity('ssh_keys')
@@ -7,6 +7,7 @@ import { User } from '../user.entity.js';
   onDelete: 'CASCADE',
 })
 @Check('ssh_keys_line', 'is_plain_text(line, 8192)')
+@Index('ssh_keys_fingerprint', { synchronize: false })
 export class SshKey {
   @PrimaryColumn('integer', { name: 'organization_id' }) organizationId!: number;
   @PrimaryColumn('bigint', { name: 'user_seq' }) userSeq!: number;

@@ -3,7 +3,7 @@ import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Field } from '../../platform/http/field.decorator.js';
-import { fingerprintOf, parseSshKey } from './ssh-key-rules.js';
+import { fingerprintOf, readKeyLine } from './ssh-key-rules.js';
 import type { SshKey } from './ssh-key.entity.js';
 import { SshKeysService } from './ssh-keys.service.js';
 
@@ -21,7 +21,7 @@ export class SshKeyView {
 }
 
 function view({ id, line }: SshKey): SshKeyView {
-  const key = parseSshKey('key', line);
+  const key = readKeyLine(line);
   return {
     id,
     key: line,

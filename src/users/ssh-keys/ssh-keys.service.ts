@@ -6,7 +6,15 @@ import { Conflict, InvalidInput, NotFound } from '../../platform/errors/domain-e
 import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
 import { findUser, userTarget } from '../find-user.js';
 import type { User } from '../user.entity.js';
-import { fingerprintOf, MAX_KEYS_PER_USER, parseSshKey, type PublicKey } from './ssh-key-rules.js';
+import { applyApart } from './key-options.js';
+import {
+  fingerprintOf,
+  MAX_KEYS_PER_USER,
+  parseSshKey,
+  parseSshKeys,
+  type PublicKey,
+  readKeyLine,
+} from './ssh-key-rules.js';
 import { SshKey } from './ssh-key.entity.js';
 
 @Injectable()
@@ -33,7 +41,7 @@ export class SshKeysService {
     return this.changes.run(tenant, actor, async (change) => {
       const user = await findUser(tenant, userId, change.manager);
       const held = await this.of(tenant, [user], change.manager);
-      if (held.some(({ line }) => parseSshKey('key', line).base64 === key.base64)) {
+      if (held.some(({ line }) => repeats(key, readKeyLine(line)))) {
         throw new Conflict('key', 'This user already has this key.');
       }
       if (held.length >= MAX_KEYS_PER_USER) {
@@ -58,6 +66,12 @@ export class SshKeysService {
     });
   }
 
+  /** As `replace`, from text. The rules apply to the lines that the user does not have yet. */
+  async set(change: Change, user: User, texts: readonly string[]): Promise<void> {
+    const held = (await this.of(change.tenant, [user], change.manager)).map(({ line }) => line);
+    await this.replace(change, user, parseSshKeys('sshKeys', texts, held));
+  }
+
   /** Makes these the user's keys. A key that stays keeps its id. */
   async replace(change: Change, user: User, keys: PublicKey[]): Promise<void> {
     const held = await this.of(change.tenant, [user], change.manager);
@@ -76,8 +90,12 @@ export class SshKeysService {
   }
 }
 
+function repeats(key: PublicKey, held: PublicKey): boolean {
+  return key.base64 === held.base64 && !applyApart(key.options, held.options);
+}
+
 function audit(change: Change, action: string, user: User, line: string): Promise<void> {
-  const key = parseSshKey('key', line);
+  const key = readKeyLine(line);
   return change.audit({
     action,
     target: userTarget(user),
