@@ -7,6 +7,8 @@ const MAX_BODY_BYTES = 2 ** 20;
 const parse = express.json({
   limit: MAX_BODY_BYTES,
   inflate: false,
+  // A policy's body is a bare value.
+  strict: false,
   // The parser would quietly turn the é of a Latin-1 "José" into U+FFFD.
   verify: (_request, _response, bytes) => {
     if (!isUtf8(bytes)) throw new Error('Not UTF-8');
@@ -19,6 +21,6 @@ export const jsonBody: RequestHandler = (request, response, next) => {
     if (!error) return next();
     if ((error as { status?: number }).status === 413)
       return next(new TooLarge('The body is larger than 1 MiB.'));
-    next(new InvalidInput('body', 'must be a valid JSON object, in UTF-8 and not compressed'));
+    next(new InvalidInput('body', 'must be valid JSON, in UTF-8 and not compressed'));
   });
 };
