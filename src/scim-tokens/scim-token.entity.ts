@@ -1,8 +1,16 @@
 import { Check, Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn, Unique } from 'typeorm';
 import { TimeColumn } from '../platform/database/time-column.js';
 import { Organization } from '../organizations/organization.entity.js';
+import type { Sync } from './sync-history.js';
 
 export const TOKEN_PREFIX = 'rollcall_scim_';
+
+export interface TokenError {
+  /** In milliseconds. */
+  at: number;
+  status: number;
+  reason: string;
+}
 
 @Entity('scim_tokens')
 @Unique('scim_tokens_hash', ['tokenHash'])
@@ -23,4 +31,7 @@ export class ScimToken {
   @TimeColumn('created_at') createdAt!: Date;
   @TimeColumn('expires_at', { nullable: true }) expiresAt!: Date | null;
   @TimeColumn('last_used_at', { nullable: true }) lastUsedAt!: Date | null;
+  /** Newest first. */
+  @Column('jsonb', { default: [] }) syncs!: Sync[];
+  @Column('jsonb', { name: 'last_error', nullable: true }) lastError!: TokenError | null;
 }

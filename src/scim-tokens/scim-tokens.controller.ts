@@ -1,54 +1,29 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
-import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
+import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
-import { Field, OptionalField } from '../platform/http/field.decorator.js';
-import type { ScimToken } from './scim-token.entity.js';
+import { NewTokenBody, NewTokenView, TokenView } from './scim-token.dto.js';
 import { ScimTokensService } from './scim-tokens.service.js';
+import { TokenViews } from './token-views.js';
 
-class NewTokenBody {
-  @Field('string') name!: string;
-
-  @OptionalField('integer', { nullable: true, description: 'Days; absent or 0 for never' })
-  duration?: number | null;
-}
-
-export class TokenView {
-  @Field('string') id!: string;
-  @Field('string') name!: string;
-  @Field('time') created!: string;
-  @OptionalField('time') expiration?: string;
-  @Field('string', { description: "The token's last four characters" }) keyHint!: string;
-  @OptionalField('time', { description: 'To within a minute' }) lastUsedAt?: string;
-}
-
-export class NewTokenView extends TokenView {
-  @Field('string', { description: 'Shown this once' }) token!: string;
-}
-
-function view({ id, name, createdAt, expiresAt, keyHint, lastUsedAt }: ScimToken): TokenView {
-  return {
-    id,
-    name,
-    created: createdAt.toISOString(),
-    expiration: expiresAt?.toISOString(),
-    keyHint,
-    lastUsedAt: lastUsedAt?.toISOString(),
-  };
-}
+export type { NewTokenView, TokenView };
 
 @Controller(`${ORGANIZATION_ROUTE}/scim-tokens`)
 @Access('admin')
 export class ScimTokensController {
-  constructor(private readonly tokens: ScimTokensService) {}
+  constructor(
+    private readonly tokens: ScimTokensService,
+    private readonly views: TokenViews,
+  ) {}
 
   @Get()
   @ApiOkResponse({ type: [TokenView] })
   async list(@CurrentTenant() tenant: Tenant): Promise<TokenView[]> {
-    return (await this.tokens.list(tenant)).map(view);
+    return this.views.of(await this.tokens.list(tenant));
   }
 
   @Post()
+  @CookieOnly()
   @HttpCode(200)
   @ApiOkResponse({ type: NewTokenView })
   async create(
@@ -57,7 +32,8 @@ export class ScimTokensController {
     @Body() body: NewTokenBody,
   ): Promise<NewTokenView> {
     const { record, token } = await this.tokens.create(tenant, actor, body);
-    return { ...view(record), token };
+    const [view] = await this.views.of([record]);
+    return { ...view!, token };
   }
 
   @Delete(':tokenId')

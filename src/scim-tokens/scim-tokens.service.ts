@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { InjectRepository } from '@nestjs/typeorm';
-import type { Repository } from 'typeorm';
-import type { Actor, Tenant } from '../platform/access/caller.js';
+import { type EntityManager, In } from 'typeorm';
+import { type Actor, refuseApiKey, type Tenant } from '../platform/access/caller.js';
 import { hashToken, newSecretToken } from '../platform/access/secret-token.js';
 import { AuditService } from '../audit/audit.service.js';
 import { withConflicts } from '../platform/database/database-errors.js';
@@ -9,28 +8,36 @@ import { Database } from '../platform/database/database.js';
 import { InvalidInput, NotFound } from '../platform/errors/domain-errors.js';
 import { checkName } from '../platform/text/text-rules.js';
 import { isUuid } from '../platform/text/uuid.js';
+import { Group } from '../groups/group.entity.js';
+import { PoliciesService } from '../policies/policies.service.js';
+import { expiryWithin } from '../policies/policy-rules.js';
 import { ScimToken, TOKEN_PREFIX } from './scim-token.entity.js';
+import { TokenActivity } from './token-activity.js';
 
-const MAX_DAYS = 36_500;
-const DAY_MS = 86_400_000;
+const MAX_GROUPS = 200;
 
 export interface NewScimToken {
   name: string;
   /** Days; absent or 0 for a token that never expires. */
   duration?: number | null;
+  /** The ids of the groups whose members alone it sees. Absent for everyone. */
+  groups?: string[];
 }
 
 /** Unlike changes to the directory, these do not take turns: a revocation must not wait for an import. */
 @Injectable()
 export class ScimTokensService {
   constructor(
-    @InjectRepository(ScimToken) private readonly tokens: Repository<ScimToken>,
     private readonly database: Database,
     private readonly audit: AuditService,
+    private readonly policies: PoliciesService,
+    private readonly activity: TokenActivity,
   ) {}
 
-  list(tenant: Tenant): Promise<ScimToken[]> {
-    return this.tokens.find({ where: { organizationId: tenant.id }, order: { createdAt: 'ASC' } });
+  list(tenant: Tenant, manager: EntityManager = this.database.manager): Promise<ScimToken[]> {
+    return this.activity.upToDate(() =>
+      manager.find(ScimToken, { where: { organizationId: tenant.id }, order: { createdAt: 'ASC' } }),
+    );
   }
 
   /** The only time that the token itself exists on the server. */
@@ -39,37 +46,47 @@ export class ScimTokensService {
     actor: Actor,
     input: NewScimToken,
   ): Promise<{ record: ScimToken; token: string }> {
+    refuseApiKey(actor, 'create a SCIM token');
     const name = checkName('name', input.name);
-    const days = input.duration ?? 0;
-    if (!Number.isInteger(days) || days < 0 || days > MAX_DAYS) {
-      throw new InvalidInput('duration', `must be a whole number of days from 0 to ${MAX_DAYS}`);
-    }
     const token = TOKEN_PREFIX + newSecretToken();
-    const createdAt = new Date();
-    const record = this.tokens.create({
-      organizationId: tenant.id,
-      name,
-      tokenHash: hashToken(token),
-      keyHint: token.slice(-4),
-      createdAt,
-      expiresAt: days ? new Date(createdAt.getTime() + days * DAY_MS) : null,
-    });
-    await this.database.transaction(async (manager) => {
+    return this.database.transaction(async (manager) => {
+      // Before the actor's row, as every change does. It waits for nothing but the organization's deletion.
+      const found: unknown[] = await manager.query('SELECT FROM organizations WHERE id = $1 FOR KEY SHARE', [
+        tenant.id,
+      ]);
+      if (found.length === 0) throw new NotFound('There is no such organization.');
+      await actor.recheck?.(manager);
+      const { 'max-scim-token-ttl': maxDays } = await this.policies.of(tenant, manager);
+      const groups = input.groups && (await findLimit(tenant, input.groups, manager));
+      const createdAt = new Date();
+      const record = manager.create(ScimToken, {
+        organizationId: tenant.id,
+        name,
+        tokenHash: hashToken(token),
+        keyHint: token.slice(-4),
+        groupIds: groups?.map(({ id }) => id) ?? null,
+        createdAt,
+        expiresAt: expiryWithin(maxDays, input.duration ?? 0, createdAt),
+        syncs: [],
+      });
       await withConflicts(manager.insert(ScimToken, record), {
         scim_tokens_name: ['name', 'Another token has this name.'],
       });
-      const details = { expiration: record.expiresAt };
       await this.audit.record(tenant, actor, manager, {
         action: 'token.create',
         target: { id: record.id, name },
-        details,
+        details: {
+          expiration: record.expiresAt,
+          groups: groups?.map(({ displayName }) => displayName).join(', '),
+        },
       });
+      return { record, token };
     });
-    return { record, token };
   }
 
   revoke(tenant: Tenant, actor: Actor, id: string): Promise<void> {
     return this.database.transaction(async (manager) => {
+      await actor.recheck?.(manager);
       const record = isUuid(id) && (await manager.findOneBy(ScimToken, { organizationId: tenant.id, id }));
       if (!record || !(await manager.delete(ScimToken, { id })).affected) {
         throw new NotFound('There is no such token.');
@@ -80,4 +97,22 @@ export class ScimTokensService {
       });
     });
   }
+}
+
+/** The groups of a limit, each once and in the order given. */
+async function findLimit(tenant: Tenant, given: string[], manager: EntityManager): Promise<Group[]> {
+  const ids = [...new Set(given.map((id) => id.toLowerCase()))];
+  if (ids.length === 0 || ids.length > MAX_GROUPS) {
+    throw new InvalidInput(
+      'groups',
+      `must list 1 to ${MAX_GROUPS} groups; leave it out for a token that sees everyone`,
+    );
+  }
+  const groups = await manager.findBy(Group, { organizationId: tenant.id, id: In(ids.filter(isUuid)) });
+  return ids.map((id) => {
+    const group = groups.find((candidate) => candidate.id === id);
+    if (!group)
+      throw new InvalidInput('groups', `holds ${JSON.stringify(id.slice(0, 64))}, which is no group's id`);
+    return group;
+  });
 }

@@ -2,13 +2,17 @@
  * A failure whose message is fit to show to whoever asked. Services throw these; the admin API,
  * the SCIM API and the command line each turn them into their own kind of answer in one place.
  */
-export class DomainError extends Error {}
+export class DomainError extends Error {
+  /** Further fields for the admin API's answer. */
+  declare readonly details?: object;
+}
 
 /** A value breaks a rule. `field` is its path in the admin API, such as `posix.uid`. */
 export class InvalidInput extends DomainError {
   constructor(
     readonly field: string,
     readonly reason: string,
+    override readonly details?: object,
   ) {
     super(`${field} ${reason}`);
   }

@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { Response } from 'express';
-import { Conflict, InvalidInput } from '../errors/domain-errors.js';
+import { DomainError } from '../errors/domain-errors.js';
 import { failWith } from './failure.js';
 import { Field, OptionalField } from './field.decorator.js';
 
@@ -22,8 +22,9 @@ export class ApiErrorFilter implements ExceptionFilter {
       return;
     }
     const { status, message } = failWith(error, response);
-    const field = error instanceof InvalidInput || error instanceof Conflict ? error.field : undefined;
+    const { field, details }: { field?: string; details?: object } =
+      error instanceof DomainError ? error : {};
     response.removeHeader('Content-Disposition');
-    response.type('json').json({ statusCode: status, message, field } satisfies ApiError);
+    response.type('json').json({ statusCode: status, message, field, ...details } satisfies ApiError);
   }
 }
