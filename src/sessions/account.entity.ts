@@ -18,4 +18,7 @@ export class Account {
 
   /** Sessions carry the value they began with, so raising it ends them all. */
   @Column('integer', { name: 'session_epoch', default: 0 }) sessionEpoch!: number;
+
+  /** Entered through a link that an API key issued. A trigger wipes its credentials if its user is made an admin. */
+  @Column('boolean', { name: 'via_api_key', default: false }) viaApiKey!: boolean;
 }

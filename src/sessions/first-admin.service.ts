@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, IsNull } from 'typeorm';
 import type { Actor } from '../platform/access/caller.js';
+import { hashToken } from '../platform/access/secret-token.js';
 import { AuditService } from '../audit/audit.service.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
@@ -8,11 +9,9 @@ import { checkName } from '../platform/text/text-rules.js';
 import { Account } from './account.entity.js';
 import { hashPassword } from './passwords/password-hashing.js';
 import { PasswordLink } from './invitations/password-link.entity.js';
-import { deadLink, findLink, issueLink } from './invitations/password-links.js';
+import { deadLink, findLink, issueSetupLink } from './invitations/password-links.js';
+import { takePlatformTurn } from './platform-admins/platform-admins.service.js';
 import { type Principal, principalById, targetOf } from './principal.js';
-
-const SETUP_HOURS = 24;
-const SETUP_LOCK = 0x726f6c6d;
 
 @Injectable()
 export class FirstAdminService {
@@ -30,7 +29,7 @@ export class FirstAdminService {
   async prepare(): Promise<string | undefined> {
     if (!(await this.isNeeded())) return undefined;
     const { firstAdmin } = this.settings;
-    if (!firstAdmin) return (await issueLink(null, SETUP_HOURS, this.database.manager)).token;
+    if (!firstAdmin) return issueSetupLink(this.database.manager);
     const name = checkName('ADMIN_USERNAME', firstAdmin.username);
     const hash = await hashPassword('ADMIN_PASSWORD', firstAdmin.password);
     await this.create({ kind: 'command', name: 'settings' }, name, hash);
@@ -38,7 +37,7 @@ export class FirstAdminService {
   }
 
   async setUp(token: string, username: string, password: string, address: string): Promise<Principal> {
-    if ((await findLink(token, this.database.manager)).accountId !== null) throw deadLink();
+    if ((await findLink(hashToken(token), this.database.manager)).accountId !== null) throw deadLink();
     const name = checkName('username', username);
     const hash = await hashPassword('password', password);
     const admin = await this.create({ kind: 'anonymous', name: 'set-up link', address }, name, hash);
@@ -49,7 +48,7 @@ export class FirstAdminService {
   /** Does nothing if another request or instance got there first. */
   private create(actor: Actor, adminName: string, passwordHash: string): Promise<Principal | undefined> {
     return this.database.transaction(async (manager) => {
-      await manager.query('SELECT pg_advisory_xact_lock($1)', [SETUP_LOCK]);
+      await takePlatformTurn(manager);
       if (!(await this.isNeeded(manager))) return undefined;
       const account = manager.create(Account, { adminName, passwordHash });
       await manager.insert(Account, account);

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Actor, Tenant } from '../platform/access/caller.js';
+import { NotFound } from '../platform/errors/domain-errors.js';
 import { isStorable } from '../platform/text/text-rules.js';
 import type { Role } from '../users/user.entity.js';
 
@@ -14,7 +15,17 @@ export interface Principal {
   displayName: string;
   role: Role | 'platform-admin';
   active: boolean;
+  hasFactor: boolean;
   tenant: Tenant | null;
+}
+
+export type SignInMethod = 'password' | 'sso';
+
+/** A principal as one request's session or API key presents them. */
+export interface Caller extends Principal {
+  /** How they signed in; for an API key, how they had when they made it. */
+  method: SignInMethod;
+  apiKey?: Actor['apiKey'];
 }
 
 async function findOne(
@@ -28,6 +39,7 @@ async function findOne(
        coalesce(u.id, a.id) AS id, coalesce(u.user_name, a.admin_name) AS username,
        coalesce(u.display_name, a.admin_name) AS "displayName",
        coalesce(u.role, 'platform-admin') AS role, coalesce(u.active, true) AS active,
+       EXISTS (SELECT FROM second_factors WHERE account_id = a.id) AS "hasFactor",
        CASE WHEN o.id IS NOT NULL THEN json_build_object('id', o.id, 'name', o.name) END AS tenant
      FROM accounts a LEFT JOIN users u ON u.id = a.user_id LEFT JOIN organizations o ON o.id = u.organization_id
      WHERE ${where}`,
@@ -48,6 +60,34 @@ export function principalByName(
   return organization
     ? findOne(manager, 'o.name = $1 AND fold_case(u.user_name) = fold_case($2)', [organization, username])
     : findOne(manager, 'fold_case(a.admin_name) = fold_case($1)', [username]);
+}
+
+/** Gives an account to each of these users who has none. */
+export async function openAccounts(userIds: string[], manager: EntityManager): Promise<void> {
+  await manager.query('INSERT INTO accounts (user_id) SELECT unnest($1::uuid[]) ON CONFLICT DO NOTHING', [
+    userIds,
+  ]);
+}
+
+export async function principalOfUser(userId: string, manager: EntityManager): Promise<Principal> {
+  await openAccounts([userId], manager);
+  return (await findOne(manager, 'a.user_id = $1', [userId]))!;
+}
+
+/**
+ * Waits for the changes that an account has under way, each of which shares this lock. A change to one's
+ * own account takes it before `recheck`: two that already shared it could not both go on.
+ */
+export async function lockAccount(accountId: string, manager: EntityManager): Promise<void> {
+  await manager.query('SELECT FROM accounts WHERE id = $1 FOR NO KEY UPDATE', [accountId]);
+}
+
+/** Returns the principal as they are afterwards, from which a new session may begin. */
+export async function endSessions(accountId: string, manager: EntityManager): Promise<Principal> {
+  await manager.query('UPDATE accounts SET session_epoch = session_epoch + 1 WHERE id = $1', [accountId]);
+  const principal = await principalById(accountId, manager);
+  if (!principal) throw new NotFound('There is no such user.');
+  return principal;
 }
 
 export function actorOf(principal: Principal, address: string | undefined): Actor {

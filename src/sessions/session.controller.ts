@@ -1,13 +1,13 @@
 import { Body, Controller, Delete, Get, HttpCode, Post, Put, Req } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
-import { Access } from '../platform/access/access.decorator.js';
-import { type Actor, CurrentActor } from '../platform/access/caller.js';
+import { Access, CookieOnly } from '../platform/access/access.decorator.js';
 import { addressOf } from '../platform/http/client-address.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { SessionCookie } from './session-cookie.js';
 import { PasswordChangeBody, SessionView, sessionView, SignInBody } from './session.dto.js';
-import type { SignedInRequest } from './session.guard.js';
+import { BeforeEnrolment, type SignedInRequest } from './session.guard.js';
+import { SignInPolicies } from './sign-in-policies.js';
 import { SignInService } from './sign-in.service.js';
 
 @Controller('api/session')
@@ -16,6 +16,7 @@ export class SessionController {
   constructor(
     private readonly signIns: SignInService,
     private readonly passwords: PasswordsService,
+    private readonly policies: SignInPolicies,
     private readonly cookie: SessionCookie,
   ) {}
 
@@ -29,34 +30,37 @@ export class SessionController {
       username: body.username,
       address: addressOf(request),
     };
-    const principal = await this.signIns.signIn(attempt, body.password);
-    await this.cookie.begin(request, principal);
-    return sessionView(principal);
+    const principal = await this.signIns.authenticate(attempt, body.password, body.code);
+    await this.signIns.enter(request, principal, 'password');
+    return sessionView(principal, await this.policies.mustEnrol({ ...principal, method: 'password' }));
   }
 
   @Get()
+  @BeforeEnrolment()
   @ApiOkResponse({ type: SessionView })
-  current(@Req() request: SignedInRequest): SessionView {
-    return sessionView(request.principal);
+  async current(@Req() { caller }: SignedInRequest): Promise<SessionView> {
+    return sessionView(caller, await this.policies.mustEnrol(caller));
   }
 
   @Delete()
+  @CookieOnly()
+  @BeforeEnrolment()
   @HttpCode(204)
-  async signOut(@CurrentActor() actor: Actor, @Req() request: SignedInRequest): Promise<void> {
-    await this.cookie.end(request);
-    await this.signIns.signOut(request.principal, actor);
+  signOut(@Req() request: SignedInRequest): Promise<void> {
+    return this.signIns.leave(request, request.caller, request.actor);
   }
 
   @Put('password')
+  @CookieOnly()
   @HttpCode(204)
   async changePassword(@Body() body: PasswordChangeBody, @Req() request: SignedInRequest): Promise<void> {
-    const { currentPassword, newPassword } = body;
-    const principal = await this.passwords.change(
-      request.principal,
-      addressOf(request),
-      currentPassword,
-      newPassword,
+    const { caller, actor } = request;
+    await this.policies.requirePasswords(caller.tenant);
+    await this.signIns.demandPassword(caller, 'currentPassword', body.currentPassword, addressOf(request));
+    await this.cookie.begin(
+      request,
+      await this.passwords.change(caller, actor, body.newPassword),
+      caller.method,
     );
-    await this.cookie.begin(request, principal);
   }
 }

@@ -1,12 +1,18 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
 import type { Principal } from './principal.js';
 
+const CODE = {
+  description: 'From the authenticator app, or a recovery code; for an account with a second factor',
+};
+
 export class SignInBody {
   @Field('string') username!: string;
   @Field('string') password!: string;
 
   @OptionalField('string', { nullable: true, description: 'Platform admins give none' })
   organization?: string | null;
+
+  @OptionalField('string', CODE) code?: string;
 }
 
 export class SessionView {
@@ -15,10 +21,23 @@ export class SessionView {
   @Field('string') displayName!: string;
   @Field(['member', 'admin', 'platform-admin']) role!: Principal['role'];
   @Field('string', { nullable: true }) organization!: string | null;
+
+  @OptionalField('boolean', {
+    description: 'Present while a policy lets them do nothing but set up a second factor',
+  })
+  mustEnrol?: true;
 }
 
-export function sessionView({ id, username, displayName, role, tenant }: Principal): SessionView {
-  return { id, username, displayName, role, organization: tenant?.name ?? null };
+export function sessionView(principal: Principal, mustEnrol: boolean = false): SessionView {
+  const { id, username, displayName, role, tenant } = principal;
+  return {
+    id,
+    username,
+    displayName,
+    role,
+    organization: tenant?.name ?? null,
+    mustEnrol: mustEnrol || undefined,
+  };
 }
 
 export class PasswordChangeBody {
@@ -30,12 +49,19 @@ export class LinkBody {
   @Field('string', { description: 'The part of the link after #' }) token!: string;
 }
 
-export class AcceptBody extends LinkBody {
-  @Field('string') password!: string;
+export class InviteeView extends SessionView {
+  @Field('boolean', { description: 'Whether accepting takes a code' }) hasFactor!: boolean;
+  @Field('boolean', { description: 'False where a policy forbids passwords' }) passwordLogin!: boolean;
 }
 
-export class SetupBody extends AcceptBody {
+export class AcceptBody extends LinkBody {
+  @Field('string') password!: string;
+  @OptionalField('string', CODE) code?: string;
+}
+
+export class SetupBody extends LinkBody {
   @Field('string') username!: string;
+  @Field('string') password!: string;
 }
 
 export class SetupView {

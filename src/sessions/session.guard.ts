@@ -1,22 +1,42 @@
-import { type ExecutionContext, Injectable } from '@nestjs/common';
-import { accessRuleOf } from '../platform/access/access.decorator.js';
+import { type CustomDecorator, type ExecutionContext, Injectable, SetMetadata } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import type { Request } from 'express';
+import type { EntityManager } from 'typeorm';
+import { accessRuleOf, COOKIE_ONLY } from '../platform/access/access.decorator.js';
 import { AccessGuard, type CredentialGuard } from '../platform/access/access.guard.js';
-import type { AdmittedRequest, Tenant } from '../platform/access/caller.js';
+import { presentedApiKey } from '../platform/access/api-key-header.js';
+import { type Actor, type AdmittedRequest, refuseApiKey, type Tenant } from '../platform/access/caller.js';
+import { Database } from '../platform/database/database.js';
 import { Forbidden, NotFound, Unauthenticated } from '../platform/errors/domain-errors.js';
 import { addressOf } from '../platform/http/client-address.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
-import { actorOf, type Principal } from './principal.js';
+import { ApiKeysService } from './api-keys/api-keys.service.js';
+import { actorOf, type Caller } from './principal.js';
 import { SessionCookie } from './session-cookie.js';
+import { SignInPolicies } from './sign-in-policies.js';
 
 export interface SignedInRequest extends AdmittedRequest {
-  principal: Principal;
+  caller: Caller;
+  actor: Actor;
 }
 
+const BEFORE_ENROLMENT = Symbol('before enrolment');
+
+/** Marks the few routes that are open to someone who must first set up a second factor. */
+export function BeforeEnrolment(): CustomDecorator<symbol> {
+  return SetMetadata(BEFORE_ENROLMENT, true);
+}
+
+/** Admits a person, by their session or their API key. */
 @Injectable()
 export class SessionGuard implements CredentialGuard {
   constructor(
+    private readonly database: Database,
     private readonly cookie: SessionCookie,
+    private readonly apiKeys: ApiKeysService,
+    private readonly policies: SignInPolicies,
     private readonly organizations: OrganizationsService,
+    private readonly reflector: Reflector,
     access: AccessGuard,
   ) {
     access.register('session', this);
@@ -24,29 +44,62 @@ export class SessionGuard implements CredentialGuard {
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<SignedInRequest>();
-    const principal = await this.cookie.principal(request);
-    if (!principal) throw new Unauthenticated('Sign in first.');
-    const { organization, userId } = request.params as Record<string, string | undefined>;
-    const tenant = await this.tenantFor(principal, organization);
-
-    const rule = accessRuleOf(context.getHandler(), context.getClass());
-    const allowed =
-      principal.role === 'platform-admin' ||
-      rule === 'signed-in' ||
-      (rule === 'admin' && principal.role === 'admin') ||
-      (rule === 'admin-or-self' && (principal.role === 'admin' || principal.id === userId));
-    if (!allowed)
-      throw new Forbidden(`Only ${rule === 'platform-admin' ? 'a platform' : 'an'} admin may do this.`);
-
-    Object.assign(request, { principal, tenant, actor: actorOf(principal, addressOf(request)) });
+    const caller = await this.admit(context, this.database.manager);
+    const actor: Actor = {
+      ...actorOf(caller, addressOf(request)),
+      apiKey: caller.apiKey,
+      recheck: async (manager) => {
+        // Whatever takes authority away locks this row, and so comes either before the check or after the commit.
+        await manager.query('SELECT FROM accounts WHERE id = $1 FOR SHARE', [caller.accountId]);
+        const { accountId } = await this.admit(context, manager);
+        if (accountId !== caller.accountId) throw new Unauthenticated('Sign in first.');
+      },
+    };
+    if (caller.apiKey) await this.apiKeys.recordUse(caller.apiKey.id);
+    if (this.isMarked(COOKIE_ONLY, context)) refuseApiKey(actor, 'call this route');
+    Object.assign(request, { caller, actor, tenant: await this.tenantFor(caller, request) });
     return true;
   }
 
-  private async tenantFor(principal: Principal, name: string | undefined): Promise<Tenant | undefined> {
-    if (!principal.tenant) return name === undefined ? undefined : this.organizations.get(name);
+  /** Decides at the door, and again inside each change's transaction. */
+  private async admit(context: ExecutionContext, manager: EntityManager): Promise<Caller> {
+    const request = context.switchToHttp().getRequest<Request>();
+    const caller = await this.identify(request, manager);
+    const { organization, userId } = request.params as Record<string, string | undefined>;
     // The same answer as for an organization that does not exist.
-    if (name !== undefined && name !== principal.tenant.name)
+    if (caller.tenant && organization !== undefined && organization !== caller.tenant.name)
       throw new NotFound('There is no such organization.');
-    return principal.tenant;
+
+    if (!this.isMarked(BEFORE_ENROLMENT, context) && (await this.policies.mustEnrol(caller, manager)))
+      throw new Forbidden('This organization requires a second factor. Sign in and set one up first.');
+
+    const rule = accessRuleOf(context.getHandler(), context.getClass());
+    const allowed =
+      caller.role === 'platform-admin' ||
+      rule === 'signed-in' ||
+      (rule === 'admin' && caller.role === 'admin') ||
+      (rule === 'admin-or-self' && (caller.role === 'admin' || caller.id === userId));
+    if (!allowed)
+      throw new Forbidden(`Only ${rule === 'platform-admin' ? 'a platform' : 'an'} admin may do this.`);
+    return caller;
+  }
+
+  /** Beside an API key the cookie counts for nothing, since such a request's origin was not checked. */
+  private async identify(request: Request, manager: EntityManager): Promise<Caller> {
+    const key = presentedApiKey(request);
+    const caller = await (key ? this.apiKeys.caller(key, manager) : this.cookie.caller(request, manager));
+    if (caller?.active) return caller;
+    throw new Unauthenticated(
+      key ? 'This API key is unknown, expired or revoked, or its owner is disabled.' : 'Sign in first.',
+    );
+  }
+
+  private async tenantFor(caller: Caller, request: Request): Promise<Tenant | undefined> {
+    const name = request.params.organization as string | undefined;
+    return caller.tenant ?? (name === undefined ? undefined : await this.organizations.get(name));
+  }
+
+  private isMarked(mark: symbol, context: ExecutionContext): boolean {
+    return this.reflector.getAllAndOverride(mark, [context.getHandler(), context.getClass()]) === true;
   }
 }

@@ -2,29 +2,62 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { OrganizationsModule } from '../organizations/organizations.module.js';
+import { PoliciesModule } from '../policies/policies.module.js';
+import { UsersModule } from '../users/users.module.js';
 import { Account } from './account.entity.js';
+import { ApiKey } from './api-keys/api-key.entity.js';
+import { ApiKeysController } from './api-keys/api-keys.controller.js';
+import { ApiKeysService } from './api-keys/api-keys.service.js';
 import { FirstAdminService } from './first-admin.service.js';
 import { InvitationsController } from './invitations/invitations.controller.js';
+import { InvitationsService } from './invitations/invitations.service.js';
 import { PasswordLink } from './invitations/password-link.entity.js';
 import { PasswordsService } from './passwords/passwords.service.js';
+import { PlatformAdminsController } from './platform-admins/platform-admins.controller.js';
+import { PlatformAdminsService } from './platform-admins/platform-admins.service.js';
 import { SessionCookie } from './session-cookie.js';
 import { SessionController } from './session.controller.js';
 import { SessionGuard } from './session.guard.js';
 import { SetupController } from './setup.controller.js';
+import { SignInPolicies } from './sign-in-policies.js';
 import { SignInThrottle } from './sign-in-throttle.js';
 import { SignInService } from './sign-in.service.js';
+import { SingleSignOn } from './single-sign-on.js';
+import { SecondFactor } from './totp/second-factor.entity.js';
+import { OwnTotpController, UserTotpController } from './totp/totp.controller.js';
+import { TotpService } from './totp/totp.service.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([Account, PasswordLink]), AuditModule, OrganizationsModule],
-  controllers: [SessionController, InvitationsController, SetupController],
+  imports: [
+    TypeOrmModule.forFeature([Account, PasswordLink, SecondFactor, ApiKey]),
+    AuditModule,
+    OrganizationsModule,
+    PoliciesModule,
+    UsersModule,
+  ],
+  controllers: [
+    SessionController,
+    InvitationsController,
+    SetupController,
+    OwnTotpController,
+    UserTotpController,
+    ApiKeysController,
+    PlatformAdminsController,
+  ],
   providers: [
     SessionCookie,
     SessionGuard,
     SignInThrottle,
+    SignInPolicies,
     SignInService,
+    SingleSignOn,
+    InvitationsService,
     PasswordsService,
+    TotpService,
+    ApiKeysService,
+    PlatformAdminsService,
     FirstAdminService,
   ],
-  exports: [PasswordsService, FirstAdminService],
+  exports: [PasswordsService, FirstAdminService, SignInService, InvitationsService, SingleSignOn],
 })
 export class SessionsModule {}

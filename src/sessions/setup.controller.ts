@@ -25,7 +25,7 @@ export class SetupController {
   @ApiCreatedResponse({ type: SessionView })
   async setUp(@Body() body: SetupBody, @Req() request: Request): Promise<SessionView> {
     const admin = await this.firstAdmin.setUp(body.token, body.username, body.password, addressOf(request));
-    await this.cookie.begin(request, admin);
+    await this.cookie.begin(request, admin, 'password');
     return sessionView(admin);
   }
 }

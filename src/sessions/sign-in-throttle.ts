@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { hashToken } from '../platform/access/secret-token.js';
 import { Database } from '../platform/database/database.js';
 import { Housekeeping } from '../platform/database/housekeeping.js';
@@ -35,10 +36,7 @@ export class SignInThrottle {
   async admit(attempt: Attempt): Promise<void> {
     const keys = keysOf(attempt);
     const pair = await this.count(keys.pair);
-    const refusal = new TooManyRequests(
-      `Too many failed sign-ins. Try again in ${Math.ceil(pair.seconds / 60)} min.`,
-      pair.seconds,
-    );
+    const refusal = tooMany('failed sign-ins', pair.seconds);
     if (pair.count > ALLOWANCE) throw refusal;
     const widest = Math.max((await this.count(keys.account)).count, (await this.count(keys.network)).count);
     if (pair.count > 1 && widest > UNDER_ATTACK) throw refusal;
@@ -60,6 +58,16 @@ export class SignInThrottle {
     ]);
   }
 
+  /** Whoever guesses codes has the password already, so here the account is blocked for every address. */
+  async admitCode(accountId: string): Promise<void> {
+    const { count, seconds } = await this.count(codeKey(accountId));
+    if (count > ALLOWANCE) throw tooMany('wrong codes', seconds);
+  }
+
+  async forgetCodes(accountId: string, manager: EntityManager = this.database.manager): Promise<void> {
+    await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [codeKey(accountId)]);
+  }
+
   private async count(key: string): Promise<{ count: number; seconds: number }> {
     const [row] = await this.database.manager.query<[{ count: number; seconds: number }]>(
       `INSERT INTO sign_in_attempts AS a VALUES ($1, 1, now() + $2::interval)
@@ -71,6 +79,14 @@ export class SignInThrottle {
     );
     return row;
   }
+}
+
+function tooMany(what: string, seconds: number): TooManyRequests {
+  return new TooManyRequests(`Too many ${what}. Try again in ${Math.ceil(seconds / 60)} min.`, seconds);
+}
+
+function codeKey(accountId: string): string {
+  return `code ${accountId}`;
 }
 
 function keysOf(attempt: Attempt): Record<'pair' | 'account' | 'network', string> {

@@ -1,39 +1,119 @@
 import { Injectable } from '@nestjs/common';
-import type { Actor } from '../platform/access/caller.js';
-import { AuditService } from '../audit/audit.service.js';
+import type { Request } from 'express';
+import type { Actor, Tenant } from '../platform/access/caller.js';
+import { type AuditEntry, AuditService } from '../audit/audit.service.js';
 import { Database } from '../platform/database/database.js';
-import { Unauthenticated } from '../platform/errors/domain-errors.js';
-import { networkOf } from '../platform/http/client-address.js';
+import { InvalidInput, Unauthenticated } from '../platform/errors/domain-errors.js';
+import { addressOf, networkOf } from '../platform/http/client-address.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import { passwordMatches } from './passwords/password-hashing.js';
-import { actorOf, type Principal, principalByName, targetOf } from './principal.js';
+import {
+  actorOf,
+  lockAccount,
+  type Principal,
+  principalByName,
+  type SignInMethod,
+  targetOf,
+} from './principal.js';
+import { SessionCookie } from './session-cookie.js';
+import { SignInPolicies } from './sign-in-policies.js';
 import { type Attempt, SignInThrottle } from './sign-in-throttle.js';
+import { spendCode } from './totp/second-factor.js';
+
+/** Anyone can fail to sign in, so the audit log keeps only this many for each account, and for unknown names. */
+const FAILURES_KEPT = 20;
+
+class CodeNeeded extends Unauthenticated {
+  readonly field: string = 'code';
+}
 
 @Injectable()
 export class SignInService {
   constructor(
     private readonly database: Database,
     private readonly throttle: SignInThrottle,
+    private readonly policies: SignInPolicies,
+    private readonly cookie: SessionCookie,
     private readonly organizations: OrganizationsService,
     private readonly audit: AuditService,
   ) {}
 
-  async signIn(attempt: Attempt, password: string): Promise<Principal> {
+  /** Whose password and code these are. */
+  async authenticate(attempt: Attempt, password: string, code: string | undefined): Promise<Principal> {
+    await this.policies.requirePasswords(await this.organizations.find(attempt.organization ?? ''));
     const principal = await this.verify(attempt, password);
     if (!principal) throw new Unauthenticated('The username, password or organization is wrong.');
-    await this.record(principal, actorOf(principal, attempt.address), 'session.sign-in');
+    await this.demandCode(principal, code, attempt.address);
     return principal;
   }
 
-  signOut(principal: Principal, actor: Actor): Promise<void> {
-    return this.record(principal, actor, 'session.sign-out');
+  /** Begins the session of someone who has proved who they are. */
+  async enter(request: Request, principal: Principal, method: SignInMethod, details?: object): Promise<void> {
+    const actor = actorOf(principal, addressOf(request));
+    await this.audit.record(principal.tenant, actor, this.database.manager, {
+      action: 'session.sign-in',
+      details,
+    });
+    await this.cookie.begin(request, principal, method);
+  }
+
+  async leave(request: Request, { tenant, accountId }: Principal, actor: Actor): Promise<void> {
+    const { manager } = this.database;
+    await this.cookie.end(request);
+    await this.audit.record(tenant, actor, manager, { action: 'session.sign-out' });
+    await lockAccount(accountId, manager);
+  }
+
+  /** Before a change to their own credentials, which a browser left open must not be enough for. */
+  async demandPassword(
+    principal: Principal,
+    field: string,
+    password: string,
+    address: string,
+  ): Promise<void> {
+    const attempt = { organization: principal.tenant?.name, username: principal.username, address };
+    if (!(await this.verify(attempt, password))) throw new InvalidInput(field, 'is wrong');
+  }
+
+  /** Asks nothing of an account without a second factor. */
+  async demandCode(principal: Principal, code: string | undefined, address: string): Promise<void> {
+    if (!principal.hasFactor) return;
+    if (!code) throw new CodeNeeded('Enter the code from your authenticator app, or a recovery code.');
+    if (!(await this.acceptsCode(principal, code, address)))
+      throw new CodeNeeded('This code is wrong, or has been used already.');
+  }
+
+  /** Every check of a code is throttled and its failure recorded. */
+  async acceptsCode(principal: Principal, code: string, address: string): Promise<boolean> {
+    await this.throttle.admitCode(principal.accountId);
+    const accepted = await spendCode(principal.accountId, code, this.database.manager);
+    if (accepted) await this.throttle.forgetCodes(principal.accountId);
+    else await this.failed(principal.tenant, address, targetOf(principal), { reason: 'wrong code' });
+    return accepted;
+  }
+
+  async failed(
+    tenant: Tenant | null,
+    address: string,
+    target?: AuditEntry['target'],
+    details?: object,
+  ): Promise<void> {
+    const { manager } = this.database;
+    const action = 'session.sign-in-failed';
+    const actor: Actor = { kind: 'anonymous', name: 'anonymous', address };
+    await this.audit.record(tenant, actor, manager, { action, target, details });
+    const alike = `action = '${action}' AND coalesce(organization_id, 0) = $1 AND coalesce(target_id, '') = $2`;
+    await manager.query(
+      `DELETE FROM audit_events WHERE ${alike}
+       AND id <= (SELECT id FROM audit_events WHERE ${alike} ORDER BY id DESC OFFSET ${FAILURES_KEPT} LIMIT 1)`,
+      [tenant?.id ?? 0, target?.id ?? ''],
+    );
   }
 
   /** Whose password this is, if anyone's. Every check of a password is throttled and its failure recorded. */
-  async verify(attempt: Attempt, password: string): Promise<Principal | undefined> {
-    const { manager } = this.database;
+  private async verify(attempt: Attempt, password: string): Promise<Principal | undefined> {
     await this.throttle.admit(attempt);
-    const principal = await principalByName(attempt.organization, attempt.username, manager);
+    const principal = await principalByName(attempt.organization, attempt.username, this.database.manager);
     const matches = await passwordMatches(principal?.passwordHash, password, networkOf(attempt.address));
     if (matches && principal?.active) {
       await this.throttle.succeeded(attempt);
@@ -41,19 +121,7 @@ export class SignInService {
     }
     const tenant = principal ? principal.tenant : await this.organizations.find(attempt.organization ?? '');
     // A name that matches no account stays out of the record: it may be a password in the wrong field.
-    await this.audit.record(
-      tenant,
-      { kind: 'anonymous', name: 'anonymous', address: attempt.address },
-      manager,
-      {
-        action: 'session.sign-in-failed',
-        target: principal && targetOf(principal),
-      },
-    );
+    await this.failed(tenant, attempt.address, principal && targetOf(principal));
     return undefined;
-  }
-
-  private record(principal: Principal, actor: Actor, action: string): Promise<void> {
-    return this.audit.record(principal.tenant, actor, this.database.manager, { action });
   }
 }

@@ -131,8 +131,10 @@ test('a demotion holds from the next request', async () => {
   expect([(await ada.get(`${org.path}/users`)).status, await statusOf(ada)]).toEqual([403, 200]);
 });
 
-test('a cookie with a forged signature is no session', async () => {
-  const cookie = ada.cookie!.replace(/\.[^.]*$/, '.forged');
+test('what the database holds of a session is no cookie', async () => {
+  const [{ sid }] = await context.database.sql('SELECT sid FROM sessions');
+  const cookie = `rollcall_session=${sid}`;
+  expect(await everythingStored(context.database.url)).not.toContain(ada.cookie!.split('=')[1]);
   expect(await statusOf(new Client(context.url, { cookie }))).toBe(401);
 });
 
@@ -185,15 +187,13 @@ describe('an invitation', () => {
   });
 });
 
-test('expired sessions, links and counts stop working at once and are then deleted; live ones stay', async () => {
+test('expired sessions and links stop working at once; then sessions and counts are deleted, and live ones stay', async () => {
   const { sql } = context.database;
   const token = await newLink();
   await attempt({ password: 'wrong' });
   const account = 'SELECT id FROM accounts WHERE user_id = $1';
   const past = `now() - interval '1 minute'`;
-  await sql(`UPDATE sessions SET expire = ${past} WHERE (sess->>'accountId')::uuid = (${account})`, [
-    user.id,
-  ]);
+  await sql(`UPDATE sessions SET expire = ${past} WHERE account_id = (${account})`, [user.id]);
   await sql(`UPDATE password_links SET expires_at = ${past}`);
   await sql(`UPDATE sign_in_attempts SET expires_at = ${past}`);
   expect([await statusOf(ada), await inspect(token)]).toEqual([401, 400]);
@@ -202,8 +202,7 @@ test('expired sessions, links and counts stop working at once and are then delet
   const live = await newLink();
   await context.server.app.get(Housekeeping).run();
   const expired = await sql(
-    `SELECT FROM sessions WHERE expire < now() UNION ALL SELECT FROM password_links WHERE expires_at < now()
-     UNION ALL SELECT FROM sign_in_attempts`,
+    `SELECT FROM sessions WHERE expire < now() UNION ALL SELECT FROM sign_in_attempts`,
   );
   expect([expired, await statusOf(context.admin), await inspect(live)]).toEqual([[], 200, 200]);
 });

@@ -4,6 +4,7 @@ import { Settings } from '../config/settings.js';
 import { Forbidden } from '../errors/domain-errors.js';
 import { originOf } from '../http/origin.js';
 import { accessRuleOf, type Credential, CREDENTIALS } from './access.decorator.js';
+import { presentedApiKey } from './api-key-header.js';
 
 export interface CredentialGuard extends CanActivate {
   canActivate(context: ExecutionContext): Promise<boolean> | boolean;
@@ -25,9 +26,10 @@ export class AccessGuard implements CanActivate {
     const rule = accessRuleOf(context.getHandler(), context.getClass());
     if (!rule) throw new Forbidden('This route declares no access rule, so nobody may call it.');
     const credential = CREDENTIALS[rule];
-    // A browser never attaches a bearer token by itself, so only the other routes can be forged.
-    if (credential === undefined || credential === 'session') {
-      this.checkOrigin(context.switchToHttp().getRequest<Request>());
+    const request = context.switchToHttp().getRequest<Request>();
+    // A browser attaches no token or API key unless it is challenged for one, so only the rest can be forged.
+    if (credential === undefined || (credential === 'session' && !presentedApiKey(request))) {
+      this.checkOrigin(request);
     }
     return credential === undefined || (this.guards.get(credential)?.canActivate(context) ?? false);
   }

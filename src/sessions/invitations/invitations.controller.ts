@@ -8,13 +8,24 @@ import { addressOf } from '../../platform/http/client-address.js';
 import { originOf } from '../../platform/http/origin.js';
 import { PasswordsService } from '../passwords/passwords.service.js';
 import { SessionCookie } from '../session-cookie.js';
-import { AcceptBody, InvitationView, LinkBody, SessionView, sessionView } from '../session.dto.js';
+import {
+  AcceptBody,
+  InvitationView,
+  InviteeView,
+  LinkBody,
+  SessionView,
+  sessionView,
+} from '../session.dto.js';
+import { SignInPolicies } from '../sign-in-policies.js';
+import { InvitationsService } from './invitations.service.js';
 
-/** A link's token follows its #, and travels in bodies, so that it reaches no log. */
+/** A link's token travels in bodies, so that it reaches no log. */
 @Controller()
 export class InvitationsController {
   constructor(
+    private readonly invitations: InvitationsService,
     private readonly passwords: PasswordsService,
+    private readonly policies: SignInPolicies,
     private readonly cookie: SessionCookie,
     private readonly settings: Settings,
   ) {}
@@ -22,25 +33,23 @@ export class InvitationsController {
   @Post(`${ORGANIZATION_ROUTE}/users/:userId/invitation`)
   @Access('admin')
   @ApiCreatedResponse({ type: InvitationView })
-  async invite(
+  invite(
     @CurrentTenant() tenant: Tenant,
     @CurrentActor() actor: Actor,
     @Param('userId') userId: string,
     @Req() request: Request,
   ): Promise<InvitationView> {
-    const { token, expiresAt } = await this.passwords.invite(tenant, actor, userId);
-    return {
-      url: `${originOf(request, this.settings)}/invitation#${token}`,
-      expiration: expiresAt.toISOString(),
-    };
+    return this.invitations.invite(tenant, actor, userId, originOf(request, this.settings));
   }
 
   @Post('api/invitation/inspect')
   @Access('public')
   @HttpCode(200)
-  @ApiOkResponse({ type: SessionView })
-  async inspect(@Body() body: LinkBody): Promise<SessionView> {
-    return sessionView(await this.passwords.invitee(body.token));
+  @ApiOkResponse({ type: InviteeView })
+  async inspect(@Body() body: LinkBody): Promise<InviteeView> {
+    const invitee = await this.invitations.invitee(body.token);
+    const passwordLogin = await this.policies.allowsPasswords(invitee.tenant);
+    return { ...sessionView(invitee), hasFactor: invitee.hasFactor, passwordLogin };
   }
 
   @Post('api/invitation/accept')
@@ -48,8 +57,8 @@ export class InvitationsController {
   @HttpCode(200)
   @ApiOkResponse({ type: SessionView })
   async accept(@Body() body: AcceptBody, @Req() request: Request): Promise<SessionView> {
-    const principal = await this.passwords.accept(body.token, body.password, addressOf(request));
-    await this.cookie.begin(request, principal);
-    return sessionView(principal);
+    const principal = await this.passwords.accept(body.token, body.password, body.code, addressOf(request));
+    await this.cookie.begin(request, principal, 'password');
+    return sessionView(principal, await this.policies.mustEnrol({ ...principal, method: 'password' }));
   }
 }

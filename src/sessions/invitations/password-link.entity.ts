@@ -1,15 +1,27 @@
-import { Column, Entity, ForeignKey, PrimaryColumn } from 'typeorm';
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { TimeColumn } from '../../platform/database/time-column.js';
 import { Account } from '../account.entity.js';
+import { ApiKey } from '../api-keys/api-key.entity.js';
 
 /** A one-time link to set an account's password or, with no account, to create the first admin. */
 @Entity('password_links')
+@Index('password_links_by_account', ['accountId'])
+@Index('password_links_by_issuer', ['issuerId'])
 export class PasswordLink {
   @PrimaryColumn('text', { name: 'token_hash' }) tokenHash!: string;
 
   @Column('uuid', { name: 'account_id', nullable: true })
   @ForeignKey(() => Account, { name: 'password_links_account', onDelete: 'CASCADE' })
   accountId!: string | null;
+
+  /** A trigger deletes the link when its user or its issuer is disabled or changes role. */
+  @Column('uuid', { name: 'issuer_id', nullable: true })
+  @ForeignKey(() => Account, { name: 'password_links_issuer', onDelete: 'CASCADE' })
+  issuerId!: string | null;
+
+  @Column('uuid', { name: 'api_key_id', nullable: true })
+  @ForeignKey(() => ApiKey, { name: 'password_links_api_key', onDelete: 'CASCADE' })
+  apiKeyId!: string | null;
 
   @TimeColumn('expires_at', {}) expiresAt!: Date;
 }

@@ -1,34 +1,56 @@
 import type { EntityManager } from 'typeorm';
+import type { Actor } from '../../platform/access/caller.js';
 import { hashToken, newSecretToken } from '../../platform/access/secret-token.js';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import type { InvitationView } from '../session.dto.js';
 import { PasswordLink } from './password-link.entity.js';
 
-export interface IssuedLink {
-  token: string;
-  expiresAt: Date;
+const SETUP_HOURS = 24;
+const INVITATION_HOURS = 72;
+
+const inHours = (hours: number): Date => new Date(Date.now() + hours * 3_600_000);
+
+export async function issueSetupLink(manager: EntityManager): Promise<string> {
+  const token = newSecretToken();
+  await manager.insert(PasswordLink, { tokenHash: hashToken(token), expiresAt: inHours(SETUP_HOURS) });
+  return token;
 }
 
-export async function issueLink(
-  accountId: string | null,
-  hours: number,
+/** A new link for each account, in place of any earlier one. The token follows the #, and so reaches no log. */
+export async function issueInvitations(
+  accountIds: string[],
+  issuer: Actor,
+  origin: string,
   manager: EntityManager,
-): Promise<IssuedLink> {
-  const token = newSecretToken();
-  const expiresAt = new Date(Date.now() + hours * 3_600_000);
-  await manager.insert(PasswordLink, { tokenHash: hashToken(token), accountId, expiresAt });
-  return { token, expiresAt };
+): Promise<InvitationView[]> {
+  const tokens = accountIds.map(newSecretToken);
+  const expiresAt = inHours(INVITATION_HOURS);
+  await manager.query(
+    `WITH replaced AS (DELETE FROM password_links WHERE account_id = ANY ($1))
+     INSERT INTO password_links (account_id, token_hash, expires_at, issuer_id, api_key_id)
+     SELECT link.*, $3, (SELECT id FROM accounts WHERE id = $4 OR user_id = $4), $5
+     FROM unnest($1::uuid[], $2::text[]) link`,
+    [accountIds, tokens.map(hashToken), expiresAt, issuer.id, issuer.apiKey?.id],
+  );
+  return tokens.map((token) => ({
+    url: `${origin}/invitation#${token}`,
+    expiration: expiresAt.toISOString(),
+  }));
+}
+
+/** Where the invitation of the account `a` stands; null if it has none. */
+export function invitationStatusSql(acceptedSql: string): string {
+  const link = 'SELECT FROM password_links WHERE account_id = a.id';
+  return `CASE WHEN EXISTS (${link} AND expires_at > now()) THEN 'pending'
+    WHEN ${acceptedSql} THEN 'accepted' WHEN EXISTS (${link}) THEN 'expired' ELSE 'none' END`;
 }
 
 export function deadLink(): InvalidInput {
   return new InvalidInput('token', 'is not valid: the link has been used, has expired or was copied in part');
 }
 
-/** Inside a transaction the link is locked, so that of two requests that use it, one fails. */
-export async function findLink(token: string, manager: EntityManager): Promise<PasswordLink> {
-  const link = await manager.findOne(PasswordLink, {
-    where: { tokenHash: hashToken(token) },
-    lock: manager.queryRunner?.isTransactionActive ? { mode: 'pessimistic_write' } : undefined,
-  });
+export async function findLink(tokenHash: string, manager: EntityManager): Promise<PasswordLink> {
+  const link = await manager.findOneBy(PasswordLink, { tokenHash });
   if (!link || link.expiresAt.getTime() <= Date.now()) throw deadLink();
   return link;
 }

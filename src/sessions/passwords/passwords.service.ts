@@ -1,75 +1,63 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor, Tenant } from '../../platform/access/caller.js';
+import { hashToken } from '../../platform/access/secret-token.js';
 import { AuditService } from '../../audit/audit.service.js';
 import { Database } from '../../platform/database/database.js';
-import { Housekeeping } from '../../platform/database/housekeeping.js';
-import { Conflict, InvalidInput, NotFound } from '../../platform/errors/domain-errors.js';
-import { OrganizationChanges } from '../../organizations/organization-changes.js';
-import { findUser, userTarget } from '../../users/find-user.js';
+import { NotFound } from '../../platform/errors/domain-errors.js';
 import { Account } from '../account.entity.js';
-import { hashPassword } from './password-hashing.js';
+import { InvitationsService } from '../invitations/invitations.service.js';
 import { PasswordLink } from '../invitations/password-link.entity.js';
-import { deadLink, findLink, type IssuedLink, issueLink } from '../invitations/password-links.js';
-import { actorOf, type Principal, principalById, principalByName, targetOf } from '../principal.js';
+import {
+  actorOf,
+  endSessions,
+  lockAccount,
+  type Principal,
+  principalByName,
+  targetOf,
+} from '../principal.js';
+import { SignInPolicies } from '../sign-in-policies.js';
 import { SignInThrottle } from '../sign-in-throttle.js';
-import { SignInService } from '../sign-in.service.js';
-
-const INVITATION_HOURS = 72;
+import { TotpService } from '../totp/totp.service.js';
+import { hashPassword } from './password-hashing.js';
 
 /** Every way to set a password. Each ends the account's sessions and voids its links. */
 @Injectable()
 export class PasswordsService {
   constructor(
     private readonly database: Database,
-    private readonly changes: OrganizationChanges,
-    private readonly signIn: SignInService,
+    private readonly invitations: InvitationsService,
+    private readonly totp: TotpService,
+    private readonly policies: SignInPolicies,
     private readonly throttle: SignInThrottle,
     private readonly audit: AuditService,
-    housekeeping: Housekeeping,
-  ) {
-    housekeeping.add('DELETE FROM password_links WHERE expires_at < now()');
-  }
+  ) {}
 
-  /** A new link for this user, in place of any earlier one. */
-  invite(tenant: Tenant, actor: Actor, userId: string): Promise<IssuedLink> {
-    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
-      const user = await findUser(tenant, userId, manager);
-      if (!user.active) throw new Conflict('active', 'This user is disabled, and could not sign in.');
-      await manager.createQueryBuilder().insert().into(Account).values({ userId }).orIgnore().execute();
-      const account = await manager.findOneByOrFail(Account, { userId });
-      await manager.delete(PasswordLink, { accountId: account.id });
-      await audit({ action: 'password.invite', target: userTarget(user) });
-      return issueLink(account.id, INVITATION_HOURS, manager);
-    });
-  }
-
-  async invitee(token: string, manager: EntityManager = this.database.manager): Promise<Principal> {
-    const { accountId } = await findLink(token, manager);
-    const principal = accountId && (await principalById(accountId, manager));
-    if (!principal || !principal.active) throw deadLink();
-    return principal;
-  }
-
-  async accept(token: string, password: string, address: string): Promise<Principal> {
-    await this.invitee(token);
+  async accept(
+    token: string,
+    password: string,
+    code: string | undefined,
+    address: string,
+  ): Promise<Principal> {
+    await this.policies.requirePasswords((await this.invitations.invitee(token)).tenant);
+    // Before the code, which a refused password would use up.
     const hash = await hashPassword('password', password);
+    await this.invitations.check(token, code, address);
     return this.store(hash, 'password.set', async (manager) => {
-      const principal = await this.invitee(token, manager);
+      const principal = await this.invitations.spend(hashToken(token), manager);
       return [principal, actorOf(principal, address)];
     });
   }
 
-  async change(principal: Principal, address: string, current: string, next: string): Promise<Principal> {
-    const attempt = { organization: principal.tenant?.name, username: principal.username, address };
-    if (!(await this.signIn.verify(attempt, current))) throw new InvalidInput('currentPassword', 'is wrong');
-    const hash = await hashPassword('newPassword', next);
-    return this.store(hash, 'password.change', () =>
-      Promise.resolve([principal, actorOf(principal, address)]),
-    );
+  async change(principal: Principal, actor: Actor, password: string): Promise<Principal> {
+    return this.store(await hashPassword('newPassword', password), 'password.change', async (manager) => {
+      await lockAccount(principal.accountId, manager);
+      await actor.recheck?.(manager);
+      return [principal, actor];
+    });
   }
 
-  /** For whoever runs the server. With no tenant, the name is a platform admin's. */
+  /** For whoever runs the server: it removes the second factor too. With no tenant, the name is a platform admin's. */
   async reset(tenant: Tenant | null, actor: Actor, username: string, password: string): Promise<Principal> {
     const hash = await hashPassword('password', password);
     return this.store(hash, 'password.reset', async (manager) => {
@@ -79,11 +67,14 @@ export class PasswordsService {
         [tenant?.id, username],
       );
       const principal = await principalByName(tenant?.name, username, manager);
-      if (principal) return [principal, actor];
-      const name = JSON.stringify(username);
-      throw new NotFound(
-        tenant ? `${tenant.name} has no user ${name}.` : `There is no platform admin ${name}.`,
-      );
+      if (!principal) {
+        const name = JSON.stringify(username);
+        throw new NotFound(
+          tenant ? `${tenant.name} has no user ${name}.` : `There is no platform admin ${name}.`,
+        );
+      }
+      if (principal.hasFactor) await this.totp.remove(principal, actor, 'totp.reset', manager);
+      return [principal, actor];
     });
   }
 
@@ -95,12 +86,10 @@ export class PasswordsService {
     const updated = await this.database.transaction(async (manager) => {
       const [principal, actor] = await identify(manager);
       const { accountId } = principal;
-      await manager.update(Account, accountId, { passwordHash, sessionEpoch: () => 'session_epoch + 1' });
+      await manager.update(Account, accountId, { passwordHash });
       await manager.delete(PasswordLink, { accountId });
       await this.audit.record(principal.tenant, actor, manager, { action, target: targetOf(principal) });
-      const stored = await principalById(accountId, manager);
-      if (!stored) throw new NotFound('There is no such user.');
-      return stored;
+      return endSessions(accountId, manager);
     });
     await this.throttle.forget({ organization: updated.tenant?.name, username: updated.username });
     return updated;

@@ -1,0 +1,91 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { API_KEY_PREFIX } from '../../platform/access/api-key-header.js';
+import type { Actor } from '../../platform/access/caller.js';
+import { hashToken, newSecretToken } from '../../platform/access/secret-token.js';
+import { AuditService } from '../../audit/audit.service.js';
+import { withConflicts } from '../../platform/database/database-errors.js';
+import { Database } from '../../platform/database/database.js';
+import { NotFound } from '../../platform/errors/domain-errors.js';
+import { checkName, isStorable } from '../../platform/text/text-rules.js';
+import { type Caller, lockAccount, type Principal, principalById } from '../principal.js';
+import { SignInPolicies } from '../sign-in-policies.js';
+import { ApiKey } from './api-key.entity.js';
+
+/** These do not take the organization's turn: a revocation must not queue behind other people's imports. */
+@Injectable()
+export class ApiKeysService {
+  constructor(
+    private readonly database: Database,
+    private readonly policies: SignInPolicies,
+    private readonly audit: AuditService,
+  ) {}
+
+  async caller(key: string, manager: EntityManager): Promise<Caller | undefined> {
+    const record = await manager.findOneBy(ApiKey, { keyHash: hashToken(key) });
+    if (!record || (record.expiresAt && record.expiresAt.getTime() <= Date.now())) return undefined;
+    const owner = await principalById(record.accountId, manager);
+    return owner && { ...owner, method: record.method, apiKey: { id: record.id, title: record.title } };
+  }
+
+  /** At most once a minute, and never waiting for the row. */
+  async recordUse(id: string): Promise<void> {
+    await this.database.manager.query(
+      `UPDATE api_keys SET last_used_at = now() WHERE id = (
+         SELECT id FROM api_keys WHERE id = $1 AND (last_used_at > now() - interval '1 minute') IS NOT TRUE
+         FOR NO KEY UPDATE SKIP LOCKED)`,
+      [id],
+    );
+  }
+
+  list({ accountId }: Principal): Promise<ApiKey[]> {
+    return this.database.manager.find(ApiKey, { where: { accountId }, order: { createdAt: 'ASC' } });
+  }
+
+  /** The only time that the key itself exists on the server. 0 days is for ever. */
+  async create(owner: Caller, actor: Actor, name: string, days: number): Promise<[ApiKey, string]> {
+    const title = checkName('title', name);
+    const createdAt = new Date();
+    const expiresAt = await this.policies.apiKeyExpiry(owner.tenant, days, createdAt);
+    const key = API_KEY_PREFIX + newSecretToken();
+    return this.database.transaction(async (manager) => {
+      await actor.recheck?.(manager);
+      const record = manager.create(ApiKey, {
+        accountId: owner.accountId,
+        title,
+        keyHash: hashToken(key),
+        keyHint: key.slice(-4),
+        method: owner.method,
+        createdAt,
+        expiresAt,
+      });
+      await withConflicts(manager.insert(ApiKey, record), {
+        api_keys_title: ['title', 'You have another key with this title.'],
+      });
+      await this.audit.record(owner.tenant, actor, manager, {
+        action: 'api-key.create',
+        target: { id: record.id, name: title },
+        details: { expiration: expiresAt },
+      });
+      return [record, key];
+    });
+  }
+
+  /** By title or, failing that, by id. */
+  async revoke({ accountId, tenant }: Principal, actor: Actor, name: string): Promise<void> {
+    await this.database.transaction(async (manager) => {
+      await actor.recheck?.(manager);
+      const [[target]] = await manager.query<[{ id: string; name: string }[]]>(
+        `DELETE FROM api_keys WHERE id = (
+           SELECT id FROM api_keys WHERE account_id = $1 AND (fold_case(title) = fold_case($2) OR id::text = $2)
+           ORDER BY id::text = $2 LIMIT 1)
+         RETURNING id, title AS name`,
+        [accountId, isStorable(name) ? name : null],
+      );
+      if (!target) throw new NotFound('You have no such API key.');
+      await this.audit.record(tenant, actor, manager, { action: 'api-key.revoke', target });
+    });
+    // No new change can begin now. The answer waits for those that had.
+    await lockAccount(accountId, this.database.manager);
+  }
+}

@@ -1,0 +1,90 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { type Actor, refuseApiKey, type Tenant } from '../../platform/access/caller.js';
+import { hashToken } from '../../platform/access/secret-token.js';
+import { Database } from '../../platform/database/database.js';
+import { Housekeeping } from '../../platform/database/housekeeping.js';
+import { Conflict } from '../../platform/errors/domain-errors.js';
+import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
+import { findUser, userTarget } from '../../users/find-user.js';
+import type { User } from '../../users/user.entity.js';
+import { Account } from '../account.entity.js';
+import { lockAccount, openAccounts, type Principal, principalById } from '../principal.js';
+import type { InvitationView } from '../session.dto.js';
+import { SignInService } from '../sign-in.service.js';
+import { PasswordLink } from './password-link.entity.js';
+import { deadLink, findLink, issueInvitations } from './password-links.js';
+
+@Injectable()
+export class InvitationsService {
+  constructor(
+    private readonly database: Database,
+    private readonly changes: OrganizationChanges,
+    private readonly signIns: SignInService,
+    housekeeping: Housekeeping,
+  ) {
+    // An account's link stays, to show as expired. It has one at most.
+    housekeeping.add('DELETE FROM password_links WHERE expires_at < now() AND account_id IS NULL');
+  }
+
+  invite(tenant: Tenant, actor: Actor, userId: string, origin: string): Promise<InvitationView> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const user = await findUser(tenant, userId, change.manager);
+      const [invitation] = await this.inviteAll(change, actor, [user], origin);
+      if (!user.active) throw new Conflict('active', 'This user is disabled, and could not sign in.');
+      return invitation!;
+    });
+  }
+
+  /** Whom a live link is for. */
+  async invitee(token: string): Promise<Principal> {
+    const { manager } = this.database;
+    return holderOf(await findLink(hashToken(token), manager), manager);
+  }
+
+  /** As `invitee`, for someone about to use the link: it is no way around their second factor. */
+  async check(token: string, code: string | undefined, address: string): Promise<Principal> {
+    const principal = await this.invitee(token);
+    await this.signIns.demandCode(principal, code, address);
+    return principal;
+  }
+
+  /** After `check`. Of two transactions that spend one link, one fails. */
+  async spend(tokenHash: string, manager: EntityManager): Promise<Principal> {
+    const link = await findLink(tokenHash, manager);
+    if (link.accountId) await lockAccount(link.accountId, manager);
+    if (!(await manager.delete(PasswordLink, { tokenHash })).affected) throw deadLink();
+    const principal = await holderOf(link, manager);
+    if (link.apiKeyId) await manager.update(Account, principal.accountId, { viaApiKey: true });
+    return principal;
+  }
+
+  private async inviteAll(
+    change: Change,
+    actor: Actor,
+    users: User[],
+    origin: string,
+  ): Promise<InvitationView[]> {
+    const { manager } = change;
+    if (users.some(({ role }) => role === 'admin')) refuseApiKey(actor, 'invite an admin');
+    const userIds = users.map(({ id }) => id);
+    await openAccounts(userIds, manager);
+    const accounts = await manager.query<{ id: string }[]>(
+      'SELECT id FROM unnest($1::uuid[]) WITH ORDINALITY AS u (user_id, place) JOIN accounts USING (user_id) ORDER BY place',
+      [userIds],
+    );
+    for (const user of users) await change.audit({ action: 'password.invite', target: userTarget(user) });
+    return issueInvitations(
+      accounts.map(({ id }) => id),
+      actor,
+      origin,
+      manager,
+    );
+  }
+}
+
+async function holderOf({ accountId }: PasswordLink, manager: EntityManager): Promise<Principal> {
+  const principal = accountId && (await principalById(accountId, manager));
+  if (!principal || !principal.active) throw deadLink();
+  return principal;
+}
