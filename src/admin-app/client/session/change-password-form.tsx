@@ -1,6 +1,6 @@
-import { Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
+import { Hint } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { NewPasswordFields, repeats } from './new-password-fields.js';
@@ -28,9 +28,7 @@ export function ChangePasswordForm({ close }: { close: () => void }): ReactNode 
         password={form.field('newPassword')}
         repeated={form.field('repeated')}
       />
-      <Text size="sm" c="dimmed">
-        You will be signed out everywhere else.
-      </Text>
+      <Hint>You will be signed out everywhere else.</Hint>
     </Form>
   );
 }

@@ -2,9 +2,11 @@ import { Anchor, TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
+import type { InviteeView } from '../../../sessions/session.dto.js';
 import { Loaded } from '../components/loaded.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
 import { NewPasswordFields, repeats } from './new-password-fields.js';
 import { usePasswordLink } from './use-password-link.js';
@@ -13,32 +15,42 @@ export function InvitationPage(): ReactNode {
   const link = usePasswordLink('Ask an admin for a new one.');
   const invitee = useQuery({
     queryKey: ['invitation', link.token],
-    queryFn: () => link.present('/invitation/inspect'),
+    queryFn: () => link.present<InviteeView>('/invitation/inspect'),
     staleTime: 'static',
   });
   const form = useApiForm({
-    initialValues: { password: '', repeated: '' },
+    initialValues: { password: '', repeated: '', code: '' },
     validate: { repeated: repeats('password') },
-    submit: ({ password }) => link.present('/invitation/accept', { password }),
+    submit: ({ password, code }) => link.present('/invitation/accept', { password, code }),
     leaves: true,
     onSuccess: link.enter,
   });
   return (
-    <EntryPage title="Set your password">
+    <EntryPage title={invitee.data?.passwordLogin === false ? 'Accept your invitation' : 'Set your password'}>
       <Loaded query={invitee}>
-        {({ username, organization }) => (
-          <Form of={form} action="Set password">
-            <TextInput
-              label="Username"
-              description={`You sign in with this name and the organization “${organization}”.`}
-              autoComplete="username"
-              variant="filled"
-              value={username}
-              readOnly
-            />
-            <NewPasswordFields password={form.field('password')} repeated={form.field('repeated')} />
-          </Form>
-        )}
+        {({ username, organization, hasFactor, passwordLogin }) => {
+          const code = hasFactor && <CodeField of={form} />;
+          return (
+            <>
+              {passwordLogin ? (
+                <Form of={form} action="Set password">
+                  <TextInput
+                    label="Username"
+                    description={`You sign in with this name and ${organization ? `the organization “${organization}”` : 'no organization'}.`}
+                    autoComplete="username"
+                    variant="filled"
+                    value={username}
+                    readOnly
+                  />
+                  <NewPasswordFields password={form.field('password')} repeated={form.field('repeated')} />
+                  {code}
+                </Form>
+              ) : (
+                code
+              )}
+            </>
+          );
+        }}
       </Loaded>
       {invitee.isError && (
         <Anchor component={Link} to="/" size="sm">

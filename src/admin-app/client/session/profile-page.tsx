@@ -1,5 +1,6 @@
 import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
+import type { OwnTotpView } from '../../../sessions/totp/totp.controller.js';
 import type { UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { DialogButton } from '../components/dialog-button.js';
@@ -11,11 +12,14 @@ import { organizationPath } from '../organizations/organization-path.js';
 import { SshKeys } from '../users/ssh-keys.js';
 import { UserFacts } from '../users/user-facts.js';
 import { OwnGroups } from '../users/user-groups.js';
+import { ApiKeys } from './api-keys.js';
 import { ChangePasswordForm } from './change-password-form.js';
+import { OwnSecondFactor } from './second-factor.js';
 import { useSession } from './session.js';
 
 export function ProfilePage(): ReactNode {
   const { id, username, organization } = useSession();
+  const factor = useResource<OwnTotpView>('/session/totp').data;
   return (
     <Page
       title="Your profile"
@@ -23,9 +27,11 @@ export function ProfilePage(): ReactNode {
         organization && `In the organization ${organization}. Its admins can change these details.`
       }
       actions={
-        <DialogButton label="Change password" icon={IconLock}>
-          {(close) => <ChangePasswordForm close={close} />}
-        </DialogButton>
+        factor?.passwordLogin && (
+          <DialogButton label="Change password" icon={IconLock}>
+            {(close) => <ChangePasswordForm close={close} />}
+          </DialogButton>
+        )
       }
     >
       {organization ? (
@@ -38,6 +44,8 @@ export function ProfilePage(): ReactNode {
           <Facts of={{ Username: username, Role: 'Platform admin' }} />
         </Section>
       )}
+      {factor?.passwordLogin && <OwnSecondFactor factor={factor} />}
+      <ApiKeys />
     </Page>
   );
 }

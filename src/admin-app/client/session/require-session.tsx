@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { Navigate, Outlet, useLocation } from 'react-router';
 import type { SessionView } from '../api/types.js';
 import { Loaded } from '../components/loaded.js';
+import { EnrolmentPage } from './enrolment-page.js';
 import { SessionContext, useSession, useSessionQuery } from './session.js';
 
 /** Travels in the history entry rather than the URL, so that no link can choose where a sign-in leads. */
@@ -15,6 +16,9 @@ export function RequireSession(): ReactNode {
   const { pathname, search } = useLocation();
   const [wasSignedIn, setWasSignedIn] = useState(false);
   if (query.data && !wasSignedIn) setWasSignedIn(true);
+  // Outlasts the need for it, until the recovery codes have been seen.
+  const [enrolling, setEnrolling] = useState(false);
+  if (query.data?.mustEnrol && !enrolling) setEnrolling(true);
   if (query.data === null) {
     const state: SignInState = { from: pathname + search, expired: wasSignedIn };
     return <Navigate to="/sign-in" state={state} replace />;
@@ -22,7 +26,7 @@ export function RequireSession(): ReactNode {
   if (!query.data) return <Loaded query={query}>{() => null}</Loaded>;
   return (
     <SessionContext value={query.data}>
-      <Outlet />
+      {enrolling ? <EnrolmentPage onDone={() => setEnrolling(false)} /> : <Outlet />}
     </SessionContext>
   );
 }

@@ -3,6 +3,7 @@ import { createContext, use } from 'react';
 import { ApiError, send } from '../api/http.js';
 import { queryClient, SESSION_KEY } from '../api/query-client.js';
 import type { SessionView } from '../api/types.js';
+import { notifyOfError, useChange } from '../api/use-change.js';
 
 const ORGANIZATION_KEY = 'rollcall-organization';
 
@@ -32,8 +33,22 @@ export function useSession(): SessionView {
 
 export function beginSession(session: SessionView): void {
   queryClient.setQueryData(SESSION_KEY, session);
+  rememberOrganization(session.organization ?? '');
+}
+
+export function useSignOut(): () => void {
+  const { mutate } = useChange(() => send('DELETE', '/session'), {
+    leaves: true,
+    // A full load, so that nothing of this account stays in the page's memory.
+    onSuccess: () => window.location.assign('/sign-in'),
+    onError: notifyOfError,
+  });
+  return () => mutate();
+}
+
+export function rememberOrganization(name: string): void {
   try {
-    localStorage.setItem(ORGANIZATION_KEY, session.organization ?? '');
+    localStorage.setItem(ORGANIZATION_KEY, name);
   } catch {
     // Storage is blocked, so the next sign-in starts with an empty field.
   }

@@ -1,10 +1,11 @@
-import { Anchor, TextInput } from '@mantine/core';
+import { Anchor } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import type { SetupView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { Loaded } from '../components/loaded.js';
 import { Notice } from '../components/notice.js';
+import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { EntryPage } from './entry-page.js';
@@ -37,13 +38,7 @@ export function SetupPage(): ReactNode {
       return <Notice kind="info">Open the whole set-up link that the server printed when it started.</Notice>;
     return (
       <Form of={form} action="Create admin">
-        <TextInput
-          label="Username"
-          autoComplete="username"
-          autoCapitalize="none"
-          autoFocus
-          {...form.field('username')}
-        />
+        <TextField of={form} name="username" label="Username" kind="username" first />
         <NewPasswordFields password={form.field('password')} repeated={form.field('repeated')} />
       </Form>
     );

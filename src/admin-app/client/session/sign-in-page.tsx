@@ -1,13 +1,14 @@
-import { TextInput } from '@mantine/core';
 import { isNotEmpty } from '@mantine/form';
-import type { ReactNode } from 'react';
-import { Navigate, useLocation } from 'react-router';
-import { send } from '../api/http.js';
+import { type ReactNode, useState } from 'react';
+import { Navigate, useLocation, useSearchParams } from 'react-router';
+import { ApiError, send } from '../api/http.js';
 import type { SessionView, SetupView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { Notice } from '../components/notice.js';
+import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
 import { PasswordField } from './password-field.js';
 import type { SignInState } from './require-session.js';
@@ -17,20 +18,32 @@ export function SignInPage(): ReactNode {
   const state = useLocation().state as SignInState | null;
   const session = useSessionQuery();
   const setup = useResource<SetupView>('/setup');
+  const [parameters] = useSearchParams();
+  const [asksCode, setAsksCode] = useState(false);
   const form = useApiForm({
-    initialValues: { username: '', password: '', organization: lastOrganization() },
+    initialValues: {
+      username: '',
+      password: '',
+      organization: parameters.get('organization') ?? lastOrganization(),
+      code: '',
+    },
     validate: {
       username: isNotEmpty('Enter your username.'),
       password: (text) => (text ? null : 'Enter your password.'),
     },
-    submit: ({ username, password, organization }) =>
+    submit: ({ username, password, organization, code }) =>
       send<SessionView>('POST', '/session', {
         username: username.trim(),
         password,
         organization: organization.trim() || undefined,
+        code: code || undefined,
+      }).catch((error: unknown) => {
+        // Being asked for the code is the next step, and no mistake.
+        if (asksCode || !(error instanceof ApiError) || error.body.field !== 'code') throw error;
+        setAsksCode(true);
       }),
     leaves: true,
-    onSuccess: beginSession,
+    onSuccess: (session) => session && beginSession(session),
   });
   if (session.data) return <Navigate to={state?.from ?? '/'} replace />;
   return (
@@ -45,20 +58,16 @@ export function SignInPage(): ReactNode {
         </Notice>
       )}
       <Form of={form} action="Sign in">
-        <TextInput
-          label="Username"
-          autoComplete="username"
-          autoCapitalize="none"
-          autoFocus
-          {...form.field('username')}
-        />
+        <TextField of={form} name="username" label="Username" kind="username" first />
         <PasswordField label="Password" autoComplete="current-password" {...form.field('password')} />
-        <TextInput
+        <TextField
+          of={form}
+          name="organization"
+          kind="exact"
           label="Organization"
           description="Its short name, such as acme. Platform admins leave this empty."
-          autoCapitalize="none"
-          {...form.field('organization')}
         />
+        {asksCode && <CodeField of={form} autoFocus />}
       </Form>
     </EntryPage>
   );

@@ -6,7 +6,7 @@ import { beginSession } from './session.js';
 interface PasswordLink {
   token: string;
   /** Sends the link's token, with whatever else the route takes. */
-  present: (path: string, body?: object) => Promise<SessionView>;
+  present: <Answer = SessionView>(path: string, body?: object) => Promise<Answer>;
   /** Goes into the app, and takes the used link out of the history. */
   enter: (session: SessionView) => void;
 }
@@ -17,8 +17,8 @@ export function usePasswordLink(remedy: string): PasswordLink {
   const navigate = useNavigate();
   return {
     token,
-    present: (path, body) =>
-      send<SessionView>('POST', path, { token, ...body }).catch((error: unknown) => {
+    present: <Answer>(path: string, body?: object) =>
+      send<Answer>('POST', path, { token, ...body }).catch((error: unknown) => {
         if (!(error instanceof ApiError) || error.body.field !== 'token') throw error;
         throw new ApiError(404, {
           message: `This link has been used, has expired or was copied in part. ${remedy}`,
