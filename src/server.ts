@@ -9,6 +9,7 @@ import { Settings } from './platform/config/settings.js';
 import { openDatabase } from './platform/database/connect.js';
 import { Housekeeping } from './platform/database/housekeeping.js';
 import { DomainError } from './platform/errors/domain-errors.js';
+import { dropForwardedPorts } from './platform/http/client-address.js';
 import { closeGracefully } from './platform/http/graceful-close.js';
 import { HttpAdapter } from './platform/http/http-adapter.js';
 import { useMiddleware } from './platform/http/middleware.js';
@@ -55,7 +56,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
       new HttpAdapter(),
       { logger, abortOnError: false, bodyParser: false },
     );
-    app.use(observeRequests(log, app.get(Metrics)));
+    app.use(dropForwardedPorts, observeRequests(log, app.get(Metrics)));
     useMiddleware(app, settings);
     app.get(OpenApi).describe(app, SESSION_COOKIE);
     await app.init();
@@ -71,8 +72,8 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
 }
 
 const LISTEN_FAILURES: Record<string, string> = {
-  EADDRINUSE: 'the port is already in use; set PORT to another',
-  EACCES: 'this user may not use the port; set PORT to another',
+  EADDRINUSE: 'the port is already in use; choose another with --port or PORT',
+  EACCES: 'this user may not use the port; choose another with --port or PORT',
   EADDRNOTAVAIL: 'HOST is not an address of this machine',
 };
 

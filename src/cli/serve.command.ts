@@ -1,14 +1,32 @@
 import { Command } from 'commander';
+import { readEnvironment, Settings } from '../platform/config/settings.js';
 import { startServer } from '../server.js';
 import { stopSignal } from './stop-signal.js';
 
+const MAIN_SETTINGS = `
+Settings come from the environment and .env. The main ones:
+  DATABASE_URL     postgres://user:password@host/database; unset, a PostgreSQL is embedded
+  DATA_DIR         where the embedded database is kept
+  PUBLIC_URL       the origin that people and clusters use, such as https://id.example.org
+  TRUST_PROXY      the address of the proxy in front, such as loopback
+  ADMIN_USERNAME,  the first platform admin; unset, a one-time set-up link is printed
+  ADMIN_PASSWORD
+docs/settings.md has them all.`;
+
 export function serveCommand(): Command {
   return new Command('serve')
-    .description(
-      'serve the SCIM API, the admin API and the admin app; settings come from the environment and .env',
-    )
-    .action(async () => {
-      const server = await startServer();
+    .description('serve the SCIM API, the admin API and the admin app')
+    .option('--host <address>', 'where to listen; 0.0.0.0 or :: for everywhere (default: HOST, or 127.0.0.1)')
+    .option('--port <number>', 'the port; 0 for any free one (default: PORT, or 3000)')
+    .addHelpText('after', MAIN_SETTINGS)
+    .action(async ({ host, port }: { host?: string; port?: string }) => {
+      const environment = readEnvironment();
+      const settings = new Settings({
+        ...environment,
+        HOST: host ?? environment.HOST,
+        PORT: port ?? environment.PORT,
+      });
+      const server = await startServer({ settings });
       const stopped = stopSignal();
       console.log(`Rollcall is listening on ${server.url}`);
       if (server.setupUrl)

@@ -11,7 +11,8 @@ import { DomainError } from '../../src/platform/errors/domain-errors.js';
 import { eventually } from '../support/eventually.js';
 
 const isRoot = process.getuid?.() === 0;
-const NOBODY = { uid: 65534, gid: 65534 };
+/** With no entry in passwd, as in a container. */
+const NAMELESS = { uid: 54321, gid: 54321 };
 
 /** Opens the database and prints its URL. On a signal it runs one more query, then closes. */
 const HOLDER = `
@@ -206,6 +207,15 @@ test('starts though a preloaded module, such as a monitoring agent, writes to st
   await write((await hold(dataDir, { env: { NODE_OPTIONS: `--require "${agent}"` } })).url, 'monitored');
 });
 
+test('starts on a volume that fsGroup has opened to a group, and makes it private again', async () => {
+  const first = await hold();
+  await write(first.url, 'mounted');
+  await finish(first.child);
+  execFileSync('chmod', ['-R', 'g+rwXs', dataDir]);
+  await expectWritten((await hold()).url, 'mounted');
+  expect(['postgres', 'run'].map((name) => fs.statSync(join(dataDir, name)).mode & 0o077)).toEqual([0, 0]);
+});
+
 test('moves to another port when its usual one is taken', async () => {
   const usual = await hold();
   await finish(usual.child);
@@ -233,13 +243,13 @@ test('runs from a private checkout installed without scripts, as root and not, a
     if (isRoot) {
       fs.copyFileSync(node, (node = join(home, 'node')));
       fs.mkdirSync(folder, { mode: 0o700 });
-      for (const path of [home, folder]) fs.chownSync(path, NOBODY.uid, NOBODY.gid);
+      for (const path of [home, folder]) fs.chownSync(path, NAMELESS.uid, NAMELESS.gid);
     }
 
     // As with `sudo rollcall import` before the service's first start: the service must still get in.
     const first = await hold(folder, options);
     await write(first.url, 'private');
-    const owner = { ...options, ...(isRoot && NOBODY) };
+    const owner = { ...options, ...(isRoot && NAMELESS) };
     const second = await hold(folder, owner, node);
     expect(second.url).toBe(first.url);
     await Promise.all([finish(first.child), finish(second.child)]);
@@ -249,6 +259,11 @@ test('runs from a private checkout installed without scripts, as root and not, a
     await finish(alone.child);
     expect(fs.readdirSync(folder).sort()).toEqual(['postgres', 'postgres.log', 'run']);
     expect(fs.statSync(home).mode & 0o777).toBe(0o700);
+
+    const own = await hold(join(home, 'own'), owner, node);
+    await write(own.url, 'own');
+    await finish(own.child);
+    expect(fs.readdirSync(join(home, 'own')).sort()).toEqual(['postgres', 'postgres.log', 'run']);
   } finally {
     await Promise.all(holders.splice(0).map(finish));
     fs.rmSync(home, { recursive: true });

@@ -94,6 +94,19 @@ test('a trusted proxy is believed, and what its client claimed is not', async ()
   expect((await visit(url, { 'x-forwarded-for': '<script>' })).address).toBe('127.0.0.1');
 });
 
+test('ports in X-Forwarded-For are left out, also of the proxies that are trusted', async () => {
+  const url = await instance({ TRUST_PROXY: 'loopback, 10.0.0.0/8' });
+  for (const [hops, address] of [
+    ['127.0.0.8:51234', '127.0.0.8'],
+    ['[2001:db8::1]:51234', '2001:db8::1'],
+    ['[2001:db8::1]', '2001:db8::1'],
+    ['2001:db8::1:80', '2001:db8::1:80'],
+    ['198.51.100.9, 192.0.2.7:1, 10.0.0.1:2', '192.0.2.7'],
+  ]) {
+    expect((await visit(url, { 'x-forwarded-for': hops })).address).toBe(address);
+  }
+});
+
 test('a proxy outside TRUST_PROXY is not believed', async () => {
   const url = await instance({ TRUST_PROXY: '10.0.0.0/8' });
   expect(await visit(url, FORWARDED)).toMatchObject({ origins: [url], secure: false, address: '127.0.0.1' });

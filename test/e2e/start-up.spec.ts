@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { runCommand, spawnCommand } from '../support/command.js';
 import { useDisposables } from '../support/disposables.js';
 import { startFaultyProxy } from '../support/faulty-proxy.js';
+import { createOrganization, signIn } from '../support/organization.js';
 import { startInstance } from '../support/server.js';
 
 const make = useDisposables(afterEach);
@@ -34,6 +35,7 @@ test.each([
   ['PORT', 'eighty'],
   ['DATABASE_URL', 'mysql://root:hunter2@127.0.0.1/directory'],
   ['DATABASE_URL', 'postgres://rollcall:hunter2#/@127.0.0.1:port/directory'],
+  ['DATABASE_URL', 'postgres://rollcall:hunter2@127.0.0.1:1/directory?sslrootcert=/nowhere/ca.pem'],
   ['DATA_DIR', process.execPath],
 ])('a bad %s is named, without its password: %s', async (name, value) => {
   const reason = await refusal({ DATA_DIR: await make.folder(), [name]: value });
@@ -55,6 +57,31 @@ test('a wrong database password is reported without being repeated', async () =>
   const reason = await refusal({ DATABASE_URL: url.href });
   expect(reason).toMatch(/Cannot connect to the database: .*authentication failed/);
   expect(reason).not.toContain('hunter2');
+});
+
+test("the server's own style of dates and strings changes nothing", async () => {
+  const { url, sql } = await make.database();
+  const alter = `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET`;
+  await sql(
+    `${alter} DateStyle = 'SQL, DMY'; ${alter} TimeZone = 'Asia/Kathmandu'; ${alter} standard_conforming_strings = off`,
+  );
+  const server = make.keep(await startInstance(url), ({ close }) => close());
+  const acme = await createOrganization(await signIn(server.url), 'acme');
+  const ada = await acme.addUser('ada');
+  const { meta } = await acme.scim.read(`/Users/${ada.id}`);
+  const [token] = await acme.ok('GET', '/scim-tokens');
+  for (const time of [meta.created, token.created])
+    expect(Math.abs(Date.parse(time) - Date.now())).toBeLessThan(600_000);
+});
+
+test('--host and --port go before HOST and PORT, and the help names the main settings', async () => {
+  const env = { HOST: '127.0.0.3', PORT: '1', DATABASE_URL: (await make.database()).url };
+  const server = make.keep(spawnCommand(['serve', '--host', '127.0.0.2', '--port', '0'], env), ({ stop }) =>
+    stop(),
+  );
+  const [, url] = await server.printed(/listening on (http:\/\/127.0.0.2:\d{4,})\n/);
+  expect((await fetch(`${url}/healthz`)).status).toBe(200);
+  expect((await runCommand(['serve', '--help'])).stdout).toMatch(/DATABASE_URL.*PUBLIC_URL/s);
 });
 
 test("another program's table in the way is reported, and nothing is created", async () => {

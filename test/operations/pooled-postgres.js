@@ -52,7 +52,12 @@ export default async function setUp() {
   execFileSync(join(POSTGRES, 'initdb'), initdb.split(' '), options);
   const direct = await freePort();
   const postgres = `-D data -F -N 300 -h 127.0.0.1 -p ${direct} --unix_socket_directories=`;
-  await start(direct, 'SIGINT', join(POSTGRES, 'postgres'), postgres.split(' '));
+  process.env.TEST_DIRECT_URL = await start(
+    direct,
+    'SIGINT',
+    join(POSTGRES, 'postgres'),
+    postgres.split(' '),
+  );
 
   const pooled = await freePort();
   write('users', `"rollcall" "${password}"\n`);

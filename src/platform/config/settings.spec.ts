@@ -33,6 +33,19 @@ test.each([
   [{ TRUST_PROXY: 'false' }, { trustProxy: false }],
   [{ TRUST_PROXY: '2' }, { trustProxy: 2 }],
   [{ TRUST_PROXY: 'loopback, 10.0.0.0/8' }, { trustProxy: 'loopback, 10.0.0.0/8' }],
+  [
+    {
+      ADMIN_USERNAME: 'ada\n',
+      ADMIN_PASSWORD: ' a password \r\n',
+      DATABASE_URL: 'postgres://a:b,c@h/d\n',
+      PORT: '\n',
+    },
+    {
+      firstAdmin: { username: 'ada', password: ' a password ' },
+      databaseUrl: 'postgres://a:b,c@h/d',
+      port: 3000,
+    },
+  ],
   [{ SESSION_HOURS: '1' }, { sessionMs: 3_600_000 }],
   [
     { OIDC_PRIVATE_ISSUERS: 'http://a:81/x, https://b,' },
@@ -47,6 +60,7 @@ test.each([
   ['PORT', '80x'],
   ['PORT', '-1'],
   ['DATABASE_URL', 'mysql://host/database'],
+  ['DATABASE_URL', 'postgres://a:b@one:5432,two:5432/database'],
   ['PUBLIC_URL', 'id.example.org'],
   ['PUBLIC_URL', 'https://example.org/rollcall'],
   ['PUBLIC_URL', 'https://ada:secret@example.org'],
@@ -68,7 +82,7 @@ test('the first admin needs both settings', () => {
 
 test('.env.example and the manual list every setting, and the example holds the defaults', () => {
   const source = read('src/platform/config/settings.ts');
-  const names = [...source.matchAll(/(?:env\.|env, '|^ {2})([A-Z_]{4,})\b/gm)]
+  const names = [...source.matchAll(/(?:\benv\.|env, '|^ {2})([A-Z_]{4,})\b/gm)]
     .map(([, name]) => name!)
     .filter((name) => !['XDG_DATA_HOME', 'LOCALAPPDATA'].includes(name));
   const example = parseEnv(read('.env.example'));

@@ -7,6 +7,7 @@ import { DomainError, InvalidInput } from '../errors/domain-errors.js';
 
 export type Environment = Record<string, string | undefined>;
 
+const SYSTEM_DATA_DIR = '/var/lib/rollcall';
 const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug'];
 
 /** The process environment, with `.env` from the working directory filling the gaps. */
@@ -46,8 +47,10 @@ export class Settings {
   readonly oidcPrivateIssuers: string[];
 
   constructor(environment: Environment = readEnvironment()) {
-    // An empty value is unset, as a copied .env.example has them.
-    const env = Object.fromEntries(Object.entries(environment).filter(([, value]) => value !== ''));
+    // A value from a secret's file ends with a line break. An empty one is unset, as in a copied .env.example.
+    const env: Environment = Object.fromEntries(
+      Object.entries(environment).map(([name, value]) => [name, value?.replace(/[\r\n]+$/, '') || undefined]),
+    );
     this.host = env.HOST ?? '127.0.0.1';
     this.port = integer(env, 'PORT', 3000, 0, 65535);
     this.databaseUrl = databaseUrl(env.DATABASE_URL);
@@ -87,6 +90,9 @@ function databaseUrl(text: string | undefined): string | undefined {
   if (text !== undefined && !/^postgres(ql)?:\/\//.test(text)) {
     throw new InvalidInput('DATABASE_URL', 'must look like postgres://user:password@host:5432/database');
   }
+  if (text !== undefined && /^[^/]*\/\/([^/?]*@)?[^/?@,]*,[^/?@]*([/?]|$)/.test(text)) {
+    throw new InvalidInput('DATABASE_URL', 'must name one host, which leads to the primary');
+  }
   // The driver also takes an empty host, which means a Unix socket.
   if (text !== undefined && !URL.canParse(text.replace('@/', '@localhost/'))) {
     throw new InvalidInput('DATABASE_URL', 'is not a valid URL; percent-encode any / ? or # in its password');
@@ -95,9 +101,14 @@ function databaseUrl(text: string | undefined): string | undefined {
 }
 
 function defaultDataDir(env: Environment): string {
-  if (process.getuid?.() === 0) return '/var/lib/rollcall';
-  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Application Support', 'rollcall');
-  return join(env.XDG_DATA_HOME ?? env.LOCALAPPDATA ?? join(homedir(), '.local', 'share'), 'rollcall');
+  if (process.getuid?.() === 0) return SYSTEM_DATA_DIR;
+  try {
+    if (process.platform === 'darwin') return join(homedir(), 'Library', 'Application Support', 'rollcall');
+    return join(env.XDG_DATA_HOME ?? env.LOCALAPPDATA ?? join(homedir(), '.local', 'share'), 'rollcall');
+  } catch {
+    // No HOME and no entry in passwd, as in a container.
+    return SYSTEM_DATA_DIR;
+  }
 }
 
 function publicUrl(text: string | undefined): string | undefined {

@@ -10,8 +10,11 @@ export interface OpenDatabase {
 
 /** The database that the settings name: the external one, or else the embedded one, started if need be. */
 export async function openDatabase(settings: Settings): Promise<OpenDatabase> {
-  if (settings.databaseUrl === undefined) return openEmbeddedDatabase(settings.dataDir);
-  return { url: settings.databaseUrl, close: () => Promise.resolve() };
+  if (settings.databaseUrl !== undefined)
+    return { url: settings.databaseUrl, close: () => Promise.resolve() };
+  const embedded = await openEmbeddedDatabase(settings.dataDir);
+  // Whatever PGSSLMODE says, which is meant for other servers.
+  return { ...embedded, url: `${embedded.url}?sslmode=disable&channel_binding=disable` };
 }
 
 /** Connects, or says in one line why not. */
@@ -19,18 +22,13 @@ export async function connect(options: DataSourceOptions): Promise<DataSource> {
   try {
     return await new DataSource(options).initialize();
   } catch (error) {
-    throw new Unavailable(`Cannot connect to the database: ${reasonOf(error)}`, { cause: error });
+    if (error instanceof Unavailable) throw error;
+    throw new Unavailable(`Cannot connect to the database: ${(error as Error).message}`, { cause: error });
   }
 }
 
 /** What a start-up that PostgreSQL refused (a missing privilege, a table in the way) tells the operator. */
 export function refusedMigration(error: unknown): DomainError {
   if (error instanceof DomainError) return error;
-  return new DomainError(`Cannot prepare the database: ${reasonOf(error)}`, { cause: error });
-}
-
-function reasonOf(error: unknown): string {
-  // A host with several addresses fails with an AggregateError, which has a code and no message.
-  const { message, code } = error as NodeJS.ErrnoException;
-  return message || String(code);
+  return new DomainError(`Cannot prepare the database: ${(error as Error).message}`, { cause: error });
 }

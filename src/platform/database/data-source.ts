@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import pg from 'pg';
 import type { DataSource, DataSourceOptions, MigrationInterface } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
+import { DatabaseClient } from './database-client.js';
 import { InitialSchema1797724800000 } from './migrations/1797724800000-initial-schema.js';
 import { RandomVersions1797811200000 } from './migrations/1797811200000-random-versions.js';
 import { PosixIdentities1797811300000 } from './migrations/1797811300000-posix-identities.js';
@@ -39,9 +40,10 @@ const types = new pg.TypeOverrides();
 // Our bigints are UIDs and counters, all far below 2^53.
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-/** No session state and no start-up parameters, which PgBouncer in transaction mode would not carry. */
+/** No session state, which PgBouncer in transaction mode would not carry. */
 export function poolOptions(url: string, size: number, waitMs: number): pg.PoolConfig {
   return {
+    Client: DatabaseClient,
     connectionString: url,
     application_name: 'rollcall',
     max: size,

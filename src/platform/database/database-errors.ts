@@ -16,7 +16,7 @@ const OUTAGE_MESSAGE =
   /^(Connection terminated|timeout (exceeded|expired)|Client (has encountered|was closed)|Cannot use a pool)/;
 /** TypeORM throws the last two when the connection broke between two statements of a transaction. */
 const OUTAGE_KINDS = [Unavailable, QueryRunnerAlreadyReleasedError, QueryRunnerProviderAlreadyReleasedError];
-const SOCKET_CALLS = ['connect', 'getaddrinfo'];
+const SOCKET_CODE = /^(ECONN|EPIPE$|EPROTO$|ETIMEDOUT$|E(HOST|NET)UNREACH$|ERR_SSL_)/;
 
 function driverError(error: unknown): unknown {
   return error instanceof QueryFailedError ? error.driverError : error;
@@ -27,12 +27,8 @@ export function isOutage(error: unknown): boolean {
   if (OUTAGE_KINDS.some((kind) => error instanceof kind)) return true;
   const cause = driverError(error);
   if (cause instanceof pg.DatabaseError) return OUTAGE_STATE.test(cause.code ?? '') || isSchemaInFlux(cause);
-  const { message = '', code = '', syscall = '' } = (cause ?? {}) as Partial<NodeJS.ErrnoException>;
-  return (
-    OUTAGE_MESSAGE.test(message) ||
-    SOCKET_CALLS.includes(syscall) ||
-    ['ECONNREFUSED', 'ECONNRESET', 'EPIPE', 'ETIMEDOUT'].includes(code)
-  );
+  const { message = '', code = '' } = (cause ?? {}) as Partial<NodeJS.ErrnoException>;
+  return OUTAGE_MESSAGE.test(message) || SOCKET_CODE.test(code);
 }
 
 function isSchemaInFlux({ code = '', message, routine }: pg.DatabaseError): boolean {

@@ -1,5 +1,15 @@
 import { isIP, isIPv6 } from 'node:net';
-import type { Request } from 'express';
+import type { Request, RequestHandler } from 'express';
+
+/** Some proxies name each hop with its port. Express would neither trust such a hop nor take it for an address. */
+export const dropForwardedPorts: RequestHandler = ({ headers }, _response, next) => {
+  const hops = headers['x-forwarded-for'];
+  if (typeof hops === 'string') {
+    const bare = (hop: string): string => hop.trim().replace(/^(?:\[(.*)\]|([\d.]+))(?::\d+)?$/, '$1$2');
+    headers['x-forwarded-for'] = hops.split(',').map(bare).join();
+  }
+  next();
+};
 
 /** The caller's IP address. Behind a trusted proxy it comes from a header, so it may be any text. */
 export function addressOf(request: Request): string {

@@ -30,6 +30,7 @@ const STATUSES: [abstract new (...args: never[]) => DomainError, number][] = [
 export function failWith(error: unknown, response: Response): Failure {
   const failure = classify(error);
   response.status(failure.status);
+  response.locals.reason = failure.message;
   if (error instanceof TooManyRequests) response.setHeader('Retry-After', error.retryAfterSeconds);
   if (failure.status === 503) response.setHeader('Retry-After', 5);
   // The request's log line carries the detail that the answer leaves out.

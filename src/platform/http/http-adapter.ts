@@ -2,6 +2,7 @@ import { createServer, type Server } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import type { Response } from 'express';
+import { cutStalledReaders, oneAtATime } from './unread-answers.js';
 
 /** The request line and headers together. Node answers 431 beyond it. */
 const MAX_HEADER_BYTES = 256 * 1024;
@@ -25,7 +26,8 @@ function* unpacked(chunks: readonly Chunk[]): Generator<Buffer> {
 
 export class HttpAdapter extends ExpressAdapter {
   override initHttpServer(): void {
-    const server: Server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, this.getInstance());
+    const server: Server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, oneAtATime(this.getInstance()));
+    cutStalledReaders(server);
     // Longer than the 60 s for which proxies commonly keep an idle connection, so that they close first.
     server.keepAliveTimeout = 65_000;
     this.httpServer = server;

@@ -18,6 +18,14 @@ const literalPercentSigns: RequestHandler = (request, _response, next) => {
   next();
 };
 
+/** Clients join an endpoint that ends with a slash to a path that begins with one. */
+const singleSlashesInScim: RequestHandler = (request, _response, next) => {
+  if (request.path.includes('//') && SCIM_PATH.test(request.path.replace(/\/+/g, '/'))) {
+    request.url = request.url.replace(/^\/[^?]*/, (path) => path.replace(/\/+/g, '/'));
+  }
+  next();
+};
+
 /** The admin app's component library writes its theme into style elements, which carry this nonce. */
 function newStyleNonce(response: Response): string {
   return (response.locals.styleNonce = randomBytes(16).toString('base64url'));
@@ -57,6 +65,6 @@ export function useMiddleware(app: NestExpressApplication, settings: Settings): 
     if (SCIM_PATH.test(request.path)) return next();
     void forBrowsers(request, response, () => void jsonBody(request, response, next));
   };
-  app.use(literalPercentSigns, common);
+  app.use(literalPercentSigns, singleSlashesInScim, common);
   explainUnreadableRequests(app.getHttpServer());
 }

@@ -25,8 +25,13 @@ const DAY_MS = 86_400_000;
 /**
  * Finds binaries that all of `accounts` can run. The installed ones will not do under a private home, or
  * when npm skipped the script that links their libraries; then a copy is made where it can be run.
+ * With `adapt`, it is always a copy.
  */
-export async function provideBinaries(home: string, accounts: Account[]): Promise<Binaries> {
+export async function provideBinaries(
+  home: string,
+  accounts: Account[],
+  adapt?: (copy: string) => Promise<void>,
+): Promise<Binaries> {
   const installed = installedFolder();
   const links = await libraryLinks(installed);
   let failure = '';
@@ -42,7 +47,7 @@ export async function provideBinaries(home: string, accounts: Account[]): Promis
     }
   }
 
-  if (links.every(({ path }) => existsSync(join(installed, path)))) {
+  if (!adapt && links.every(({ path }) => existsSync(join(installed, path)))) {
     const binaries = await attempt(installed, () => Promise.resolve());
     if (binaries) return binaries;
   }
@@ -58,6 +63,7 @@ export async function provideBinaries(home: string, accounts: Account[]): Promis
     };
     try {
       await copyTree(installed, copy, links);
+      await adapt?.(copy);
     } catch (error) {
       failure = (error as Error).message;
       await dispose();

@@ -8,6 +8,7 @@ import { DomainError } from '../../errors/domain-errors.js';
 import { syncFolder } from '../../files/sync-folder.js';
 import { giveTree, initdbAccount, pathFromInside, type Account } from './account.js';
 import { POSTGRES_ENV, type Binaries } from './binaries.js';
+import { belongsToAnother, makePrivate } from './data-dir.js';
 
 export const ROLE = 'rollcall';
 const PASSWORD_FILE = 'rollcall-password';
@@ -30,6 +31,7 @@ export async function provideCluster(
   }
   const password = await readClusterFile(folder, PASSWORD_FILE);
   await giveTree(folder, account);
+  await makePrivate(folder);
   return password;
 }
 
@@ -39,7 +41,7 @@ async function readClusterFile(folder: string, name: string): Promise<string> {
   } catch (error) {
     throw new DomainError(
       (error as NodeJS.ErrnoException).code === 'EACCES'
-        ? `${folder} belongs to another account: run Rollcall as that account, or chown DATA_DIR and all in it.`
+        ? belongsToAnother(folder)
         : `${folder} is not a Rollcall database (it has no ${name}): choose another DATA_DIR.`,
     );
   }
@@ -82,7 +84,10 @@ async function createCluster(
   } catch (error) {
     const { message } = error as Error;
     const reason = /(?:FATAL|error): +(.*)/.exec(message)?.[1] ?? message.split('\n')[0];
-    throw new DomainError(`The embedded database could not be created in ${folder}: ${reason}`);
+    const advice = message.includes('effective user ID')
+      ? '; add this UID to /etc/passwd, or set DATABASE_URL'
+      : '';
+    throw new DomainError(`The embedded database could not be created in ${folder}: ${reason}${advice}`);
   } finally {
     await rm(outer, { recursive: true, force: true });
   }

@@ -1,4 +1,4 @@
-import { access, constants, lchown, mkdir, stat } from 'node:fs/promises';
+import { access, chmod, constants, lchown, mkdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DomainError } from '../../errors/domain-errors.js';
 import { explainFileError } from '../../files/file-errors.js';
@@ -30,6 +30,19 @@ export async function prepareDataDir(home: string): Promise<void> {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw explainFileError(error, failure);
     throw new DomainError(`${failure}: it is not a folder.`);
   }
+  await makePrivate(run);
+}
+
+/** Kubernetes opens a volume to its `fsGroup` at every mount, and PostgreSQL refuses data that is open so. */
+export async function makePrivate(folder: string): Promise<void> {
+  if (((await stat(folder)).mode & 0o077) === 0) return;
+  await chmod(folder, 0o700).catch((cause: unknown) => {
+    throw new DomainError(belongsToAnother(folder), { cause });
+  });
+}
+
+export function belongsToAnother(folder: string): string {
+  return `${folder} belongs to another account: run Rollcall as that account, or chown DATA_DIR and all in it.`;
 }
 
 /** Keeps `sudo rollcall …` from leaving files that lock the service's own account out. */

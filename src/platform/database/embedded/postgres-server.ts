@@ -6,8 +6,9 @@ import { DomainError } from '../../errors/domain-errors.js';
 import { initdbAccount, serverAccount } from './account.js';
 import { provideBinaries } from './binaries.js';
 import { provideCluster, ROLE } from './cluster.js';
-import { CLUSTER, LOG } from './data-dir.js';
+import { CLUSTER, isUnused, LOG } from './data-dir.js';
 import { keepRunning } from './keep-running.js';
+import { isNameless, skipNameLookup } from './nameless.js';
 import { outlivePredecessor, startPostmaster } from './postmaster.js';
 
 export interface PostgresServer {
@@ -43,6 +44,10 @@ const THROWAWAY_SETTINGS = { fsync: 'off', full_page_writes: 'off' };
 export async function startPostgresServer(home: string, durable: boolean): Promise<PostgresServer> {
   const folder = join(home, CLUSTER);
   const account = await serverAccount(folder, home);
+  if (isNameless() && (await isUnused(home))) {
+    const adapted = await provideBinaries(home, [account], skipNameLookup);
+    await provideCluster(folder, adapted, account, durable).finally(() => adapted.dispose());
+  }
   const binaries = await provideBinaries(home, [account, initdbAccount()]);
   try {
     const password = await provideCluster(folder, binaries, account, durable);
