@@ -4,8 +4,19 @@ export { type BackupOptions, createBackup } from './backup/create-backup.js';
 export { type RestoreOptions, restoreBackup } from './backup/restore-backup.js';
 export * from './platform/errors/domain-errors.js';
 
-export { Access, type AccessRule, ORGANIZATION_ROUTE } from './platform/access/access.decorator.js';
-export { type Actor, CurrentActor, CurrentTenant, type Tenant } from './platform/access/caller.js';
+export {
+  Access,
+  type AccessRule,
+  CookieOnly,
+  ORGANIZATION_ROUTE,
+} from './platform/access/access.decorator.js';
+export {
+  type Actor,
+  CurrentActor,
+  CurrentTenant,
+  refuseApiKey,
+  type Tenant,
+} from './platform/access/caller.js';
 export { Database } from './platform/database/database.js';
 export type { Listing, ListOptions } from './platform/database/listing.js';
 export { Field, OptionalField } from './platform/http/field.decorator.js';
