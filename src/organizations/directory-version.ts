@@ -1,15 +1,16 @@
-/** Identifies one state of an organization's directory. */
-export interface DirectoryVersion {
-  /** When it last changed, in milliseconds. Every change has a later time than the one before. */
-  version: number;
-  /** Differs after a failover or a restore, which may have undone changes: versions of two histories do not compare. */
-  history: string;
+import { SCHEMA_STATE_SQL } from '../platform/database/schema-state.js';
+
+/** Equal for two readings only if the organization's directory is the same. Versions have no order. */
+export type DirectoryVersion = string;
+
+/** That of the organization `o`; NULL while the schema is not whole. */
+export const DIRECTORY_VERSION_SQL: string = `(${SCHEMA_STATE_SQL} || '/' || o.version)`;
+
+export function versionOf(schemaState: string, drawn: number): DirectoryVersion {
+  return `${schemaState}/${drawn}`;
 }
 
-export function millisecondsSql(column: string): string {
-  return `(date_part('epoch', ${column}) * 1000)::bigint`;
+/** The part that outlasts ordinary changes. While it holds, so does the content that a row's revision names. */
+export function schemaStateOf(version: DirectoryVersion): string {
+  return version.slice(0, version.indexOf('/'));
 }
-
-/** The columns of a `DirectoryVersion`, for the organization `o`. */
-export const DIRECTORY_VERSION_SQL: string = `o.version,
-  concat(o.tableoid, '/', date_part('epoch', pg_postmaster_start_time())) AS history`;

@@ -5,6 +5,7 @@ import { Strategy as BearerStrategy, type VerifyFunctionWithRequest } from 'pass
 import { AccessGuard, type CredentialGuard } from '../platform/access/access.guard.js';
 import type { AdmittedRequest } from '../platform/access/caller.js';
 import { Forbidden, Unauthenticated } from '../platform/errors/domain-errors.js';
+import { TokenActivity } from './token-activity.js';
 import { TokenRateLimit } from './token-rate-limit.js';
 import { type ScimGrant, TokenVerifier } from './token-verifier.js';
 
@@ -20,6 +21,7 @@ export class ScimTokenGuard implements CredentialGuard {
   constructor(
     verifier: TokenVerifier,
     private readonly rateLimit: TokenRateLimit,
+    private readonly activity: TokenActivity,
     access: AccessGuard,
   ) {
     access.register('scimToken', this);
@@ -35,18 +37,30 @@ export class ScimTokenGuard implements CredentialGuard {
     const request = context.switchToHttp().getRequest<ScimRequest>();
     const response = context.switchToHttp().getResponse<Response>();
     const grant = await this.authenticate(request, response);
-    if (!grant) {
+    if (grant) this.watch(grant, response);
+    if (!grant || grant.expired) {
       response.setHeader('WWW-Authenticate', 'Bearer');
       throw new Unauthenticated(
         'A valid SCIM token of this organization is required, as "Authorization: Bearer".',
       );
     }
-    response.locals.tokenId = grant.tokenId;
+    this.activity.used(grant.tokenId);
     if (!grant.enabled)
       throw new Forbidden('SCIM provisioning is switched off (disabled) for this organization.');
     this.rateLimit.admit(grant.tokenId);
     Object.assign(request, { grant, tenant: grant.tenant });
     return true;
+  }
+
+  /** The organization's admins are told why a token failed, though its holder may not be. */
+  private watch({ tokenId, expired }: ScimGrant, response: Response): void {
+    response.locals.tokenId = tokenId;
+    response.once('finish', () => {
+      const { statusCode, statusMessage, locals } = response;
+      if (statusCode < 400 || statusCode === 404) return;
+      const reason = expired ? 'The token has expired.' : ((locals.reason as string) ?? statusMessage);
+      this.activity.failed(tokenId, statusCode, reason);
+    });
   }
 
   private authenticate({ headers, params }: Request, response: Response): Promise<ScimGrant | false> {

@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { ObservabilityModule } from '../platform/observability/observability.module.js';
 import { PoliciesModule } from '../policies/policies.module.js';
+import { DirectoryReader } from './directory-reader.js';
 import { ScimToken } from './scim-token.entity.js';
 import { ScimTokenGuard } from './scim-token.guard.js';
 import { ScimTokensController } from './scim-tokens.controller.js';
@@ -22,9 +23,10 @@ import { TokenViews } from './token-views.js';
     TokenViews,
     TokenMetrics,
     TokenVerifier,
+    DirectoryReader,
     TokenRateLimit,
     ScimTokenGuard,
   ],
-  exports: [ScimTokensService, TokenActivity],
+  exports: [ScimTokensService, DirectoryReader, TokenActivity],
 })
 export class ScimTokensModule {}

@@ -1,26 +1,32 @@
 import { Injectable } from '@nestjs/common';
+import { versionOf, type DirectoryVersion } from '../organizations/directory-version.js';
 import { hashToken } from '../platform/access/secret-token.js';
 import { ReadPool } from '../platform/database/read-pool.js';
-import { DIRECTORY_VERSION_SQL, type DirectoryVersion } from '../organizations/directory-version.js';
+import { SCHEMA_NOT_WHOLE, SCHEMA_STATE_SQL } from '../platform/database/schema-state.js';
+import { Unavailable } from '../platform/errors/domain-errors.js';
 import { TOKEN_PREFIX } from './scim-token.entity.js';
 import type { Visibility } from './visibility.js';
 
-/** What a valid token opens, and how new the directory behind it is at this moment. */
-export interface ScimGrant extends DirectoryVersion, Visibility {
+/** What a token opens, and the version of the directory behind it at this moment. */
+export interface ScimGrant extends Visibility {
   tokenId: string;
+  version: DirectoryVersion;
   enabled: boolean;
+  expired: boolean;
 }
 
-interface Row extends DirectoryVersion {
-  tokenId: string;
+interface Row extends Omit<ScimGrant, 'tenant' | 'version'> {
+  schema: string | null;
   id: number;
-  name: string;
-  enabled: boolean;
-  groupIds: string[] | null;
-  useRecorded: boolean | null;
+  name: string | null;
+  drawn: number;
 }
 
-const USE_RECORDED = `last_used_at > now() - interval '1 minute'`;
+// It gives a row for an unknown token too: in mid-restore, that is no reason to say that the token is bad.
+const VERIFY_SQL = `SELECT ${SCHEMA_STATE_SQL} AS schema, o.version AS drawn, o.id, o.name, o.scim_enabled AS enabled,
+    t.id AS "tokenId", t.group_ids AS "groupIds", (t.expires_at <= now()) IS TRUE AS expired
+  FROM (SELECT) always
+  LEFT JOIN (scim_tokens t JOIN organizations o ON o.id = t.organization_id) ON t.token_hash = $1`;
 
 @Injectable()
 export class TokenVerifier {
@@ -29,23 +35,10 @@ export class TokenVerifier {
   /** Asks the database every time: that is what makes a revocation, and a change, hold at once everywhere. */
   async verify(organization: string, token: string): Promise<ScimGrant | undefined> {
     if (!token.startsWith(TOKEN_PREFIX)) return undefined;
-    const [row] = await this.pool.prepared<Row>(
-      'verify token',
-      `SELECT t.id AS "tokenId", o.id, o.name, o.scim_enabled AS enabled, ${USE_RECORDED} AS "useRecorded",
-         t.group_ids AS "groupIds", ${DIRECTORY_VERSION_SQL}
-       FROM scim_tokens t JOIN organizations o ON o.id = t.organization_id
-       WHERE t.token_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > now())`,
-      [hashToken(token)],
-    );
-    if (!row || row.name !== organization) return undefined;
-    const { tokenId, id, name, enabled, groupIds, version, history } = row;
-    if (!row.useRecorded) await this.recordUse(tokenId);
-    return { tokenId, tenant: { id, name }, enabled, groupIds, version, history };
-  }
-
-  private async recordUse(tokenId: string): Promise<void> {
-    const sql = `UPDATE scim_tokens SET last_used_at = now() WHERE id = $1 AND (${USE_RECORDED}) IS NOT TRUE`;
-    // A database that cannot write just now can still be read.
-    await this.pool.query(sql, [tokenId]).catch(() => undefined);
+    const [row] = await this.pool.prepared<Row>('verify token', VERIFY_SQL, [hashToken(token)]);
+    const { schema, drawn, id, name, ...grant } = row!;
+    if (schema === null) throw new Unavailable(SCHEMA_NOT_WHOLE);
+    if (name !== organization) return undefined;
+    return { ...grant, tenant: { id, name }, version: versionOf(schema, drawn) };
   }
 }

@@ -7,15 +7,26 @@ export interface Visibility {
   readonly groupIds: readonly string[] | null;
 }
 
+/** The `seq`s of the groups that a token is limited to, as an array; null for a token that sees everyone. */
+export function limitSql({ tenant, groupIds }: Visibility, sql: SqlValues): string | null {
+  return (
+    groupIds &&
+    `ARRAY(SELECT seq FROM groups
+       WHERE organization_id = ${sql.add(tenant.id, 'integer')} AND id = ANY (${sql.add(groupIds, 'uuid[]')}))`
+  );
+}
+
 /**
  * The members of a WITH clause that defines `visible_users` and `visible_groups`. Whatever answers a token
  * reads these in place of the tables. A limited token sees its own groups, their members, and those people's
- * other groups.
+ * other groups. A caller that has read `limitSql` passes its value, which lets PostgreSQL plan by the groups' size.
  */
-export function visibleSql({ tenant, groupIds }: Visibility, sql: SqlValues): string {
-  const owned = `organization_id = ${sql.add(tenant.id, 'integer')}`;
-  const limit =
-    groupIds && `ARRAY(SELECT seq FROM groups WHERE ${owned} AND id = ANY (${sql.add(groupIds, 'uuid[]')}))`;
+export function visibleSql(
+  visibility: Visibility,
+  sql: SqlValues,
+  limit: string | null = limitSql(visibility, sql),
+): string {
+  const owned = `organization_id = ${sql.add(visibility.tenant.id, 'integer')}`;
   const users = limit ? memberOfSql('u.seq', limit) : 'true';
   const groups = limit
     ? `(g.seq = ANY (${limit}) OR EXISTS (

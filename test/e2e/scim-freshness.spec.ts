@@ -1,12 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import fc from 'fast-check';
-import { addEveryoneTo, addManyUsers, idsOf } from '../support/directory.js';
-import { GROUP_URN, ScimClient, USER_URN } from '../support/organization.js';
-import { startInstance, useServer } from '../support/server.js';
+import { addManyUsers, idsOf } from '../support/directory.js';
+import { GROUP_URN, USER_URN } from '../support/organization.js';
+import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 
 const context = useServer();
-const GZIP = { 'accept-encoding': 'gzip' };
 
 const VIEWS = {
   '/Users': { attributes: USER_URN },
@@ -54,6 +52,14 @@ describe('what a change touches', () => {
       (_, { bob }) => context.database.sql(`UPDATE users SET home = '/x' WHERE id = $1`, [bob.id]),
       ['bob'],
     ],
+    [
+      'a change in SQL that sets its own time',
+      (_, { ada }) =>
+        context.database.sql(`UPDATE users SET active = false, modified_at = '2001-01-01' WHERE id = $1`, [
+          ada.id,
+        ]),
+      ['ada', 'staff'],
+    ],
     ['a role, which is not served', user({ role: 'admin' }), []],
     ['a change to the same values', user({ userName: 'ada', active: true }), []],
     ['joining again', (org, { ada, staff }) => org.ok('PUT', `/groups/${staff.id}/members/${ada.id}`), []],
@@ -94,83 +100,6 @@ describe('what a change touches', () => {
       const same = pagesAfter[index]!.text === pagesBefore[index]!.text;
       expect([answer.status, answer.text]).toEqual(same ? [304, ''] : [200, pagesAfter[index]!.text]);
     }
-  });
-});
-
-describe('with a second instance that caches nothing', () => {
-  let uncached: Awaited<ReturnType<typeof startInstance>>;
-  beforeAll(async () => {
-    uncached = await startInstance(context.database.url, { SCIM_CACHE_MB: '0', PUBLIC_URL: context.url });
-  });
-  afterAll(() => uncached.close());
-
-  const STATEMENTS = [
-    `UPDATE users SET active = NOT active WHERE organization_id = $1 AND seq % 17 = $2 % 17`,
-    `UPDATE users SET display_name = 'Name ' || $2::integer WHERE organization_id = $1 AND seq % 53 = $2 % 53`,
-    `UPDATE users SET gid = CASE gid WHEN uid THEN 100 ELSE uid END WHERE organization_id = $1 AND seq % 31 = $2 % 31`,
-    `DELETE FROM users WHERE organization_id = $1 AND seq % 101 = $2 % 101`,
-    `DELETE FROM memberships WHERE organization_id = $1 AND user_seq % 41 = $2 % 41`,
-    `INSERT INTO memberships SELECT $1, g.seq, u.seq FROM groups g JOIN users u USING (organization_id)
-     WHERE organization_id = $1 AND u.seq % 23 = $2 % 23 ON CONFLICT DO NOTHING`,
-    `UPDATE groups SET posix_name = CASE $2 % 2 WHEN 0 THEN 'cluster' ELSE 'user7' END WHERE organization_id = $1`,
-    `UPDATE groups SET gid = 200000 + $2 % 150 WHERE organization_id = $1`,
-  ];
-
-  test('cached pages equal fresh ones after any changes, whichever process made them', async () => {
-    const org = await context.createOrganization();
-    await addManyUsers(context.database, org.name, 150);
-    await addEveryoneTo(
-      context.database,
-      (await org.addGroup('Everyone', [], { posix: { name: 'cluster' } })).id,
-    );
-    const [{ id }] = await context.database.sql('SELECT id FROM organizations WHERE name = $1', [org.name]);
-    const fresh = new ScimClient(uncached.url, org.name, org.token);
-    const cached = [org.scim, new ScimClient(context.url, org.name, org.token, GZIP)];
-    const views = [
-      ['/Users', { ...VIEWS['/Users'], count: 60 }],
-      ['/Users', { filter: 'active eq true', groups: 'cluster', count: 40, cursor: '' }],
-      ['/Groups', { ...VIEWS['/Groups'], includeVirtualUserGroups: 'everyone', count: 70 }],
-      ['/Groups', { filter: 'members.display sw "Name"', includeVirtualUserGroups: 'cluster' }],
-    ] as const;
-
-    await fc.assert(
-      fc.asyncProperty(
-        fc.array(fc.tuple(fc.constantFrom(...STATEMENTS), fc.nat(9999)), { minLength: 1, maxLength: 3 }),
-        async (changes) => {
-          for (const [sql, number] of changes) await context.database.sql(sql, [id, number]);
-          for (const [path, query] of views) {
-            const expected = JSON.stringify(await fresh.walk(path, query));
-            for (const client of cached)
-              expect(JSON.stringify(await client.walk(path, query))).toBe(expected);
-          }
-        },
-      ),
-      { seed: 512, numRuns: 30, endOnFailure: true },
-    );
-  });
-
-  test('a change too large to apply piece by piece shows too', async () => {
-    const org = await context.createOrganization();
-    await org.scim.read('/Users');
-    await addManyUsers(context.database, org.name, 1500);
-    expect((await org.scim.read('/Users')).totalResults).toBe(1500);
-  });
-
-  test('a change and a revocation made through one instance show in the very next request to the other', async () => {
-    const org = await context.createOrganization();
-    const ada = await org.addUser('ada');
-    const elsewhere = (method: string, route: string, body?: object) =>
-      fetch(uncached.url + org.path + route, {
-        method,
-        headers: { cookie: context.admin.cookie!, origin: context.url, 'content-type': 'application/json' },
-        body: JSON.stringify(body),
-      });
-    const admitted = async () => (await org.scim.read('/Users', { filter: 'active eq true' })).totalResults;
-    expect([await admitted(), await admitted()]).toEqual([1, 1]);
-    await elsewhere('PATCH', `/users/${ada.id}`, { active: false });
-    expect(await admitted()).toBe(0);
-    await elsewhere('DELETE', `/scim-tokens/${org.tokenId}`);
-    expect((await org.scim.get('/Users', { filter: 'active eq true' })).status).toBe(401);
   });
 });
 

@@ -107,6 +107,44 @@ describe('by index', () => {
     ]);
   });
 
+  test.each([
+    ['on their own connections', (n: number) => ({}), true, 9],
+    ['from two addresses', (n: number) => ({ 'x-forwarded-for': `192.0.2.${n}` }), false, 9],
+    [
+      'from two addresses, and it is the last',
+      (n: number) => ({ 'x-forwarded-for': `192.0.2.${n}` }),
+      false,
+      6,
+    ],
+    ['from one address behind a proxy', () => PROXIED, false, 9],
+  ])(
+    'a page asked for again while another walk awaits it loses nobody: %s',
+    async (_, headers, keepAlive, size) => {
+      const org = await organizationOf(size);
+      const [first, second] = [1, 2].map((n) => clientOf(org, headers(n), keepAlive));
+      const names = async (client, startIndex: number) =>
+        namesOf((await client.read('/Users', { count: 3, startIndex })).Resources);
+      await names(first, 1);
+      await names(first, 4);
+      await org.ok('DELETE', `/users/${org.users[0].id}`);
+      await names(second, 1);
+      expect(await names(first, 4)).toEqual(['user4', 'user5', 'user6']);
+      expect(await names(second, 4)).toEqual(expect.arrayContaining(['user5', 'user6']));
+    },
+  );
+
+  test('a walk noted while the clock was a year ahead does not pass for the newest', async () => {
+    const org = await organizationOf(9);
+    const scim = clientOf(org, {}, false);
+    await org.ok('PATCH', `/users/${org.users[0].id}`, { active: false });
+    await scim.read('/Users', { count: 3, filter: 'active eq true' });
+    await context.database.sql(`UPDATE scim_walks SET served_at = now() + interval '1 year'`);
+    await org.ok('PATCH', `/users/${org.users[0].id}`, { active: true });
+    expect(idsOf(await scim.walk('/Users', { count: 3, filter: 'active eq true' }))).toEqual(
+      idsOf(org.users),
+    );
+  });
+
   test('at most 1,000 walks are remembered for a token, and the newest are kept', async () => {
     const { scim, tokenId, users, ok } = await organizationOf(4);
     await context.database.sql(
@@ -196,6 +234,60 @@ test.each([
   } finally {
     await second.close();
   }
+});
+
+describe('a list of thousands', () => {
+  let org: Awaited<ReturnType<typeof organizationOf>>;
+  const LEAN = { count: 200, attributes: 'id' };
+  const stored = async () =>
+    idsOf(
+      await context.database.sql(
+        'SELECT u.id FROM users u JOIN organizations o ON o.id = organization_id WHERE o.name = $1 ORDER BY seq',
+        [org.name],
+      ),
+    );
+  beforeAll(async () => {
+    org = await organizationOf(9000);
+  });
+
+  test('can be entered at any index', async () => {
+    const ids = await stored();
+    for (const startIndex of [5000, 5100, 8100, 8950, 9001, 2, 3990, 1]) {
+      const page = await org.scim.read('/Users', { ...LEAN, startIndex });
+      expect([page.totalResults, idsOf(page.Resources)]).toEqual([
+        9000,
+        ids.slice(startIndex - 1, startIndex + 199),
+      ]);
+    }
+  });
+
+  test.each([
+    ['index', {}],
+    ['cursor', { cursor: '' }],
+  ])(
+    'is counted once for a walk by %s, which ends with the last resource whatever changes',
+    async (_, paging) => {
+      const before = await stored();
+      const statements = jest.spyOn(pg.Client.prototype, 'query');
+      let round = 0;
+      const served = await org.scim.walk(
+        '/Users',
+        { ...LEAN, ...paging, filter: 'active eq true' },
+        async () => {
+          if (++round % 9 !== 0) return;
+          // Far more come than the first page counted, and then some go.
+          if (round === 9)
+            await addManyUsers(context.database, org.name, 1500, 'cursor' in paging ? 20_000 : 30_000);
+          else await context.database.sql('DELETE FROM users WHERE id = ANY ($1)', [before.splice(-100)]);
+        },
+      );
+      expect(
+        statements.mock.calls.filter(([sql]) => /SELECT count\(\*\) FROM resources/.test(String(sql))),
+      ).toHaveLength(1);
+      const remaining = new Set(await stored());
+      expect(idsOf(served).filter((id) => remaining.has(id))).toEqual([...remaining]);
+    },
+  );
 });
 
 test('a page takes as many statements for 200 users as for 2, and one when nothing changed', async () => {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { idsOf } from '../support/directory.js';
 import { Client } from '../support/http.js';
 import { GROUP_URN, ScimClient, type TestOrganization, USER_URN } from '../support/organization.js';
 import { useServer } from '../support/server.js';
@@ -100,7 +101,6 @@ describe('errors', () => {
     const ids = [randomUUID(), 'x', '%', '%00', foreign.id];
     const paths = [
       '',
-      '/Me',
       '/Schemas/urn:x',
       '/ResourceTypes/X',
       `/Users/${staff.id}`,
@@ -238,5 +238,79 @@ describe('discovery', () => {
     }
     expectDescribed(core, (await org.scim.read(`/Schemas/${type.schema}`)).attributes);
     expectDescribed(block, (await org.scim.read(`/Schemas/${urn}`)).attributes);
+  });
+});
+
+describe("clients' habits", () => {
+  test('a doubled slash is one', async () => {
+    expect((await org.scim.read('//Users')).Resources).toEqual((await org.scim.read('/Users')).Resources);
+  });
+
+  test('attributes given twice are joined', async () => {
+    const user = await org.scim.read(`/Users/${ada.id}?attributes=userName&attributes=active`);
+    expect(Object.keys(user)).toEqual(['schemas', 'id', 'userName', 'active']);
+  });
+
+  test('no group has an externalId', async () => {
+    expect(await org.scim.read('/Groups', { filter: 'externalId eq "e1"' })).toMatchObject({
+      totalResults: 0,
+      Resources: [],
+    });
+    expect(idsOf((await org.scim.read('/Groups', { filter: 'not (externalId pr)' })).Resources)).toEqual([
+      staff.id,
+    ]);
+  });
+
+  test('/Me is not implemented, and /.search points to GET', async () => {
+    expectError(await org.scim.get('/Me'), 501);
+    const search = await org.scim.http.send('POST', `${org.scim.base}/Users/.search`, {});
+    expect([search.status, search.body.detail]).toEqual([501, expect.stringContaining('use GET')]);
+  });
+
+  test('a single resource says where it is', async () => {
+    for (const path of [
+      `/Users/${ada.id}`,
+      `/Groups/${staff.id}`,
+      '/ServiceProviderConfig',
+      '/ResourceTypes/User',
+    ]) {
+      const { headers, body } = await org.scim.get(path);
+      expect([headers['content-location'], body.meta.location]).toEqual(
+        Array(2).fill(context.url + org.scim.base + path),
+      );
+    }
+  });
+
+  test.each([
+    ['User', USER_URN],
+    ['Group', GROUP_URN],
+  ])('caseExact says how each text of a %s compares', async (type, urn) => {
+    const path = `/${type}s`;
+    const resource = await org.scim.read(`${path}/${(type === 'User' ? ada : staff).id}`, {
+      attributes: urn,
+    });
+    const values = { ...resource, ...resource[urn] };
+    const schemas = [
+      await org.scim.read(`/Schemas/${resource.schemas[0]}`),
+      await org.scim.read(`/Schemas/${urn}`),
+    ];
+    const otherCase = (text: string) =>
+      text === text.toUpperCase() ? text.toLowerCase() : text.toUpperCase();
+    const [declared, observed]: Record<string, boolean>[] = [{}, {}];
+    for (const parent of schemas.flatMap(({ attributes }) => attributes)) {
+      const [first] = [values[parent.name]].flat();
+      for (const leaf of parent.subAttributes ?? [parent]) {
+        const [name, value] =
+          leaf === parent ? [leaf.name, first] : [`${parent.name}.${leaf.name}`, first[leaf.name]];
+        if (typeof value !== 'string' || leaf.type === 'dateTime') continue;
+        for (const operator of ['eq', 'co']) {
+          const filter = `id eq "${resource.id}" and ${name} ${operator} ${JSON.stringify(otherCase(value))}`;
+          declared![`${name} ${operator}`] = leaf.caseExact;
+          observed![`${name} ${operator}`] = (await org.scim.read(path, { filter })).totalResults === 0;
+        }
+      }
+    }
+    expect(observed).toEqual(declared);
+    expect(new Set(Object.values(declared!))).toEqual(new Set([true, false]));
   });
 });

@@ -274,3 +274,24 @@ describe('includeVirtualUserGroups=', () => {
     });
   });
 });
+
+test('asciiNames=true keeps a passwd line in ASCII, and changes nothing else', async () => {
+  const other = await context.createOrganization();
+  await other.addUser('zoe', {
+    displayName: 'Zoë “Z” 王 😀',
+    posix: { home: '/home/zoë', shell: '/bin/ßh' },
+  });
+  const read = async (more = {}) =>
+    (await other.scim.read('/Users', { attributes: USER_URN, ...more })).Resources[0];
+  const plain = await read();
+  expect(await read({ asciiNames: 'true' })).toEqual({
+    ...plain,
+    name: { formatted: 'Zoe "Z" Wang  grinning ' },
+    [USER_URN]: {
+      ...plain[USER_URN],
+      sunkPreferredHomeDirectory: '/home/zo%C3%AB',
+      sunkLoginShell: '/bin/%C3%9Fh',
+    },
+  });
+  expect((await read()).name.formatted).toBe('Zoë “Z” 王 😀');
+});

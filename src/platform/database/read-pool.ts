@@ -4,11 +4,17 @@ import { Settings } from '../config/settings.js';
 import { Unavailable } from '../errors/domain-errors.js';
 import { poolOptions, watchPool } from './data-source.js';
 import { isOutage } from './database-errors.js';
+import { HOLD_SCHEMA_SQL } from './schema-state.js';
 
 export const DATABASE_URL = Symbol('the URL of the database in use, embedded or external');
 
 export interface Reader {
   query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]>;
+  /**
+   * As `query`, for a statement that runs on every request: planning it takes longer than running it,
+   * so each connection keeps it under this name. A pooler's connections cannot, and plan it each time.
+   */
+  prepared<Row>(name: string, sql: string, parameters: unknown[]): Promise<Row[]>;
 }
 
 /**
@@ -26,37 +32,29 @@ export class ReadPool implements Reader, OnApplicationShutdown {
     this.pool = new pg.Pool(poolOptions(url, settings.databasePoolSize, limit));
     watchPool(this.pool, limit);
     this.begin = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
-      SET LOCAL statement_timeout = ${limit}; SET LOCAL jit = off`;
+      SET LOCAL statement_timeout = ${limit}; SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; ${HOLD_SCHEMA_SQL}`;
   }
 
   async query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {
     return (await this.pool.query(sql, parameters).catch(rethrow)).rows as Row[];
   }
 
-  /**
-   * As `query`, for a statement that runs on every request: planning it takes longer than running it,
-   * so each connection keeps it under this name. A pooler's connections cannot, and plan it each time.
-   */
-  async prepared<Row>(name: string, text: string, values: unknown[]): Promise<Row[]> {
+  async prepared<Row>(name: string, sql: string, parameters: unknown[]): Promise<Row[]> {
     const client = await this.pool.connect().catch(rethrow);
     try {
-      if (!this.direct.has(client)) this.direct.set(client, await isDirect(client));
-      const { rows } = await client.query({ name: this.direct.get(client) ? name : undefined, text, values });
+      const rows = await this.readerOn(client).prepared<Row>(name, sql, parameters);
       client.release();
-      return rows as Row[];
+      return rows;
     } catch (error) {
       client.release(true);
-      rethrow(error);
+      throw error;
     }
   }
 
   /** Runs reads that all see one state of the database, and that PostgreSQL forbids to write. */
   async snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
     const client = await this.pool.connect().catch(rethrow);
-    const reader: Reader = {
-      query: async <Row>(sql: string, parameters?: unknown[]) =>
-        (await client.query(sql, parameters).catch(rethrow)).rows as Row[],
-    };
+    const reader = this.readerOn(client);
     try {
       await reader.query(this.begin);
       return await work(reader);
@@ -71,6 +69,18 @@ export class ReadPool implements Reader, OnApplicationShutdown {
 
   async onApplicationShutdown(): Promise<void> {
     await this.pool.end();
+  }
+
+  private readerOn(client: pg.PoolClient): Reader {
+    return {
+      query: async <Row>(sql: string, parameters?: unknown[]) =>
+        (await client.query(sql, parameters).catch(rethrow)).rows as Row[],
+      prepared: async <Row>(name: string, text: string, values: unknown[]) => {
+        if (!this.direct.has(client)) this.direct.set(client, await isDirect(client).catch(rethrow));
+        const statement = { name: this.direct.get(client) ? name : undefined, text, values };
+        return (await client.query(statement).catch(rethrow)).rows as Row[];
+      },
+    };
   }
 }
 

@@ -19,6 +19,8 @@ export interface Attribute {
   uuid?: boolean;
   /** Makes the value a URL: the endpoint, this path, then what the SQL gives. */
   under?: string;
+  /** Rewrites the text as it is served. Filters and sorting see what is stored. */
+  convert?: (text: string) => string;
   /** `request`: served only when `attributes` asks for it. */
   returned?: 'always' | 'request';
   caseExact?: boolean;
@@ -50,5 +52,5 @@ export function isMultiValued(attribute: Attribute): boolean {
 export function comparableSql(leaf: Attribute): string {
   if (leaf.type !== 'string' && leaf.type !== 'reference') return `(${leaf.sql})`;
   const text = `${leaf.under ? `$2 || '${leaf.under}' || ` : ''}(${leaf.sql})::text`;
-  return `${leaf.caseExact || leaf.uuid ? text : `fold_case(${text})`} COLLATE "C"`;
+  return `${leaf.caseExact ? text : `fold_case(${text})`} COLLATE "C"`;
 }

@@ -1,12 +1,7 @@
-import { millisecondsSql } from '../../organizations/directory-version.js';
-import { type Attribute, type ResourceType } from './attribute.js';
+import type { Attribute, ResourceType } from './attribute.js';
 
-/** When the resource `r` last changed, as a number. */
-export const VERSION_SQL: string = millisecondsSql('r.modified_at');
-
-export function etagOf(version: number): string {
-  return `W/"${version}"`;
-}
+/** That of the resource `r`. */
+export const ETAG_SQL = `'W/"' || r.revision::text || '"'`;
 
 export const ID: Attribute = {
   name: 'id',
@@ -77,7 +72,7 @@ export function meta(type: ResourceType['name']): Attribute {
         name: 'version',
         description: 'Its ETag.',
         type: 'string',
-        sql: `'W/"' || ${VERSION_SQL}::text || '"'`,
+        sql: ETAG_SQL,
       },
     ],
   };

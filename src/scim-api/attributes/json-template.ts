@@ -130,15 +130,18 @@ export class JsonTemplate {
     return { steps: ['[', ...value.steps, ']'], isPresent: (fields) => fields[flag] === 'true' };
   }
 
-  private value({ type, sql, subAttributes, under, optional }: Attribute, columns: Columns): Json {
+  private value({ type, sql, subAttributes, under, optional, convert }: Attribute, columns: Columns): Json {
     if (subAttributes) return object(this.members(subAttributes, columns));
     const bare = type === 'boolean' || type === 'integer';
     const field = columns.numberOf(
       type === 'dateTime' ? `to_char(${sql} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')` : sql!,
     );
     const opening = JSON.stringify(under ? this.endpoint + under : '').slice(0, -1);
+    const converted: Step = (fields, output) => {
+      output.text += JSON.stringify(convert!(JSON.parse(`"${fields[field]}"`) as string));
+    };
     return {
-      steps: bare ? [field] : [opening, field, '"'],
+      steps: bare ? [field] : convert ? [converted] : [opening, field, '"'],
       isPresent: optional ? (fields) => fields[field] !== '' : undefined,
     };
   }

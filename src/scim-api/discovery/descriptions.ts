@@ -1,10 +1,11 @@
 import { type Attribute, isMultiValued, type ResourceType, type Schema } from '../attributes/attribute.js';
+import type { Description } from '../http/scim-document.js';
 import { CURSOR_TIMEOUT_SECONDS } from '../paging/cursors.js';
 import { DEFAULT_COUNT, MAX_COUNT } from '../../organizations/scim-endpoint.js';
 
 const CORE = 'urn:ietf:params:scim:schemas:core:2.0';
 
-export function describeService(endpoint: string): object {
+export function describeService(endpoint: string): Description {
   return {
     schemas: [`${CORE}:ServiceProviderConfig`],
     patch: { supported: false },
@@ -36,7 +37,7 @@ export function describeService(endpoint: string): object {
 export function describeResourceType(
   { name, path, schema, extension }: ResourceType,
   endpoint: string,
-): object {
+): Description {
   return {
     schemas: [`${CORE}:ResourceType`],
     id: name,
@@ -49,7 +50,10 @@ export function describeResourceType(
   };
 }
 
-export function describeSchema({ urn, name, description, attributes }: Schema, endpoint: string): object {
+export function describeSchema(
+  { urn, name, description, attributes }: Schema,
+  endpoint: string,
+): Description {
   return {
     schemas: [`${CORE}:Schema`],
     id: urn,

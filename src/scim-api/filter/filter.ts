@@ -26,6 +26,13 @@ export type Filter =
   /** `path[filter]`: one value of the attribute meets the whole inner filter. */
   | { kind: 'within'; path: Token; filter: Filter };
 
+/** Whether it selects a kind of people, as a cluster does, rather than looks for particular ones. */
+export function selectsKind(filter: Filter): boolean {
+  if ('operands' in filter) return filter.operands.every(selectsKind);
+  if (filter.kind === 'not') return selectsKind(filter.operand);
+  return filter.kind === 'present' || /(^|:)(active|groups)\b/i.test(filter.path.text);
+}
+
 export function badFilter(at: number, problem: string): BadQuery {
   return new BadQuery('invalidFilter', `Invalid filter at character ${at + 1}: ${problem}.`);
 }

@@ -1,6 +1,7 @@
 import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
 import type { Response } from 'express';
 import { map, type Observable } from 'rxjs';
+import { isListed } from '../../platform/http/etags.js';
 import { EncodedBody } from '../../platform/http/http-adapter.js';
 import { encodingFor } from './encoding.js';
 import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
@@ -14,13 +15,14 @@ export class DocumentInterceptor implements NestInterceptor<ScimDocument, Encode
   }
 }
 
-function encode({ parts, etag }: ScimDocument, response: Response): EncodedBody {
+function encode({ parts, etag, location }: ScimDocument, response: Response): EncodedBody {
   const encoding = encodingFor(response.req);
   const fragments = parts.map((part) =>
     typeof part === 'string' ? encoding.encode(Buffer.from(part)) : part,
   );
 
   response.setHeader('ETag', etag);
+  if (location) response.setHeader('Content-Location', location);
   response.setHeader('Cache-Control', 'private, no-cache');
   response.setHeader('Vary', 'Accept-Encoding');
   // Only If-None-Match: nsscache sends If-Modified-Since, and then fails on a 304.
@@ -31,9 +33,4 @@ function encode({ parts, etag }: ScimDocument, response: Response): EncodedBody 
   response.setHeader('Content-Type', SCIM_CONTENT_TYPE);
   if (encoding.name !== 'identity') response.setHeader('Content-Encoding', encoding.name);
   return new EncodedBody(encoding.join(fragments));
-}
-
-function isListed(weakTag: string, header: string | undefined): boolean {
-  const tags = header?.split(',').map((tag) => tag.trim()) ?? [];
-  return tags.some((tag) => tag === '*' || tag === weakTag || `W/${tag}` === weakTag);
 }

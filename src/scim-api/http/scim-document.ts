@@ -10,6 +10,8 @@ export type Part = string | Fragment;
 export interface ScimDocument {
   parts: Part[];
   etag: string;
+  /** Of a single resource. */
+  location?: string;
 }
 
 /** One page of a list, before `ListResponseInterceptor` puts it in its envelope. */
@@ -28,9 +30,15 @@ export function digest(text: string): string {
   return createHash('sha256').update(text).digest('base64url').slice(0, 27);
 }
 
-export function documentOf(value: object): ScimDocument {
-  const json = JSON.stringify(value);
-  return { parts: [json], etag: `W/"${digest(json)}"` };
+/** What a discovery endpoint describes. */
+export interface Description {
+  [name: string]: unknown;
+  meta: { resourceType: string; location: string };
+}
+
+export function documentOf(resource: Description): ScimDocument {
+  const json = JSON.stringify(resource);
+  return { parts: [json], etag: `W/"${digest(json)}"`, location: resource.meta.location };
 }
 
 export function pageOf(values: object[]): ResourcePage {

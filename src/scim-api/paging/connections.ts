@@ -2,8 +2,18 @@ import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
+import type { Request } from 'express';
+import { addressOf } from '../../platform/http/client-address.js';
 
-const PROXY_HEADERS = ['x-forwarded-for', 'x-forwarded-proto', 'x-real-ip', 'forwarded', 'via'];
+const CLAIMS = ['x-forwarded-for', 'x-real-ip', 'forwarded'];
+const PROXY_HEADERS = [...CLAIMS, 'x-forwarded-proto', 'via'];
+
+/** Tells callers apart. A proxy's word is enough for that, trusted or not: a false one only repeats resources. */
+export function callerOf(request: Request): string {
+  return [addressOf(request), ...CLAIMS.flatMap((name) => request.headers[name] ?? [])]
+    .join(' ')
+    .slice(0, 256);
+}
 
 /** What a request leaves for the very next one on its connection, and what the one before left for it. */
 export interface Handover<Note> {

@@ -10,6 +10,8 @@ export const CURSOR_TIMEOUT_SECONDS = 3600;
 export interface Cursor {
   after: Mark;
   count: number;
+  /** The first page's, for a list too long to count again. */
+  total?: number;
 }
 
 /** Coarse, so that an unchanged page keeps its `nextCursor` and with it its ETag. */

@@ -6,30 +6,31 @@ import { encodingFor } from '../http/encoding.js';
 import type { ResourcePage } from '../http/scim-document.js';
 import type { Parameters } from '../query/parameters.js';
 import type { ListQuery } from '../query/resource-query.js';
-import type { Page } from '../reading/page-reader.js';
-import { ReadAhead } from '../reading/read-ahead.js';
+import { type Page, PageReader } from '../reading/page-reader.js';
+import { LOOKAHEAD } from '../reading/position.js';
 import { BadQuery } from '../scim-error.js';
-import { Connections } from './connections.js';
+import { callerOf, Connections } from './connections.js';
 import { Cursors } from './cursors.js';
-import type { Position } from '../reading/position.js';
-import { type Expected, Walks } from './walks.js';
+import { Syncs } from './syncs.js';
+import { type OwnWalk, Walks } from './walks.js';
 
 function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(Math.max(value, lowest), highest);
 }
 
-function contentOf({ seqs, total, resources, fingerprint }: Page): ResourcePage {
-  return { totalResults: total, itemsPerPage: seqs.length, resources, fingerprint };
+function contentOf({ keys, total, resources, fingerprint }: Page): ResourcePage {
+  return { totalResults: total, itemsPerPage: keys.length / 2, resources, fingerprint };
 }
 
 /** Turns `startIndex`, `cursor` and `count` into a place in the list, and says how the client goes on. */
 @Injectable()
 export class Pager {
   constructor(
-    private readonly reader: ReadAhead,
+    private readonly reader: PageReader,
     private readonly cursors: Cursors,
     private readonly walks: Walks,
-    private readonly connections: Connections<Expected>,
+    private readonly connections: Connections<OwnWalk>,
+    private readonly syncs: Syncs,
   ) {}
 
   page(request: ScimRequest, query: ListQuery, parameters: Parameters): Promise<ResourcePage> {
@@ -57,10 +58,20 @@ export class Pager {
         `The parameter count must stay ${cursor.count}, as on the first page.`,
       );
     }
-    const page = await this.read(request, query, cursor ? { after: cursor.after } : { skip: 0 }, count);
+    const position = cursor ? { after: cursor.after } : { skip: 0 };
+    const page = await this.reader.read(
+      query,
+      { position, count, total: cursor?.total },
+      encodingFor(request),
+    );
+    if (count > 0) {
+      const served = page.next ? undefined : page.total;
+      this.syncs.note(query, { address: addressOf(request), place: cursor ? 'later' : 'first', served });
+    }
+    const total = page.total > LOOKAHEAD ? page.total : undefined;
     return {
       ...contentOf(page),
-      nextCursor: page.next && this.cursors.write(query.walkKey, { after: page.next, count }),
+      nextCursor: page.next && this.cursors.write(query.walkKey, { after: page.next, count, total }),
     };
   }
 
@@ -70,32 +81,41 @@ export class Pager {
     startIndex: number,
     count: number,
   ): Promise<ResourcePage> {
-    const offset = { skip: startIndex - 1 };
-    if (query.sort || count === 0)
-      return { ...contentOf(await this.read(request, query, offset, count)), startIndex };
-
     const step = {
       tokenId: request.grant.tokenId,
       walkKey: query.walkKey,
-      address: addressOf(request),
+      caller: callerOf(request),
       handover: this.connections.handoverOf(request),
       startIndex,
     };
-    const resumed = await this.walks.resume(step);
-    const page = await this.read(request, query, resumed ? { after: { seq: resumed.after } } : offset, count);
-    const next = page.next && { startIndex: startIndex + page.seqs.length, after: page.next.seq };
-    await this.walks.advance(step, resumed, resumed?.after ?? (page.seqs[0] ?? 1) - 1, next);
+    const remembered = !query.sort && count > 0;
+    const resumed = remembered ? await this.walks.resume(step) : undefined;
+    const skip = startIndex - 1;
+    const position = resumed ? { after: { seq: resumed.after } } : { skip };
+    const page = await this.reader.read(
+      query,
+      { position, count, total: resumed?.total },
+      encodingFor(request),
+    );
+    const content = contentOf(page);
+    const served = skip + content.itemsPerPage;
     // Clients stop on reaching totalResults, so it counts what this walk has had and has yet to get.
-    const totalResults = resumed ? offset.skip + page.remaining! : page.total;
-    return { ...contentOf(page), totalResults, startIndex };
-  }
-
-  private read(request: ScimRequest, query: ListQuery, position: Position, count: number): Promise<Page> {
-    return this.reader.read(query, {
-      position,
-      count,
-      current: request.grant,
-      encoding: encodingFor(request),
-    });
+    const total = resumed
+      ? Math.max(skip + page.remaining!, page.remaining === LOOKAHEAD ? page.total : 0)
+      : page.total;
+    if (remembered) {
+      await this.walks.advance(step, resumed, {
+        pageIndex: startIndex,
+        pageAfter: resumed?.after ?? (page.keys[0] ?? 1) - 1,
+        nextIndex: page.next ? served + 1 : null,
+        nextAfter: page.next?.seq ?? 0,
+        total,
+      });
+    }
+    if (count > 0) {
+      const place = skip === 0 ? 'first' : resumed ? 'later' : 'unknown';
+      this.syncs.note(query, { address: addressOf(request), place, served: page.next ? undefined : total });
+    }
+    return { ...content, totalResults: total, startIndex };
   }
 }

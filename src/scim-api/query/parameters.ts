@@ -12,6 +12,7 @@ export const PARAMETERS = {
   sortBy: 'The attribute to sort by',
   sortOrder: 'ascending or descending',
   groups: 'Only members of at least one of these groups',
+  asciiNames: 'true serves name.formatted, the home and the shell in ASCII',
   excludeInactiveUsers: 'true leaves disabled users out of members',
   includeVirtualUserGroups: 'Adds a private group for each member of these groups',
 } as const;
@@ -19,6 +20,8 @@ export const PARAMETERS = {
 export type ParameterName = keyof typeof PARAMETERS;
 
 const NAMES = new Map(Object.keys(PARAMETERS).map((name) => [name.toLowerCase(), name as ParameterName]));
+/** Some clients repeat these for each name. Joining them cannot change who is served. */
+const REPEATABLE: ParameterName[] = ['attributes', 'excludedAttributes'];
 const MAX_LIST_LENGTH = 500;
 
 function refusal(name: ParameterName, problem: string): BadQuery {
@@ -48,11 +51,13 @@ export class Parameters {
       const key = (decode(pair.slice(0, equals)) ?? '').trim().toLowerCase();
       const name = NAMES.get(key.split('[', 1)[0]!);
       if (!name) continue;
-      if (key.includes('[') || this.values.has(name)) throw refusal(name, 'must be given once, as one value');
+      const earlier = this.values.get(name);
+      if (key.includes('[') || (earlier !== undefined && !REPEATABLE.includes(name)))
+        throw refusal(name, 'must be given once, as one value');
       const value = decode(pair.slice(equals + 1));
       if (value === undefined || !isStorable(value))
         throw refusal(name, 'must be percent-encoded UTF-8, without NUL or piled-up combining marks');
-      this.values.set(name, value);
+      this.values.set(name, earlier === undefined ? value : `${earlier},${value}`);
     }
   }
 
@@ -83,6 +88,10 @@ export class Parameters {
     if (text === undefined) return undefined;
     if (/^[+-]?\d+$/.test(text.trim())) return Number(text);
     throw new BadQuery(scimType, `The parameter ${name} must be a whole number, not ${quoted(text)}.`);
+  }
+
+  flag(name: ParameterName): boolean {
+    return this.choice(name, ['true', 'false']) === 'true';
   }
 
   choice<Choice extends string>(name: ParameterName, choices: Choice[]): Choice | undefined {

@@ -1,20 +1,26 @@
-import type { Tenant } from '../../platform/access/caller.js';
 import { VERSION } from '../../platform/config/version.js';
+import type { Reader } from '../../platform/database/read-pool.js';
+import { SqlValues } from '../../platform/database/sql-values.js';
+import type { ScimGrant } from '../../scim-tokens/token-verifier.js';
+import { limitSql, namedGroupsSql, visibleSql } from '../../scim-tokens/visibility.js';
 import { JsonTemplate } from '../attributes/json-template.js';
 import { select } from '../attributes/selection.js';
+import { selectsKind } from '../filter/filter.js';
 import { parseFilter } from '../filter/filter-parser.js';
 import { filterSql } from '../filter/filter-sql.js';
 import { digest } from '../http/scim-document.js';
 import type { Parameters } from './parameters.js';
-import type { Reach, Scope } from './scope.js';
+import type { GroupSets, Scope } from './scope.js';
 import { parseSort, type Sort } from './sort.js';
-import { SqlValues } from '../../platform/database/sql-values.js';
 
 /** The beginning of a statement, and the values that it has so far. */
 export interface Prelude {
   prelude: string;
   sql: SqlValues;
 }
+
+/** `GroupSets` as read from the snapshot that the statement will run in. */
+export type KnownGroups = Record<keyof GroupSets, number[] | null>;
 
 /** Which resources there are, and how each is served: all that reading one by id needs. */
 export class ResourceQuery {
@@ -23,12 +29,12 @@ export class ResourceQuery {
   protected readonly selecting: [attributes: string[], excluded: string[]];
 
   constructor(
-    readonly tenant: Tenant,
+    readonly grant: ScimGrant,
     private readonly endpoint: string,
-    private readonly scope: Scope,
+    readonly scope: Scope,
     parameters: Parameters,
   ) {
-    this.values = [tenant.id, endpoint];
+    this.values = [grant.tenant.id, endpoint];
     this.selecting = [parameters.list('attributes'), parameters.list('excludedAttributes')];
   }
 
@@ -37,14 +43,29 @@ export class ResourceQuery {
     return new JsonTemplate(type, select(type, ...this.selecting), this.endpoint);
   }
 
+  /** In a statement of its own, so that the others are planned for the size of these very groups. */
+  async readGroups(reader: Reader): Promise<KnownGroups> {
+    const { groupNames } = this.scope;
+    const sql = new SqlValues([]);
+    const limit = limitSql(this.grant, sql);
+    const named = groupNames ? namedGroupsSql(this.grant.tenant, groupNames, sql) : null;
+    if (!limit && !named) return { limit, named } as KnownGroups;
+    const [groups] = await reader.query<KnownGroups>(
+      `SELECT to_json(${limit}::bigint[]) AS limit, to_json(${named}::bigint[]) AS named`,
+      sql.values,
+    );
+    return groups!;
+  }
+
   /** A WITH clause that defines `resources`. */
-  begin(reach: Reach, values: readonly unknown[] = this.values): Prelude {
+  begin(groups: KnownGroups, values: readonly unknown[] = this.values): Prelude {
     const sql = new SqlValues(values);
+    const limit = groups.limit && sql.add(groups.limit, 'bigint[]');
+    const named = groups.named && sql.add(groups.named, 'bigint[]');
     // PostgreSQL wants a type for every parameter, whether or not the rest uses it.
-    return {
-      prelude: `WITH declared AS (SELECT $1::integer, $2::text), ${this.scope.relations(sql, reach)}`,
-      sql,
-    };
+    const prelude = `WITH declared AS (SELECT $1::integer, $2::text, ${named}),
+      ${visibleSql(this.grant, sql, limit)}, ${this.scope.relations({ limit, named }, sql)}`;
+    return { prelude, sql };
   }
 }
 
@@ -57,30 +78,34 @@ export class ListQuery extends ResourceQuery {
   readonly shapeKey: string;
   /** The same for every page of a walk, on any instance. */
   readonly walkKey: string;
+  /** Whether walking it is a consumer's sync, rather than a lookup. */
+  readonly isSync: boolean;
   private readonly condition: string;
   private readonly conditionValues: unknown[];
 
-  constructor(tenant: Tenant, endpoint: string, scope: Scope, parameters: Parameters) {
-    super(tenant, endpoint, scope, parameters);
+  constructor(grant: ScimGrant, endpoint: string, scope: Scope, parameters: Parameters) {
+    super(grant, endpoint, scope, parameters);
     const { type } = scope;
     const filter = parameters.text('filter');
     const sql = new SqlValues(this.values);
-    this.condition = filter === undefined ? 'true' : filterSql(type, parseFilter(filter), sql);
+    const parsed = filter === undefined ? undefined : parseFilter(filter);
+    this.condition = parsed ? filterSql(type, parsed, sql) : 'true';
+    this.isSync = type.name === 'User' && (!parsed || selectsKind(parsed));
     this.conditionValues = sql.values;
     this.sort = parseSort(type, parameters);
 
-    const matching = [tenant.id, type.name, scope.key, filter];
+    const matching = [grant.tenant.id, grant.groupIds, type.name, scope.groupNames, scope.variant, filter];
     this.matchKey = digest(JSON.stringify([matching, endpoint]));
-    this.shapeKey = digest(JSON.stringify([VERSION, endpoint, scope.variant, this.selecting]));
+    this.shapeKey = digest(JSON.stringify([VERSION, endpoint, type.name, scope.variant, this.selecting]));
     this.walkKey = digest(
       JSON.stringify([matching, this.selecting, parameters.text('sortBy'), this.sort?.descending]),
     );
   }
 
   /** As `begin`, with the FROM and WHERE clauses that give the resources `r` which pass the filter. */
-  beginMatching(reach: Reach): Prelude & { matches: string } {
+  beginMatching(groups: KnownGroups): Prelude & { matches: string } {
     return {
-      ...this.begin(reach, this.conditionValues),
+      ...this.begin(groups, this.conditionValues),
       matches: `FROM resources r WHERE ${this.condition}`,
     };
   }

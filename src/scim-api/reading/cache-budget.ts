@@ -1,7 +1,7 @@
 import type { Settings } from '../../platform/config/settings.js';
 
 /** How SCIM_CACHE_MB is divided. */
-const SHARES = { lists: 1 / 4, runs: 5 / 8, ahead: 1 / 8 };
+const SHARES = { matches: 1 / 4, runs: 3 / 4 };
 /** Roughly what an entry's key and bookkeeping take. */
 const ENTRY_BYTES = 600;
 

@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { ReadPool } from '../../platform/database/read-pool.js';
-import type { DirectoryVersion } from '../../organizations/directory-version.js';
+import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
 import type { Encoding, Fragment } from '../http/fragment.js';
 import { GZIP, plainOf, textLength } from '../http/gzip.js';
-import type { Position, Slice } from './position.js';
 import type { ListQuery } from '../query/resource-query.js';
-import { MatchLists } from './match-lists.js';
+import { Matches } from './matches.js';
+import type { PageRequest, Slice } from './position.js';
 import { type Run, Runs } from './runs.js';
 import { readSortedSlice } from './sorted-slice.js';
 
@@ -13,52 +12,51 @@ const COMMA = GZIP.encode(Buffer.from(','));
 /** A longer page is inflated bit by bit as it is sent, so that it never stands whole in memory. */
 const MAX_INFLATED_AT_ONCE = 2 ** 22;
 
-export interface PageRequest {
-  position: Position;
-  count: number;
-  encoding: Encoding;
-  /** The directory's version, as read from the database together with this request's token. */
-  current: DirectoryVersion;
-}
-
 export interface Page extends Slice {
   resources: Fragment[];
   fingerprint: string;
 }
 
-async function pageOf(slice: Slice, runs: Run[], encoding: Encoding): Promise<Page> {
-  const deflated = runs.flatMap(({ fragments }, index) =>
-    index === 0 ? fragments! : [COMMA, ...fragments!],
-  );
-  const inflateNow = encoding !== GZIP && textLength(deflated) <= MAX_INFLATED_AT_ONCE;
-  const resources = inflateNow ? [{ bytes: await plainOf(deflated) }] : deflated;
-  return { ...slice, resources, fingerprint: runs.map(({ key }) => key).join() };
+interface Content {
+  slice: Slice;
+  runs: Run[];
 }
 
-/** Reads one page as of one version of the directory, which is never older than `current`. */
+/** Reads one page as of one version of the directory, which is never older than the request. */
 @Injectable()
 export class PageReader {
   constructor(
-    private readonly pool: ReadPool,
-    private readonly matches: MatchLists,
+    private readonly directory: DirectoryReader,
+    private readonly matches: Matches,
     private readonly runs: Runs,
   ) {}
 
-  async read(query: ListQuery, { position, count, encoding, current }: PageRequest): Promise<Page> {
-    const known = query.sort ? undefined : this.matches.known(query);
-    if (known?.at.history === current.history && known.at.version === current.version) {
-      const slice = known.slice(position, count);
-      const runs = this.runs.cut(query, slice);
-      if (runs.every(({ fragments }) => fragments)) return pageOf(slice, runs, encoding);
-    }
-    const { slice, runs } = await this.pool.snapshot(async (reader) => {
+  async read(query: ListQuery, request: PageRequest, encoding: Encoding): Promise<Page> {
+    const { slice, runs } = this.fromCache(query, request) ?? (await this.fromDatabase(query, request));
+    const deflated = runs.flatMap(({ fragments }, index) =>
+      index === 0 ? fragments! : [COMMA, ...fragments!],
+    );
+    const inflateNow = encoding !== GZIP && textLength(deflated) <= MAX_INFLATED_AT_ONCE;
+    const resources = inflateNow ? [{ bytes: await plainOf(deflated) }] : deflated;
+    return { ...slice, resources, fingerprint: runs.map(({ key }) => key).join() };
+  }
+
+  private fromCache(query: ListQuery, request: PageRequest): Content | undefined {
+    const { version } = query.grant;
+    const slice = query.sort ? undefined : this.matches.cached(query, request, version);
+    const runs = slice && this.runs.cut(query, slice, version);
+    return slice && runs?.every(({ fragments }) => fragments) ? { slice, runs } : undefined;
+  }
+
+  private fromDatabase(query: ListQuery, request: PageRequest): Promise<Content> {
+    return this.directory.read(query.grant, async (reader, version) => {
+      const groups = await query.readGroups(reader);
       const slice = query.sort
-        ? await readSortedSlice(query, query.sort, position, count, reader)
-        : (await this.matches.refresh(query, known, reader)).slice(position, count);
-      const runs = this.runs.cut(query, slice);
-      await this.runs.fill(query, runs, reader);
+        ? await readSortedSlice(query, query.sort, request, groups, reader)
+        : await this.matches.read(query, request, version, groups, reader);
+      const runs = this.runs.cut(query, slice, version);
+      await this.runs.fill(query, runs, groups, reader);
       return { slice, runs };
     });
-    return pageOf(slice, runs, encoding);
   }
 }

@@ -1,7 +1,7 @@
 import type { Reader } from '../../platform/database/read-pool.js';
 import type { Columns, Fields, Output } from '../attributes/json-template.js';
 import { CHUNK_LENGTH } from '../http/fragment.js';
-import type { ResourceQuery } from '../query/resource-query.js';
+import type { KnownGroups, ResourceQuery } from '../query/resource-query.js';
 
 // Rows travel as one text: building the JSON in SQL takes PostgreSQL more than twice as long.
 // Stored text holds no control characters, so these two can separate it.
@@ -56,9 +56,14 @@ class Table {
 export type WriteJson = <Chunk>(seqs: number[], encode: (plain: Buffer) => Chunk) => Chunk[];
 
 /** Reads the resources in one statement, and returns the means to write any of them. */
-export async function readJson(query: ResourceQuery, seqs: number[], reader: Reader): Promise<WriteJson> {
+export async function readJson(
+  query: ResourceQuery,
+  seqs: number[],
+  groups: KnownGroups,
+  reader: Reader,
+): Promise<WriteJson> {
   const template = query.template();
-  const { prelude, sql } = query.begin('few');
+  const { prelude, sql } = query.begin(groups);
   const keys = sql.add(seqs, 'bigint[]');
   const wanted = [template.own, ...template.lists];
   const [texts] = await reader.query<Record<number, string | null>>(

@@ -1,10 +1,12 @@
+import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { type DirectoryVersion, schemaStateOf } from '../../organizations/directory-version.js';
 import { Settings } from '../../platform/config/settings.js';
 import type { Reader } from '../../platform/database/read-pool.js';
 import { type Deflated, GZIP } from '../http/gzip.js';
 import type { Slice } from './position.js';
-import type { ListQuery } from '../query/resource-query.js';
+import type { KnownGroups, ListQuery } from '../query/resource-query.js';
 import { cacheBudget } from './cache-budget.js';
 import { readJson } from './read-json.js';
 
@@ -14,7 +16,7 @@ const RUN_BITS = 5;
 /** Neighbouring resources of a page, which are read, deflated and cached together. */
 export interface Run {
   seqs: number[];
-  /** Names the content: any change gives a resource a version later than all the others'. */
+  /** Names the content, by the random revision of each resource. */
   key: string;
   fragments: Deflated[] | undefined;
 }
@@ -30,7 +32,7 @@ function bytesOf(fragments: Deflated[]): number {
 }
 
 /**
- * Served JSON, cached under keys that name its versions, so that an entry is never stale, only unused.
+ * Served JSON, cached under keys that name its content, so that an entry is never stale, only unused.
  * It is kept deflated, which takes a sixth of the memory and is what clusters ask for.
  */
 @Injectable()
@@ -42,26 +44,33 @@ export class Runs {
   }
 
   /** The slice as runs, each with its fragments if they are cached. */
-  cut(query: ListQuery, { seqs, versions }: Slice): Run[] {
+  cut({ shapeKey }: ListQuery, { keys }: Slice, version: DirectoryVersion): Run[] {
+    const prefix = `${shapeKey} ${schemaStateOf(version)} `;
     const runs: Run[] = [];
-    let start = 0;
-    seqs.forEach((seq, index) => {
-      if (!endsRun(seq) && index < seqs.length - 1) return;
-      const members = seqs.slice(start, index + 1);
-      const key = `${query.shapeKey} ${Math.max(...versions.slice(start, index + 1))} ${members.join()}`;
-      runs.push({ seqs: members, key, fragments: this.cache.get(key) });
-      start = index + 1;
-    });
+    let seqs: number[] = [];
+    for (let end = 2; end <= keys.length; end += 2) {
+      seqs.push(keys[end - 2]!);
+      if (!endsRun(keys[end - 2]!) && end < keys.length) continue;
+      const bytes = new Uint8Array(
+        keys.buffer,
+        keys.byteOffset + 8 * end - 16 * seqs.length,
+        16 * seqs.length,
+      );
+      const key = prefix + hash('sha256', bytes, 'base64');
+      runs.push({ seqs, key, fragments: this.cache.get(key) });
+      seqs = [];
+    }
     return runs;
   }
 
   /** Reads what is missing in one statement. The reader's snapshot must be the one that the slice is of. */
-  async fill(query: ListQuery, runs: Run[], reader: Reader): Promise<void> {
+  async fill(query: ListQuery, runs: Run[], groups: KnownGroups, reader: Reader): Promise<void> {
     const missing = runs.filter(({ fragments }) => !fragments);
     if (missing.length === 0) return;
     const write = await readJson(
       query,
       missing.flatMap(({ seqs }) => seqs),
+      groups,
       reader,
     );
     for (const run of missing) {

@@ -1,9 +1,9 @@
 import type { Reader } from '../../platform/database/read-pool.js';
-import { VERSION_SQL } from '../attributes/common-attributes.js';
-import type { Mark, Position, Slice } from './position.js';
-import type { ListQuery } from '../query/resource-query.js';
+import type { KnownGroups, ListQuery } from '../query/resource-query.js';
 import type { Sort } from '../query/sort.js';
 import type { SqlValues } from '../../platform/database/sql-values.js';
+import { countMatches } from './matches.js';
+import type { Mark, PageRequest, Slice } from './position.js';
 
 /** Absent values come last, and descending order is the exact reverse. */
 function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql: SqlValues): string {
@@ -18,19 +18,15 @@ function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql
 export async function readSortedSlice(
   query: ListQuery,
   sort: Sort,
-  position: Position,
-  count: number,
+  { position, count }: PageRequest,
+  groups: KnownGroups,
   reader: Reader,
 ): Promise<Slice> {
-  const { prelude, matches, sql } = query.beginMatching('all');
-  const [counted] = await reader.query<{ count: number }>(
-    `${prelude} SELECT count(*) ${matches}`,
-    sql.values,
-  );
+  const { prelude, matches, sql } = query.beginMatching(groups);
   const direction = sort.descending ? 'DESC' : 'ASC';
-  const rows = await reader.query<Mark & { version: number }>(
-    `${prelude} SELECT seq, version, to_json(key) #>> '{}' AS key FROM (
-       SELECT r.seq, ${VERSION_SQL} AS version, ${sort.keySql} AS key
+  const rows = await reader.query<Mark & { revision: number }>(
+    `${prelude} SELECT seq, revision, to_json(key) #>> '{}' AS key FROM (
+       SELECT r.seq, r.revision, ${sort.keySql} AS key
        ${matches} ${'after' in position ? `AND ${afterSql(sort, position.after, sql)}` : ''}
        ORDER BY 3 ${direction}, 1 ${direction}
        OFFSET ${sql.add('skip' in position ? position.skip : 0, 'bigint')} LIMIT ${count + 1}) page
@@ -40,9 +36,8 @@ export async function readSortedSlice(
   const page = rows.slice(0, count);
   const last = rows.length > count ? page.at(-1) : undefined;
   return {
-    seqs: page.map(({ seq }) => seq),
-    versions: page.map(({ version }) => version),
-    total: counted!.count,
+    keys: Float64Array.from(page.flatMap(({ seq, revision }) => [seq, revision])),
+    total: await countMatches(query, groups, reader),
     next: last && { seq: last.seq, key: last.key },
   };
 }

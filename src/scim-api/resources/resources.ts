@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../platform/config/settings.js';
-import { ReadPool } from '../../platform/database/read-pool.js';
 import { NotFound } from '../../platform/errors/domain-errors.js';
 import { originOf } from '../../platform/http/origin.js';
 import { scimEndpoint } from '../../organizations/scim-endpoint.js';
+import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
+import type { Visibility } from '../../scim-tokens/visibility.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { isUuid } from '../../platform/text/uuid.js';
-import { etagOf, VERSION_SQL } from '../attributes/common-attributes.js';
+import { ETAG_SQL } from '../attributes/common-attributes.js';
 import { encodingFor } from '../http/encoding.js';
 import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
 import { Pager } from '../paging/pager.js';
@@ -15,7 +16,7 @@ import { ListQuery, ResourceQuery } from '../query/resource-query.js';
 import type { Scope } from '../query/scope.js';
 import { readJson } from '../reading/read-json.js';
 
-type ScopeOf = (parameters: Parameters, id?: string) => Scope;
+type ScopeOf = (parameters: Parameters, visibility: Visibility, id?: string) => Scope;
 
 export function endpointOf(request: ScimRequest, settings: Settings): string {
   return scimEndpoint(request.grant.tenant, originOf(request, settings));
@@ -26,16 +27,17 @@ export function endpointOf(request: ScimRequest, settings: Settings): string {
 export class Resources {
   constructor(
     private readonly pager: Pager,
-    private readonly pool: ReadPool,
+    private readonly directory: DirectoryReader,
     private readonly settings: Settings,
   ) {}
 
   list(request: ScimRequest, scopeOf: ScopeOf): Promise<ResourcePage> {
-    const parameters = new Parameters(request.url);
+    const { grant, url } = request;
+    const parameters = new Parameters(url);
     const query = new ListQuery(
-      request.grant.tenant,
+      grant,
       endpointOf(request, this.settings),
-      scopeOf(parameters),
+      scopeOf(parameters, grant),
       parameters,
     );
     return this.pager.page(request, query, parameters);
@@ -44,21 +46,21 @@ export class Resources {
   async one(request: ScimRequest, scopeOf: ScopeOf, id: string): Promise<ScimDocument> {
     const notFound = (): NotFound => new NotFound('There is no resource with this id.');
     if (!isUuid(id)) throw notFound();
-    const parameters = new Parameters(request.url);
-    const query = new ResourceQuery(
-      request.grant.tenant,
-      endpointOf(request, this.settings),
-      scopeOf(parameters, id),
-      parameters,
-    );
-    const { prelude, sql } = query.begin('few');
-    const statement = `${prelude} SELECT seq, ${VERSION_SQL} AS version
-      FROM resources r WHERE id = ${sql.add(id, 'uuid')}`;
-    return this.pool.snapshot(async (reader) => {
-      const [found] = await reader.query<{ seq: number; version: number }>(statement, sql.values);
+    const { grant, url } = request;
+    const parameters = new Parameters(url);
+    const endpoint = endpointOf(request, this.settings);
+    const query = new ResourceQuery(grant, endpoint, scopeOf(parameters, grant, id), parameters);
+    return this.directory.read(grant, async (reader) => {
+      const groups = await query.readGroups(reader);
+      const { prelude, sql } = query.begin(groups);
+      const [found] = await reader.query<{ seq: number; etag: string }>(
+        `${prelude} SELECT seq, ${ETAG_SQL} AS etag FROM resources r WHERE id = ${sql.add(id, 'uuid')}`,
+        sql.values,
+      );
       if (!found) throw notFound();
-      const write = await readJson(query, [found.seq], reader);
-      return { parts: write([found.seq], encodingFor(request).encode), etag: etagOf(found.version) };
+      const write = await readJson(query, [found.seq], groups, reader);
+      const parts = write([found.seq], encodingFor(request).encode);
+      return { parts, etag: found.etag, location: `${endpoint}${query.scope.type.path}/${id.toLowerCase()}` };
     });
   }
 }

@@ -14,13 +14,13 @@ export class ScimUsersController {
 
   @Get('Users')
   @UseInterceptors(ListResponseInterceptor)
-  @ApiResourceList(USER, 'groups')
+  @ApiResourceList(USER, 'groups', 'asciiNames')
   list(@Req() request: ScimRequest): Promise<ResourcePage> {
     return this.resources.list(request, userScope);
   }
 
   @Get('Users/:id')
-  @ApiResource(USER, 'groups')
+  @ApiResource(USER, 'groups', 'asciiNames')
   get(@Req() request: ScimRequest, @Param('id') id: string): Promise<ScimDocument> {
     return this.resources.one(request, userScope, id);
   }

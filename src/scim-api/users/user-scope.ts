@@ -1,14 +1,16 @@
+import { memberOfSql } from '../../scim-tokens/visibility.js';
 import type { Parameters } from '../query/parameters.js';
-import { memberOfSql, type Scope } from '../query/scope.js';
-import { USER } from './user-type.js';
+import type { Scope } from '../query/scope.js';
+import { ASCII_USER, USER } from './user-type.js';
 
+/** A visible user's groups are all visible, so every token is served the same JSON. */
 export function userScope(parameters: Parameters): Scope {
-  const groups = parameters.groupNames('groups');
+  const ascii = parameters.flag('asciiNames');
   return {
-    type: USER,
-    key: JSON.stringify(groups ?? null),
-    variant: '',
-    relations: (sql, reach) => `resources AS NOT MATERIALIZED (
-      SELECT * FROM users u WHERE organization_id = $1 AND ${groups ? memberOfSql('u', groups, sql, reach) : 'true'})`,
+    type: ascii ? ASCII_USER : USER,
+    groupNames: parameters.groupNames('groups'),
+    variant: String(ascii),
+    relations: ({ named }) => `resources AS NOT MATERIALIZED (
+      SELECT * FROM visible_users u WHERE ${named ? memberOfSql('u.seq', named) : 'true'})`,
   };
 }

@@ -1,4 +1,5 @@
 import { USER_EXTENSION } from '../../organizations/scim-endpoint.js';
+import { asciiName, asciiPath } from '../../posix/ascii-fields.js';
 import type { Attribute, ResourceType } from '../attributes/attribute.js';
 import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.js';
 
@@ -114,4 +115,25 @@ export const USER: ResourceType = {
     description: "A user's POSIX identity and SSH keys.",
     attributes: POSIX.map((attribute) => ({ ...attribute, returned: 'request' })),
   },
+};
+
+const TO_ASCII: Record<string, Attribute['convert']> = {
+  formatted: asciiName,
+  sunkLoginShell: asciiPath,
+  sunkPreferredHomeDirectory: asciiPath,
+};
+
+function inAscii(attribute: Attribute): Attribute {
+  return {
+    ...attribute,
+    convert: TO_ASCII[attribute.name],
+    subAttributes: attribute.subAttributes?.map(inAscii),
+  };
+}
+
+/** As `USER`, with all that goes into a passwd line in ASCII. */
+export const ASCII_USER: ResourceType = {
+  ...USER,
+  schema: { ...USER.schema, attributes: USER.schema.attributes.map(inAscii) },
+  extension: { ...USER.extension, attributes: USER.extension.attributes.map(inAscii) },
 };

@@ -10,6 +10,7 @@ DROP FUNCTION record_removal;
 DROP TABLE removals;
 
 ALTER TABLE organizations ADD version bigint NOT NULL DEFAULT 0;
+ALTER TABLE scim_walks ADD total integer NOT NULL DEFAULT 0;
 ALTER TABLE scim_tokens ADD group_ids uuid[];
 ALTER TABLE groups ADD former_names text[] NOT NULL DEFAULT '{}';
 CREATE INDEX groups_renamed ON groups (seq, organization_id) WHERE former_names <> '{}';
