@@ -1,3 +1,4 @@
+import { hashToken } from '../../src/platform/access/secret-token.js';
 import { ADMIN, signIn } from '../support/organization.js';
 import { startInstance, useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
@@ -65,10 +66,9 @@ test('a deep link, and later an expired session, lead through sign-in and back',
   await tab.sees('Nothing matches.');
   expect(tab.path).toBe(path);
 
-  await context.database.sql(
-    `UPDATE sessions SET expire = now() - interval '1 hour' WHERE strpos($1, sid) = 0`,
-    [decodeURIComponent(context.admin.cookie!)],
-  );
+  await context.database.sql(`UPDATE sessions SET expire = now() - interval '1 hour' WHERE sid <> $1`, [
+    hashToken(context.admin.cookie!.split('=')[1]!),
+  ]);
   await tab.follow('Audit log');
   await tab.sees('Your session has ended');
   await tab.signIn(ADMIN.username, ADMIN.password);

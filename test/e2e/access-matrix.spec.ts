@@ -1,5 +1,7 @@
-import { Controller, Get, Module } from '@nestjs/common';
+import { Controller, Get, Module, type NestInterceptor } from '@nestjs/common';
+import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Database } from '../../src/index.js';
+import { keyClient } from '../support/credentials.js';
 import { Client, type Headers } from '../support/http.js';
 import { ADMIN, signIn, type TestOrganization } from '../support/organization.js';
 import { bodyFor, fillPath, headersFor, parametersFor, routesOf } from '../support/routes.js';
@@ -12,28 +14,36 @@ const CALLERS = [
   'admin',
   'other admin',
   'platform admin',
+  'admin who must enrol',
   'SCIM token',
+  'limited SCIM token',
   'other SCIM token',
   'metrics token',
 ] as const;
 type Caller = (typeof CALLERS)[number];
 
+/** A key gets what its owner gets, except where the matrix says `COOKIE_ONLY`. */
+const KEY_OWNERS: Caller[] = ['member named in the path', 'admin', 'other admin', 'platform admin'];
+const COOKIE_ONLY = true;
+
 /** What each caller gets, in the order above; `OK` stands for the route's own answer. */
 const OK = 0;
 // prettier-ignore
 const AUDIENCES = {
-  everyone:      [OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK],
-  signedIn:      [401, OK,  OK,  OK,  OK,  OK,  401, 401, 401],
-  anyAdmin:      [401, 403, 403, OK,  OK,  OK,  401, 401, 401],
-  adminOrSelf:   [401, 403, OK,  OK,  404, OK,  401, 401, 401],
-  admin:         [401, 403, 403, OK,  404, OK,  401, 401, 401],
-  platformAdmin: [401, 403, 403, 403, 403, OK,  401, 401, 401],
-  scimToken:     [401, 401, 401, 401, 401, 401, OK,  401, 401],
-  metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, OK],
-  noOne:         [403, 403, 403, 403, 403, 403, 403, 403, 403],
+  everyone:      [OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK],
+  enrolling:     [401, OK,  OK,  OK,  OK,  OK,  OK,  401, 401, 401, 401],
+  signedIn:      [401, OK,  OK,  OK,  OK,  OK,  403, 401, 401, 401, 401],
+  anyAdmin:      [401, 403, 403, OK,  OK,  OK,  403, 401, 401, 401, 401],
+  adminOrSelf:   [401, 403, OK,  OK,  404, OK,  403, 401, 401, 401, 401],
+  admin:         [401, 403, 403, OK,  404, OK,  403, 401, 401, 401, 401],
+  platformAdmin: [401, 403, 403, 403, 403, OK,  403, 401, 401, 401, 401],
+  scimToken:     [401, 401, 401, 401, 401, 401, 401, OK,  OK,  401, 401],
+  wholeToken:    [401, 401, 401, 401, 401, 401, 401, OK,  404, 401, 401],
+  metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK],
+  noOne:         [403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403],
 };
 
-const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number][] = [
+const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, cookieOnly?: boolean][] = [
   ['GET /healthz', 'everyone', 200],
   ['GET /readyz', 'everyone', 200],
   ['GET /metrics', 'metricsToken', 200],
@@ -45,6 +55,7 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number][
   ['GET /setup', 'everyone', 200],
   ['GET /invitation', 'everyone', 200],
   ['GET /profile', 'everyone', 200],
+  ['GET /platform-admins', 'everyone', 200],
   ['GET /audit', 'everyone', 200],
   ['GET /organizations', 'everyone', 200],
   ['GET /organizations/*page', 'everyone', 200],
@@ -56,9 +67,20 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number][
   ['POST /api/invitation/inspect', 'everyone', 400],
   ['POST /api/invitation/accept', 'everyone', 400],
   ['POST /api/session', 'everyone', 400],
-  ['GET /api/session', 'signedIn', 200],
-  ['DELETE /api/session', 'signedIn', 204],
-  ['PUT /api/session/password', 'signedIn', 204],
+  ['GET /api/session', 'enrolling', 200],
+  ['DELETE /api/session', 'enrolling', 204, COOKIE_ONLY],
+  ['GET /api/session/totp', 'enrolling', 200, COOKIE_ONLY],
+  ['POST /api/session/totp', 'enrolling', 201, COOKIE_ONLY],
+  ['POST /api/session/totp/disable', 'enrolling', 204, COOKIE_ONLY],
+  ['PUT /api/session/password', 'signedIn', 204, COOKIE_ONLY],
+  ['GET /api/apikeys', 'signedIn', 200],
+  ['POST /api/apikeys', 'signedIn', 200, COOKIE_ONLY],
+  ['DELETE /api/apikeys/:title', 'signedIn', 204],
+
+  ['GET /api/platform-admins', 'platformAdmin', 200, COOKIE_ONLY],
+  ['POST /api/platform-admins', 'platformAdmin', 201, COOKIE_ONLY],
+  ['POST /api/platform-admins/:adminId/invitation', 'platformAdmin', 201, COOKIE_ONLY],
+  ['DELETE /api/platform-admins/:adminId', 'platformAdmin', 204, COOKIE_ONLY],
 
   ['GET /api/audit', 'platformAdmin', 200],
   ['GET /api/organizations', 'anyAdmin', 200],
@@ -71,8 +93,11 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number][
   ['GET ~/scim', 'admin', 200],
   ['PUT ~/scim', 'admin', 200],
   ['GET ~/scim-tokens', 'admin', 200],
-  ['POST ~/scim-tokens', 'admin', 200],
+  ['POST ~/scim-tokens', 'admin', 200, COOKIE_ONLY],
   ['DELETE ~/scim-tokens/:tokenId', 'admin', 204],
+  ['GET ~/policies', 'admin', 200, COOKIE_ONLY],
+  ['POST ~/policies/:policy', 'admin', 200, COOKIE_ONLY],
+  ['DELETE ~/policies/:policy', 'admin', 204, COOKIE_ONLY],
 
   ['GET ~/users', 'admin', 200],
   ['POST ~/users', 'admin', 201],
@@ -80,6 +105,8 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number][
   ['PATCH ~/users/:userId', 'admin', 200],
   ['DELETE ~/users/:userId', 'admin', 204],
   ['POST ~/users/:userId/invitation', 'admin', 201],
+  ['GET ~/users/:userId/totp', 'admin', 200],
+  ['DELETE ~/users/:userId/totp', 'admin', 204, COOKIE_ONLY],
   ['GET ~/users/:userId/groups', 'adminOrSelf', 200],
   ['GET ~/users/:userId/ssh-keys', 'adminOrSelf', 200],
   ['POST ~/users/:userId/ssh-keys', 'adminOrSelf', 201],
@@ -100,9 +127,9 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number][
   ['GET ~/scim/v2/Schemas', 'scimToken', 200],
   ['GET ~/scim/v2/Schemas/:urn', 'scimToken', 200],
   ['GET ~/scim/v2/Users', 'scimToken', 200],
-  ['GET ~/scim/v2/Users/:id', 'scimToken', 200],
+  ['GET ~/scim/v2/Users/:id', 'wholeToken', 200],
   ['GET ~/scim/v2/Groups', 'scimToken', 200],
-  ['GET ~/scim/v2/Groups/:id', 'scimToken', 200],
+  ['GET ~/scim/v2/Groups/:id', 'wholeToken', 200],
   ['ALL ~/scim/v2', 'scimToken', 501],
   ['ALL ~/scim/v2/*path', 'scimToken', 501],
 ];
@@ -115,22 +142,34 @@ class ForgetfulController {
   }
 }
 
-@Module({ controllers: [ForgetfulController] })
+/** Runs between the guard and the handler, where a slow upload would leave time for anything. */
+let meanwhile: (() => Promise<unknown>) | undefined;
+const interceptor: NestInterceptor = { intercept: async (_, next) => (await meanwhile?.(), next.handle()) };
+
+@Module({
+  controllers: [ForgetfulController],
+  providers: [{ provide: APP_INTERCEPTOR, useValue: interceptor }],
+})
 class ForgetfulModule {}
 
 const METRICS_TOKEN = 'the-token-for-metrics';
 const context = useServer({ METRICS_TOKEN }, { modules: [ForgetfulModule] });
 let org: TestOrganization;
 let other: TestOrganization;
+let strict: TestOrganization;
 let self: { id: string };
 let clients: Record<Caller, Client>;
+const keys = new Map<Caller, Client>();
 
 beforeAll(async () => {
-  [org, other] = [await context.createOrganization(), await context.createOrganization()];
+  const create = context.createOrganization;
+  [org, other, strict] = [await create(), await create(), await create()];
   self = await org.addUser('self');
+  await strict.ok('POST', '/policies/enforce-mfa', true);
   const person = async (home: TestOrganization, role: string) =>
     home.signInAs(await home.addUser(role, { role }), ADMIN.password);
   const bearer = (token: string) => new Client(context.url, { authorization: `Bearer ${token}` });
+  const groups = [(await org.addGroup('limit')).id];
   clients = {
     nobody: new Client(context.url),
     member: await person(org, 'member'),
@@ -138,30 +177,51 @@ beforeAll(async () => {
     admin: await person(org, 'admin'),
     'other admin': await person(other, 'admin'),
     'platform admin': context.admin,
+    'admin who must enrol': await person(strict, 'admin'),
     'SCIM token': bearer(org.token),
+    'limited SCIM token': bearer((await org.ok('POST', '/scim-tokens', { name: 'limited', groups })).token),
     'other SCIM token': bearer(other.token),
     'metrics token': bearer(METRICS_TOKEN),
   };
+  for (const owner of KEY_OWNERS) keys.set(owner, await keyClient(clients[owner]));
 });
 
-const recordCount = async () =>
-  (await context.server.app.get(Database).manager.query('SELECT count(*) FROM audit_events'))[0].count;
+const sql = (text: string) => context.server.app.get(Database).manager.query(text);
+const recordCount = async () => (await sql('SELECT count(*) FROM audit_events'))[0].count;
 
-/** Calls a route on things of `org` that are made for this call, through the path of `via`. */
-async function call(route: string, caller: Caller, via = org, headers: Headers = {}) {
+interface Variation {
+  /** The organization in the path, if not the one that the ids are of. */
+  via?: TestOrganization;
+  headers?: Headers;
+  byKey?: boolean;
+  afterGuard?: typeof meanwhile;
+}
+
+/** Calls a route on things that are made for this call. */
+async function call(route: string, caller: Caller, { via, headers, byKey, afterGuard }: Variation = {}) {
   const [method, pattern] = route.replace(/^ALL/, 'POST').split(' ') as [string, string];
-  const values = await parametersFor(pattern, org, caller === 'member named in the path' ? self : undefined);
+  const home = caller === 'admin who must enrol' ? strict : org;
+  const holder = caller === 'member' || keys.has(caller) ? clients[caller] : undefined;
+  const values = await parametersFor(
+    pattern,
+    home,
+    caller === 'member named in the path' ? self : undefined,
+    holder,
+  );
   const body = bodyFor(route, ADMIN.password);
-  const client = clients[caller];
+  const client = byKey ? keys.get(caller)! : clients[caller];
   const who = route === 'DELETE /api/session' && (await client.get('/api/session')).body;
 
   const before = await recordCount();
-  const { status } = await client.send(method, fillPath(pattern, via.name, values), body, {
+  meanwhile = afterGuard;
+  const { status } = await client.send(method, fillPath(pattern, (via ?? home).name, values), body, {
     ...headersFor(body),
     ...headers,
   });
+  meanwhile = undefined;
   if (status >= 400) expect(await recordCount()).toBe(before);
 
+  if (route === 'POST /api/session/totp') await sql('DELETE FROM second_factors');
   if (who && status === 204) {
     const { username, organization } = who;
     client.cookie = (await signIn(context.url, { ...ADMIN, username, organization })).cookie;
@@ -173,11 +233,17 @@ test('the matrix lists exactly the routes of the running app', () => {
   expect(routesOf(context.server.app).sort()).toEqual(MATRIX.map(([route]) => route).sort());
 });
 
-test.each(MATRIX)('%s is for: %s', async (route, audience, status) => {
+test.each(MATRIX)('%s is for: %s', async (...[route, audience, status, cookieOnly]) => {
   const [got, wanted]: Record<string, number>[] = [{}, {}];
   for (const [index, caller] of CALLERS.entries()) {
+    const refusal = AUDIENCES[audience][index];
     got![caller] = await call(route, caller);
-    wanted![caller] = AUDIENCES[audience][index] || status;
+    wanted![caller] = refusal || status;
+    if (!keys.has(caller)) continue;
+    // Routes that take no credential ask everyone for an Origin.
+    const headers = { origin: audience === 'everyone' ? context.url : undefined };
+    got![`key of ${caller}`] = await call(route, caller, { byKey: true, headers });
+    wanted![`key of ${caller}`] = refusal || (cookieOnly ? 403 : status);
   }
   expect(got).toEqual(wanted);
 });
@@ -188,19 +254,31 @@ test('a route that declares no rule says why it is refused', async () => {
 
 const routes = MATRIX.map(([route]) => route);
 
-test.each(routes.filter((route) => /^(POST|PUT|PATCH|DELETE)/.test(route)))(
-  '%s needs our Origin',
-  async (route) => {
-    for (const origin of [undefined, 'https://elsewhere.example']) {
-      expect(await call(route, 'platform admin', org, { origin })).toBe(403);
-    }
-  },
-);
+const changing = MATRIX.filter(([route]) => /^(POST|PUT|PATCH|DELETE)/.test(route));
 
-test.each(routes.filter((route) => /:(\w+Id|id)/.test(route)))(
+test.each(changing.map(([route]) => route))('%s needs our Origin', async (route) => {
+  for (const origin of [undefined, 'https://elsewhere.example']) {
+    expect(await call(route, 'platform admin', { headers: { origin } })).toBe(403);
+  }
+});
+
+/** They change nothing that takes authority. */
+const HARMLESS = ['DELETE /api/session'];
+
+test.each(
+  changing.flatMap(([route, audience]) => (audience === 'everyone' || HARMLESS.includes(route) ? [] : route)),
+)('%s checks its caller again when it makes the change', async (route) => {
+  const afterGuard = () => sql('UPDATE sessions SET expire = now()');
+  const status = await call(route, 'platform admin', { afterGuard });
+  await sql(`UPDATE sessions SET expire = now() + interval '1 hour'`);
+  expect(status).toBe(401);
+});
+
+test.each(routes.filter((route) => /~.*:(\w+Id|id)/.test(route)))(
   "%s does not find another organization's ids",
   async (route) => {
-    expect(await call(route, route.includes('/v2/') ? 'other SCIM token' : 'other admin', other)).toBe(404);
+    const caller = route.includes('/v2/') ? 'other SCIM token' : 'other admin';
+    expect(await call(route, caller, { via: other })).toBe(404);
   },
 );
 

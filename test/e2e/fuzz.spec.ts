@@ -159,8 +159,9 @@ const inHeader: Damage = fc
       '',
       'application/json; charset=',
       'rollcall_session=',
-      'rollcall_session=s:',
       'Bearer rollcall_scim_',
+      'Bearer rollcall_key_',
+      'Basic ',
     ),
     escaped,
   )
@@ -208,13 +209,14 @@ test(
       const [method, pattern] = route.replace(/^ALL/, 'GET').split(' ') as [string, string];
       const org = await context.createOrganization();
       const values = await parametersFor(pattern, org);
-      // Signing out ends a session, so that route gets one to spare.
-      const { cookie } =
-        route === 'DELETE /api/session' ? await org.signInAs(await org.addUser('spare')) : context.admin;
-      const client = new Client(context.url, { cookie, authorization: `Bearer ${org.token}` });
+      const client = new Client(context.url, { authorization: `Bearer ${org.token}` });
+      // These routes end sessions, so they get one to spare.
+      ({ cookie: client.cookie } = /^(DELETE \/api\/session|POST \/api\/session\/totp)/.test(route)
+        ? await org.signInAs(await org.addUser('spare'), ADMIN.password)
+        : context.admin);
       for (const place of placesIn(method, pattern, document)) {
         // Throttled, an attempt would not get as far as the password.
-        if (route in BODIES) await context.database.sql('DELETE FROM sign_in_attempts');
+        if (route.includes(' /api/session')) await context.database.sql('DELETE FROM sign_in_attempts');
         for (const damage of fc.sample(place, { seed: ++seed, numRuns: RUNS })) {
           const body = BODIES[route] ?? bodyFor(route, ADMIN.password);
           const sound = { organization: org.name, values, query: '', body, headers: {} };

@@ -1,8 +1,8 @@
 import { Housekeeping } from '../../src/platform/database/housekeeping.js';
-import { everythingStored } from '../support/database.js';
+import { createDatabase, everythingStored } from '../support/database.js';
 import { Client, type Headers } from '../support/http.js';
 import { ADMIN, signIn, type TestOrganization } from '../support/organization.js';
-import { useServer } from '../support/server.js';
+import { startInstance, useServer } from '../support/server.js';
 
 const PASSWORD = 'a user password';
 
@@ -257,4 +257,38 @@ describe('guessing', () => {
     );
     expect(answers.filter(({ status }) => status === 429)).toHaveLength(1);
   });
+});
+
+test('the audit log keeps the latest 20 failures of each account, and of unknown names', async () => {
+  await attempt({ password: 'wrong' });
+  const guess = (index: number) => attempt({ username: `unknown${index}` }, `192.0.2.${100 + index}`);
+  await Promise.all(Array.from({ length: 25 }, (_, index) => guess(index)));
+  await guess(99);
+  const { items } = await org.ok('GET', '/audit?action=session.sign-in-failed');
+  expect(items.map(({ target }: any) => target?.name)).toEqual([...Array(20), 'Ada']);
+  expect(items[0].actor.address).toBe('192.0.2.199');
+});
+
+test('two installations on one host name leave each other signed in', async () => {
+  const database = await createDatabase();
+  const second = await startInstance(database.url);
+  // As a browser keeps cookies: by name, whatever the port.
+  const jar = new Map<string, string>();
+  async function visit(origin: string, method: string, body?: object) {
+    const cookie = [...jar.values()].join('; ');
+    const { status, headers } = await new Client(origin, { cookie }).send(method, '/api/session', body);
+    for (const line of headers['set-cookie'] ?? []) jar.set(line.split('=')[0]!, line.split(';')[0]!);
+    return status;
+  }
+  const both = async () => [await visit(context.url, 'GET'), await visit(second.url, 'GET')];
+  try {
+    for (const origin of [context.url, second.url]) await visit(origin, 'POST', ADMIN);
+    expect(await both()).toEqual([200, 200]);
+    const plain = jar.get('rollcall_session');
+    await visit(context.url, 'DELETE');
+    expect([await both(), jar.get('rollcall_session')]).toEqual([[401, 200], plain]);
+  } finally {
+    await second.close();
+    await database.drop();
+  }
 });

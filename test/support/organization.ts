@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { tokenIn } from './credentials.js';
 import { Client, type Headers } from './http.js';
 
 export const USER_URN = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveUser';
@@ -67,6 +68,7 @@ export async function openOrganization(admin: Client, name: string) {
   return {
     name,
     path,
+    admin,
     token: token as string,
     tokenId: tokenId as string,
     scim: new ScimClient(admin.origin, name, token),
@@ -80,9 +82,9 @@ export async function openOrganization(admin: Client, name: string) {
     },
     /** Gives the user a password through an invitation, and returns their signed-in client. */
     async signInAs(user: { id: string }, password = 'a user password') {
-      const { url } = await ok('POST', `/users/${user.id}/invitation`);
+      const invitation = await ok('POST', `/users/${user.id}/invitation`);
       const client = new Client(admin.origin);
-      await client.ok('POST', '/api/invitation/accept', { token: new URL(url).hash.slice(1), password });
+      await client.ok('POST', '/api/invitation/accept', { token: tokenIn(invitation), password });
       return client;
     },
   };

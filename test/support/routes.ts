@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { INestApplication } from '@nestjs/common';
+import { codeOf, newSeed } from './credentials.js';
 import { type TestOrganization, USER_URN } from './organization.js';
 import { ed25519Key } from './ssh-keys.js';
 
@@ -22,8 +23,13 @@ export function openApiPath(pattern: string) {
   return pattern.replace('~', ORGANIZATION).replace(/:(\w+)/g, '{$1}');
 }
 
-/** Makes whatever the pattern's parameters name, and returns their values. */
-export async function parametersFor(pattern: string, org: TestOrganization, owner?: { id: string }) {
+/** Makes whatever the pattern's parameters name, and returns their values. An API key is made as `holder`. */
+export async function parametersFor(
+  pattern: string,
+  org: TestOrganization,
+  owner?: { id: string },
+  holder = org.admin,
+) {
   const values: Record<string, string> = {};
   const user = async () => (owner ??= await org.addUser(randomUUID()))!;
   const group = () => org.addGroup(randomUUID());
@@ -32,9 +38,11 @@ export async function parametersFor(pattern: string, org: TestOrganization, owne
     groupId: group,
     keyId: async () => org.ok('POST', `/users/${(await user()).id}/ssh-keys`, { key: ed25519Key() }),
     tokenId: () => org.ok('POST', '/scim-tokens', { name: randomUUID() }),
+    title: () => holder.ok('POST', '/api/apikeys', { title: randomUUID() }),
+    adminId: () => org.admin.ok('POST', '/api/platform-admins', { username: randomUUID() }),
     id: pattern.includes('/Groups/') ? group : user,
   };
-  const fixed: Record<string, string> = { name: 'User', urn: USER_URN };
+  const fixed: Record<string, string> = { name: 'User', urn: USER_URN, policy: 'max-removal-percent' };
   for (const [, name] of pattern.matchAll(/[:*](\w+)/g)) {
     values[name!] = (await makers[name!]?.())?.id ?? fixed[name!] ?? 'unknown';
   }
@@ -48,11 +56,16 @@ export function fillPath(pattern: string, organization: string, values: Record<s
 }
 
 /** A body that the route accepts, for the routes that need one and can be called again and again. */
-export function bodyFor(route: string, password: string): object | undefined {
-  const name = randomUUID();
+export function bodyFor(route: string, password: string): object | string | undefined {
+  const [name, secret] = [randomUUID(), newSeed()];
   return {
     'POST /api/organizations': { name },
     'PUT /api/session/password': { currentPassword: password, newPassword: password },
+    'POST /api/session/totp': { password, secret, code: codeOf(secret) },
+    'POST /api/session/totp/disable': { password, code: '' },
+    'POST /api/apikeys': { title: name },
+    'POST /api/platform-admins': { username: name },
+    'POST ~/policies/:policy': '100',
     'PUT ~/scim': { enabled: true },
     'POST ~/scim-tokens': { name },
     'POST ~/users': { userName: name },

@@ -1,5 +1,5 @@
-import { type CustomDecorator, SetMetadata, type Type } from '@nestjs/common';
-import { ApiSecurity } from '@nestjs/swagger';
+import { applyDecorators, SetMetadata, type Type } from '@nestjs/common';
+import { ApiExtension, ApiSecurity } from '@nestjs/swagger';
 
 export const ORGANIZATION_ROUTE = 'api/organizations/:organization';
 
@@ -36,8 +36,8 @@ export function Access(rule: AccessRule): ClassDecorator & MethodDecorator {
 export const COOKIE_ONLY = Symbol('cookie only');
 
 /** Beside `@Access`, on a route or controller: an API key gets 403, whoever owns it. */
-export function CookieOnly(): CustomDecorator<symbol> {
-  return SetMetadata(COOKIE_ONLY, true);
+export function CookieOnly(): ClassDecorator & MethodDecorator {
+  return applyDecorators(SetMetadata(COOKIE_ONLY, true), ApiExtension('x-cookie-only', true));
 }
 
 function methodsWithoutRule(controller: Type): PropertyDescriptor[] {

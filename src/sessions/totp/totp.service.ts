@@ -51,7 +51,7 @@ export class TotpService {
     return this.database.transaction(async (manager) => {
       await lockAccount(principal.accountId, manager);
       await actor.recheck?.(manager);
-      return this.remove(principal, actor, 'totp.disable', manager);
+      return principal.hasFactor ? this.remove(principal, actor, 'totp.disable', manager) : principal;
     });
   }
 
