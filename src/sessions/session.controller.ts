@@ -39,7 +39,8 @@ export class SessionController {
   @BeforeEnrolment()
   @ApiOkResponse({ type: SessionView })
   async current(@Req() { caller }: SignedInRequest): Promise<SessionView> {
-    return sessionView(caller, await this.policies.mustEnrol(caller));
+    const method = caller.method === 'sso' ? caller.method : undefined;
+    return { ...sessionView(caller, await this.policies.mustEnrol(caller)), method };
   }
 
   @Delete()

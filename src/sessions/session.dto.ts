@@ -26,6 +26,8 @@ export class SessionView {
     description: 'Present while a policy lets them do nothing but set up a second factor',
   })
   mustEnrol?: true;
+
+  @OptionalField(['sso'], { description: 'Absent after a password' }) method?: 'sso';
 }
 
 export function sessionView(principal: Principal, mustEnrol: boolean = false): SessionView {

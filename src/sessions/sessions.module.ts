@@ -58,6 +58,13 @@ import { TotpService } from './totp/totp.service.js';
     PlatformAdminsService,
     FirstAdminService,
   ],
-  exports: [PasswordsService, FirstAdminService, SignInService, InvitationsService, SingleSignOn],
+  exports: [
+    PasswordsService,
+    FirstAdminService,
+    SessionCookie,
+    SignInService,
+    InvitationsService,
+    SingleSignOn,
+  ],
 })
 export class SessionsModule {}
