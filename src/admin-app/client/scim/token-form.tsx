@@ -1,58 +1,73 @@
-import { Text, TextInput } from '@mantine/core';
-import { type ReactNode, useState } from 'react';
+import { type ComboboxItem, MultiSelect } from '@mantine/core';
+import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
-import type { NewTokenView } from '../api/types.js';
+import type { GroupView, NewTokenView } from '../api/types.js';
+import { counted } from '../components/format.js';
 import { ShownOnce } from '../components/shown-once.js';
+import { useSuggestions } from '../components/use-suggestions.js';
 import { wholeNumber } from '../forms/api-values.js';
+import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
 
-export function TokenForm({ path, close }: { path: string; close: () => void }): ReactNode {
-  const [created, setCreated] = useState<NewTokenView>();
+interface Props {
+  path: string;
+  /** The organization's policy, if it has one. */
+  maxDays: number | undefined;
+  close: () => void;
+}
+
+function groupOption({ id, displayName }: GroupView): ComboboxItem {
+  return { value: id, label: displayName };
+}
+
+export function TokenForm({ path, maxDays, close }: Props): ReactNode {
+  const suggestions = useSuggestions(`${useOrganizationPath()}/groups`, groupOption);
   const form = useApiForm({
-    initialValues: { name: '', duration: '' },
+    initialValues: { name: '', duration: String(maxDays ?? ''), groups: [] as string[] },
     // The API reads 0 as "never", which is not what someone who types it is likely to mean.
     validate: {
       duration: (text) =>
         /^(0*[1-9]\d*)?$/.test(text.trim()) ? null : 'Enter a whole number of days, or leave it blank.',
     },
-    submit: ({ name, duration }) =>
+    submit: ({ name, duration, groups }) =>
       send<NewTokenView>('POST', path, {
         name: name.trim(),
         duration: wholeNumber(duration.trim() || undefined),
+        groups: groups.length > 0 ? groups : undefined,
       }),
-    onSuccess: setCreated,
   });
-  if (created) {
+  if (form.answer) {
     return (
-      <ShownOnce label="Token" secret={created.token} close={close}>
+      <ShownOnce label="Token" secret={form.answer.token} close={close}>
         Copy this token now and keep it secret. It is shown only once, and cannot be recovered after you close
         this dialog.
       </ShownOnce>
     );
   }
+  const lifetime = maxDays
+    ? { description: `At most ${counted(maxDays, 'day')}, by this organization's policy.` }
+    : {
+        description: 'Optional, in days. Leave it blank for a token that never expires.',
+        placeholder: 'Never',
+      };
   return (
     <Form of={form} action="Create" onCancel={close}>
-      <TextInput
+      <TextField
+        of={form}
+        name="name"
         label="Name"
         description="What will use it, such as the cluster's name."
-        autoComplete="off"
-        data-autofocus
-        {...form.field('name')}
+        first
       />
-      <TextInput
-        label="Expiration"
-        description="Optional, in days. Leave it blank for a token that never expires."
-        placeholder="Never"
-        inputMode="numeric"
-        rightSectionWidth={56}
-        rightSectionPointerEvents="none"
-        rightSection={
-          <Text size="sm" c="dimmed">
-            days
-          </Text>
-        }
-        {...form.field('duration')}
+      <TextField of={form} name="duration" label="Expiration" kind="number" unit="days" {...lifetime} />
+      <MultiSelect
+        {...suggestions}
+        label="Limit to groups"
+        description="Optional. The token then sees these groups' members and nobody else."
+        placeholder={form.values.groups.length > 0 ? 'Add a group' : 'Everyone'}
+        {...form.field('groups')}
       />
     </Form>
   );

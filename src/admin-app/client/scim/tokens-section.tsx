@@ -4,72 +4,64 @@ import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { TokenView } from '../api/types.js';
-import { type Column, DataTable } from '../components/data-table.js';
+import type { Column } from '../components/data-table.js';
 import { DialogButton } from '../components/dialog-button.js';
-import { Loaded } from '../components/loaded.js';
+import { LoadedTable } from '../components/loaded-table.js';
 import { NameCell } from '../components/name-cell.js';
 import { Section } from '../components/section.js';
 import { Time } from '../components/time.js';
-import { Confirmation } from '../forms/confirmation.js';
+import { ConfirmButton } from '../forms/confirm-button.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { usePolicies } from '../policies/use-policies.js';
 import { TokenExpiry } from './token-expiry.js';
 import { TokenForm } from './token-form.js';
+import { TokenHealth } from './token-health.js';
+
+function limitOf({ groupNames }: TokenView): string | undefined {
+  if (!groupNames) return undefined;
+  return groupNames.length > 0 ? `Sees only ${groupNames.join(', ')}` : 'Sees nobody: its groups are gone';
+}
 
 const COLUMNS: Column<TokenView>[] = [
-  { label: 'Name', cell: ({ name }) => <NameCell name={name} /> },
+  { label: 'Name', cell: (token) => <NameCell name={token.name} detail={limitOf(token)} /> },
   { label: 'Hint', short: true, cell: ({ keyHint }) => <Code>…{keyHint}</Code> },
   { label: 'Created', short: true, cell: ({ created }) => <Time at={created} to="day" /> },
   { label: 'Expires', short: true, cell: (token) => <TokenExpiry token={token} /> },
-  {
-    label: 'Last used',
-    short: true,
-    cell: ({ lastUsedAt }) => (lastUsedAt ? <Time at={lastUsedAt} /> : 'Not yet'),
-  },
+  { label: 'Last sync', cell: (token) => <TokenHealth token={token} /> },
 ];
 
 export function TokensSection({ tokens }: { tokens: UseQueryResult<TokenView[]> }): ReactNode {
   const path = `${useOrganizationPath()}/scim-tokens`;
-
-  function deletion({ id, name }: TokenView): ReactNode {
-    return (
-      <DialogButton label={`Delete token ${name}`} title="Delete this token?" icon={IconTrash} look="icon">
-        {(close) => (
-          <Confirmation
-            action="Delete"
-            run={() => send('DELETE', `${path}/${id}`)}
-            done="Token deleted"
-            close={close}
-          >
-            Access ends at once for everything that uses <b>{name}</b>. This cannot be undone.
-          </Confirmation>
-        )}
-      </DialogButton>
-    );
-  }
-
+  const maxDays = usePolicies().data?.['max-scim-token-ttl']?.value;
   const create = (
     <DialogButton label="Create SCIM token" icon={IconPlus} look="filled" wide>
-      {(close) => <TokenForm path={path} close={close} />}
+      {(close) => <TokenForm {...{ path, maxDays, close }} />}
     </DialogButton>
   );
   return (
     <Section
       title="Bearer Tokens"
-      description="Give each consumer its own, so that you can revoke one alone."
+      description="Give each consumer its own, so that you can see its health and revoke it alone."
       action={create}
     >
-      <Loaded query={tokens}>
-        {(rows) => (
-          <DataTable
-            label="Tokens"
-            rows={rows}
-            columns={COLUMNS}
-            rowKey={({ id }) => id}
-            action={deletion}
-            empty="No tokens yet."
-          />
+      <LoadedTable
+        label="Tokens"
+        query={tokens}
+        columns={COLUMNS}
+        empty="No tokens yet."
+        action={({ id, name }) => (
+          <ConfirmButton
+            label={`Delete token ${name}`}
+            title="Delete this token?"
+            icon={IconTrash}
+            look="icon"
+            run={() => send('DELETE', `${path}/${id}`)}
+            done="Token deleted"
+          >
+            Access ends at once for everything that uses <b>{name}</b>. This cannot be undone.
+          </ConfirmButton>
         )}
-      </Loaded>
+      />
     </Section>
   );
 }

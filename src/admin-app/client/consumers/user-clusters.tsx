@@ -1,0 +1,35 @@
+import type { ReactNode } from 'react';
+import type { AdmissionView } from '../../../cluster/consumers/admissions.controller.js';
+import type { UserView } from '../api/types.js';
+import { useResource } from '../api/use-resource.js';
+import type { Column } from '../components/data-table.js';
+import { LoadedTable } from '../components/loaded-table.js';
+import { NameCell } from '../components/name-cell.js';
+import { Section } from '../components/section.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
+
+const COLUMNS: Column<AdmissionView>[] = [
+  {
+    label: 'Token',
+    cell: ({ name, hasSynced }) => <NameCell name={name} detail={hasSynced ? null : 'Has not synced yet'} />,
+  },
+  { label: 'Through', cell: ({ through }) => through.join(', ') || 'No group: it admits everyone' },
+];
+
+export function UserClusters({ user }: { user: UserView }): ReactNode {
+  const admissions = useResource<AdmissionView[]>(`${useOrganizationPath()}/users/${user.id}/consumers`);
+  return (
+    <Section
+      title="Clusters"
+      description="Where this user is let in, by each token's limit and latest syncs."
+    >
+      <LoadedTable
+        label="Clusters"
+        query={admissions}
+        columns={COLUMNS}
+        rowKey={(_, index) => index}
+        empty={user.active ? 'No cluster admits this user.' : 'No cluster admits a disabled user.'}
+      />
+    </Section>
+  );
+}

@@ -1,0 +1,53 @@
+import { Badge, Stack, Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import type { SyncView } from '../../../scim-tokens/scim-token.dto.js';
+import type { TokenView } from '../api/types.js';
+import { counted } from '../components/format.js';
+import { Time } from '../components/time.js';
+
+export function TokenHealth({ token }: { token: TokenView }): ReactNode {
+  const { lastSync, otherSyncs = [], lastUsedAt, lastError } = token;
+  const isFailing = lastError && lastError.at > (lastSync?.at ?? '');
+  const [color, state] = isFailing ? ['red', 'Failing'] : stateOf(token);
+  return (
+    <Stack gap={2} align="start">
+      <Badge color={color}>{state}</Badge>
+      {lastSync && <SyncLine sync={lastSync} />}
+      {otherSyncs.map((sync) => (
+        <SyncLine key={sync.groups?.join() ?? ''} sync={sync} lead="Also " />
+      ))}
+      {lastUsedAt && !(lastSync && lastSync.at >= lastUsedAt) && (
+        <Text size="xs" c="dimmed">
+          Last used <Time at={lastUsedAt} />
+        </Text>
+      )}
+      {lastError && (
+        <Text size="xs" c={isFailing ? undefined : 'dimmed'}>
+          Last error <Time at={lastError.at} />: {lastError.status}, {lastError.reason}
+        </Text>
+      )}
+    </Stack>
+  );
+}
+
+function stateOf({ lastSync, lastUsedAt, overdue, upToDate }: TokenView): [color: string, state: string] {
+  if (!lastSync) return ['gray', lastUsedAt ? 'No sync yet' : 'Not used yet'];
+  if (overdue) return ['yellow', 'Overdue'];
+  return upToDate ? ['green', 'Up to date'] : ['indigo', 'Changes waiting'];
+}
+
+function SyncLine({
+  sync: { at, users, address, groups },
+  lead,
+}: {
+  sync: SyncView;
+  lead?: string;
+}): ReactNode {
+  return (
+    <Text size="xs">
+      {lead}
+      {counted(users, 'user')}
+      {groups && ` in ${groups.join(', ')}`}, <Time at={at} />, from {address}
+    </Text>
+  );
+}

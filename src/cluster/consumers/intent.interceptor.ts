@@ -1,0 +1,34 @@
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import type { Response } from 'express';
+import { catchError, type Observable, of } from 'rxjs';
+import { intending, PREVIEWABLE, Previewed, type PreviewView } from '../../organizations/impact.js';
+import type { AdmittedRequest } from '../../platform/access/caller.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
+
+/** Hands `?confirm=true` and `?preview=true` to the actor of any route that changes something. */
+@Injectable()
+export class IntentInterceptor implements NestInterceptor {
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const request = context.switchToHttp().getRequest<AdmittedRequest>();
+    const { method, actor } = request;
+    if (method === 'GET' || method === 'HEAD' || !actor) return next.handle();
+    const { confirm, preview = 'false' } = request.query;
+    if (preview === 'false') {
+      if (confirm === 'true') request.actor = intending(actor, 'confirmed');
+      return next.handle();
+    }
+    // Whoever asks for a preview, however badly, does not want the real thing.
+    if (preview !== 'true') throw new InvalidInput('preview', 'must be true or false');
+    if (!Reflect.hasMetadata(PREVIEWABLE, context.getHandler())) {
+      throw new InvalidInput('preview', 'is not offered by this route. Nothing was changed');
+    }
+    request.actor = intending(actor, 'preview');
+    return next.handle().pipe(
+      catchError((error: unknown) => {
+        if (!(error instanceof Previewed)) throw error;
+        context.switchToHttp().getResponse<Response>().status(200);
+        return of<PreviewView>({ preview: true, impact: error.impact });
+      }),
+    );
+  }
+}
