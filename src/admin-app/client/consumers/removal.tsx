@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { ComponentProps, ReactNode } from 'react';
 import type { PreviewView } from '../../../organizations/impact.js';
 import { send } from '../api/http.js';
@@ -28,15 +28,24 @@ function sendWith<Answer>({ method, path, body }: ApiRequest, flag?: 'preview' |
   return send<Answer>(method, flag ? `${path}${path.includes('?') ? '&' : '?'}${flag}=true` : path, body);
 }
 
-/** A dialog's body that previews a request, shows whom it would take from each cluster, and then sends it. */
-export function RemovalConfirmation<Answer>(props: Props<Answer>): ReactNode {
-  const { action, request, close, children, ...options } = props;
-  const preview = useQuery({
+function usePreview(request: ApiRequest): UseQueryResult<PreviewView> {
+  return useQuery({
     queryKey: ['preview', request],
     queryFn: () => sendWith<PreviewView>(request, 'preview'),
     // Not again after the change, when its subject may be gone.
     staleTime: 'static',
   });
+}
+
+/** Whom a request would take from each cluster. */
+export function ImpactPreview({ request }: { request: ApiRequest }): ReactNode {
+  return <Loaded query={usePreview(request)}>{({ impact }) => <ImpactNotice impact={impact} />}</Loaded>;
+}
+
+/** A dialog's body that shows a request's impact before it sends it. */
+export function RemovalConfirmation<Answer>(props: Props<Answer>): ReactNode {
+  const { action, request, close, children, ...options } = props;
+  const preview = usePreview(request);
   // Only what was shown is confirmed. If it has grown past the limit since, the guard asks.
   const isLarge = preview.data?.impact.needsConfirmation;
   const form = useApiForm({
@@ -53,7 +62,7 @@ export function RemovalConfirmation<Answer>(props: Props<Answer>): ReactNode {
       onCancel={close}
     >
       <Text size="sm">{children}</Text>
-      <Loaded query={preview}>{({ impact }) => <ImpactNotice impact={impact} />}</Loaded>
+      <ImpactPreview request={request} />
     </Form>
   );
 }

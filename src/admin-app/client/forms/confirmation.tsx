@@ -8,15 +8,16 @@ interface Props extends Omit<ChangeOptions<unknown>, 'onError'> {
   action: string;
   run: () => Promise<unknown>;
   close: () => void;
+  danger?: boolean;
   /** What will follow. */
   children: ReactNode;
 }
 
 /** A dialog's body that asks before something is taken away. */
-export function Confirmation({ action, run, close, children, ...options }: Props): ReactNode {
+export function Confirmation({ action, run, close, danger = true, children, ...options }: Props): ReactNode {
   const form = useApiForm({ initialValues: {}, submit: run, onSuccess: close, ...options });
   return (
-    <Form of={form} action={action} danger onCancel={close}>
+    <Form of={form} action={action} danger={danger} onCancel={close}>
       <Text size="sm">{children}</Text>
     </Form>
   );
