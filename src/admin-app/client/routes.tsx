@@ -7,6 +7,7 @@ import { InOrganization } from './organizations/in-organization.js';
 import { OrganizationsPage } from './organizations/organizations-page.js';
 import { ScimPage } from './scim/scim-page.js';
 import { InvitationPage } from './session/invitation-page.js';
+import { PlatformAdminsPage } from './session/platform-admins-page.js';
 import { ProfilePage } from './session/profile-page.js';
 import { RequireRole, RequireSession } from './session/require-session.js';
 import { SetupPage } from './session/setup-page.js';
@@ -17,7 +18,7 @@ import { TransferPage } from './transfer/transfer-page.js';
 import { UserPage } from './users/user-page.js';
 import { UsersPage } from './users/users-page.js';
 
-/** A new top-level path also needs its line in the server's AdminAppController. */
+/** The build lists these paths for the server (list-pages.ts), so keep each a literal in this file. */
 export function AppRoutes(): ReactNode {
   return (
     <Routes>
@@ -29,6 +30,7 @@ export function AppRoutes(): ReactNode {
           <Route path="profile" element={<ProfilePage />} />
           <Route element={<RequireRole roles={['platform-admin']} />}>
             <Route path="audit" element={<PlatformAuditPage />} />
+            <Route path="platform-admins" element={<PlatformAdminsPage />} />
           </Route>
           <Route element={<RequireRole roles={['platform-admin', 'admin']} />}>
             <Route index element={<Navigate to="/organizations" replace />} />
@@ -44,9 +46,9 @@ export function AppRoutes(): ReactNode {
               <Route path="settings/scim" element={<ScimPage />} />
             </Route>
           </Route>
-          <Route path="*" element={<NotFoundPage />} />
         </Route>
       </Route>
+      <Route path="*" element={<NotFoundPage />} />
     </Routes>
   );
 }

@@ -1,14 +1,33 @@
 /** By subject. An action that an added module records is shown under its own name. */
 const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }> = {
-  user: { label: 'Users', verbs: { create: 'User created', update: 'User changed', delete: 'User deleted' } },
+  user: {
+    label: 'Users',
+    verbs: {
+      create: 'User created',
+      update: 'User changed',
+      expire: 'End date reached',
+      delete: 'User deleted',
+      restore: 'User restored',
+      purge: 'User purged',
+    },
+  },
   'ssh-key': { label: 'SSH keys', verbs: { add: 'SSH key added', remove: 'SSH key removed' } },
   group: {
     label: 'Groups',
-    verbs: { create: 'Group created', update: 'Group changed', delete: 'Group deleted' },
+    verbs: {
+      create: 'Group created',
+      update: 'Group changed',
+      delete: 'Group deleted',
+      restore: 'Group restored',
+      purge: 'Group purged',
+    },
   },
+  'former-name': { label: 'Former names', verbs: { drop: 'Former name dropped' } },
   membership: { label: 'Memberships', verbs: { add: 'Member added', remove: 'Member removed' } },
   token: { label: 'Tokens', verbs: { create: 'Token created', revoke: 'Token deleted' } },
   scim: { label: 'SCIM', verbs: { enable: 'SCIM enabled', disable: 'SCIM disabled' } },
+  policy: { label: 'Policies', verbs: { set: 'Policy set', remove: 'Policy lifted' } },
+  removal: { label: 'Removal guard', verbs: { confirm: 'Large removal confirmed' } },
   session: {
     label: 'Sessions',
     verbs: { 'sign-in': 'Signed in', 'sign-in-failed': 'Sign-in failed', 'sign-out': 'Signed out' },
@@ -22,12 +41,27 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
       reset: 'Password reset',
     },
   },
+  totp: {
+    label: 'Second factors',
+    verbs: {
+      enable: 'Second factor turned on',
+      disable: 'Second factor turned off',
+      reset: 'Second factor reset',
+    },
+  },
+  'api-key': { label: 'API keys', verbs: { create: 'API key created', revoke: 'API key revoked' } },
   directory: {
     label: 'Import and export',
     verbs: { import: 'Directory imported', export: 'Directory exported' },
   },
-  organization: { label: 'Organization', verbs: { create: 'Organization created' } },
-  'platform-admin': { label: 'Platform admins', verbs: { create: 'Platform admin created' } },
+  organization: {
+    label: 'Organization',
+    verbs: { create: 'Organization created', update: 'Organization changed', delete: 'Organization deleted' },
+  },
+  'platform-admin': {
+    label: 'Platform admins',
+    verbs: { create: 'Platform admin created', delete: 'Platform admin removed' },
+  },
 };
 
 export const ACTION_OPTIONS = Object.entries(SUBJECTS).map(([subject, { label, verbs }]) => {

@@ -2,18 +2,11 @@ import { Button, Menu, Text } from '@mantine/core';
 import { IconChevronDown, IconLogout, IconUserCircle } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { send } from '../api/http.js';
-import { notifyOfError, useChange } from '../api/use-change.js';
-import { useSession } from '../session/session.js';
+import { useSession, useSignOut } from '../session/session.js';
 
 export function AccountMenu({ onNavigate }: { onNavigate: () => void }): ReactNode {
   const { displayName } = useSession();
-  const signOut = useChange(() => send('DELETE', '/session'), {
-    leaves: true,
-    // A full load, so that nothing of this account stays in the page's memory.
-    onSuccess: () => window.location.assign('/sign-in'),
-    onError: notifyOfError,
-  });
+  const signOut = useSignOut();
   return (
     <Menu position="bottom-end" width={200} withInitialFocusPlaceholder={false}>
       <Menu.Target>
@@ -38,7 +31,7 @@ export function AccountMenu({ onNavigate }: { onNavigate: () => void }): ReactNo
         >
           Your profile
         </Menu.Item>
-        <Menu.Item leftSection={<IconLogout size={16} />} onClick={() => signOut.mutate()}>
+        <Menu.Item leftSection={<IconLogout size={16} />} onClick={signOut}>
           Sign out
         </Menu.Item>
       </Menu.Dropdown>

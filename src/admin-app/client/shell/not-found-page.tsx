@@ -1,12 +1,14 @@
+import { Button } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { Page } from '../components/page.js';
+import { Link } from 'react-router';
+import { EntryPage } from '../session/entry-page.js';
 
 export function NotFoundPage(): ReactNode {
   return (
-    <Page
-      title="Page not found"
-      description="There is nothing at this address."
-      parent={{ to: '/', label: 'Home' }}
-    />
+    <EntryPage title="Page not found" description="There is nothing at this address.">
+      <Button component={Link} to="/" variant="default">
+        Home
+      </Button>
+    </EntryPage>
   );
 }

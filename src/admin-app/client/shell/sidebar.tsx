@@ -7,6 +7,7 @@ import {
   IconPlugConnected,
   IconUser,
   IconUsersGroup,
+  IconUserShield,
 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { NavLink as RouterLink, useParams } from 'react-router';
@@ -38,6 +39,7 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
     return (
       <div>
         {home}
+        {role === 'platform-admin' && link('Platform admins', '/platform-admins', IconUserShield)}
         {role === 'platform-admin' && link('Platform audit log', '/audit', IconHistory)}
       </div>
     );

@@ -4,6 +4,7 @@ import { useResource } from '../api/use-resource.js';
 import { Loaded } from '../components/loaded.js';
 import { Page } from '../components/page.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
+import { UserSecondFactor } from '../session/second-factor.js';
 import { SshKeys } from './ssh-keys.js';
 import { UserActions } from './user-actions.js';
 import { UserBadges } from './user-columns.js';
@@ -23,6 +24,7 @@ export function UserPage(): ReactNode {
           actions={<UserActions user={user} />}
         >
           <UserFacts user={user} />
+          <UserSecondFactor user={user} />
           <SshKeys userPath={path} />
           <UserGroups user={user} />
         </Page>
