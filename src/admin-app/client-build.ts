@@ -17,6 +17,8 @@ export interface Asset {
 
 interface Files {
   page: string;
+  /** Matches the addresses of the app's pages. */
+  addresses: RegExp;
   assets: Map<string, Asset>;
 }
 
@@ -27,6 +29,10 @@ export class ClientBuild {
 
   async page(): Promise<string> {
     return (await this.load()).page;
+  }
+
+  async hasPage(path: string): Promise<boolean> {
+    return (await this.load()).addresses.test(path);
   }
 
   async asset(name: string): Promise<Asset> {
@@ -46,10 +52,12 @@ export class ClientBuild {
 
 async function readFiles(): Promise<Files> {
   const page = await readFile(join(FOLDER, 'index.html'), 'utf8');
+  const paths = JSON.parse(await readFile(join(FOLDER, 'pages.json'), 'utf8')) as string[];
+  const addresses = new RegExp(`^(${paths.join('|').replace(/:\w+/g, '[^/]+')})/?$`, 'i');
   const assets = new Map<string, Asset>();
   for (const name of await readdir(join(FOLDER, 'assets'))) {
     const plain = await readFile(join(FOLDER, 'assets', name));
     assets.set(name, { plain, gzipped: await promisify(gzip)(plain) });
   }
-  return { page, assets };
+  return { page, addresses, assets };
 }

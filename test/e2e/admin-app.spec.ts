@@ -41,7 +41,16 @@ test.each([
   expect(text).not.toContain('{{');
 });
 
+test.each(['/organisations', '/users', '/sign-in/more', '/organizations/acme/usres', '/apis'])(
+  '%s is the app too, which says that there is no such page',
+  async (path) => {
+    expect(await get(path)).toMatchObject({ status: 404, text: expect.stringContaining('<div id="root">') });
+    expect((await new Client(context.url).send('POST', path)).body).toMatchObject({ statusCode: 404 });
+  },
+);
+
 test.each([
+  '/node/nothing',
   '/api',
   '/api/nothing',
   '/api/organizations/acme/nothing',

@@ -86,7 +86,7 @@ describe('a real server', () => {
       error: { message: expect.stringContaining('sabotage') },
     });
 
-    const sessionId = /s%3A([^.]+)/.exec(admin.cookie!)![1]!;
+    const sessionId = admin.cookie!.split('=')[1]!;
     const secrets = [
       org.token,
       link,

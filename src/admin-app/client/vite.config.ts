@@ -1,9 +1,10 @@
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vite';
+import { listPages } from './list-pages.js';
 
 export default defineConfig({
   root: import.meta.dirname,
-  plugins: [react()],
+  plugins: [react(), listPages()],
   // The server fills this in for each response.
   html: { cspNonce: '{{nonce}}' },
   build: {

@@ -20,6 +20,7 @@ export class OpenApi {
       )
       .setVersion(VERSION)
       .addSecurity('session', { type: 'apiKey', in: 'cookie', name: sessionCookie })
+      .addSecurity('apiKey', bearer)
       .addSecurity('scimToken', bearer)
       .addSecurity('metricsToken', bearer)
       .build();
@@ -39,7 +40,7 @@ class ScimError {
   @Field('string') detail!: string;
 }
 
-/** Adds what comes from guards and filters, which no handler declares: the organization in the path, and errors. */
+/** Adds what comes from guards and filters, which no handler declares: the path's parameters, errors and API keys. */
 function complete(document: OpenAPIObject): OpenAPIObject {
   for (const [path, item] of Object.entries(document.paths)) {
     const [type, model] = path.includes('/scim/v2')
@@ -49,6 +50,9 @@ function complete(document: OpenAPIObject): OpenAPIObject {
       if (!operation) continue;
       const content = { [type]: { schema: { $ref: getSchemaPath(model) } } };
       operation.responses.default ??= { description: 'An error', content };
+      if (operation.security?.some((each) => 'session' in each) && !('x-cookie-only' in operation)) {
+        operation.security = [...operation.security, { apiKey: [] }];
+      }
     }
     const names = [...path.matchAll(/\{(\w+)\}/g)].map((match) => match[1]!);
     item.parameters = names.map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }));
