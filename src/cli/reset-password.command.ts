@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import { COMMAND_LINE } from '../platform/access/caller.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import { PasswordsService } from '../sessions/passwords/passwords.service.js';
+import { SignInPolicies } from '../sessions/sign-in-policies.js';
 import { withServices } from './with-services.js';
 
 export function resetPasswordCommand(): Command {
@@ -16,10 +17,11 @@ export function resetPasswordCommand(): Command {
       const password = options.passwordStdin
         ? (await text(process.stdin)).replace(/\r?\n$/, '')
         : randomBytes(15).toString('base64url');
-      const principal = await withServices(async (services) => {
+      const [principal, allowed] = await withServices(async (services) => {
         const tenant =
           options.org === undefined ? null : await services.get(OrganizationsService).get(options.org);
-        return services.get(PasswordsService).reset(tenant, COMMAND_LINE, username, password);
+        const reset = await services.get(PasswordsService).reset(tenant, COMMAND_LINE, username, password);
+        return [reset, await services.get(SignInPolicies).allowsPasswords(tenant)] as const;
       });
       console.log(
         options.passwordStdin
@@ -28,5 +30,6 @@ export function resetPasswordCommand(): Command {
       );
       if (!principal.active)
         console.log('This user is disabled, and cannot sign in until an admin enables them.');
+      if (!allowed) console.log('It will not work until an admin lifts the policy disable-password-login.');
     });
 }

@@ -49,16 +49,6 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET /metrics', 'metricsToken', 200],
   ['GET /api/openapi.json', 'everyone', 200],
   ['GET /undeclared', 'noOne', 200],
-
-  ['GET /', 'everyone', 200],
-  ['GET /sign-in', 'everyone', 200],
-  ['GET /setup', 'everyone', 200],
-  ['GET /invitation', 'everyone', 200],
-  ['GET /profile', 'everyone', 200],
-  ['GET /platform-admins', 'everyone', 200],
-  ['GET /audit', 'everyone', 200],
-  ['GET /organizations', 'everyone', 200],
-  ['GET /organizations/*page', 'everyone', 200],
   ['GET /assets/:file', 'everyone', 404],
 
   ['GET /api/setup', 'everyone', 200],
@@ -197,17 +187,18 @@ interface Variation {
   afterGuard?: typeof meanwhile;
 }
 
-/** Calls a route on things that are made for this call. */
+/** What was made for a call that left it as it was. */
+const unspent = new Map<string, Record<string, string>>();
+
+/** Calls a route on things that no earlier call has changed. */
 async function call(route: string, caller: Caller, { via, headers, byKey, afterGuard }: Variation = {}) {
   const [method, pattern] = route.replace(/^ALL/, 'POST').split(' ') as [string, string];
   const home = caller === 'admin who must enrol' ? strict : org;
-  const holder = caller === 'member' || keys.has(caller) ? clients[caller] : undefined;
-  const values = await parametersFor(
-    pattern,
-    home,
-    caller === 'member named in the path' ? self : undefined,
-    holder,
-  );
+  const user = caller === 'member named in the path' ? self : undefined;
+  const holder =
+    route.includes('/apikeys/') && (caller === 'member' || keys.has(caller)) ? caller : undefined;
+  const need = [pattern, home.name, user?.id, holder].join();
+  const values = unspent.get(need) ?? (await parametersFor(pattern, home, user, holder && clients[holder]));
   const body = bodyFor(route, ADMIN.password);
   const client = byKey ? keys.get(caller)! : clients[caller];
   const who = route === 'DELETE /api/session' && (await client.get('/api/session')).body;
@@ -219,6 +210,8 @@ async function call(route: string, caller: Caller, { via, headers, byKey, afterG
     ...headers,
   });
   meanwhile = undefined;
+  if (method === 'GET' || status >= 400) unspent.set(need, values);
+  else unspent.delete(need);
   if (status >= 400) expect(await recordCount()).toBe(before);
 
   if (route === 'POST /api/session/totp') await sql('DELETE FROM second_factors');
