@@ -5,6 +5,9 @@ import { TimeColumn } from '../platform/database/time-column.js';
 /** Names are copied in, so that a record still reads after the people in it are deleted. */
 @Entity('audit_events')
 @Index('audit_events_by_organization', ['organizationId', 'id'])
+@Index('audit_events_by_target', ['targetId'])
+@Index('audit_events_by_member', { synchronize: false })
+@Index('audit_events_failed_sign_ins', { synchronize: false })
 export class AuditEvent {
   @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'BY DEFAULT' }) id!: number;
 
@@ -17,6 +20,7 @@ export class AuditEvent {
   @Column('text', { name: 'actor_id', nullable: true }) actorId!: string | null;
   @Column('text', { name: 'actor_name' }) actorName!: string;
   @Column('text', { nullable: true }) address!: string | null;
+  @Column('jsonb', { name: 'api_key', nullable: true }) apiKey!: NonNullable<Actor['apiKey']> | null;
   @Column('text') action!: string;
   @Column('text', { name: 'target_id', nullable: true }) targetId!: string | null;
   @Column('text', { name: 'target_name', nullable: true }) targetName!: string | null;

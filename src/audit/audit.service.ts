@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { EntityManager, Repository } from 'typeorm';
@@ -16,6 +17,8 @@ export interface AuditEntry {
 export interface AuditFilter extends ListOptions {
   actor?: string;
   action?: string;
+  /** A user's or a group's id: what was done to it, a user's memberships included and their sign-ins not. */
+  about?: string;
 }
 
 @Injectable()
@@ -27,19 +30,24 @@ export class AuditService {
     tenant: Tenant | null,
     actor: Actor,
     manager: EntityManager,
-    entry: AuditEntry,
+    entries: AuditEntry | AuditEntry[],
   ): Promise<void> {
-    await manager.insert(AuditEvent, {
-      organizationId: tenant?.id ?? null,
-      actorKind: actor.kind,
-      actorId: actor.id ?? null,
-      actorName: actor.name,
-      address: actor.address ?? null,
-      action: entry.action,
-      targetId: entry.target?.id ?? null,
-      targetName: entry.target?.name ?? null,
-      details: entry.details ?? {},
-    });
+    const { kind, id, name, address, apiKey } = actor;
+    await manager.query(
+      `INSERT INTO audit_events
+         (organization_id, actor_kind, actor_id, actor_name, address, api_key, action, target_id, target_name, details)
+       SELECT $1, $2, $3, $4, $5, $6, action, target ->> 'id', target ->> 'name', coalesce(details, '{}')
+       FROM jsonb_to_recordset($7) AS entry (action text, target jsonb, details jsonb)`,
+      [
+        tenant?.id,
+        kind,
+        id,
+        name,
+        address,
+        apiKey && { id: apiKey.id, title: apiKey.title },
+        JSON.stringify([entries].flat()),
+      ],
+    );
   }
 
   /** Newest first. */
@@ -48,7 +56,13 @@ export class AuditService {
       .createQueryBuilder('e')
       .where(tenant ? 'e.organization_id = :id' : 'e.organization_id IS NULL', { id: tenant?.id })
       .orderBy('e.id', 'DESC');
-    const { actor, action } = filter;
+    const { actor, action, about } = filter;
+    if (about) {
+      query.andWhere(
+        `(e.target_id = :about OR e.details ->> 'userId' = :about) AND e.action NOT LIKE 'session.%'`,
+        { about },
+      );
+    }
     if (actor) {
       query.andWhere('(strpos(fold_case(e.actor_name), fold_case(:actor)) > 0 OR e.actor_id = :actor)', {
         actor,
@@ -63,7 +77,7 @@ export class AuditService {
 export function differences<T extends object>(before: T, after: Partial<T>): Record<string, object> {
   return Object.fromEntries(
     (Object.keys(after) as (keyof T & string)[])
-      .filter((key) => after[key] !== before[key])
+      .filter((key) => !isDeepStrictEqual(after[key], before[key]))
       .map((key) => [key, { from: before[key], to: after[key] }]),
   );
 }

@@ -1,4 +1,6 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
+import { TextParameter } from '../platform/http/list-query.js';
+import { PEOPLE } from '../users/bulk.dto.js';
 import type { CountedGroup } from './groups.service.js';
 
 class PosixGroupBody {
@@ -25,9 +27,25 @@ export class GroupView {
   @Field('string') id!: string;
   @Field('string') displayName!: string;
   @Field(PosixGroupView) posix!: PosixGroupView;
+  @Field('strings', { description: 'Earlier names, which still mean this group in access lists' })
+  formerNames!: string[];
   @Field('integer') memberCount!: number;
   @Field('time') created!: string;
   @Field('time') lastModified!: string;
+}
+
+export class FormerNameQuery {
+  @TextParameter('The former name, in any letter case') name?: string;
+}
+
+export class MembersBody {
+  @OptionalField('strings', { description: PEOPLE }) add?: string[];
+  @OptionalField('strings', { description: PEOPLE }) remove?: string[];
+}
+
+export class MembersChanged {
+  @Field('integer', { description: 'How many were not members before' }) added!: number;
+  @Field('integer', { description: 'How many were members before' }) removed!: number;
 }
 
 export function groupView(group: CountedGroup): GroupView {
@@ -35,6 +53,7 @@ export function groupView(group: CountedGroup): GroupView {
     id: group.id,
     displayName: group.displayName,
     posix: { name: group.posixName, gid: group.gid },
+    formerNames: group.formerNames,
     memberCount: group.memberCount,
     created: group.createdAt.toISOString(),
     lastModified: group.modifiedAt.toISOString(),

@@ -4,7 +4,7 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { ApiListing, ListQuery } from '../platform/http/list-query.js';
-import { GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
+import { FormerNameQuery, GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
 import { GroupsService } from './groups.service.js';
 
 @Controller(`${ORGANIZATION_ROUTE}/groups`)
@@ -43,6 +43,18 @@ export class GroupsController {
     @Body() body: GroupPatchBody,
   ): Promise<GroupView> {
     return groupView(await this.groups.update(tenant, actor, id, body));
+  }
+
+  /** The name is not in the path, where a browser would take a name such as ".." for the group itself. */
+  @Delete(':groupId/former-names')
+  @HttpCode(204)
+  dropFormerName(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('groupId') id: string,
+    @Query() { name }: FormerNameQuery,
+  ): Promise<void> {
+    return this.groups.dropFormerName(tenant, actor, id, name ?? '');
   }
 
   @Delete(':groupId')

@@ -10,6 +10,9 @@ import { OrganizationChanges } from '../organizations/organization-changes.js';
 import { allocatePosixId } from '../posix/posix-ids.js';
 import { derivePosixName } from '../posix/posix-names.js';
 import { isUuid } from '../platform/text/uuid.js';
+import { foldCase } from '../platform/text/fold-case.js';
+import type { BeforeRemoval } from '../users/users.service.js';
+import { formerNameLoss } from './former-names.js';
 import { checkGroup, type GroupInput } from './group-rules.js';
 import { Group } from './group.entity.js';
 
@@ -35,6 +38,8 @@ export function groupTarget(group: Group): { id: string; name: string } {
 
 @Injectable()
 export class GroupsService {
+  readonly beforeRemoval: BeforeRemoval<Group>[] = [];
+
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
@@ -52,7 +57,11 @@ export class GroupsService {
       .where({ organizationId: tenant.id })
       .orderBy('fold_case(g.display_name)');
     narrow?.(query);
-    const page = await listPage(query, ['g.display_name', 'g.posix_name', 'g.gid'], options);
+    const page = await listPage(
+      query,
+      ['g.display_name', 'g.posix_name', 'g.gid', `array_to_string(g.former_names, ' ')`],
+      options,
+    );
     return { ...page, items: await withCounts(page.items, manager) };
   }
 
@@ -71,31 +80,51 @@ export class GroupsService {
   ): Promise<CountedGroup> {
     const given = checkGroup(input);
     return this.changes.run(tenant, actor, async (change) => {
-      const posixName = given.posixName ?? (await derivePosixName(change, 'group', given.displayName!));
+      const posixName =
+        given.posixName ?? (await derivePosixName(change.manager, tenant.id, 'group', given.displayName!));
       const gid = given.gid ?? (await allocatePosixId(change));
       const group = change.manager.create(Group, { organizationId: tenant.id, ...given, posixName, gid });
+      const loss = await formerNameLoss(change, group);
       await withConflicts(change.manager.insert(Group, group), CONFLICTS);
-      await change.audit({ action: 'group.create', target: groupTarget(group), details: { posixName, gid } });
+      await change.audit([
+        { action: 'group.create', target: groupTarget(group), details: { posixName, gid } },
+        ...loss,
+      ]);
       return { ...group, memberCount: 0 };
     });
   }
 
   async update(tenant: Tenant, actor: Actor, id: string, input: GroupInput): Promise<CountedGroup> {
     const given = checkGroup(input);
-    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
+    return this.changes.run(tenant, actor, async (change) => {
+      const { manager, audit } = change;
       const group = await findGroup(tenant, id, manager);
       const details = differences(group, given);
       if (Object.keys(details).length > 0) {
+        const after = { ...group, ...given };
+        const loss = await formerNameLoss(change, after);
         await withConflicts(manager.update(Group, { id }, given), CONFLICTS);
-        await audit({ action: 'group.update', target: groupTarget({ ...group, ...given }), details });
+        await audit([{ action: 'group.update', target: groupTarget(after), details }, ...loss]);
       }
       return this.get(tenant, id, manager);
     });
   }
 
-  remove(tenant: Tenant, actor: Actor, id: string): Promise<void> {
+  dropFormerName(tenant: Tenant, actor: Actor, id: string, given: string): Promise<void> {
     return this.changes.run(tenant, actor, async ({ manager, audit }) => {
       const group = await findGroup(tenant, id, manager);
+      const name = group.formerNames.find((each) => foldCase(each) === foldCase(given));
+      if (name === undefined) throw new NotFound('This group has no such former name.');
+      await manager.update(Group, { id }, { formerNames: group.formerNames.filter((each) => each !== name) });
+      await audit({ action: 'former-name.drop', target: groupTarget(group), details: { name } });
+    });
+  }
+
+  remove(tenant: Tenant, actor: Actor, id: string): Promise<void> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const { manager, audit } = change;
+      const group = await findGroup(tenant, id, manager);
+      for (const hook of this.beforeRemoval) await hook(change, actor, [group]);
       await manager.delete(Group, { id });
       const details = { posixName: group.posixName, gid: group.gid };
       await audit({ action: 'group.delete', target: groupTarget(group), details });

@@ -1,10 +1,12 @@
-import { Controller, Delete, Get, HttpCode, Param, Put, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Put, Query } from '@nestjs/common';
+import { ApiOkResponse } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { UserQuery } from '../users/user-query.js';
 import { UserView, userView } from '../users/user.dto.js';
-import { GroupView, groupView } from './group.dto.js';
+import { GroupView, groupView, MembersBody, MembersChanged } from './group.dto.js';
 import { MembershipsService } from './memberships.service.js';
 
 @Controller(ORGANIZATION_ROUTE)
@@ -17,7 +19,7 @@ export class MembershipsController {
   async members(
     @CurrentTenant() tenant: Tenant,
     @Param('groupId') groupId: string,
-    @Query() query: ListQuery,
+    @Query() query: UserQuery,
   ): Promise<Listing<UserView>> {
     return mapListing(await this.memberships.membersOf(tenant, groupId, query), userView);
   }
@@ -31,6 +33,17 @@ export class MembershipsController {
     @Query() query: ListQuery,
   ): Promise<Listing<GroupView>> {
     return mapListing(await this.memberships.groupsOf(tenant, userId, query), groupView);
+  }
+
+  @Patch('groups/:groupId/members')
+  @ApiOkResponse({ type: MembersChanged })
+  update(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('groupId') groupId: string,
+    @Body() body: MembersBody,
+  ): Promise<MembersChanged> {
+    return this.memberships.update(tenant, actor, groupId, body);
   }
 
   @Put('groups/:groupId/members/:userId')

@@ -2,11 +2,23 @@ import { Injectable } from '@nestjs/common';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
 import type { Listing, ListOptions } from '../platform/database/listing.js';
-import { OrganizationChanges } from '../organizations/organization-changes.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
+import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
 import { findUser } from '../users/find-user.js';
+import { listNames, resolveUsers } from '../users/resolve-users.js';
+import type { UserQuery } from '../users/user-query.js';
+import type { User } from '../users/user.entity.js';
 import { UsersService, type UserWithKeys } from '../users/users.service.js';
+import type { MembersBody, MembersChanged } from './group.dto.js';
+import type { Group } from './group.entity.js';
 import { type CountedGroup, findGroup, GroupsService, groupTarget } from './groups.service.js';
-import { Membership } from './membership.entity.js';
+
+const WRITES = {
+  add: `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, $2, unnest($3::bigint[])
+    ON CONFLICT DO NOTHING`,
+  remove: 'DELETE FROM memberships WHERE organization_id = $1 AND group_seq = $2 AND user_seq = ANY ($3)',
+};
+type Write = keyof typeof WRITES;
 
 @Injectable()
 export class MembershipsService {
@@ -17,7 +29,7 @@ export class MembershipsService {
     private readonly groups: GroupsService,
   ) {}
 
-  async membersOf(tenant: Tenant, groupId: string, options: ListOptions): Promise<Listing<UserWithKeys>> {
+  async membersOf(tenant: Tenant, groupId: string, options: UserQuery): Promise<Listing<UserWithKeys>> {
     const { seq } = await findGroup(tenant, groupId, this.database.manager);
     return this.users.list(tenant, options, (query) =>
       query.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = :seq)', { seq }),
@@ -32,25 +44,58 @@ export class MembershipsService {
   }
 
   add(tenant: Tenant, actor: Actor, groupId: string, userId: string): Promise<void> {
-    return this.set(tenant, actor, groupId, userId, true);
+    return this.set(tenant, actor, groupId, userId, 'add');
   }
 
   remove(tenant: Tenant, actor: Actor, groupId: string, userId: string): Promise<void> {
-    return this.set(tenant, actor, groupId, userId, false);
+    return this.set(tenant, actor, groupId, userId, 'remove');
   }
 
-  private set(tenant: Tenant, actor: Actor, groupId: string, userId: string, member: boolean): Promise<void> {
-    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
-      const group = await findGroup(tenant, groupId, manager);
-      const user = await findUser(tenant, userId, manager);
-      const membership = { organizationId: tenant.id, groupSeq: group.seq, userSeq: user.seq };
-      if ((await manager.existsBy(Membership, membership)) === member) return;
-      await (member ? manager.insert(Membership, membership) : manager.delete(Membership, membership));
-      await audit({
-        action: member ? 'membership.add' : 'membership.remove',
-        target: groupTarget(group),
-        details: { userId: user.id, userName: user.userName },
-      });
+  /** Adds and removes people by id or name: all of them, or none. */
+  update(tenant: Tenant, actor: Actor, groupId: string, names: MembersBody): Promise<MembersChanged> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const group = await findGroup(tenant, groupId, change.manager);
+      const lists = { add: names.add ?? [], remove: names.remove ?? [] };
+      const { add, remove } = await resolveUsers(tenant, lists, change.manager);
+      const adding = new Set(add);
+      const both = remove.filter((user) => adding.has(user)).map(({ userName }) => userName);
+      if (both.length > 0)
+        throw new InvalidInput('remove', `names users who are in add too: ${listNames(both)}`);
+      return {
+        added: await write(change, group, add, 'add'),
+        removed: await write(change, group, remove, 'remove'),
+      };
     });
   }
+
+  private set(tenant: Tenant, actor: Actor, groupId: string, userId: string, kind: Write): Promise<void> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const group = await findGroup(tenant, groupId, change.manager);
+      await write(change, group, [await findUser(tenant, userId, change.manager)], kind);
+    });
+  }
+}
+
+/** Returns for how many of the users that changed anything. */
+async function write(
+  { tenant, manager, audit }: Change,
+  group: Group,
+  users: User[],
+  kind: Write,
+): Promise<number> {
+  const rows = await manager.query<{ seq: number }[]>(
+    `WITH written AS (${WRITES[kind]} RETURNING user_seq) SELECT user_seq AS seq FROM written`,
+    [tenant.id, group.seq, users.map(({ seq }) => seq)],
+  );
+  const written = new Set(rows.map(({ seq }) => seq));
+  await audit(
+    users
+      .filter(({ seq }) => written.has(seq))
+      .map(({ id, userName }) => ({
+        action: `membership.${kind}`,
+        target: groupTarget(group),
+        details: { userId: id, userName },
+      })),
+  );
+  return written.size;
 }

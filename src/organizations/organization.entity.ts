@@ -4,12 +4,20 @@ import { TimeColumn } from '../platform/database/time-column.js';
 @Entity('organizations')
 @Unique('organizations_name', ['name'])
 @Check('organizations_values', `name ~ '^[a-z0-9][a-z0-9_-]{0,62}$' AND is_plain_text(display_name, 256)`)
+@Check('organizations_id_ranges', 'posix_id_ranges <@ int8range(1000, 2147483648)')
 export class Organization {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'BY DEFAULT' }) id!: number;
   @Column({ type: 'text', collation: 'C' }) name!: string;
   @Column('text', { name: 'display_name' }) displayName!: string;
   @Column('boolean', { name: 'scim_enabled', default: false }) scimEnabled!: boolean;
-  @Column('bigint', { name: 'next_posix_id', default: 100000 }) nextPosixId!: number;
+
+  /** Clear of subordinate ids, which begin at 100000, and of the ranges that systemd uses. */
+  @Column('int8multirange', { name: 'posix_id_ranges', default: '{[70000,100000),[1879048192,2147352576)}' })
+  posixIdRanges!: string;
+
+  /** What the allocator has handed out or passed over, in these ranges and in earlier ones. */
+  @Column('int8multirange', { name: 'passed_posix_ids', default: '{}' }) passedPosixIds!: string;
+
   @TimeColumn('created_at') createdAt!: Date;
 
   /** With every change to what SCIM serves, triggers move the time forward and draw the version anew. */

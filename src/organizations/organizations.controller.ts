@@ -1,4 +1,4 @@
-import { Body, Controller, Get, Post, Put, Query, Req } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Patch, Post, Put, Query, Req } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access } from '../platform/access/access.decorator.js';
@@ -11,11 +11,12 @@ import {
 } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
-import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { ApiListing, ListQuery, TextParameter } from '../platform/http/list-query.js';
 import { originOf } from '../platform/http/origin.js';
 import type { Organization } from './organization.entity.js';
-import { OrganizationsService } from './organizations.service.js';
+import { OrganizationsService, settingsOf } from './organizations.service.js';
 import { scimEndpoint } from './scim-endpoint.js';
 
 class NewOrganizationBody {
@@ -23,10 +24,27 @@ class NewOrganizationBody {
   @OptionalField('string') displayName?: string;
 }
 
+class IdRangeField {
+  @Field('integer') first!: number;
+  @Field('integer') last!: number;
+}
+
+const ID_RANGES = { description: 'Where UIDs and GIDs are allocated from, the lowest first' };
+
+export class OrganizationPatchBody {
+  @OptionalField('string') displayName?: string;
+  @OptionalField([IdRangeField], ID_RANGES) idRanges?: IdRangeField[];
+}
+
+class DeletionQuery {
+  @TextParameter("The organization's name once more, against accidents") name?: string;
+}
+
 export class OrganizationView {
   @Field('string') name!: string;
   @Field('string') displayName!: string;
   @Field('boolean') scimEnabled!: boolean;
+  @Field([IdRangeField], ID_RANGES) idRanges!: IdRangeField[];
   @Field('time') created!: string;
 }
 
@@ -35,8 +53,9 @@ export class ScimSwitch {
   @OptionalField('string', { description: 'Always in the answer; ignored in a request' }) endpoint?: string;
 }
 
-function view({ name, displayName, scimEnabled, createdAt }: Organization): OrganizationView {
-  return { name, displayName, scimEnabled, created: createdAt.toISOString() };
+function view(organization: Organization): OrganizationView {
+  const { name, scimEnabled, createdAt } = organization;
+  return { name, ...settingsOf(organization), scimEnabled, created: createdAt.toISOString() };
 }
 
 @Controller('api/organizations')
@@ -64,6 +83,30 @@ export class OrganizationsController {
   @ApiOkResponse({ type: OrganizationView })
   async get(@CurrentTenant() tenant: Tenant): Promise<OrganizationView> {
     return view(await this.organizations.get(tenant.name));
+  }
+
+  @Patch(':organization')
+  @ApiOkResponse({ type: OrganizationView })
+  async update(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Body() body: OrganizationPatchBody,
+  ): Promise<OrganizationView> {
+    return view(await this.organizations.update(tenant, actor, body));
+  }
+
+  @Delete(':organization')
+  @Access('platform-admin')
+  @HttpCode(204)
+  remove(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Query() query: DeletionQuery,
+  ): Promise<void> {
+    if (query.name !== tenant.name) {
+      throw new InvalidInput('name', `must repeat the organization's name, as in ?name=${tenant.name}`);
+    }
+    return this.organizations.remove(tenant, actor);
   }
 
   @Get(':organization/scim')

@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor, Tenant } from '../platform/access/caller.js';
-import { AuditService } from '../audit/audit.service.js';
+import { AuditService, differences } from '../audit/audit.service.js';
 import { withConflicts } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
 import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
 import { InvalidInput, NotFound } from '../platform/errors/domain-errors.js';
 import { checkOptionalText } from '../platform/text/text-rules.js';
+import { checkIdRanges, type IdRange, parseIdRanges } from './id-ranges.js';
 import { OrganizationChanges } from './organization-changes.js';
 import { Organization } from './organization.entity.js';
 
@@ -15,8 +16,21 @@ export interface NewOrganization {
   displayName?: string;
 }
 
+export interface OrganizationSettings {
+  /** Empty goes back to the name. */
+  displayName?: string;
+  idRanges?: IdRange[];
+}
+
+/** The tables whose rows do not go with their organization by themselves, in the order in which they can go. */
+const OWNED_TABLES = ['scim_tokens', 'users', 'groups', 'reserved_posix_ids', 'audit_events'];
+
 export function isOrganizationName(name: string): boolean {
   return /^[a-z0-9][a-z0-9_-]{0,62}$/.test(name);
+}
+
+export function settingsOf({ displayName, posixIdRanges }: Organization): Required<OrganizationSettings> {
+  return { displayName, idRanges: parseIdRanges(posixIdRanges) };
 }
 
 @Injectable()
@@ -50,6 +64,7 @@ export class OrganizationsService {
 
   /** As `create`, inside the caller's transaction. */
   async createWithin(actor: Actor, input: NewOrganization, manager: EntityManager): Promise<Organization> {
+    await actor.recheck?.(manager);
     const { name } = input;
     if (!isOrganizationName(name)) {
       throw new InvalidInput(
@@ -67,6 +82,44 @@ export class OrganizationsService {
       target: { name },
     });
     return organization;
+  }
+
+  async update(tenant: Tenant, actor: Actor, input: OrganizationSettings): Promise<Organization> {
+    const { displayName, idRanges } = input;
+    const values = {
+      ...(displayName !== undefined && {
+        displayName: checkOptionalText('displayName', displayName) ?? tenant.name,
+      }),
+      ...(idRanges && { posixIdRanges: checkIdRanges('idRanges', idRanges) }),
+    };
+    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
+      const before = await manager.findOneByOrFail(Organization, { id: tenant.id });
+      await manager.update(Organization, { id: tenant.id }, { displayName: before.displayName, ...values });
+      const after = await manager.findOneByOrFail(Organization, { id: tenant.id });
+      const details = differences(settingsOf(before), settingsOf(after));
+      if (Object.keys(details).length > 0) {
+        await audit({ action: 'organization.update', target: { name: tenant.name }, details });
+      }
+      return after;
+    });
+  }
+
+  /** Deletes everything of it at once, its audit log too. Its tokens go with it, so no consumer sees it empty. */
+  remove(tenant: Tenant, actor: Actor): Promise<void> {
+    return this.database.transaction(
+      async (manager) => {
+        await this.changes.begin(tenant, actor, manager);
+        for (const table of OWNED_TABLES) {
+          await manager.query(`DELETE FROM ${table} WHERE organization_id = $1`, [tenant.id]);
+        }
+        await manager.delete(Organization, { id: tenant.id });
+        await this.audit.record(null, actor, manager, {
+          action: 'organization.delete',
+          target: { name: tenant.name },
+        });
+      },
+      { long: true },
+    );
   }
 
   setScimEnabled(tenant: Tenant, actor: Actor, enabled: boolean): Promise<void> {

@@ -1,12 +1,14 @@
+import type { EntityManager } from 'typeorm';
 import { Conflict } from '../platform/errors/domain-errors.js';
+import { parseIdRanges } from '../organizations/id-ranges.js';
 import type { Change } from '../organizations/organization-changes.js';
-import { MAX_POSIX_ID } from './posix-rules.js';
+import { NOBODY_IDS } from './posix-rules.js';
 
 const RESERVED_PER_READ = 10_000;
 
 /**
- * Takes ids from the organization's one pool for users and groups. The pool's counter only moves
- * forward, past every id that was ever chosen by hand, so no id is handed out twice.
+ * Takes the lowest fresh ids of the organization's ranges, which users and groups share. Whatever it
+ * passes stays passed when the ranges change, and ids chosen by hand are reserved, so none is handed out twice.
  * `alsoTaken` holds the chosen ids of this change that are not stored yet.
  */
 export async function allocatePosixIds(
@@ -16,26 +18,52 @@ export async function allocatePosixIds(
 ): Promise<number[]> {
   const ids: number[] = [];
   if (count === 0) return ids;
-  let [{ next }] = await manager.query<[{ next: number }]>(
-    'SELECT next_posix_id AS next FROM organizations WHERE id = $1',
+  const [{ open }] = await manager.query<[{ open: string }]>(
+    'SELECT posix_id_ranges - passed_posix_ids AS open FROM organizations WHERE id = $1',
     [tenant.id],
   );
-  while (ids.length < count) {
-    if (next > MAX_POSIX_ID) throw new Conflict('posix', 'This organization has run out of POSIX ids.');
-    const end = Math.min(next + RESERVED_PER_READ, MAX_POSIX_ID + 1);
-    const rows = await manager.query<{ id: number }[]>(
-      'SELECT id FROM reserved_posix_ids WHERE organization_id = $1 AND id >= $2 AND id < $3',
-      [tenant.id, next, end],
-    );
-    const reserved = new Set(rows.map(({ id }) => id));
-    for (; next < end && ids.length < count; next++) {
-      if (!reserved.has(next) && !alsoTaken.has(next)) ids.push(next);
+  for (const { first, last } of parseIdRanges(open)) {
+    for (let next = first; next <= last && ids.length < count;) {
+      const end = Math.min(next + RESERVED_PER_READ, last + 1);
+      const rows = await manager.query<{ id: number }[]>(
+        'SELECT id FROM reserved_posix_ids WHERE organization_id = $1 AND id >= $2 AND id < $3',
+        [tenant.id, next, end],
+      );
+      const reserved = new Set([...NOBODY_IDS, ...rows.map(({ id }) => id)]);
+      for (; next < end && ids.length < count; next++) {
+        if (!reserved.has(next) && !alsoTaken.has(next)) ids.push(next);
+      }
     }
   }
-  await manager.query('UPDATE organizations SET next_posix_id = $2 WHERE id = $1', [tenant.id, next]);
+  if (ids.length < count) {
+    throw new Conflict('posix', 'This organization has run out of POSIX ids. Add a range in its settings.');
+  }
+  await manager.query(
+    `UPDATE organizations
+     SET passed_posix_ids = passed_posix_ids + posix_id_ranges * int8multirange(int8range(NULL, $2, '(]'))
+     WHERE id = $1`,
+    [tenant.id, ids.at(-1)],
+  );
   return ids;
 }
 
 export async function allocatePosixId(change: Change, alsoTaken?: ReadonlySet<number>): Promise<number> {
   return (await allocatePosixIds(change, 1, alsoTaken))[0]!;
+}
+
+/**
+ * Those of these UIDs that are, or were, a group's GID. As a new user's primary GID, one of them would give
+ * the user that group's files, so it is never the default: the user gets an allocated GID instead.
+ */
+export async function groupGidsAmong(
+  manager: EntityManager,
+  organizationId: number | null,
+  uids: number[],
+): Promise<Set<number>> {
+  const rows = await manager.query<{ gid: number }[]>(
+    `SELECT gid FROM groups WHERE organization_id = $1 AND gid = ANY ($2)
+     UNION SELECT holder FROM retired_posix_names WHERE organization_id = $1 AND kind = 'group' AND holder = ANY ($2)`,
+    [organizationId, uids],
+  );
+  return new Set(rows.map(({ gid }) => gid));
 }

@@ -1,28 +1,23 @@
 import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { checkText } from '../platform/text/text-rules.js';
+import { HIGHEST_ALLOCATED_ID } from '../organizations/id-ranges.js';
+import { isSystemAccount } from './special-names.js';
+
+export { isSystemAccount };
 
 export const MAX_POSIX_NAME_LENGTH = 32;
 export const MAX_POSIX_ID = 4294967294;
+export const NOBODY_IDS: readonly number[] = [65534, 65535];
 export const DEFAULT_SHELL = '/bin/bash';
 
-/** Accounts that Debian, Red Hat or Slurm create. A directory user of that name would stand in for them. */
-const SYSTEM_ACCOUNTS = new Set(
-  `root nobody daemon bin sys sync games man lp mail news uucp proxy www-data backup list irc gnats _apt
-   adm halt shutdown operator ftp nfsnobody sshd messagebus dbus polkitd syslog slurm munge`.split(/\s+/),
-);
-
-export function isSystemAccount(name: string): boolean {
-  const lower = name.toLowerCase();
-  return SYSTEM_ACCOUNTS.has(lower) || /^systemd-(network|resolve|timesync|coredump|oom)$/.test(lower);
-}
-
 export function checkPosixName(field: string, name: string): string {
-  if (!/^[A-Za-z_][A-Za-z0-9._-]*$/.test(name)) {
+  if (!/^[A-Za-z0-9_][A-Za-z0-9._-]*$/.test(name)) {
     throw new InvalidInput(
       field,
-      'must begin with a letter or _, and hold only A-Z, a-z, 0-9, ".", "_" and "-"',
+      'must begin with a letter, a digit or _, and hold only A-Z, a-z, 0-9, ".", "_" and "-"',
     );
   }
+  if (/^\d+$/.test(name)) throw new InvalidInput(field, 'must not be digits alone, which pass for an id');
   if (name.length > MAX_POSIX_NAME_LENGTH) {
     throw new InvalidInput(field, `must be at most ${MAX_POSIX_NAME_LENGTH} characters long`);
   }
@@ -40,12 +35,18 @@ function checkId(field: string, id: number, lowest: number): number {
   if (!Number.isInteger(id) || id < lowest || id > MAX_POSIX_ID) {
     throw new InvalidInput(field, `must be a whole number from ${lowest} to ${MAX_POSIX_ID}`);
   }
-  if (id === 65534 || id === 65535) throw new InvalidInput(field, `must not be ${id}, which means "nobody"`);
+  if (NOBODY_IDS.includes(id)) throw new InvalidInput(field, `must not be ${id}, which means "nobody"`);
   return id;
 }
 
 export function checkUid(field: string, uid: number): number {
   return checkId(field, uid, 500);
+}
+
+/** What is wrong with a UID that is allowed all the same. */
+export function uidWarning(uid: number): string | undefined {
+  if (uid <= HIGHEST_ALLOCATED_ID) return undefined;
+  return `The UID ${uid} is above ${HIGHEST_ALLOCATED_ID}: machines that use libnss-cache will not resolve it.`;
 }
 
 export function checkGid(field: string, gid: number): number {

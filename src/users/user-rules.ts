@@ -1,6 +1,7 @@
 import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { checkGid, checkPath, checkPosixUsername, checkUid } from '../posix/posix-rules.js';
 import { checkName, checkOptionalText, checkText, MAX_TEXT_LENGTH } from '../platform/text/text-rules.js';
+import { checkTime } from '../platform/text/time-rules.js';
 import { type Role, ROLES, type User } from './user.entity.js';
 
 /** A user as the admin API takes it. What is left out is kept, or on creation gets its default. */
@@ -12,12 +13,17 @@ export interface UserInput {
   email?: string | null;
   externalId?: string | null;
   active?: boolean;
+  /** An ISO 8601 time. */
+  expires?: string | null;
   role?: Role;
   posix?: { username?: string; uid?: number; gid?: number; shell?: string; home?: string };
   sshKeys?: string[];
 }
 
-export type UserValues = Omit<User, 'organizationId' | 'seq' | 'id' | 'createdAt' | 'modifiedAt'>;
+export type UserValues = Omit<
+  User,
+  'organizationId' | 'seq' | 'id' | 'createdAt' | 'modifiedAt' | 'revision' | 'searchText'
+>;
 
 /** A null display name asks for the default one. */
 export type CheckedUser = Partial<Omit<UserValues, 'displayName'>> & { displayName?: string | null };
@@ -37,6 +43,14 @@ export function checkEmail(field: string, value: string | null): string | null {
   return email;
 }
 
+export function checkExpires(field: string, value: string | null): Date | null {
+  return value === null || value === '' ? null : checkTime(field, value);
+}
+
+export function hasEnded({ expires }: Pick<User, 'expires'>): boolean {
+  return expires !== null && expires.getTime() <= Date.now();
+}
+
 function checkRole(field: string, role: Role): Role {
   if (!ROLES.includes(role)) throw new InvalidInput(field, `must be one of ${ROLES.join(', ')}`);
   return role;
@@ -54,6 +68,7 @@ export function checkUser(input: UserInput): CheckedUser {
   if (input.email !== undefined) checked.email = checkEmail('email', input.email);
   if (input.externalId !== undefined) checked.externalId = checkOptionalText('externalId', input.externalId);
   if (input.active !== undefined) checked.active = input.active;
+  if (input.expires !== undefined) checked.expires = checkExpires('expires', input.expires);
   if (input.role !== undefined) checked.role = checkRole('role', input.role);
   if (posix.username !== undefined) checked.posixName = checkPosixUsername('posix.username', posix.username);
   if (posix.uid !== undefined) checked.uid = checkUid('posix.uid', posix.uid);

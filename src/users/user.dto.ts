@@ -1,4 +1,6 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
+import { uidWarning } from '../posix/posix-rules.js';
+import { INVITATION_STATUSES, type InvitationStatus } from './invitations.js';
 import { type Role, ROLES } from './user.entity.js';
 import type { UserWithKeys } from './users.service.js';
 
@@ -19,6 +21,8 @@ class UserBody {
   @OptionalField('string', CLEARABLE) email?: string | null;
   @OptionalField('string', CLEARABLE) externalId?: string | null;
   @OptionalField('boolean') active?: boolean;
+  @OptionalField('time', { ...CLEARABLE, description: 'From then on the user is disabled' }) expires?:
+    string | null;
   @OptionalField(ROLES) role?: Role;
   @OptionalField(PosixUserBody) posix?: PosixUserBody;
   @OptionalField('strings', { description: "Replaces all of the user's keys" }) sshKeys?: string[];
@@ -49,15 +53,20 @@ export class UserView {
   @Field('string', CLEARABLE) email!: string | null;
   @Field('string', CLEARABLE) externalId!: string | null;
   @Field('boolean') active!: boolean;
+  @Field('time', CLEARABLE) expires!: string | null;
   @Field(ROLES) role!: Role;
+  @Field(INVITATION_STATUSES) invitation!: InvitationStatus;
   @Field(PosixUserView) posix!: PosixUserView;
   @Field('strings') sshKeys!: string[];
   @Field('time') created!: string;
   @Field('time') lastModified!: string;
+  @OptionalField('strings', { description: 'Values that are allowed, but will not work everywhere' })
+  warnings?: string[];
 }
 
 export function userView(user: UserWithKeys): UserView {
   const { id, userName, displayName, givenName, familyName, email, externalId, active, role, sshKeys } = user;
+  const warning = uidWarning(user.uid);
   return {
     id,
     userName,
@@ -67,10 +76,13 @@ export function userView(user: UserWithKeys): UserView {
     email,
     externalId,
     active,
+    expires: user.expires?.toISOString() ?? null,
     role,
+    invitation: user.invitation,
     posix: { username: user.posixName, uid: user.uid, gid: user.gid, shell: user.shell, home: user.home },
     sshKeys,
     created: user.createdAt.toISOString(),
     lastModified: user.modifiedAt.toISOString(),
+    ...(warning && { warnings: [warning] }),
   };
 }

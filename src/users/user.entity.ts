@@ -5,6 +5,8 @@ import { Organization } from '../organizations/organization.entity.js';
 export const ROLES = ['member', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
 
+const KEPT_BY_TRIGGERS = { select: false, insert: false, update: false };
+
 @Entity('users')
 @Unique('users_id', ['id'])
 @Unique('users_uid', ['uid', 'organizationId'])
@@ -13,6 +15,7 @@ export type Role = (typeof ROLES)[number];
 @Index('users_display_name', { synchronize: false })
 @Index('users_external_id', ['externalId', 'organizationId'])
 @Index('users_modified_at', ['modifiedAt', 'organizationId'])
+@Index('users_expires_at', ['expires'], { where: 'active AND expires_at IS NOT NULL' })
 @Check('users_role', `role IN ('member', 'admin')`)
 @Check(
   'users_text',
@@ -40,6 +43,10 @@ export class User {
   @Column('text', { nullable: true }) email!: string | null;
   @Column({ type: 'text', name: 'external_id', nullable: true, collation: 'C' }) externalId!: string | null;
   @Column('boolean', { default: true }) active!: boolean;
+
+  /** From then on the user is disabled: by a trigger on any write, and otherwise by `EndDates`. */
+  @TimeColumn('expires_at', { nullable: true }) expires!: Date | null;
+
   @Column('text', { default: 'member' }) role!: Role;
   @Column({ type: 'text', name: 'posix_name', collation: 'C' }) posixName!: string;
   @Column('bigint') uid!: number;
@@ -50,5 +57,7 @@ export class User {
 
   /** Kept by triggers, which also move it for a change to the user's keys or groups. */
   @TimeColumn('modified_at') modifiedAt!: Date;
-  @Column({ type: 'bigint', default: 0, select: false, insert: false, update: false }) revision!: number;
+  @Column({ type: 'bigint', default: 0, ...KEPT_BY_TRIGGERS }) revision!: number;
+  @Column({ type: 'text', name: 'search_text', collation: 'C', default: '', ...KEPT_BY_TRIGGERS })
+  searchText!: string;
 }

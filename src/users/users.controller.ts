@@ -3,7 +3,8 @@ import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
-import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { ApiListing } from '../platform/http/list-query.js';
+import { UserQuery } from './user-query.js';
 import { NewUserBody, UserPatchBody, UserView, userView } from './user.dto.js';
 import { UsersService } from './users.service.js';
 
@@ -14,7 +15,7 @@ export class UsersController {
 
   @Get()
   @ApiListing(UserView)
-  async list(@CurrentTenant() tenant: Tenant, @Query() query: ListQuery): Promise<Listing<UserView>> {
+  async list(@CurrentTenant() tenant: Tenant, @Query() query: UserQuery): Promise<Listing<UserView>> {
     return mapListing(await this.users.list(tenant, query), userView);
   }
 

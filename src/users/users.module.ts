@@ -1,6 +1,10 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { OrganizationsModule } from '../organizations/organizations.module.js';
+import { BulkController } from './bulk.controller.js';
+import { BulkService } from './bulk.service.js';
+import { EndDates } from './end-dates.js';
+import { Invitations } from './invitations.js';
 import { SshKey } from './ssh-keys/ssh-key.entity.js';
 import { SshKeysController } from './ssh-keys/ssh-keys.controller.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
@@ -10,8 +14,8 @@ import { UsersService } from './users.service.js';
 
 @Module({
   imports: [TypeOrmModule.forFeature([User, SshKey]), OrganizationsModule],
-  controllers: [UsersController, SshKeysController],
-  providers: [UsersService, SshKeysService],
-  exports: [UsersService, SshKeysService],
+  controllers: [UsersController, BulkController, SshKeysController],
+  providers: [UsersService, BulkService, EndDates, Invitations, SshKeysService],
+  exports: [UsersService, Invitations, SshKeysService],
 })
 export class UsersModule {}

@@ -4,20 +4,27 @@ import type { Actor, Tenant } from '../platform/access/caller.js';
 import { differences } from '../audit/audit.service.js';
 import { withConflicts } from '../platform/database/database-errors.js';
 import { Database } from '../platform/database/database.js';
-import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
-import { OrganizationChanges } from '../organizations/organization-changes.js';
-import { allocatePosixId } from '../posix/posix-ids.js';
-import { derivePosixName } from '../posix/posix-names.js';
-import { DEFAULT_SHELL, defaultHome } from '../posix/posix-rules.js';
+import { type Listing, listPage } from '../platform/database/listing.js';
+import { Conflict, DomainError } from '../platform/errors/domain-errors.js';
+import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
+import { apiKeyLimits } from './api-key-limits.js';
 import { findUser, userTarget } from './find-user.js';
+import { type InvitationStatus, Invitations } from './invitations.js';
+import { newUserValues } from './new-user.js';
+import { MAX_PEOPLE_PER_CALL } from './resolve-users.js';
 import { parseSshKeys } from './ssh-keys/ssh-key-rules.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
-import { checkUser, defaultDisplayName, displayNameAfter, type UserInput } from './user-rules.js';
+import { queryUsers, type UserQuery } from './user-query.js';
+import { checkUser, displayNameAfter, hasEnded, type UserInput } from './user-rules.js';
 import { User } from './user.entity.js';
 
 export interface UserWithKeys extends User {
   sshKeys: string[];
+  invitation: InvitationStatus;
 }
+
+/** Runs in the change that deletes these, while they are still there. */
+export type BeforeRemoval<Entity> = (change: Change, actor: Actor, removed: Entity[]) => Promise<void>;
 
 const CONFLICTS: Record<string, [string, string]> = {
   users_user_name: ['userName', 'Another user has this userName.'],
@@ -25,38 +32,42 @@ const CONFLICTS: Record<string, [string, string]> = {
   users_uid: ['posix.uid', 'Another user has this UID.'],
 };
 
-const SEARCHED = [
-  'u.user_name',
-  'u.display_name',
-  'u.given_name',
-  'u.family_name',
-  'u.email',
-  'u.posix_name',
-  'u.uid',
-];
-
 @Injectable()
 export class UsersService {
+  readonly beforeRemoval: BeforeRemoval<User>[] = [];
+
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly keys: SshKeysService,
+    private readonly invitations: Invitations,
   ) {}
 
-  /** In order of userName. `narrow` adds conditions on the users, whose alias is `u`. */
+  /** By default in order of userName. `narrow` adds conditions on the users, whose alias is `u`. */
   async list(
     tenant: Tenant,
-    options: ListOptions,
+    options: UserQuery,
     narrow?: (query: SelectQueryBuilder<User>) => void,
   ): Promise<Listing<UserWithKeys>> {
     const { manager } = this.database;
-    const query = manager
-      .createQueryBuilder(User, 'u')
-      .where({ organizationId: tenant.id })
-      .orderBy('fold_case(u.user_name)');
+    const query = queryUsers(tenant, options, this.invitations.inviter, manager);
     narrow?.(query);
-    const page = await listPage(query, SEARCHED, options);
-    return { ...page, items: await this.withKeys(tenant, page.items, manager) };
+    const page = await listPage(query, [], { offset: options.offset, limit: options.limit });
+    return { ...page, items: await this.complete(tenant, page.items, manager) };
+  }
+
+  /** Everyone whom the filters match, if one bulk call can take them all. */
+  async idsMatching(tenant: Tenant, filter: Partial<UserQuery>): Promise<string[]> {
+    const rows = await queryUsers(tenant, filter, this.invitations.inviter, this.database.manager)
+      .select('u.id', 'id')
+      .limit(MAX_PEOPLE_PER_CALL + 1)
+      .getRawMany<{ id: string }>();
+    if (rows.length > MAX_PEOPLE_PER_CALL) {
+      throw new DomainError(
+        `More than ${MAX_PEOPLE_PER_CALL} users match, too many for one call. Narrow the filter.`,
+      );
+    }
+    return rows.map(({ id }) => id);
   }
 
   async get(
@@ -64,33 +75,31 @@ export class UsersService {
     id: string,
     manager: EntityManager = this.database.manager,
   ): Promise<UserWithKeys> {
-    return (await this.withKeys(tenant, [await findUser(tenant, id, manager)], manager))[0]!;
+    return (await this.complete(tenant, [await findUser(tenant, id, manager)], manager))[0]!;
   }
 
-  async create(tenant: Tenant, actor: Actor, input: UserInput & { userName: string }): Promise<UserWithKeys> {
+  create(tenant: Tenant, actor: Actor, input: UserInput & { userName: string }): Promise<UserWithKeys> {
+    return this.changes.run(tenant, actor, (change) => this.createIn(change, actor, input));
+  }
+
+  /** As `create`, inside the caller's change. */
+  async createIn(
+    change: Change,
+    actor: Actor,
+    input: UserInput & { userName: string },
+  ): Promise<UserWithKeys> {
+    const { tenant, manager } = change;
     const given = checkUser(input);
-    const userName = given.userName!;
     const keys = parseSshKeys('sshKeys', input.sshKeys ?? []);
-    return this.changes.run(tenant, actor, async (change) => {
-      const { manager } = change;
-      const posixName = given.posixName ?? (await derivePosixName(change, 'user', userName));
-      const uid = given.uid ?? (await allocatePosixId(change, new Set(given.gid ? [given.gid] : [])));
-      const user = manager.create(User, {
-        organizationId: tenant.id,
-        gid: uid,
-        shell: DEFAULT_SHELL,
-        home: defaultHome(posixName),
-        ...given,
-        displayName: given.displayName ?? defaultDisplayName({ ...given, userName }),
-        posixName,
-        uid,
-      });
-      await withConflicts(manager.insert(User, user), CONFLICTS);
-      const details = { role: user.role, posixName, uid };
-      await change.audit({ action: 'user.create', target: userTarget(user), details });
-      await this.keys.replace(change, user, keys);
-      return this.get(tenant, user.id, manager);
-    });
+    const values = await newUserValues(change, { ...given, userName: given.userName! });
+    (await apiKeyLimits(manager, tenant.id, actor))(null, values);
+    const user = manager.create(User, { organizationId: tenant.id, ...values });
+    await withConflicts(manager.insert(User, user), CONFLICTS);
+    const { role, posixName, uid, expires } = values;
+    const details = { role, posixName, uid, ...(expires && { expires }) };
+    await change.audit({ action: 'user.create', target: userTarget(user), details });
+    await this.keys.replace(change, user, keys);
+    return this.get(tenant, user.id, manager);
   }
 
   async update(tenant: Tenant, actor: Actor, id: string, input: UserInput): Promise<UserWithKeys> {
@@ -100,6 +109,13 @@ export class UsersService {
       const { manager } = change;
       const user = await findUser(tenant, id, manager);
       const values = { ...given, displayName: displayNameAfter(user, given) };
+      (await apiKeyLimits(manager, tenant.id, actor))(user, { ...user, ...values });
+      if (hasEnded({ ...user, ...values })) {
+        if (given.active && !user.active) {
+          throw new Conflict('expires', "This user's end date has passed. Move or clear it to enable them.");
+        }
+        values.active = false;
+      }
       const details = differences(user, values);
       if (Object.keys(details).length > 0) {
         await withConflicts(manager.update(User, { id }, values), CONFLICTS);
@@ -111,19 +127,40 @@ export class UsersService {
   }
 
   remove(tenant: Tenant, actor: Actor, id: string): Promise<void> {
-    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
-      const user = await findUser(tenant, id, manager);
-      await manager.delete(User, { id });
-      const details = { posixName: user.posixName, uid: user.uid };
-      await audit({ action: 'user.delete', target: userTarget(user), details });
-    });
+    return this.changes.run(tenant, actor, async (change) =>
+      this.removeIn(change, actor, [await findUser(tenant, id, change.manager)]),
+    );
   }
 
-  private async withKeys(tenant: Tenant, users: User[], manager: EntityManager): Promise<UserWithKeys[]> {
+  /** As `remove`, for any number of users, inside the caller's change. */
+  async removeIn(change: Change, actor: Actor, users: User[]): Promise<void> {
+    const { tenant, manager } = change;
+    const check = await apiKeyLimits(manager, tenant.id, actor);
+    for (const user of users) check(user, null);
+    for (const hook of this.beforeRemoval) await hook(change, actor, users);
+    await manager.query('DELETE FROM users WHERE organization_id = $1 AND seq = ANY ($2)', [
+      tenant.id,
+      users.map(({ seq }) => seq),
+    ]);
+    await change.audit(
+      users.map((user) => ({
+        action: 'user.delete',
+        target: userTarget(user),
+        details: { posixName: user.posixName, uid: user.uid },
+      })),
+    );
+  }
+
+  private async complete(tenant: Tenant, users: User[], manager: EntityManager): Promise<UserWithKeys[]> {
     const keys = await this.keys.of(tenant, users, manager);
+    const invited = await manager.query<{ id: string; status: InvitationStatus }[]>(
+      `SELECT user_id AS id, status FROM (${this.invitations.inviter.statusSql}) i WHERE user_id = ANY ($1)`,
+      [users.map(({ id }) => id)],
+    );
     return users.map((user) => ({
       ...user,
       sshKeys: keys.filter(({ userSeq }) => userSeq === user.seq).map(({ line }) => line),
+      invitation: invited.find(({ id }) => id === user.id)?.status ?? 'none',
     }));
   }
 }

@@ -1,7 +1,7 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 
 export interface ListOptions {
-  /** Text to look for, whatever its letter case. */
+  /** Words to look for, whatever their order, letter case and accents. */
   search?: string;
   offset: number;
   limit: number;
@@ -14,31 +14,26 @@ export interface Listing<Item> {
   limit: number;
 }
 
-/** One page of a query's rows, narrowed to those in which one of the columns holds the search text. */
+/** Narrows a query to the rows whose `text`, as the database's `searchable()` gives it, holds every word. */
+export function whereWords(query: SelectQueryBuilder<ObjectLiteral>, text: string, search: string): void {
+  const words = new Set(search.match(/[^\s,]+/g) ?? [search]);
+  [...words].forEach((word, at) =>
+    query.andWhere(`strpos(${text}, searchable(:word${at})) > 0`, { [`word${at}`]: word }),
+  );
+}
+
+/** One page of a query's rows, narrowed to those whose columns hold the words of the search. */
 export async function listPage<Row extends ObjectLiteral>(
   query: SelectQueryBuilder<Row>,
   searchColumns: string[],
   { search, offset, limit }: ListOptions,
 ): Promise<Listing<Row>> {
-  if (search) {
-    // Column by column, since only text that is not ASCII takes fold_case's slow path.
-    const tests = searchColumns.map(
-      (column) => `strpos(fold_case(CAST(${column} AS text)), fold_case(:search)) > 0`,
-    );
-    query.andWhere(`(${tests.join(' OR ')})`, { search });
-  }
-  const page = query.clone().offset(offset).limit(limit);
-  const count = async (): Promise<number> =>
-    (await query.clone().select('count(*)', 'total').orderBy().getRawOne<{ total: number }>())!.total;
-  if (!search) {
-    const [items, total] = await Promise.all([page.getMany(), count()]);
-    return { items, total, offset, limit };
-  }
-  // No index serves a search, so the page and the total come from the same pass over the rows.
-  const { entities, raw } = await page
-    .addSelect('count(*) OVER ()', 'total')
-    .getRawAndEntities<{ total: number }>();
-  return { items: entities, total: raw[0]?.total ?? (offset === 0 ? 0 : await count()), offset, limit };
+  if (search) whereWords(query, `searchable(concat_ws(' ', ${searchColumns.join()}))`, search);
+  const [items, counted] = await Promise.all([
+    query.clone().offset(offset).limit(limit).getMany(),
+    query.clone().select('count(*)', 'total').orderBy().getRawOne<{ total: number }>(),
+  ]);
+  return { items, total: counted!.total, offset, limit };
 }
 
 export function mapListing<From, To>(listing: Listing<From>, convert: (item: From) => To): Listing<To> {

@@ -13,7 +13,7 @@ import {
 } from 'class-validator';
 
 type Shape = new () => object;
-type FieldType = 'string' | 'strings' | 'integer' | 'boolean' | 'time' | readonly string[] | Shape;
+type FieldType = 'string' | 'strings' | 'integer' | 'boolean' | 'time' | readonly string[] | Shape | [Shape];
 
 export interface FieldOptions {
   optional?: boolean;
@@ -44,10 +44,19 @@ export function OptionalField(type: FieldType, options: FieldOptions = {}): Prop
   return Field(type, { ...options, optional: true });
 }
 
+function isListOfShapes(type: FieldType): type is [Shape] {
+  return Array.isArray(type) && typeof type[0] === 'function';
+}
+
 function describe(type: FieldType): [ApiPropertyOptions, ...PropertyDecorator[]] {
   if (typeof type === 'function') {
     const message = 'must be an object';
     return [{ type }, IsObject({ message }), ValidateNested({ message }), Type(() => type)];
+  }
+  if (isListOfShapes(type)) {
+    const message = 'must be a list of objects';
+    const checks = [IsArray({ message }), IsObject({ each: true, message }), ValidateNested({ message })];
+    return [{ type }, ...checks, Type(() => type[0])];
   }
   if (typeof type !== 'string') {
     return [{ enum: [...type] }, IsIn(type, { message: `must be one of ${type.join(', ')}` })];

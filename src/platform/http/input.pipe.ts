@@ -41,11 +41,13 @@ function checkStructure(value: unknown, field: string, depth: number): number {
   if (!Array.isArray(value) && entries.length > MAX_FIELDS) {
     throw new InvalidInput(field, `has more than ${MAX_FIELDS} fields`);
   }
+  // A body has room for other fields beside one that is full.
+  const limit = depth === 0 ? 2 * MAX_VALUES : MAX_VALUES;
   let count = 0;
   for (const [key, child] of entries) {
     if (key in Object.prototype) throw new InvalidInput(key, 'is not a known field');
     count += 1 + checkStructure(child, depth === 0 ? key.slice(0, 64) : field, depth + 1);
-    if (count > MAX_VALUES) throw new InvalidInput(field, `holds more than ${MAX_VALUES} values`);
+    if (count > limit) throw new InvalidInput(field, `holds more than ${limit} values`);
   }
   return count;
 }

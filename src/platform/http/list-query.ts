@@ -21,6 +21,25 @@ export function TextParameter(description: string, maxLength: number = MAX_TEXT_
   );
 }
 
+/** An optional query parameter that holds one of these words. */
+export function ChoiceParameter(choices: readonly string[], description?: string): PropertyDecorator {
+  return applyDecorators(
+    ApiPropertyOptional({ enum: [...choices], description }),
+    satisfies(
+      (value) => value === undefined || choices.includes(value as string),
+      `must be one of ${choices.join(', ')}`,
+    ),
+  );
+}
+
+export function BooleanParameter(description?: string): PropertyDecorator {
+  return applyDecorators(
+    ApiPropertyOptional({ type: 'boolean', description }),
+    Transform(({ value }) => (value === 'true' || value === 'false' ? value === 'true' : (value as unknown))),
+    satisfies((value) => value === undefined || typeof value === 'boolean', 'must be true or false'),
+  );
+}
+
 function IntegerParameter(minimum: number, maximum: number): PropertyDecorator {
   return applyDecorators(
     ApiPropertyOptional({ type: 'integer', minimum, maximum }),
@@ -33,7 +52,7 @@ function IntegerParameter(minimum: number, maximum: number): PropertyDecorator {
 }
 
 export class ListQuery implements ListOptions {
-  @TextParameter('Text to look for, whatever its letter case') search?: string;
+  @TextParameter('Words to look for, whatever their order, letter case and accents') search?: string;
   @IntegerParameter(0, 1e9) offset: number = 0;
   @IntegerParameter(1, 200) limit: number = 50;
 }

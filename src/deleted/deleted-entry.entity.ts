@@ -1,0 +1,36 @@
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { TimeColumn } from '../platform/database/time-column.js';
+import { Organization } from '../organizations/organization.entity.js';
+
+export const KINDS = ['user', 'group'] as const;
+export const RESTORABLE_DAYS = 30;
+
+/** A deleted user or group, under its own id and `seq`. Its memberships are in `deleted_memberships`. */
+@Entity('deleted_entries')
+@Index('deleted_entries_by_time', ['deletedAt', 'organizationId'])
+export class DeletedEntry {
+  @PrimaryColumn('uuid') id!: string;
+
+  @Column('integer', { name: 'organization_id' })
+  @ForeignKey(() => Organization, { name: 'deleted_entries_organization', onDelete: 'CASCADE' })
+  organizationId!: number;
+
+  @Column('bigint') seq!: number;
+  @Column('text') kind!: (typeof KINDS)[number];
+  @Column('text') name!: string;
+  @TimeColumn('deleted_at') deletedAt!: Date;
+  @Column('text', { name: 'deleted_by' }) deletedBy!: string;
+
+  /** The whole row as it was. */
+  @Column('jsonb') record!: {
+    display_name: string;
+    posix_name: string;
+    uid?: number;
+    gid: number;
+    role?: string;
+  };
+  @Column('jsonb', { name: 'ssh_keys', default: [], select: false }) sshKeys!: object[];
+
+  /** Those of a group's names that it kept from another group, whose display name they were. Case-folded. */
+  @Column('text', { name: 'shadowed_names', array: true, default: '{}' }) shadowedNames!: string[];
+}

@@ -1,0 +1,41 @@
+import { Field } from '../platform/http/field.decorator.js';
+import { ChoiceParameter, ListQuery } from '../platform/http/list-query.js';
+import { type DeletedEntry, KINDS, RESTORABLE_DAYS } from './deleted-entry.entity.js';
+
+export class DeletedQuery extends ListQuery {
+  @ChoiceParameter(KINDS) kind?: DeletedEntry['kind'];
+}
+
+export class RestoreBody {
+  @Field('strings') ids!: string[];
+}
+
+export class Restored {
+  @Field('integer') restored!: number;
+}
+
+export class DeletedView {
+  @Field('string', { description: "The user's or the group's own" }) id!: string;
+  @Field(KINDS) kind!: DeletedEntry['kind'];
+  @Field('string', { description: "A user's userName, or a group's displayName" }) name!: string;
+  @Field('string') displayName!: string;
+  @Field('string') posixName!: string;
+  @Field('integer', { description: "A user's UID, or a group's GID" }) posixId!: number;
+  @Field('time') deleted!: string;
+  @Field('string') deletedBy!: string;
+  @Field('time') restorableUntil!: string;
+}
+
+export function deletedView({ id, kind, name, record, deletedAt, deletedBy }: DeletedEntry): DeletedView {
+  return {
+    id,
+    kind,
+    name,
+    displayName: record.display_name,
+    posixName: record.posix_name,
+    posixId: record.uid ?? record.gid,
+    deleted: deletedAt.toISOString(),
+    deletedBy,
+    restorableUntil: new Date(deletedAt.getTime() + RESTORABLE_DAYS * 86_400_000).toISOString(),
+  };
+}

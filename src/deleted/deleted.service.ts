@@ -1,0 +1,89 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager, SelectQueryBuilder } from 'typeorm';
+import { type Actor, refuseApiKey, type Tenant } from '../platform/access/caller.js';
+import { Database } from '../platform/database/database.js';
+import { Housekeeping } from '../platform/database/housekeeping.js';
+import { type Listing, listPage } from '../platform/database/listing.js';
+import { NotFound } from '../platform/errors/domain-errors.js';
+import { isUuid } from '../platform/text/uuid.js';
+import { GroupsService } from '../groups/groups.service.js';
+import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
+import { UsersService } from '../users/users.service.js';
+import { DeletedEntry, RESTORABLE_DAYS } from './deleted-entry.entity.js';
+import type { DeletedQuery } from './deleted.dto.js';
+import { keep } from './keep.js';
+import { restoreEntries } from './restore.js';
+
+const OLDEST_RESTORABLE = `now() - interval '${RESTORABLE_DAYS * 24} hours'`;
+const SEARCHED = [
+  'd.name',
+  ...['display_name', 'email', 'posix_name', 'uid', 'gid'].map((key) => `d.record ->> '${key}'`),
+];
+
+/** Deleted users and groups, for as long as they can be restored. */
+@Injectable()
+export class DeletedService {
+  constructor(
+    private readonly database: Database,
+    private readonly changes: OrganizationChanges,
+    users: UsersService,
+    groups: GroupsService,
+    housekeeping: Housekeeping,
+  ) {
+    users.beforeRemoval.push((...removal) => keep('user', ...removal));
+    groups.beforeRemoval.push((...removal) => keep('group', ...removal));
+    housekeeping.add(`DELETE FROM deleted_entries WHERE deleted_at <= ${OLDEST_RESTORABLE}`);
+  }
+
+  /** The latest first. */
+  list(tenant: Tenant, options: DeletedQuery): Promise<Listing<DeletedEntry>> {
+    const query = restorable(tenant, this.database.manager);
+    if (options.kind) query.andWhere({ kind: options.kind });
+    return listPage(query, SEARCHED, options);
+  }
+
+  /** All of them, or none. A user comes back without a password, sessions or links. */
+  restore(tenant: Tenant, actor: Actor, ids: string[]): Promise<DeletedEntry[]> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const entries = await find(change, ids);
+      if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(actor, 'restore an admin');
+      await restoreEntries(change, entries);
+      await forget(change, entries, 'restore');
+      return entries;
+    });
+  }
+
+  purge(tenant: Tenant, actor: Actor, id: string): Promise<void> {
+    return this.changes.run(tenant, actor, async (change) =>
+      forget(change, await find(change, [id]), 'purge'),
+    );
+  }
+}
+
+function restorable(tenant: Tenant, manager: EntityManager): SelectQueryBuilder<DeletedEntry> {
+  return manager
+    .createQueryBuilder(DeletedEntry, 'd')
+    .where({ organizationId: tenant.id })
+    .andWhere(`d.deleted_at > ${OLDEST_RESTORABLE}`)
+    .orderBy('d.deleted_at', 'DESC')
+    .addOrderBy('d.seq');
+}
+
+async function find({ tenant, manager }: Change, ids: string[]): Promise<DeletedEntry[]> {
+  const entries = await restorable(tenant, manager)
+    .andWhere('d.id = ANY (:ids)', { ids: ids.filter(isUuid) })
+    .getMany();
+  if (entries.length < new Set(ids).size) {
+    throw new NotFound('There is no such deleted user or group. It may have been restored or purged.');
+  }
+  return entries;
+}
+
+async function forget(
+  { manager, audit }: Change,
+  entries: DeletedEntry[],
+  verb: 'restore' | 'purge',
+): Promise<void> {
+  await manager.query('DELETE FROM deleted_entries WHERE id = ANY ($1)', [entries.map(({ id }) => id)]);
+  await audit(entries.map(({ kind, id, name }) => ({ action: `${kind}.${verb}`, target: { id, name } })));
+}

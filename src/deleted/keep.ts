@@ -1,0 +1,37 @@
+import type { Actor } from '../platform/access/caller.js';
+import type { Change } from '../organizations/organization-changes.js';
+import type { DeletedEntry } from './deleted-entry.entity.js';
+
+const KEPT = {
+  user: {
+    columns: 'name, ssh_keys',
+    values: `r.user_name, to_jsonb(ARRAY(SELECT k FROM ssh_keys k WHERE k.organization_id = $1 AND k.user_seq = r.seq))`,
+  },
+  group: {
+    columns: 'name, shadowed_names',
+    values: `r.display_name, ARRAY(
+      SELECT fold_case(g.display_name) FROM unnest(r.former_names || r.posix_name) name
+      JOIN groups g ON g.organization_id = $1 AND g.seq <> r.seq AND fold_case(g.display_name) = fold_case(name))`,
+  },
+};
+
+/** Copies users or groups that are about to be deleted, and moves their memberships aside. */
+export async function keep(
+  kind: DeletedEntry['kind'],
+  { tenant, manager }: Change,
+  actor: Actor,
+  removed: { seq: number }[],
+): Promise<void> {
+  const seqs = removed.map(({ seq }) => seq);
+  await manager.query(
+    `INSERT INTO deleted_entries (id, organization_id, seq, kind, deleted_by, record, ${KEPT[kind].columns})
+     SELECT r.id, $1, r.seq, '${kind}', $3, to_jsonb(r), ${KEPT[kind].values}
+     FROM ${kind}s r WHERE r.organization_id = $1 AND r.seq = ANY ($2)`,
+    [tenant.id, seqs, actor.name],
+  );
+  await manager.query(
+    `WITH moved AS (DELETE FROM memberships WHERE organization_id = $1 AND ${kind}_seq = ANY ($2) RETURNING *)
+     INSERT INTO deleted_memberships (organization_id, group_seq, user_seq) SELECT $1, group_seq, user_seq FROM moved`,
+    [tenant.id, seqs],
+  );
+}

@@ -1,0 +1,30 @@
+import { Field, OptionalField } from '../platform/http/field.decorator.js';
+
+export const BULK_ACTIONS = ['disable', 'enable', 'delete', 'invite'] as const;
+export type BulkAction = (typeof BULK_ACTIONS)[number];
+
+export const PEOPLE = 'Ids, userNames, POSIX usernames, email addresses or display names';
+
+export class BulkBody {
+  @Field(BULK_ACTIONS) action!: BulkAction;
+  @Field('strings', { description: PEOPLE }) users!: string[];
+}
+
+export class BulkInvitation {
+  @Field('string') id!: string;
+  @Field('string') userName!: string;
+  @Field('string') displayName!: string;
+  @Field('string', { nullable: true }) email!: string | null;
+  @Field('string') url!: string;
+  @Field('time') expiration!: string;
+}
+
+export class BulkResult {
+  @Field('integer', { description: 'How many different users were named' }) matched!: number;
+  @Field('integer', { description: 'How many of them were not in that state already' }) changed!: number;
+  @OptionalField([BulkInvitation]) invitations?: BulkInvitation[];
+}
+
+export class UserIds {
+  @Field('strings') ids!: string[];
+}

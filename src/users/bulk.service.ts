@@ -1,0 +1,84 @@
+import { Injectable } from '@nestjs/common';
+import type { Actor, Tenant } from '../platform/access/caller.js';
+import { Conflict } from '../platform/errors/domain-errors.js';
+import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
+import { apiKeyLimits } from './api-key-limits.js';
+import type { BulkBody, BulkInvitation, BulkResult } from './bulk.dto.js';
+import { userTarget } from './find-user.js';
+import { Invitations } from './invitations.js';
+import { listNames, resolveUsers } from './resolve-users.js';
+import { hasEnded } from './user-rules.js';
+import type { User } from './user.entity.js';
+import { UsersService } from './users.service.js';
+
+/** One action on many users, in one transaction and a fixed number of statements. */
+@Injectable()
+export class BulkService {
+  constructor(
+    private readonly changes: OrganizationChanges,
+    private readonly users: UsersService,
+    private readonly invitations: Invitations,
+  ) {}
+
+  /** `origin` begins the links of invitations. */
+  run(tenant: Tenant, actor: Actor, { action, users: names }: BulkBody, origin: string): Promise<BulkResult> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const { users } = await resolveUsers(tenant, { users: names }, change.manager);
+      const result = { matched: users.length, changed: users.length };
+      switch (action) {
+        case 'delete':
+          await this.users.removeIn(change, actor, users);
+          return result;
+        case 'invite':
+          return { ...result, invitations: await this.invite(change, actor, users, origin) };
+        default:
+          return { ...result, changed: await setActive(change, actor, users, action === 'enable') };
+      }
+    });
+  }
+
+  private async invite(
+    change: Change,
+    actor: Actor,
+    users: User[],
+    origin: string,
+  ): Promise<BulkInvitation[]> {
+    refuseAny(
+      users.filter(({ active }) => !active),
+      'Disabled users cannot be invited',
+    );
+    const links = await this.invitations.inviter.invite(change, actor, users, origin);
+    return users.map(({ id, userName, displayName, email }, at) => ({
+      id,
+      userName,
+      displayName,
+      email,
+      ...links[at]!,
+    }));
+  }
+}
+
+async function setActive(
+  { tenant, manager, audit }: Change,
+  actor: Actor,
+  named: User[],
+  active: boolean,
+): Promise<number> {
+  const users = named.filter((user) => user.active !== active);
+  const check = await apiKeyLimits(manager, tenant.id, actor);
+  for (const user of users) check(user, { ...user, active });
+  if (active) refuseAny(users.filter(hasEnded), 'Move or clear the end dates of these users first');
+  await manager.query('UPDATE users SET active = $3 WHERE organization_id = $1 AND seq = ANY ($2)', [
+    tenant.id,
+    users.map(({ seq }) => seq),
+    active,
+  ]);
+  const details = { active: { from: !active, to: active } };
+  await audit(users.map((user) => ({ action: 'user.update', target: userTarget(user), details })));
+  return users.length;
+}
+
+function refuseAny(users: User[], reason: string): void {
+  if (users.length > 0)
+    throw new Conflict('users', `${reason}: ${listNames(users.map(({ userName }) => userName))}.`);
+}

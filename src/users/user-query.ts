@@ -1,0 +1,109 @@
+import type { EntityManager, SelectQueryBuilder } from 'typeorm';
+import type { Tenant } from '../platform/access/caller.js';
+import { whereWords } from '../platform/database/listing.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
+import { BooleanParameter, ChoiceParameter, ListQuery, TextParameter } from '../platform/http/list-query.js';
+import { checkTime } from '../platform/text/time-rules.js';
+import { isUuid } from '../platform/text/uuid.js';
+import { INVITATION_STATUSES, type InvitationStatus, type Inviter } from './invitations.js';
+import { type Role, ROLES, User } from './user.entity.js';
+
+const SORTS = {
+  userName: 'fold_case(u.user_name)',
+  displayName: 'searchable(u.display_name)',
+  givenName: 'searchable(u.given_name)',
+  familyName: 'searchable(u.family_name)',
+  email: 'fold_case(u.email)',
+  posixName: 'fold_case(u.posix_name)',
+  uid: 'u.uid',
+  role: 'u.role',
+  active: 'u.active',
+  expires: 'u.expires_at',
+  created: 'u.seq',
+  lastModified: 'u.modified_at',
+};
+type SortKey = keyof typeof SORTS;
+export type UserSort = SortKey | `-${SortKey}`;
+
+/** These have an index, and need neither a tie-break nor a place for empty values. */
+const UNIQUE_SORTS: SortKey[] = ['userName', 'posixName', 'uid', 'created'];
+
+const END_DATES = {
+  upcoming: 'u.expires_at > now()',
+  passed: 'u.expires_at <= now()',
+  never: 'u.expires_at IS NULL',
+};
+
+/** The start of a fingerprint anywhere in the text, as in a line of sshd's log, or a whole one alone. */
+const FINGERPRINT = /\bSHA256:([a-z0-9+/]+)|^\s*([a-z0-9+/]{43})=?\s*$/i;
+
+export class UserQuery extends ListQuery {
+  @BooleanParameter() active?: boolean;
+  @ChoiceParameter(ROLES) role?: Role;
+  @BooleanParameter('Whether they have an SSH key') hasKeys?: boolean;
+  @ChoiceParameter(Object.keys(END_DATES), 'Their end date') expires?: keyof typeof END_DATES;
+  @TextParameter('An ISO 8601 time before which their end date lies') expiresBefore?: string;
+  @ChoiceParameter([...INVITATION_STATUSES, 'unaccepted']) invitation?: InvitationStatus | 'unaccepted';
+  @TextParameter('The id of a group that they are in') group?: string;
+
+  @ChoiceParameter(
+    Object.keys(SORTS).flatMap((key) => [key, `-${key}`]),
+    'userName by default. A minus sign reverses the order',
+  )
+  sort?: UserSort;
+}
+
+/** The organization's users that pass every filter, in order. Their alias is `u`. */
+export function queryUsers(
+  tenant: Tenant,
+  filter: Partial<UserQuery>,
+  { statusSql }: Inviter,
+  manager: EntityManager,
+): SelectQueryBuilder<User> {
+  const { search, active, role, hasKeys, expires, expiresBefore, invitation, group } = filter;
+  const query = manager.createQueryBuilder(User, 'u').where({ organizationId: tenant.id });
+  if (search) whereFound(query, search);
+  if (active !== undefined) query.andWhere({ active });
+  if (role) query.andWhere({ role });
+  if (hasKeys !== undefined) {
+    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (${keysSql('true')})`);
+  }
+  if (expires) query.andWhere(END_DATES[expires]);
+  if (expiresBefore !== undefined) {
+    query.andWhere('u.expires_at < :before', { before: checkTime('expiresBefore', expiresBefore) });
+  }
+  if (invitation) {
+    const having = `EXISTS (SELECT FROM (${statusSql}) i WHERE i.user_id = u.id AND i.status`;
+    const special = { none: `NOT ${having} <> 'none')`, unaccepted: `NOT ${having} = 'accepted')` };
+    query.andWhere(special[invitation as 'none'] ?? `${having} = :invitation)`, { invitation });
+  }
+  if (group !== undefined) {
+    if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
+    query.andWhere(
+      'u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = (SELECT seq FROM groups WHERE id = :group))',
+      { group },
+    );
+  }
+  return inOrder(query, filter.sort ?? 'userName');
+}
+
+function keysSql(condition: string): string {
+  return `SELECT FROM ssh_keys k WHERE k.organization_id = u.organization_id AND k.user_seq = u.seq AND ${condition}`;
+}
+
+function whereFound(query: SelectQueryBuilder<User>, search: string): void {
+  const [, prefixed, bare] = FINGERPRINT.exec(search) ?? [];
+  if (!prefixed && !bare) return whereWords(query, 'u.search_text', search);
+  const keyed = `SELECT user_seq FROM ssh_keys WHERE key_fingerprint(line) COLLATE "C" BETWEEN :start AND :start || '~'`;
+  const start = prefixed ?? bare;
+  if (prefixed) query.andWhere(`u.seq = ANY (ARRAY(${keyed}))`, { start });
+  else
+    query.andWhere(`(u.seq = ANY (ARRAY(${keyed})) OR strpos(u.search_text, lower(:start)) > 0)`, { start });
+}
+
+function inOrder(query: SelectQueryBuilder<User>, sort: UserSort): SelectQueryBuilder<User> {
+  const key = sort.replace('-', '') as SortKey;
+  const direction = key === sort ? 'ASC' : 'DESC';
+  if (UNIQUE_SORTS.includes(key)) return query.orderBy(SORTS[key], direction);
+  return query.orderBy(SORTS[key], direction, 'NULLS LAST').addOrderBy('u.seq', direction);
+}
