@@ -4,6 +4,7 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { ApiListing } from '../platform/http/list-query.js';
+import { Previewable } from '../organizations/impact.js';
 import { DeletedQuery, DeletedView, deletedView, RestoreBody, Restored } from './deleted.dto.js';
 import { DeletedService } from './deleted.service.js';
 
@@ -19,6 +20,7 @@ export class DeletedController {
   }
 
   @Post('restore')
+  @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: Restored })
   async restoreMany(
@@ -30,6 +32,7 @@ export class DeletedController {
   }
 
   @Post(':deletedId/restore')
+  @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: DeletedView })
   async restore(

@@ -1,5 +1,4 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
-import { TextParameter } from '../platform/http/list-query.js';
 import { PEOPLE } from '../users/bulk.dto.js';
 import type { CountedGroup } from './groups.service.js';
 
@@ -32,10 +31,6 @@ export class GroupView {
   @Field('integer') memberCount!: number;
   @Field('time') created!: string;
   @Field('time') lastModified!: string;
-}
-
-export class FormerNameQuery {
-  @TextParameter('The former name, in any letter case') name?: string;
 }
 
 export class MembersBody {

@@ -3,8 +3,10 @@ import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
+import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { ApiListing, ListQuery } from '../platform/http/list-query.js';
-import { FormerNameQuery, GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
+import { Previewable } from '../organizations/impact.js';
+import { GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
 import { GroupsService } from './groups.service.js';
 
 @Controller(`${ORGANIZATION_ROUTE}/groups`)
@@ -19,6 +21,7 @@ export class GroupsController {
   }
 
   @Post()
+  @Previewable()
   @ApiCreatedResponse({ type: GroupView })
   async create(
     @CurrentTenant() tenant: Tenant,
@@ -35,6 +38,7 @@ export class GroupsController {
   }
 
   @Patch(':groupId')
+  @Previewable()
   @ApiOkResponse({ type: GroupView })
   async update(
     @CurrentTenant() tenant: Tenant,
@@ -47,17 +51,20 @@ export class GroupsController {
 
   /** The name is not in the path, where a browser would take a name such as ".." for the group itself. */
   @Delete(':groupId/former-names')
+  @Previewable()
   @HttpCode(204)
   dropFormerName(
     @CurrentTenant() tenant: Tenant,
     @CurrentActor() actor: Actor,
     @Param('groupId') id: string,
-    @Query() { name }: FormerNameQuery,
+    @Query('name') name: unknown,
   ): Promise<void> {
-    return this.groups.dropFormerName(tenant, actor, id, name ?? '');
+    if (typeof name !== 'string') throw new InvalidInput('name', 'must be given once, as in ?name=old');
+    return this.groups.dropFormerName(tenant, actor, id, name);
   }
 
   @Delete(':groupId')
+  @Previewable()
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,

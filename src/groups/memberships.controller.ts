@@ -4,6 +4,7 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { Previewable } from '../organizations/impact.js';
 import { UserQuery } from '../users/user-query.js';
 import { UserView, userView } from '../users/user.dto.js';
 import { GroupView, groupView, MembersBody, MembersChanged } from './group.dto.js';
@@ -36,6 +37,7 @@ export class MembershipsController {
   }
 
   @Patch('groups/:groupId/members')
+  @Previewable()
   @ApiOkResponse({ type: MembersChanged })
   update(
     @CurrentTenant() tenant: Tenant,
@@ -58,6 +60,7 @@ export class MembershipsController {
   }
 
   @Delete('groups/:groupId/members/:userId')
+  @Previewable()
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,

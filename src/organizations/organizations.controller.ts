@@ -13,7 +13,7 @@ import { Settings } from '../platform/config/settings.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
-import { ApiListing, ListQuery, TextParameter } from '../platform/http/list-query.js';
+import { ApiListing, ListQuery } from '../platform/http/list-query.js';
 import { originOf } from '../platform/http/origin.js';
 import type { Organization } from './organization.entity.js';
 import { OrganizationsService, settingsOf } from './organizations.service.js';
@@ -34,10 +34,6 @@ const ID_RANGES = { description: 'Where UIDs and GIDs are allocated from, the lo
 export class OrganizationPatchBody {
   @OptionalField('string') displayName?: string;
   @OptionalField([IdRangeField], ID_RANGES) idRanges?: IdRangeField[];
-}
-
-class DeletionQuery {
-  @TextParameter("The organization's name once more, against accidents") name?: string;
 }
 
 export class OrganizationView {
@@ -101,9 +97,9 @@ export class OrganizationsController {
   remove(
     @CurrentTenant() tenant: Tenant,
     @CurrentActor() actor: Actor,
-    @Query() query: DeletionQuery,
+    @Query('name') name: unknown,
   ): Promise<void> {
-    if (query.name !== tenant.name) {
+    if (name !== tenant.name) {
       throw new InvalidInput('name', `must repeat the organization's name, as in ?name=${tenant.name}`);
     }
     return this.organizations.remove(tenant, actor);

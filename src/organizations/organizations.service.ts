@@ -8,6 +8,7 @@ import { type Listing, type ListOptions, listPage } from '../platform/database/l
 import { InvalidInput, NotFound } from '../platform/errors/domain-errors.js';
 import { checkOptionalText } from '../platform/text/text-rules.js';
 import { checkIdRanges, type IdRange, parseIdRanges } from './id-ranges.js';
+import { intending } from './impact.js';
 import { OrganizationChanges } from './organization-changes.js';
 import { Organization } from './organization.entity.js';
 
@@ -108,7 +109,7 @@ export class OrganizationsService {
   remove(tenant: Tenant, actor: Actor): Promise<void> {
     return this.database.transaction(
       async (manager) => {
-        await this.changes.begin(tenant, actor, manager);
+        await this.changes.begin(tenant, intending(actor, 'unguarded'), manager);
         for (const table of OWNED_TABLES) {
           await manager.query(`DELETE FROM ${table} WHERE organization_id = $1`, [tenant.id]);
         }

@@ -5,6 +5,7 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
 import { originOf } from '../platform/http/origin.js';
+import { Previewable } from '../organizations/impact.js';
 import { BulkBody, BulkResult, UserIds } from './bulk.dto.js';
 import { BulkService } from './bulk.service.js';
 import { UserQuery } from './user-query.js';
@@ -26,6 +27,7 @@ export class BulkController {
   }
 
   @Post('users/bulk')
+  @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: BulkResult })
   run(

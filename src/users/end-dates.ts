@@ -1,10 +1,11 @@
 import { Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
+import { intending } from '../organizations/impact.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
 
 const INTERVAL_MS = 10_000;
-const END_DATE: Actor = { kind: 'command', name: 'end date' };
+const END_DATE: Actor = intending({ kind: 'command', name: 'end date' }, 'unguarded');
 const DUE = 'active AND expires_at <= now()';
 
 /** Disables users whose end date has come. Every instance runs it, and the first to get there does the work. */

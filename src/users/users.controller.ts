@@ -4,6 +4,7 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { ApiListing } from '../platform/http/list-query.js';
+import { Previewable } from '../organizations/impact.js';
 import { UserQuery } from './user-query.js';
 import { NewUserBody, UserPatchBody, UserView, userView } from './user.dto.js';
 import { UsersService } from './users.service.js';
@@ -37,6 +38,7 @@ export class UsersController {
   }
 
   @Patch(':userId')
+  @Previewable()
   @ApiOkResponse({ type: UserView })
   async update(
     @CurrentTenant() tenant: Tenant,
@@ -48,6 +50,7 @@ export class UsersController {
   }
 
   @Delete(':userId')
+  @Previewable()
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,
