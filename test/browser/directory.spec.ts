@@ -1,17 +1,8 @@
 import type { TestOrganization } from '../support/organization.js';
-import { useServer } from '../support/server.js';
-import { useBrowser } from './support/browser.js';
+import { useOrganization } from './support/organization.js';
 
-const context = useServer();
-const open = useBrowser();
 let organization: TestOrganization;
-
-beforeEach(async () => {
-  organization = await context.createOrganization();
-});
-
-const visit = (path: string) =>
-  open(`${context.url}/organizations/${organization.name}${path}`, { as: context.admin });
+const { context, visit } = useOrganization((created) => (organization = created));
 
 test("a user is edited, disabled, enabled and deleted, with the server's errors at their fields", async () => {
   await organization.addUser('taken');

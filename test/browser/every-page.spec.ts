@@ -17,14 +17,23 @@ beforeAll(async () => {
   organization = await openOrganization(context.admin, 'acme');
   const { addUser, addGroup, ok } = organization;
   const sshKeys = [ed25519Key(NAME), `from="10.0.0.0/8" ${ed25519Key('ada@laptop')}`];
-  user = await addUser('ada@example.org', { displayName: NAME, role: 'admin', sshKeys });
+  user = await addUser('ada@example.org', {
+    displayName: NAME,
+    role: 'admin',
+    sshKeys,
+    expires: '2097-04-01T00:00:00Z',
+  });
   const disabled = await addUser('charles@example.org', {
     givenName: 'Charles',
     familyName: 'Babbage',
     active: false,
   });
-  group = await addGroup(NAME, [user, disabled], { posix: { name: 'wide' } });
-  await ok('POST', '/scim-tokens', { name: NAME, duration: 3 });
+  group = await addGroup(NAME, [user, disabled], { posix: { name: 'old' } });
+  await ok('PATCH', `/groups/${group.id}`, { posix: { name: 'wide' } });
+  await ok('DELETE', `/users/${(await addUser('gone', { displayName: NAME })).id}`);
+  await ok('POST', `/users/${user.id}/invitation`);
+  const { token } = await ok('POST', '/scim-tokens', { name: NAME, duration: 3 });
+  await organization.scim.get('/Users', { groups: 'old' }, { authorization: `Bearer ${token}` });
 });
 
 test.each([
@@ -42,23 +51,28 @@ test.each([
     await showsName();
     await inspect('organizations');
 
-    for (const [name, path, dialog] of [
-      ['users', 'users', 'Create user'],
-      ['user', `users/${user.id}`, 'Delete'],
+    for (const [name, path, ...dialogs] of [
+      ['users', 'users?expires=upcoming', 'Create user'],
+      ['user', `users/${user.id}`, 'Edit', 'Delete'],
       ['groups', 'groups', 'Create group'],
-      ['group', `groups/${group.id}`],
+      ['group', `groups/${group.id}`, 'Paste a list', 'Drop old'],
+      ['deleted', 'deleted', 'Purge gone'],
       ['audit', 'audit?action=group'],
       ['scim', 'settings/scim?groups=wide', 'Create SCIM token'],
+      ['policies', 'settings/policies'],
+      ['organization', 'settings/organization', 'Change ranges', 'Delete organization'],
     ]) {
       await page.goto(`/organizations/acme/${path}`);
-      await showsName();
+      await (name === 'policies' ? tab.isAt('Policies') : showsName());
+      if (name === 'users') await tab.field('Select ada@example.org').check();
       await inspect(name!);
-      if (!dialog) continue;
-      await tab.button(dialog).click();
-      await tab.button('Cancel').click({ trial: true });
-      await inspect(`${name}-dialog`);
+      for (const [index, dialog] of dialogs.entries()) {
+        await tab.button(dialog).click();
+        await tab.button('Cancel').click({ trial: true });
+        await inspect(`${name}-dialog-${index + 1}`);
+        await tab.submit('Cancel');
+      }
     }
-    await tab.submit('Cancel');
 
     if (look === 'phone') await tab.button('Menu').click();
     await tab.follow('Import and export');
@@ -74,6 +88,10 @@ test.each([
     await page.goto('/');
     await tab.isAt('Sign in');
     await inspect('sign-in');
+    tab.expectRefusals(404);
+    await page.goto('/mistyped');
+    await tab.isAt('Page not found');
+    await inspect('not-found');
     await page.goto((await organization.ok('POST', `/users/${user.id}/invitation`)).url);
     await tab.fill({ Password: 'a long password', 'Confirm password': 'a long password' });
     await inspect('invitation');

@@ -1,10 +1,13 @@
 import type { ReactNode } from 'react';
 import { Navigate, Route, Routes } from 'react-router';
 import { OrganizationAuditPage, PlatformAuditPage } from './audit/audit-pages.js';
+import { DeletedPage } from './deleted/deleted-page.js';
 import { GroupPage } from './groups/group-page.js';
 import { GroupsPage } from './groups/groups-page.js';
 import { InOrganization } from './organizations/in-organization.js';
 import { OrganizationsPage } from './organizations/organizations-page.js';
+import { SettingsPage } from './organizations/settings-page.js';
+import { PoliciesPage } from './policies/policies-page.js';
 import { ScimPage } from './scim/scim-page.js';
 import { InvitationPage } from './session/invitation-page.js';
 import { PlatformAdminsPage } from './session/platform-admins-page.js';
@@ -42,7 +45,11 @@ export function AppRoutes(): ReactNode {
               <Route path="groups" element={<GroupsPage />} />
               <Route path="groups/:id" element={<GroupPage />} />
               <Route path="import" element={<TransferPage />} />
+              <Route path="deleted" element={<DeletedPage />} />
               <Route path="audit" element={<OrganizationAuditPage />} />
+              <Route path="settings" element={<Navigate to="organization" replace />} />
+              <Route path="settings/organization" element={<SettingsPage />} />
+              <Route path="settings/policies" element={<PoliciesPage />} />
               <Route path="settings/scim" element={<ScimPage />} />
             </Route>
           </Route>

@@ -1,21 +1,24 @@
 import { join } from 'node:path';
 import axe from 'axe-core';
 import type { Locator, Page } from 'playwright-core';
+import { eventually } from '../../support/eventually.js';
 
 /** A page of the app, found as a person finds things: by role and label. It notes whatever goes wrong in it. */
 export class Tab {
   /** Console errors (CSP violations among them), uncaught errors, alerts, and requests to other hosts. */
   readonly faults: string[] = [];
   private readonly refusals = new Set<number>();
+  private readonly origins = new Set<string>();
 
   constructor(
     readonly page: Page,
     origin: string,
   ) {
+    this.expectVisits(origin);
     page.on('pageerror', (error) => this.faults.push(String(error)));
     page.on('dialog', (dialog) => void (this.faults.push(`alert: ${dialog.message()}`), dialog.dismiss()));
     page.on('request', (request) => {
-      if (new URL(request.url()).origin !== origin) this.faults.push(`request to ${request.url()}`);
+      if (!this.origins.has(new URL(request.url()).origin)) this.faults.push(`request to ${request.url()}`);
     });
     page.on('console', (message) => {
       const status = /^Failed to load resource: .* status of (\d+)/.exec(message.text())?.[1];
@@ -27,6 +30,11 @@ export class Tab {
   /** The browser itself logs each error status, also one that the test provokes. */
   expectRefusals(...statuses: number[]) {
     for (const status of statuses) this.refusals.add(status);
+  }
+
+  /** Another server of the test's own, such as a sign-in provider. */
+  expectVisits(origin: string) {
+    this.origins.add(origin);
   }
 
   get dialog() {
@@ -47,6 +55,13 @@ export class Tab {
 
   row(text: string) {
     return this.page.locator('tbody tr').filter({ hasText: text });
+  }
+
+  /** Waits until the table's rows are these, in this order, by the first line of each. */
+  async lists(table: string, names: string[]) {
+    const rows = this.page.getByRole('table', { name: table, exact: true }).locator('tbody tr');
+    const shown = async () => (await rows.allInnerTexts()).map((text) => text.trim().split(/[\t\n]/)[0]);
+    await eventually(async () => expect(await shown()).toEqual(names));
   }
 
   follow(name: string) {

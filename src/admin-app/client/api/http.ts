@@ -1,9 +1,15 @@
+import type { Impact } from '../../../organizations/impact.js';
+import { askToConfirm } from '../consumers/guard-question.js';
 import type { ImportReport } from './types.js';
 
 interface ErrorBody {
   message?: string;
   field?: string;
   report?: ImportReport;
+  impact?: Impact;
+  /** The names in a list of people that mean nobody, or more than one. */
+  unknown?: string[];
+  ambiguous?: string[];
 }
 
 export class ApiError extends Error {
@@ -22,7 +28,7 @@ export type Parameters = Record<string, string | number | boolean | undefined>;
 export function withQuery(path: string, parameters: Parameters): string {
   const given = Object.entries(parameters).filter(([, value]) => value);
   const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
-  return query ? `${path}?${query}` : path;
+  return query ? `${path}${path.includes('?') ? '&' : '?'}${query}` : path;
 }
 
 /** A request to the admin API. A blob goes as it is, any other body as JSON. */
@@ -44,6 +50,11 @@ export async function request(
   if (response.ok) return response;
   // A proxy's error page is not JSON.
   const answer = (await response.json().catch(() => ({}))) as ErrorBody;
+  // The removal guard has stopped it. An import asks on its own page, beside its plan.
+  if (response.status === 409 && answer.impact && !answer.report) {
+    if (!(await askToConfirm(answer.impact))) throw new ApiError(409, { message: 'Nothing was changed.' });
+    return request(method, withQuery(path, { confirm: true }), body, signal);
+  }
   throw new ApiError(response.status, response.status === 403 ? explainOrigin(answer) : answer);
 }
 

@@ -49,6 +49,11 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
       reset: 'Second factor reset',
     },
   },
+  'auth-method': {
+    label: 'Sign-in providers',
+    verbs: { create: 'Provider added', update: 'Provider changed', delete: 'Provider deleted' },
+  },
+  sso: { label: 'Single sign-on', verbs: { link: 'Account linked', unlink: 'Account unlinked' } },
   'api-key': { label: 'API keys', verbs: { create: 'API key created', revoke: 'API key revoked' } },
   directory: {
     label: 'Import and export',

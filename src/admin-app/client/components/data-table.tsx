@@ -1,11 +1,14 @@
-import { Table, Text, VisuallyHidden } from '@mantine/core';
+import { Checkbox, Table, Text, VisuallyHidden } from '@mantine/core';
 import type { ReactNode } from 'react';
+import type { Selection } from './use-selection.js';
 
 export interface Column<Row> {
   label: string;
   cell: (row: Row) => ReactNode;
   /** Short values, which are kept on one line. */
   short?: boolean;
+  /** The column is left out until it has something to say about one of the rows. */
+  needed?: (row: Row) => boolean;
 }
 
 export interface TableProps<Row> {
@@ -14,6 +17,8 @@ export interface TableProps<Row> {
   /** Unless given, a row's `id`. */
   rowKey?: (row: Row, index: number) => string | number;
   action?: (row: Row) => ReactNode;
+  /** Gives each row a checkbox, which is labelled with the row's name. */
+  selectable?: { selection: Selection; name: (row: Row) => string };
   /** Shown in place of a table without rows. */
   empty: ReactNode;
 }
@@ -21,9 +26,10 @@ export interface TableProps<Row> {
 export function DataTable<Row>({
   label,
   rows,
-  columns,
+  columns: allColumns,
   rowKey = (row) => (row as { id: string }).id,
   action,
+  selectable,
   empty,
 }: TableProps<Row> & { rows: Row[] }): ReactNode {
   if (rows.length === 0) {
@@ -33,10 +39,17 @@ export function DataTable<Row>({
       </Text>
     );
   }
+  const columns = allColumns.filter(({ needed }) => !needed || rows.some(needed));
+  const keys = rows.map((row, index) => String(rowKey(row, index)));
   return (
     <Table className="data-table" aria-label={label} verticalSpacing="xs">
       <Table.Thead>
         <Table.Tr>
+          {selectable && (
+            <Table.Th data-select>
+              <Selector label="Select this page" ids={keys} selection={selectable.selection} />
+            </Table.Th>
+          )}
           {columns.map((column) => (
             <Table.Th key={column.label}>{column.label}</Table.Th>
           ))}
@@ -49,7 +62,16 @@ export function DataTable<Row>({
       </Table.Thead>
       <Table.Tbody>
         {rows.map((row, index) => (
-          <Table.Tr key={rowKey(row, index)}>
+          <Table.Tr key={keys[index]}>
+            {selectable && (
+              <Table.Td data-select>
+                <Selector
+                  label={`Select ${selectable.name(row)}`}
+                  ids={[keys[index]!]}
+                  selection={selectable.selection}
+                />
+              </Table.Td>
+            )}
             {columns.map((column) => (
               <Table.Td key={column.label} data-label={column.label} data-short={column.short}>
                 {column.cell(row)}
@@ -60,5 +82,26 @@ export function DataTable<Row>({
         ))}
       </Table.Tbody>
     </Table>
+  );
+}
+
+function Selector({
+  label,
+  ids,
+  selection,
+}: {
+  label: string;
+  ids: string[];
+  selection: Selection;
+}): ReactNode {
+  const all = ids.every(selection.has);
+  return (
+    <Checkbox
+      aria-label={label}
+      radius="sm"
+      checked={all}
+      indeterminate={!all && ids.some(selection.has)}
+      onChange={() => selection.set(ids, !all)}
+    />
   );
 }

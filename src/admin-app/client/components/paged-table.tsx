@@ -1,6 +1,6 @@
 import { Group, Stack } from '@mantine/core';
 import { type ReactNode, useEffect } from 'react';
-import { useSearchParams } from 'react-router';
+import type { Parameters } from '../api/http.js';
 import type { Listing } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { DataTable, type TableProps } from './data-table.js';
@@ -11,19 +11,24 @@ import { useUrlParameter } from './use-url-parameter.js';
 
 interface Props<Row> extends TableProps<Row> {
   path: string;
-  /** URL parameters that narrow the list, in place of the search box. `controls` sets them. */
-  filters?: string[];
+  /** What narrows the list, beside the search box. */
+  filters?: Parameters;
+  sort?: string;
+  searchable?: boolean;
   controls?: ReactNode;
+  footer?: (total: number) => ReactNode;
 }
 
 /** A list that the server searches and pages. */
-export function PagedTable<Row>({ path, filters, controls, ...table }: Props<Row>): ReactNode {
-  const [url] = useSearchParams();
+export function PagedTable<Row>(props: Props<Row>): ReactNode {
+  const { path, filters, sort, searchable = true, controls, footer, ...table } = props;
+  const [search] = useUrlParameter('search');
   const [pageText, setPage] = useUrlParameter('page');
   const page = /^[1-9]\d{0,6}$/.test(pageText) ? Number(pageText) : 1;
-  const narrowing = Object.fromEntries((filters ?? ['search']).map((name) => [name, url.get(name)?.trim()]));
+  const narrowing = { search: searchable && search.trim(), ...filters };
   const query = useResource<Listing<Row>>(path, {
     ...narrowing,
+    sort,
     offset: (page - 1) * PAGE_SIZE,
     limit: PAGE_SIZE,
   });
@@ -40,7 +45,7 @@ export function PagedTable<Row>({ path, filters, controls, ...table }: Props<Row
   return (
     <Stack gap="sm" aria-busy={query.isPlaceholderData}>
       <Group gap="sm" align="end">
-        {!filters && <SearchInput parameter="search" aria-label={searchLabel} placeholder={searchLabel} />}
+        {searchable && <SearchInput parameter="search" aria-label={searchLabel} placeholder={searchLabel} />}
         {controls}
       </Group>
       <Loaded query={query}>
@@ -48,6 +53,7 @@ export function PagedTable<Row>({ path, filters, controls, ...table }: Props<Row
           <>
             <DataTable {...table} rows={items} empty={empty} />
             <Pager label={table.label} page={page} total={total} onChange={(next) => setPage(String(next))} />
+            {footer?.(total)}
           </>
         )}
       </Loaded>

@@ -9,14 +9,15 @@ interface Props {
   label: string;
   /** From 1. */
   page: number;
+  size?: number;
   total: number;
   onChange: (page: number) => void;
 }
 
-export function Pager({ label, page, total, onChange }: Props): ReactNode {
+export function Pager({ label, page, size = PAGE_SIZE, total, onChange }: Props): ReactNode {
   const isPhone = useMediaQuery('(width < 36em)');
   if (total === 0) return null;
-  const [first, last] = [(page - 1) * PAGE_SIZE + 1, Math.min(page * PAGE_SIZE, total)];
+  const [first, last] = [(page - 1) * size + 1, Math.min(page * size, total)];
   return (
     <Group justify="space-between" gap="xs">
       <Text size="sm" c="dimmed" role="status">
@@ -28,7 +29,7 @@ export function Pager({ label, page, total, onChange }: Props): ReactNode {
         hideWithOnePage
         withPages={!isPhone}
         withEdges={isPhone}
-        total={Math.ceil(total / PAGE_SIZE)}
+        total={Math.ceil(total / size)}
         value={page}
         onChange={onChange}
         getControlProps={(control) => ({ 'aria-label': `${control} page` })}

@@ -6,10 +6,14 @@ const FORMATS = {
   second: new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' }),
 };
 
-export function Time({ at, to = 'minute' }: { at: string; to?: keyof typeof FORMATS }): ReactNode {
+export function formatTime(at: string, to: keyof typeof FORMATS = 'minute'): string {
+  return FORMATS[to].format(new Date(at));
+}
+
+export function Time({ at, to }: { at: string; to?: keyof typeof FORMATS }): ReactNode {
   return (
     <time dateTime={at} title={at}>
-      {FORMATS[to].format(new Date(at))}
+      {formatTime(at, to)}
     </time>
   );
 }

@@ -14,19 +14,33 @@ interface SuggestionProps {
   nothingFoundMessage: string;
 }
 
-/** Props for a select whose options the server finds, since there may be too many to load. */
-export function useSuggestions<Item>(path: string, option: (item: Item) => ComboboxItem): SuggestionProps {
+interface Search<Item> {
+  text: string;
+  setText: (text: string) => void;
+  /** What matches the text as it is now. */
+  found: Listing<Item> | undefined;
+  /** Why there is nothing to show. */
+  message: string;
+}
+
+export function useSearch<Item>(path: string): Search<Item> {
   const [text, setText] = useState('');
   const [search] = useDebouncedValue(text.trim(), TYPING_PAUSE_MS);
   const { data, error, isPlaceholderData } = useResource<Listing<Item>>(path, { search, limit: 20 });
-  // Options for earlier text are withheld, so that a quick Enter cannot pick the wrong person.
-  const current = search === text.trim() && !isPlaceholderData ? data : undefined;
+  // Matches for earlier text are withheld, so that a quick Enter cannot pick the wrong person.
+  const found = search === text.trim() && !isPlaceholderData ? data : undefined;
+  return { text, setText, found, message: error?.message ?? (found ? 'Nothing found' : 'Searching…') };
+}
+
+/** Props for a select whose options the server finds, since there may be too many to load. */
+export function useSuggestions<Item>(path: string, option: (item: Item) => ComboboxItem): SuggestionProps {
+  const { text, setText, found, message } = useSearch<Item>(path);
   return {
     searchable: true,
-    data: current?.items.map(option) ?? [],
+    data: found?.items.map(option) ?? [],
     filter: ({ options }) => options,
     searchValue: text,
     onSearchChange: setText,
-    nothingFoundMessage: error?.message ?? (current ? 'Nothing found' : 'Searching…'),
+    nothingFoundMessage: message,
   };
 }

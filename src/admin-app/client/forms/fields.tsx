@@ -8,6 +8,7 @@ const KINDS = {
   exact: { autoCapitalize: 'none', spellCheck: false },
   email: { autoCapitalize: 'none', inputMode: 'email' },
   number: { inputMode: 'numeric' },
+  day: { type: 'date', max: '9998-12-31' },
   /** One's own, which a password manager may fill in. */
   username: { autoCapitalize: 'none', autoComplete: 'username' },
 } satisfies Record<string, TextInputProps>;

@@ -1,5 +1,5 @@
 import { Button, Group, Stack } from '@mantine/core';
-import type { ReactNode } from 'react';
+import type { ReactNode, SubmitEvent } from 'react';
 import { Notice } from '../components/notice.js';
 import type { Submission } from './use-api-form.js';
 
@@ -13,8 +13,17 @@ interface Props {
 }
 
 export function Form({ of: form, action, danger, onCancel, children }: Props): ReactNode {
+  function onSubmit(event: SubmitEvent<HTMLFormElement>): void {
+    // A half-typed date reads as a blank one, which would be saved as "never".
+    const unreadable = [...event.currentTarget.querySelectorAll('input')].find(
+      ({ validity }) => validity.badInput,
+    );
+    if (!unreadable) return form.onSubmit(event);
+    event.preventDefault();
+    unreadable.reportValidity();
+  }
   return (
-    <form onSubmit={form.onSubmit} noValidate>
+    <form onSubmit={onSubmit} noValidate>
       <Stack>
         {children}
         {form.error && <Notice kind="error">{form.error.message}</Notice>}

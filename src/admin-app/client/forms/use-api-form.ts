@@ -33,7 +33,7 @@ function besideField({ message, body: { field } }: ApiError): string {
 }
 
 function inputFor(error: Error | null, values: object): string | undefined {
-  const path = error instanceof ApiError ? error.body.field?.replace(/\[\d+\]$/, '') : undefined;
+  const path = error instanceof ApiError ? error.body.field?.replace(/\[\d+\].*/, '') : undefined;
   return path && path.split('.')[0]! in values ? path : undefined;
 }
 

@@ -8,6 +8,7 @@ import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { LargeIdWarning } from '../users/large-id-warning.js';
 
 const HINTS = {
   create: {
@@ -15,7 +16,7 @@ const HINTS = {
     gid: 'Optional. The next free one when blank.',
   },
   edit: {
-    name: 'Clusters admit people by this name. If you change it, change their configuration too.',
+    name: 'Clusters that list the old name keep admitting its members.',
     gid: 'Files on a cluster keep the old GID.',
   },
 };
@@ -48,6 +49,7 @@ export function GroupForm({ group, close }: { group?: GroupView; close: () => vo
       <TextField of={form} name="displayName" label="Name" first />
       <TextField of={form} name="posix.name" label="POSIX name" kind="exact" description={hints.name} />
       <TextField of={form} name="posix.gid" label="GID" kind="number" description={hints.gid} />
+      <LargeIdWarning ids={[form.values.posix.gid]} />
     </Form>
   );
 }

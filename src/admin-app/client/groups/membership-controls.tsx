@@ -1,73 +1,75 @@
-import { type ComboboxItem, Select } from '@mantine/core';
-import { IconPlus, IconX } from '@tabler/icons-react';
+import { IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { GroupView, UserView } from '../api/types.js';
 import { notifyOfError, useChange } from '../api/use-change.js';
-import { DialogButton } from '../components/dialog-button.js';
-import { useSuggestions } from '../components/use-suggestions.js';
-import { Confirmation } from '../forms/confirmation.js';
+import { Picker } from '../components/picker.js';
+import { RemovalButton } from '../consumers/removal.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
 interface Membership {
-  groupId: string;
-  userId: string;
+  group: GroupView;
+  user: UserView;
 }
 
-function membershipPath(base: string, { groupId, userId }: Membership): string {
-  return `${base}/groups/${groupId}/members/${userId}`;
+function membershipPath(base: string, { group, user }: Membership): string {
+  return `${base}/groups/${group.id}/members/${user.id}`;
 }
 
-interface AddProps<Item> {
-  label: string;
-  from: 'users' | 'groups';
-  option: (item: Item) => ComboboxItem;
-  membership: (chosenId: string) => Membership;
-}
-
-export function AddMembership<Item>({ label, from, option, membership }: AddProps<Item>): ReactNode {
-  const base = useOrganizationPath();
-  const suggestions = useSuggestions(`${base}/${from}`, option);
-  const add = useChange((id: string) => send('PUT', membershipPath(base, membership(id))), {
-    done: 'Added to the group',
+function useAddMembership(base: string): (membership: Membership) => void {
+  const add = async (membership: Membership): Promise<Membership> => {
+    await send('PUT', membershipPath(base, membership));
+    return membership;
+  };
+  return useChange(add, {
+    done: ({ group, user }) => `${user.userName} added to ${group.displayName}`,
     onError: notifyOfError,
-  });
+  }).mutate;
+}
+
+export function MemberPicker({ group }: { group: GroupView }): ReactNode {
+  const base = useOrganizationPath();
+  const add = useAddMembership(base);
   return (
-    <Select
-      {...suggestions}
-      aria-label={label}
-      placeholder={label}
-      leftSection={<IconPlus size={16} />}
-      flex="1 1 14rem"
-      value={null}
-      onChange={(id) => {
-        if (id) add.mutate(id);
-        suggestions.onSearchChange('');
-      }}
+    <Picker<UserView>
+      label="Add a member"
+      path={`${base}/users`}
+      describe={({ userName, displayName }) =>
+        displayName === userName ? userName : `${displayName} (${userName})`
+      }
+      names={({ userName, displayName, email, posix }) => [userName, displayName, email, posix.username]}
+      onPick={(user) => add({ group, user })}
     />
   );
 }
 
-export function RemoveMembership({ group, user }: { group: GroupView; user: UserView }): ReactNode {
-  const path = membershipPath(useOrganizationPath(), { groupId: group.id, userId: user.id });
+export function GroupPicker({ user }: { user: UserView }): ReactNode {
+  const base = useOrganizationPath();
+  const add = useAddMembership(base);
   return (
-    <DialogButton
+    <Picker<GroupView>
+      label="Add to a group"
+      path={`${base}/groups`}
+      describe={({ displayName }) => displayName}
+      names={({ displayName, posix }) => [displayName, posix.name]}
+      onPick={(group) => add({ group, user })}
+    />
+  );
+}
+
+export function RemoveMembership({ group, user }: Membership): ReactNode {
+  const path = membershipPath(useOrganizationPath(), { group, user });
+  return (
+    <RemovalButton
       label={`Remove ${user.userName} from ${group.displayName}`}
       title="Remove from the group?"
       icon={IconX}
       look="icon"
+      request={{ method: 'DELETE', path }}
+      done="Removed from the group"
     >
-      {(close) => (
-        <Confirmation
-          action="Remove"
-          run={() => send('DELETE', path)}
-          done="Removed from the group"
-          close={close}
-        >
-          <b>{user.userName}</b> leaves <b>{group.displayName}</b>, and at the next sync any cluster that
-          admits them only through it.
-        </Confirmation>
-      )}
-    </DialogButton>
+      <b>{user.userName}</b> leaves <b>{group.displayName}</b>, and at the next sync any cluster that admits
+      them only through it.
+    </RemovalButton>
   );
 }

@@ -5,6 +5,9 @@ import {
   IconBuilding,
   IconHistory,
   IconPlugConnected,
+  IconSettings,
+  IconShieldCheck,
+  IconTrash,
   IconUser,
   IconUsersGroup,
   IconUserShield,
@@ -54,10 +57,13 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
         {link('Users', `${base}/users`, IconUser)}
         {link('Groups', `${base}/groups`, IconUsersGroup)}
         {link('Import and export', `${base}/import`, IconArrowsTransferUpDown)}
+        {link('Deleted', `${base}/deleted`, IconTrash)}
         {link('Audit log', `${base}/audit`, IconHistory)}
       </LinkGroup>
       <LinkGroup label="Settings">
         {link('SCIM Provisioning', `${base}/settings/scim`, IconPlugConnected)}
+        {link('Policies', `${base}/settings/policies`, IconShieldCheck)}
+        {link('Organization', `${base}/settings/organization`, IconSettings)}
       </LinkGroup>
     </div>
   );

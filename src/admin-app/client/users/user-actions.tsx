@@ -1,25 +1,26 @@
-import { Button } from '@mantine/core';
-import { IconBan, IconCircleCheck, IconLink, IconPencil, IconTrash } from '@tabler/icons-react';
+import { Button, Text } from '@mantine/core';
+import { IconBan, IconCircleCheck, IconLink, IconPencil } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { useNavigate } from 'react-router';
 import { send } from '../api/http.js';
 import type { UserView } from '../api/types.js';
 import { notifyOfError, useChange } from '../api/use-change.js';
 import { DialogButton } from '../components/dialog-button.js';
-import { Confirmation } from '../forms/confirmation.js';
-import { useOrganizationPath } from '../organizations/organization-path.js';
+import { RemovalButton } from '../consumers/removal.js';
+import { DeleteButton } from '../deleted/delete-button.js';
+import { Form } from '../forms/form.js';
+import { useApiForm } from '../forms/use-api-form.js';
 import { useSession } from '../session/session.js';
+import { expiresOn, hasPassed } from './days.js';
+import { EndDateField } from './end-date.js';
 import { InvitationForm } from './invitation-form.js';
 import { UserForm } from './user-form.js';
 
-export function UserActions({ user }: { user: UserView }): ReactNode {
-  const users = `${useOrganizationPath()}/users`;
-  const path = `${users}/${user.id}`;
-  const navigate = useNavigate();
-  const enable = useChange(() => send('PATCH', path, { active: true }), {
-    done: 'User enabled',
-    onError: notifyOfError,
-  });
+interface Props {
+  user: UserView;
+  path: string;
+}
+
+export function UserActions({ user, path }: Props): ReactNode {
   const ownAccount = useSession().id === user.id && <b> This is your own account: you will be locked out.</b>;
   return (
     <>
@@ -31,45 +32,65 @@ export function UserActions({ user }: { user: UserView }): ReactNode {
           <DialogButton label="Invitation link" icon={IconLink} wide>
             {(close) => <InvitationForm user={user} path={path} close={close} />}
           </DialogButton>
-          <DialogButton label="Disable" title="Disable this user?" icon={IconBan}>
-            {(close) => (
-              <Confirmation
-                action="Disable"
-                run={() => send('PATCH', path, { active: false })}
-                done="User disabled"
-                close={close}
-              >
-                <b>{user.userName}</b> is signed out at once, and leaves each cluster at its next sync. Their
-                UID, keys and groups are kept, so you can enable them again.{ownAccount}
-              </Confirmation>
-            )}
-          </DialogButton>
+          <RemovalButton
+            label="Disable"
+            title="Disable this user?"
+            icon={IconBan}
+            request={{ method: 'PATCH', path, body: { active: false } }}
+            done="User disabled"
+          >
+            <b>{user.userName}</b> is signed out at once, and leaves each cluster at its next sync. Their UID,
+            keys and groups are kept, so you can enable them again.{ownAccount}
+          </RemovalButton>
         </>
       ) : (
-        <Button
-          variant="default"
-          leftSection={<IconCircleCheck size={16} />}
-          loading={enable.isPending}
-          onClick={() => enable.mutate()}
-        >
-          Enable
-        </Button>
+        <EnableButton user={user} path={path} />
       )}
-      <DialogButton label="Delete" title="Delete this user?" icon={IconTrash}>
-        {(close) => (
-          <Confirmation
-            action="Delete"
-            run={() => send('DELETE', path)}
-            done="User deleted"
-            leaves
-            onSuccess={() => void navigate(users, { replace: true })}
-            close={close}
-          >
-            <b>{user.userName}</b> is deleted with their keys and memberships, and leaves each cluster at its
-            next sync. This cannot be undone.{ownAccount}
-          </Confirmation>
-        )}
-      </DialogButton>
+      <DeleteButton kind="user" id={user.id}>
+        <b>{user.userName}</b> leaves each cluster at its next sync. You can restore them, with their keys and
+        groups, for 30 days.{ownAccount}
+      </DeleteButton>
     </>
+  );
+}
+
+function EnableButton({ user, path }: Props): ReactNode {
+  const enable = useChange(() => send('PATCH', path, { active: true }), {
+    done: 'User enabled',
+    onError: notifyOfError,
+  });
+  if (hasPassed(user.expires)) {
+    return (
+      <DialogButton label="Enable" title="Enable this user?" icon={IconCircleCheck}>
+        {(close) => <ExtensionForm user={user} path={path} close={close} />}
+      </DialogButton>
+    );
+  }
+  return (
+    <Button
+      variant="default"
+      leftSection={<IconCircleCheck size={16} />}
+      loading={enable.isPending}
+      onClick={() => enable.mutate()}
+    >
+      Enable
+    </Button>
+  );
+}
+
+function ExtensionForm({ user, path, close }: Props & { close: () => void }): ReactNode {
+  const form = useApiForm({
+    initialValues: { expires: '' },
+    validate: { expires: (day) => (hasPassed(expiresOn(day)) ? 'Choose today or a later day.' : null) },
+    submit: ({ expires }) => send('PATCH', path, { active: true, expires: expiresOn(expires) }),
+    done: 'User enabled',
+  });
+  return (
+    <Form of={form} action="Enable" onCancel={close}>
+      <Text size="sm">
+        The end date of <b>{user.userName}</b> has passed. Choose a new one, or leave it blank for none.
+      </Text>
+      <EndDateField of={form} />
+    </Form>
   );
 }

@@ -3,6 +3,14 @@ import type { ReactNode } from 'react';
 import type { UserView } from '../api/types.js';
 import type { Column } from '../components/data-table.js';
 import { NameCell } from '../components/name-cell.js';
+import { EndDate } from './end-date.js';
+
+export const INVITATIONS: Record<UserView['invitation'], string> = {
+  none: 'Not invited',
+  pending: 'Pending',
+  expired: 'Expired',
+  accepted: 'Accepted',
+};
 
 export function UserBadges({ user }: { user: UserView }): ReactNode {
   return (
@@ -28,6 +36,18 @@ export function userColumns(organizationPath: string): Column<UserView>[] {
     { label: 'POSIX name', short: true, cell: ({ posix }) => posix.username },
     { label: 'UID', short: true, cell: ({ posix }) => posix.uid },
     { label: 'SSH keys', short: true, cell: ({ sshKeys }) => sshKeys.length },
+    {
+      label: 'Invitation',
+      short: true,
+      needed: ({ invitation }) => invitation !== 'none',
+      cell: ({ invitation }) => INVITATIONS[invitation],
+    },
+    {
+      label: 'End date',
+      short: true,
+      needed: ({ expires }) => expires !== null,
+      cell: ({ expires }) => expires && <EndDate expires={expires} />,
+    },
     { label: 'Status', short: true, cell: (user) => <UserBadges user={user} /> },
   ];
 }

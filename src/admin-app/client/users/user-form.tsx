@@ -8,6 +8,9 @@ import { FieldGrid, Hint, TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { expiresOn } from './days.js';
+import { EndDateEffect, EndDateField } from './end-date.js';
+import { LargeIdWarning } from './large-id-warning.js';
 import { PublicKeyInput } from './public-key-input.js';
 import { userBody, userValues } from './user-values.js';
 
@@ -42,6 +45,7 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
     leaves: !user,
     onSuccess: ({ id }) => (user ? close() : void navigate(`${users}/${id}`)),
   });
+  const { expires, posix } = form.values;
   return (
     <Form of={form} action={user ? 'Save' : 'Create'} onCancel={close}>
       {!user && (
@@ -57,7 +61,9 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
         <TextField of={form} name="familyName" label="Family name" />
         <TextField of={form} name="displayName" label="Display name" placeholder="Given and family name" />
         <TextField of={form} name="externalId" label="External ID" kind="exact" />
+        <EndDateField of={form} />
       </FieldGrid>
+      {expires !== initialValues.expires && <EndDateEffect user={user} expires={expiresOn(expires)} />}
       <Divider label="POSIX identity" labelPosition="left" />
       {user && (
         <Hint>Files on a cluster belong to a UID and GID. They do not follow when you change one here.</Hint>
@@ -67,6 +73,7 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
           <TextField key={field.name} of={form} placeholder={user ? undefined : unset} {...field} />
         ))}
       </FieldGrid>
+      <LargeIdWarning ids={[posix.uid, posix.gid]} />
       {!user && <PublicKeyInput rows={2} {...form.field('sshKeys')} />}
     </Form>
   );

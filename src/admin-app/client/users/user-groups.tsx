@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import type { GroupView, UserView } from '../api/types.js';
+import type { UserView } from '../api/types.js';
 import { PagedTable } from '../components/paged-table.js';
 import { Section } from '../components/section.js';
 import { groupColumns } from '../groups/group-columns.js';
-import { AddMembership, RemoveMembership } from '../groups/membership-controls.js';
+import { GroupPicker, RemoveMembership } from '../groups/membership-controls.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
 const TABLE = { label: 'Groups', empty: 'Not in any group.' };
@@ -17,14 +17,7 @@ export function UserGroups({ user }: { user: UserView }): ReactNode {
         path={`${base}/users/${user.id}/groups`}
         columns={groupColumns(base)}
         action={(group) => <RemoveMembership group={group} user={user} />}
-        controls={
-          <AddMembership<GroupView>
-            label="Add to a group"
-            from="groups"
-            option={({ id, displayName }) => ({ value: id, label: displayName })}
-            membership={(groupId) => ({ groupId, userId: user.id })}
-          />
-        }
+        controls={<GroupPicker user={user} />}
       />
     </Section>
   );

@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import type { UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
+import { History } from '../audit/history.js';
 import { Loaded } from '../components/loaded.js';
 import { Page } from '../components/page.js';
+import { UserClusters } from '../consumers/user-clusters.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { UserSecondFactor } from '../session/second-factor.js';
 import { SshKeys } from './ssh-keys.js';
@@ -21,12 +23,14 @@ export function UserPage(): ReactNode {
           title={user.displayName}
           description={<UserBadges user={user} />}
           parent={parent}
-          actions={<UserActions user={user} />}
+          actions={<UserActions user={user} path={path} />}
         >
           <UserFacts user={user} />
           <UserSecondFactor user={user} />
           <SshKeys userPath={path} />
           <UserGroups user={user} />
+          <UserClusters user={user} />
+          <History path={path} />
         </Page>
       )}
     </Loaded>

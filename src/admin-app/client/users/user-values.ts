@@ -1,10 +1,11 @@
 import type { UserView } from '../api/types.js';
 import { edited, wholeNumber } from '../forms/api-values.js';
+import { expiresOn, lastDayBefore } from './days.js';
 
 type Profile = 'userName' | 'email' | 'givenName' | 'familyName' | 'displayName' | 'externalId' | 'role';
 
 /** A user as the form holds it: all text. */
-export type UserValues = Record<Profile | 'sshKeys', string> & {
+export type UserValues = Record<Profile | 'expires' | 'sshKeys', string> & {
   posix: Record<keyof UserView['posix'], string>;
 };
 
@@ -17,6 +18,7 @@ export function userValues(user: UserView | undefined): UserValues {
     displayName: user?.displayName ?? '',
     externalId: user?.externalId ?? '',
     role: user?.role ?? 'member',
+    expires: user?.expires ? lastDayBefore(user.expires) : '',
     sshKeys: '',
     posix: {
       username: user?.posix.username ?? '',
@@ -32,10 +34,11 @@ export function userBody(
   { posix: posixBefore, ...before }: UserValues,
   { posix: posixAfter, ...after }: UserValues,
 ): object {
-  const { sshKeys, ...profile } = edited(before, after);
+  const { expires, sshKeys, ...profile } = edited(before, after);
   const posix = edited(posixBefore, posixAfter);
   return {
     ...profile,
+    expires: expires === undefined ? undefined : expiresOn(expires),
     posix: { ...posix, uid: wholeNumber(posix.uid), gid: wholeNumber(posix.gid) },
     sshKeys: sshKeys && [sshKeys],
   };

@@ -4,11 +4,10 @@ import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { DialogButton } from '../components/dialog-button.js';
 import { Page } from '../components/page.js';
-import { PagedTable } from '../components/paged-table.js';
 import { Section } from '../components/section.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
-import { userColumns } from './user-columns.js';
 import { UserForm } from './user-form.js';
+import { UserTable } from './user-table.js';
 
 export function UsersPage(): ReactNode {
   const base = useOrganizationPath();
@@ -23,10 +22,7 @@ export function UsersPage(): ReactNode {
       }
     >
       <Section>
-        <PagedTable
-          label="Users"
-          path={`${base}/users`}
-          columns={userColumns(base)}
+        <UserTable
           empty={
             <>
               No users yet. Create one, or{' '}

@@ -1,0 +1,17 @@
+import type { AuditEventView } from '../api/types.js';
+import type { Column } from '../components/data-table.js';
+import { Time } from '../components/time.js';
+import { TwoTone } from '../components/two-tone.js';
+
+/** The columns that every list of audit records ends with. */
+export const WHO_AND_WHEN: Column<AuditEventView>[] = [
+  {
+    label: 'Actor',
+    cell({ actor: { name, kind, apiKey, address } }) {
+      // A user may have the same name as a platform admin.
+      const facts = [kind === 'platform-admin' && 'platform admin', apiKey && `API key ${apiKey}`, address];
+      return <TwoTone details={[facts.filter(Boolean).join(', ')]}>{name}</TwoTone>;
+    },
+  },
+  { label: 'Time', short: true, cell: ({ at }) => <Time at={at} to="second" /> },
+];

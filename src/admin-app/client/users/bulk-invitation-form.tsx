@@ -1,0 +1,75 @@
+import { Button, Group, Stack, Text } from '@mantine/core';
+import { IconDownload } from '@tabler/icons-react';
+import { type ReactNode, useState } from 'react';
+import { useParams } from 'react-router';
+import type { BulkResult } from '../api/types.js';
+import { counted } from '../components/format.js';
+import { Notice } from '../components/notice.js';
+import { saveFile } from '../components/save-file.js';
+import { Time } from '../components/time.js';
+import { Form } from '../forms/form.js';
+import { useApiForm } from '../forms/use-api-form.js';
+
+type Invitation = NonNullable<BulkResult['invitations']>[number];
+
+const COLUMNS = ['userName', 'displayName', 'email', 'url', 'expiration'] as const;
+
+/** An apostrophe keeps a formula text, also after a separator at which another locale's spreadsheet would split. */
+function cell(text: string | null): string {
+  const guarded = (text ?? '').replace(/(^|[;,])(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+  return `"${guarded.replaceAll('"', '""')}"`;
+}
+
+function csvOf(invitations: Invitation[]): Blob {
+  const rows = invitations.map((invitation) => COLUMNS.map((column) => cell(invitation[column])));
+  // Without the byte order mark, Excel garbles names outside ASCII.
+  return new Blob(['\uFEFF', ...[COLUMNS, ...rows].map((row) => `${row.join(',')}\r\n`)], {
+    type: 'text/csv',
+  });
+}
+
+interface Props {
+  invite: () => Promise<BulkResult>;
+  close: () => void;
+}
+
+export function BulkInvitationForm({ invite, close }: Props): ReactNode {
+  const form = useApiForm({ initialValues: {}, submit: invite });
+  if (form.answer) return <Links invitations={form.answer.invitations!} close={close} />;
+  return (
+    <Form of={form} action="Create links" onCancel={close}>
+      <Text size="sm">
+        You get a CSV file with a one-time link for each of them, to send by mail merge. A link lets its owner
+        set a password, or replace one, and then sign in here to manage their SSH keys. Their earlier links
+        stop working.
+      </Text>
+    </Form>
+  );
+}
+
+function Links({ invitations, close }: { invitations: Invitation[]; close: () => void }): ReactNode {
+  const { organization } = useParams();
+  const [saved, setSaved] = useState(false);
+  function save(): void {
+    saveFile(`${organization}-invitations.csv`, csvOf(invitations));
+    setSaved(true);
+  }
+  return (
+    <Stack>
+      <Notice kind="warning">
+        Download the {counted(invitations.length, 'link')} now: you will not see this again. Whoever opens a
+        link can sign in as its owner. Each works once, until <Time at={invitations[0]!.expiration} />.
+      </Notice>
+      <Group justify="end" gap="sm" mt="xs">
+        {saved && (
+          <Button variant="default" onClick={close}>
+            Done
+          </Button>
+        )}
+        <Button leftSection={<IconDownload size={16} />} autoFocus onClick={save}>
+          Download CSV
+        </Button>
+      </Group>
+    </Stack>
+  );
+}

@@ -1,0 +1,48 @@
+import type { ReactNode } from 'react';
+import type { UserView } from '../api/types.js';
+import { Notice } from '../components/notice.js';
+import { Time } from '../components/time.js';
+import { ImpactPreview } from '../consumers/removal.js';
+import { TextField } from '../forms/fields.js';
+import type { ApiForm } from '../forms/use-api-form.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
+import { endOf, hasPassed, lastDayBefore } from './days.js';
+
+/** The last day, or the very time where that is not a midnight here, as when it was set in another zone. */
+export function EndDate({ expires }: { expires: string }): ReactNode {
+  const end = Date.parse(expires);
+  const isMidnight = endOf(lastDayBefore(expires))?.getTime() === end;
+  return isMidnight ? <Time at={new Date(end - 1).toISOString()} to="day" /> : <Time at={expires} />;
+}
+
+export function EndDateField<Values>({ of: form }: { of: ApiForm<Values> }): ReactNode {
+  const zone = new Intl.DateTimeFormat().resolvedOptions().timeZone.replaceAll('_', ' ');
+  return (
+    <TextField
+      of={form}
+      name="expires"
+      label="End date"
+      kind="day"
+      description={`Their last day (${zone}).`}
+    />
+  );
+}
+
+/** What saving a changed end date does beyond the obvious. */
+export function EndDateEffect({ user, expires }: { user?: UserView; expires: string | null }): ReactNode {
+  const base = useOrganizationPath();
+  if (!hasPassed(expires)) {
+    const hasEnded = user && !user.active && hasPassed(user.expires);
+    return hasEnded && <Notice kind="info">They stay disabled until you press Enable.</Notice>;
+  }
+  return (
+    <>
+      <Notice kind="warning">That day is over, so they are disabled as soon as you save.</Notice>
+      {user?.active && (
+        <ImpactPreview
+          request={{ method: 'PATCH', path: `${base}/users/${user.id}`, body: { active: false } }}
+        />
+      )}
+    </>
+  );
+}

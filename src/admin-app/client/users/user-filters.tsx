@@ -1,0 +1,100 @@
+import { Badge, Button, SimpleGrid, TextInput } from '@mantine/core';
+import { useDisclosure } from '@mantine/hooks';
+import { IconFilter } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { useSearchParams } from 'react-router';
+import type { Parameters } from '../api/http.js';
+import { UrlSelect } from '../components/url-select.js';
+import { useUrlParameter } from '../components/use-url-parameter.js';
+import { endOf } from './days.js';
+import { INVITATIONS } from './user-columns.js';
+
+/** By the API's parameters, which are the URL's too. */
+const CHOICES: Record<string, { label: string; options: Record<string, string> }> = {
+  active: { label: 'Status', options: { true: 'Active', false: 'Disabled' } },
+  role: { label: 'Role', options: { member: 'Member', admin: 'Admin' } },
+  hasKeys: { label: 'SSH keys', options: { true: 'Has a key', false: 'No key yet' } },
+  invitation: { label: 'Invitation', options: { ...INVITATIONS, unaccepted: 'Not accepted' } },
+  expires: { label: 'End date', options: { upcoming: 'Still to come', passed: 'Passed', never: 'None' } },
+};
+
+const SORTS = {
+  '-userName': 'Username, Z–A',
+  displayName: 'Display name',
+  familyName: 'Family name',
+  uid: 'UID',
+  expires: 'End date',
+  '-created': 'Newest first',
+  created: 'Oldest first',
+};
+
+function listed(options: Record<string, string>): { value: string; label: string }[] {
+  return Object.entries(options).map(([value, label]) => ({ value, label }));
+}
+
+/** What the URL asks of a list of users, as the API's parameters. */
+export function useUserQuery(): { filters: Parameters; sort?: string } {
+  const [url] = useSearchParams();
+  const chosen = (name: string, options: object): string | undefined =>
+    Object.keys(options).find((value) => value === url.get(name));
+  const end = endOf(url.get('endsBy') ?? '');
+  return {
+    sort: chosen('sort', SORTS),
+    filters: {
+      search: url.get('search')?.trim(),
+      ...Object.fromEntries(
+        Object.entries(CHOICES).map(([name, { options }]) => [name, chosen(name, options)]),
+      ),
+      // Just after midnight, so that those who leave on that very day count.
+      expiresBefore: end && new Date(end.getTime() + 1).toISOString(),
+    },
+  };
+}
+
+/** Folded away until wanted, unless the URL already sets one. */
+export function UserFilters(): ReactNode {
+  const [url, setUrl] = useSearchParams();
+  const { filters, sort } = useUserQuery();
+  const count = Object.values({ ...filters, search: undefined }).filter(Boolean).length;
+  const [opened, { toggle }] = useDisclosure(count > 0 || sort !== undefined);
+  return (
+    <>
+      <Button
+        variant="default"
+        leftSection={<IconFilter size={16} />}
+        rightSection={count > 0 && <Badge aria-hidden>{count}</Badge>}
+        aria-expanded={opened}
+        onClick={toggle}
+      >
+        Filter and sort
+      </Button>
+      {opened && (
+        <SimpleGrid w="100%" cols={{ base: 2, md: 4 }} spacing="sm" verticalSpacing="xs">
+          {Object.entries(CHOICES).map(([name, { label, options }]) => (
+            <UrlSelect key={name} parameter={name} label={label} unset="Any" options={listed(options)} />
+          ))}
+          <EndsBy />
+          <UrlSelect parameter="sort" label="Sort by" unset="Username, A–Z" options={listed(SORTS)} />
+          {url.size > 0 && (
+            <Button variant="subtle" mt="auto" onClick={() => setUrl({}, { replace: true })}>
+              Reset
+            </Button>
+          )}
+        </SimpleGrid>
+      )}
+    </>
+  );
+}
+
+function EndsBy(): ReactNode {
+  const [day, setDay] = useUrlParameter('endsBy');
+  return (
+    <TextInput
+      type="date"
+      max="9998-12-31"
+      label="Ends by"
+      value={day}
+      onChange={({ target }) => setDay(target.value)}
+    />
+  );
+}
