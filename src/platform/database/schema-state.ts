@@ -12,7 +12,7 @@ const TRIGGERS: Record<string, string[]> = {
 };
 
 /** A restore drops these first, and adds them last. */
-const FOREIGN_KEYS = [
+export const FOREIGN_KEYS: string[] = [
   'scim_tokens_organization',
   'users_organization',
   'groups_organization',
