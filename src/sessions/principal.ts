@@ -38,7 +38,7 @@ async function findOne(
     `SELECT a.id AS "accountId", a.session_epoch AS "sessionEpoch", a.password_hash AS "passwordHash",
        coalesce(u.id, a.id) AS id, coalesce(u.user_name, a.admin_name) AS username,
        coalesce(u.display_name, a.admin_name) AS "displayName",
-       coalesce(u.role, 'platform-admin') AS role, coalesce(u.active, true) AS active,
+       coalesce(u.role, 'platform-admin') AS role, (NOT u.active OR u.expires_at <= now()) IS NOT TRUE AS active,
        EXISTS (SELECT FROM second_factors WHERE account_id = a.id) AS "hasFactor",
        CASE WHEN o.id IS NOT NULL THEN json_build_object('id', o.id, 'name', o.name) END AS tenant
      FROM accounts a LEFT JOIN users u ON u.id = a.user_id LEFT JOIN organizations o ON o.id = u.organization_id

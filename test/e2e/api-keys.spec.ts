@@ -98,7 +98,7 @@ test('the nightly import disables leavers, and the audit log names the key', asy
   );
   expect([status, (await org.ok('GET', `/users/${leaver.id}`)).active]).toEqual([200, false]);
   const { items } = await org.ok('GET', '/audit?limit=2');
-  expect(items.map(({ actor }: any) => [actor.name, actor.apiKey])).toEqual(
+  expect(items.map(({ actor }: any) => [actor.name, actor.apiKey?.title])).toEqual(
     Array(2).fill(['ada', 'HR / nightly']),
   );
 });

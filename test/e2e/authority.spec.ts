@@ -38,6 +38,14 @@ const untilWaiting = (count: number) =>
     expect(waiting).toHaveLength(count);
   });
 
+test('a session and a key end at the very moment of their end date', async () => {
+  const key = await keyClient(ada);
+  await bySql('UPDATE users SET expires_at = now()');
+  expect([(await ada.get('/api/session')).status, (await key.get('/api/session')).status]).toEqual([
+    401, 401,
+  ]);
+});
+
 describe('a change that is under way', () => {
   /** Sends half of an import, and returns a function that sends the rest. */
   async function beginUpload(headers: Record<string, string>) {

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { type Actor, refuseApiKey, type Tenant } from '../../platform/access/caller.js';
 import { hashToken } from '../../platform/access/secret-token.js';
@@ -7,30 +7,41 @@ import { Housekeeping } from '../../platform/database/housekeeping.js';
 import { Conflict } from '../../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
 import { findUser, userTarget } from '../../users/find-user.js';
+import { Invitations } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import { Account } from '../account.entity.js';
 import { lockAccount, openAccounts, type Principal, principalById } from '../principal.js';
 import type { InvitationView } from '../session.dto.js';
 import { SignInService } from '../sign-in.service.js';
+import { SingleSignOn } from '../single-sign-on.js';
 import { PasswordLink } from './password-link.entity.js';
-import { deadLink, findLink, issueInvitations } from './password-links.js';
+import { deadLink, findLink, invitationStatusSql, issueInvitations } from './password-links.js';
 
 @Injectable()
-export class InvitationsService {
+export class InvitationsService implements OnApplicationBootstrap {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly signIns: SignInService,
+    private readonly singleSignOn: SingleSignOn,
+    private readonly directory: Invitations,
     housekeeping: Housekeeping,
   ) {
     // An account's link stays, to show as expired. It has one at most.
     housekeeping.add('DELETE FROM password_links WHERE expires_at < now() AND account_id IS NULL');
   }
 
+  /** By now single sign-on has registered itself. */
+  onApplicationBootstrap(): void {
+    const accepted = `a.password_hash IS NOT NULL OR ${this.singleSignOn.kind.linkedSql('a.user_id')}`;
+    const statusSql = `SELECT user_id, status FROM (${invitationStatusSql(accepted)}) a WHERE user_id IS NOT NULL`;
+    this.directory.provide({ statusSql, invite: inviteAll });
+  }
+
   invite(tenant: Tenant, actor: Actor, userId: string, origin: string): Promise<InvitationView> {
     return this.changes.run(tenant, actor, async (change) => {
       const user = await findUser(tenant, userId, change.manager);
-      const [invitation] = await this.inviteAll(change, actor, [user], origin);
+      const [invitation] = await inviteAll(change, actor, [user], origin);
       if (!user.active) throw new Conflict('active', 'This user is disabled, and could not sign in.');
       return invitation!;
     });
@@ -58,29 +69,29 @@ export class InvitationsService {
     if (link.apiKeyId) await manager.update(Account, principal.accountId, { viaApiKey: true });
     return principal;
   }
+}
 
-  private async inviteAll(
-    change: Change,
-    actor: Actor,
-    users: User[],
-    origin: string,
-  ): Promise<InvitationView[]> {
-    const { manager } = change;
-    if (users.some(({ role }) => role === 'admin')) refuseApiKey(actor, 'invite an admin');
-    const userIds = users.map(({ id }) => id);
-    await openAccounts(userIds, manager);
-    const accounts = await manager.query<{ id: string }[]>(
-      'SELECT id FROM unnest($1::uuid[]) WITH ORDINALITY AS u (user_id, place) JOIN accounts USING (user_id) ORDER BY place',
-      [userIds],
-    );
-    for (const user of users) await change.audit({ action: 'password.invite', target: userTarget(user) });
-    return issueInvitations(
-      accounts.map(({ id }) => id),
-      actor,
-      origin,
-      manager,
-    );
-  }
+async function inviteAll(
+  change: Change,
+  actor: Actor,
+  users: User[],
+  origin: string,
+): Promise<InvitationView[]> {
+  const { manager } = change;
+  if (users.some(({ role }) => role === 'admin')) refuseApiKey(actor, 'invite an admin');
+  const userIds = users.map(({ id }) => id);
+  await openAccounts(userIds, manager);
+  const accounts = await manager.query<{ id: string }[]>(
+    'SELECT id FROM unnest($1::uuid[]) WITH ORDINALITY AS u (user_id, place) JOIN accounts USING (user_id) ORDER BY place',
+    [userIds],
+  );
+  await change.audit(users.map((user) => ({ action: 'password.invite', target: userTarget(user) })));
+  return issueInvitations(
+    accounts.map(({ id }) => id),
+    actor,
+    origin,
+    manager,
+  );
 }
 
 async function holderOf({ accountId }: PasswordLink, manager: EntityManager): Promise<Principal> {

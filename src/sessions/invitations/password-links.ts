@@ -38,11 +38,11 @@ export async function issueInvitations(
   }));
 }
 
-/** Where the invitation of the account `a` stands; null if it has none. */
+/** Selects each account `a`, with the `status` of its invitation. It has one link at most. */
 export function invitationStatusSql(acceptedSql: string): string {
-  const link = 'SELECT FROM password_links WHERE account_id = a.id';
-  return `CASE WHEN EXISTS (${link} AND expires_at > now()) THEN 'pending'
-    WHEN ${acceptedSql} THEN 'accepted' WHEN EXISTS (${link}) THEN 'expired' ELSE 'none' END`;
+  return `SELECT a.*, CASE WHEN l.expires_at > now() THEN 'pending' WHEN ${acceptedSql} THEN 'accepted'
+      WHEN l.expires_at IS NOT NULL THEN 'expired' ELSE 'none' END AS status
+    FROM accounts a LEFT JOIN password_links l ON l.account_id = a.id`;
 }
 
 export function deadLink(): InvalidInput {

@@ -1,4 +1,5 @@
 import { Field } from '../../platform/http/field.decorator.js';
+import { INVITATION_STATUSES, type InvitationStatus } from '../../users/invitations.js';
 import { InvitationView } from '../session.dto.js';
 
 export class NewPlatformAdminBody {
@@ -8,7 +9,7 @@ export class NewPlatformAdminBody {
 export class PlatformAdminView {
   @Field('string') id!: string;
   @Field('string') username!: string;
-  @Field(['none', 'pending', 'expired', 'accepted']) invitation!: 'none' | 'pending' | 'expired' | 'accepted';
+  @Field(INVITATION_STATUSES) invitation!: InvitationStatus;
   @Field('boolean') hasFactor!: boolean;
 }
 

@@ -28,9 +28,10 @@ export class PlatformAdminsService {
 
   list(): Promise<PlatformAdminView[]> {
     return this.database.manager.query(
-      `SELECT id, admin_name AS username, ${invitationStatusSql('password_hash IS NOT NULL')} AS invitation,
+      `SELECT id, admin_name AS username, status AS invitation,
          EXISTS (SELECT FROM second_factors WHERE account_id = a.id) AS "hasFactor"
-       FROM accounts a WHERE user_id IS NULL ORDER BY fold_case(admin_name)`,
+       FROM (${invitationStatusSql('password_hash IS NOT NULL')}) a
+       WHERE user_id IS NULL ORDER BY fold_case(admin_name)`,
     );
   }
 
