@@ -13,9 +13,9 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const { keep, folder, database } = useDisposables(afterAll);
 
 /** The example as a package of its own, outside the checkout, which sees only what Rollcall exports. */
-async function buildExample() {
-  const page = await readFile(join(ROOT, 'docs/architecture.md'), 'utf8');
-  const [, example] = /^## Adding a module$.*?^```ts\n(.*?)^```$/ms.exec(page)!;
+async function buildExample(file: string) {
+  const text = await readFile(join(ROOT, file), 'utf8');
+  const example = /^```ts\n(.*?)^```$/ms.exec(text)?.[1] ?? text;
   const home = await folder();
   await mkdir(join(home, 'node_modules'));
   await symlink(ROOT, join(home, 'node_modules/rollcall-scim'));
@@ -23,7 +23,7 @@ async function buildExample() {
     await symlink(join(ROOT, 'node_modules', name), join(home, 'node_modules', name));
   }
   await writeFile(join(home, 'package.json'), '{ "type": "module" }');
-  await writeFile(join(home, 'main.ts'), example!);
+  await writeFile(join(home, 'main.ts'), example);
   const flags =
     '--module nodenext --experimentalDecorators --emitDecoratorMetadata --strict --skipLibCheck --types node';
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
@@ -35,39 +35,49 @@ async function buildExample() {
   return join(home, 'main.js');
 }
 
-test('the example in the architecture page compiles, and runs guarded, audited and on its own table', async () => {
-  const main = await buildExample();
-  const { url: DATABASE_URL, sql } = await database();
-  const program = keep(spawnProgram([main], { ...ADMIN_ENV, DATABASE_URL, PORT: '0' }), ({ stop }) => stop());
-  const url = (await program.printed(/Listening on (\S+)\n/))[1]!;
-  const admin = await signIn(url);
-  const [org, other] = [await createOrganization(admin), await createOrganization(admin)];
-  const user = await org.addUser('ada');
-  const member = await org.signInAs(user);
-  const route = `/users/${user.id}/desk`;
+// The manual's, and that of each release, which must go on working.
+test.each(['docs/adding-a-module.md', 'test/e2e/fixtures/add-ons/0.1.0.ts.txt'])(
+  'the example in %s compiles, and runs guarded, audited and on its own table',
+  async (file) => {
+    const main = await buildExample(file);
+    const { url: DATABASE_URL, sql } = await database();
+    const program = keep(spawnProgram([main], { ...ADMIN_ENV, DATABASE_URL, PORT: '0' }), ({ stop }) =>
+      stop(),
+    );
+    const url = (await program.printed(/Listening on (\S+)\n/))[1]!;
+    const admin = await signIn(url);
+    const [org, other] = [await createOrganization(admin), await createOrganization(admin)];
+    const user = await org.addUser('ada');
+    const member = await org.signInAs(user);
+    const route = `/users/${user.id}/desk`;
 
-  expect((await org.send('GET', route)).body).toEqual({ statusCode: 404, message: 'This user has no desk.' });
-  for (const room of [7, 'a\0b']) {
-    expect(await org.send('PUT', route, { room })).toMatchObject({ status: 400, body: { field: 'room' } });
-  }
-  for (const room of ['1.01', '2.02']) await org.ok('PUT', route, { room });
-  expect(await member.ok('GET', org.path + route)).toEqual({ room: '2.02' });
-  expect((await member.send('PUT', org.path + route, { room: 'corner' })).status).toBe(403);
-  expect((await new Client(url).get(org.path + route)).status).toBe(401);
-  expect((await other.send('GET', route)).status).toBe(404);
-  expect((await org.ok('GET', '/audit?action=desk')).total).toBe(2);
-  expect((await admin.ok('GET', '/api/openapi.json')).paths).toHaveProperty([
-    '/api/organizations/{organization}/users/{userId}/desk',
-    'put',
-  ]);
-  expect((await org.scim.read('/Users')).totalResults).toBe(1);
+    expect((await org.send('GET', route)).body).toEqual({
+      statusCode: 404,
+      message: 'This user has no desk.',
+    });
+    for (const room of [7, 'a\0b']) {
+      expect(await org.send('PUT', route, { room })).toMatchObject({ status: 400, body: { field: 'room' } });
+    }
+    for (const room of ['1.01', '2.02']) await org.ok('PUT', route, { room });
+    expect(await member.ok('GET', org.path + route)).toEqual({ room: '2.02' });
+    expect((await member.send('PUT', org.path + route, { room: 'corner' })).status).toBe(403);
+    expect((await new Client(url).get(org.path + route)).status).toBe(401);
+    expect((await other.send('GET', route)).status).toBe(404);
+    expect((await org.ok('GET', '/audit?action=desk')).total).toBe(2);
+    expect((await admin.ok('GET', '/api/openapi.json')).paths).toHaveProperty([
+      '/api/organizations/{organization}/users/{userId}/desk',
+      'put',
+    ]);
+    expect((await org.scim.read('/Users')).totalResults).toBe(1);
 
-  await org.ok('DELETE', `/users/${user.id}`);
-  expect(await sql('SELECT FROM desks')).toEqual([]);
-  expect(await program.stop()).toBe(0);
-  // The stock commands do not take the add-on's migration for a later release's.
-  expect(await runCommand(['reset-password', ADMIN.username], { DATABASE_URL })).toMatchObject({
-    code: 0,
-    stderr: '',
-  });
-}, 240_000);
+    await org.ok('DELETE', `/users/${user.id}`);
+    expect(await sql('SELECT FROM desks')).toEqual([]);
+    expect(await program.stop()).toBe(0);
+    // The stock commands do not take the add-on's migration for a later release's.
+    expect(await runCommand(['reset-password', ADMIN.username], { DATABASE_URL })).toMatchObject({
+      code: 0,
+      stderr: '',
+    });
+  },
+  240_000,
+);
