@@ -1,0 +1,99 @@
+import { Code, Group } from '@mantine/core';
+import { IconLink, IconUnlink } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import type { SsoLinkView } from '../../../sessions/oidc/links/sso-link.dto.js';
+import { send } from '../api/http.js';
+import type { UserView } from '../api/types.js';
+import { useResource } from '../api/use-resource.js';
+import { type Column, DataTable } from '../components/data-table.js';
+import { DialogButton } from '../components/dialog-button.js';
+import { Section } from '../components/section.js';
+import { Time } from '../components/time.js';
+import { ConfirmButton } from '../forms/confirm-button.js';
+import { Hint } from '../forms/fields.js';
+import { Form } from '../forms/form.js';
+import { useApiForm } from '../forms/use-api-form.js';
+import { organizationPath, useOrganizationPath } from '../organizations/organization-path.js';
+import { PasswordField } from '../session/password-field.js';
+import { useSession } from '../session/session.js';
+import { depart, useOffer } from './use-sso.js';
+
+const TITLE = 'Single sign-on';
+const COLUMNS: Column<SsoLinkView>[] = [
+  { label: 'Provider', cell: ({ provider }) => provider },
+  { label: 'Subject', cell: ({ subject }) => <Code>{subject}</Code> },
+  { label: 'Last sign-in', short: true, cell: ({ lastUsedAt }) => <Time at={lastUsedAt} /> },
+];
+const TABLE = { label: 'Linked accounts', columns: COLUMNS, empty: 'No account is linked yet.' };
+
+/** For an admin, on the page of a user who has links. */
+export function UserSsoLinks({ user }: { user: UserView }): ReactNode {
+  const path = `${useOrganizationPath()}/users/${user.id}/sso-links`;
+  const links = useResource<SsoLinkView[]>(path).data;
+  if (!links?.length) return null;
+  const unlink = ({ id, provider }: SsoLinkView): ReactNode => (
+    <ConfirmButton
+      label={`Unlink ${provider}`}
+      title="Unlink this account?"
+      icon={IconUnlink}
+      look="icon"
+      run={() => send('DELETE', `${path}/${id}`)}
+      done="Account unlinked"
+    >
+      This ends the sessions of <b>{user.userName}</b>. A sign-in with their verified email links them again:
+      to keep them out, disable them instead.
+    </ConfirmButton>
+  );
+  return (
+    <Section title={TITLE}>
+      <DataTable {...TABLE} rows={links} action={unlink} />
+    </Section>
+  );
+}
+
+/** One's own links, in an organization that has a provider. */
+export function SsoLinks({ organization, userId }: { organization: string; userId: string }): ReactNode {
+  const methods = useOffer(organization).data?.methods ?? [];
+  const links = useResource<SsoLinkView[]>(
+    `${organizationPath(organization)}/users/${userId}/sso-links`,
+  ).data;
+  if (methods.length === 0 || !links) return null;
+  const unlinked = methods.filter(
+    ({ displayName }) => !links.some(({ provider }) => provider === displayName),
+  );
+  const buttons = unlinked.map(({ id, displayName }) => (
+    <DialogButton key={id} label={`Link ${displayName}`} icon={IconLink}>
+      {(close) => <LinkForm methodId={id} close={close} />}
+    </DialogButton>
+  ));
+  return (
+    <Section
+      title={TITLE}
+      description="A linked account signs you in here without a password."
+      action={<Group gap="xs">{buttons}</Group>}
+    >
+      <DataTable {...TABLE} rows={links} />
+    </Section>
+  );
+}
+
+function LinkForm({ methodId, close }: { methodId: string; close: () => void }): ReactNode {
+  const form = useApiForm({
+    initialValues: { password: '' },
+    submit: (body) => depart('link', methodId, body),
+    leaves: true,
+  });
+  return (
+    <Form of={form} action="Continue" onCancel={close}>
+      <Hint>The account that you sign in with at the provider will be linked to your user here.</Hint>
+      {useSession().method !== 'sso' && (
+        <PasswordField
+          label="Your password here"
+          autoComplete="current-password"
+          data-autofocus
+          {...form.field('password')}
+        />
+      )}
+    </Form>
+  );
+}

@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { OrganizationChanges } from '../../../organizations/organization-changes.js';
+import type { Actor, Tenant } from '../../../platform/access/caller.js';
+import { Database } from '../../../platform/database/database.js';
+import { Housekeeping } from '../../../platform/database/housekeeping.js';
+import { NotFound } from '../../../platform/errors/domain-errors.js';
+import { isUuid } from '../../../platform/text/uuid.js';
+import { findUser, userTarget } from '../../../users/find-user.js';
+import { endSessions, principalOfUser } from '../../principal.js';
+import { AuthMethod } from '../methods/auth-method.entity.js';
+import { issuerKey } from '../provider/address-rule.js';
+import type { SsoLinkView } from './sso-link.dto.js';
+import { SsoLink } from './sso-link.entity.js';
+import { WayIn } from './way-in.js';
+
+@Injectable()
+export class SsoLinksService {
+  constructor(
+    private readonly database: Database,
+    private readonly changes: OrganizationChanges,
+    private readonly wayIn: WayIn,
+    housekeeping: Housekeeping,
+  ) {
+    housekeeping.add(`DELETE FROM sso_links l WHERE NOT EXISTS (SELECT FROM users WHERE id = l.user_id)
+                      AND NOT EXISTS (SELECT FROM deleted_entries WHERE id = l.user_id)`);
+  }
+
+  async list(tenant: Tenant, userId: string): Promise<SsoLinkView[]> {
+    const { manager } = this.database;
+    await findUser(tenant, userId, manager);
+    const methods = await manager.findBy(AuthMethod, { organizationId: tenant.id });
+    const links = await manager.find(SsoLink, { where: { userId }, order: { issuer: 'ASC' } });
+    return links.map(({ id, issuer, subject, lastUsedAt }) => {
+      const method = methods.find((candidate) => issuerKey(candidate.issuer) === issuer);
+      return {
+        id,
+        issuer,
+        subject,
+        provider: method?.displayName ?? issuer,
+        lastUsedAt: lastUsedAt.toISOString(),
+      };
+    });
+  }
+
+  unlink(tenant: Tenant, actor: Actor, userId: string, id: string): Promise<void> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const { manager } = change;
+      const user = await findUser(tenant, userId, manager);
+      const link = isUuid(id) && (await manager.findOneBy(SsoLink, { id, userId }));
+      if (!link) throw new NotFound('There is no such link.');
+      await manager.delete(SsoLink, id);
+      if (actor.id === userId) await this.wayIn.check(change, actor, 'id');
+      // The link may have been to the wrong person, who would otherwise stay signed in.
+      else await endSessions((await principalOfUser(userId, manager)).accountId, manager);
+      const details = { issuer: link.issuer, subject: link.subject };
+      await change.audit({ action: 'sso.unlink', target: userTarget(user), details });
+    });
+  }
+}

@@ -1,0 +1,47 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import type { Change } from '../../../organizations/organization-changes.js';
+import type { Actor, Tenant } from '../../../platform/access/caller.js';
+import { Conflict } from '../../../platform/errors/domain-errors.js';
+import { PoliciesService } from '../../../policies/policies.service.js';
+import { SingleSignOn } from '../../single-sign-on.js';
+import { AuthMethod } from '../methods/auth-method.entity.js';
+
+/** The user has signed in through a provider as it is set up now. */
+function linkedSql(userId: string): string {
+  return `EXISTS (SELECT FROM sso_links sl JOIN auth_methods sm USING (organization_id, connection_id)
+                  WHERE sl.user_id = ${userId})`;
+}
+
+function offered(tenant: Tenant, manager: EntityManager): Promise<boolean> {
+  return manager.existsBy(AuthMethod, { organizationId: tenant.id });
+}
+
+/** Keeps an admin from losing their own way in while passwords are off. */
+@Injectable()
+export class WayIn {
+  constructor(
+    private readonly policies: PoliciesService,
+    singleSignOn: SingleSignOn,
+  ) {
+    singleSignOn.register({ offered, linkedSql });
+  }
+
+  async passwordsAreOff(tenant: Tenant, manager: EntityManager): Promise<boolean> {
+    return (await this.policies.of(tenant, manager))['disable-password-login'] === true;
+  }
+
+  /** After a change that may have closed one, in its transaction. */
+  async check({ tenant, manager }: Change, actor: Actor, field: string): Promise<void> {
+    if (!(await this.passwordsAreOff(tenant, manager))) return;
+    const remains =
+      actor.kind === 'user'
+        ? (await manager.query<unknown[]>(`SELECT WHERE ${linkedSql('$1')}`, [actor.id])).length > 0
+        : await offered(tenant, manager);
+    if (remains) return;
+    throw new Conflict(
+      field,
+      `Password sign-in is off, so this could lock ${actor.kind === 'user' ? 'you' : 'everyone'} out. First switch off the policy disable-password-login, or set up another provider and link your account to it.`,
+    );
+  }
+}

@@ -1,0 +1,87 @@
+import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Req } from '@nestjs/common';
+import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import type { Request } from 'express';
+import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../../platform/access/caller.js';
+import { Settings } from '../../../platform/config/settings.js';
+import { callbackUrlOf } from '../callback-url.js';
+import { ConnectionTest, Providers } from '../provider/providers.js';
+import {
+  AuthMethodChangeBody,
+  AuthMethodView,
+  authMethodView,
+  NewAuthMethodBody,
+} from './auth-method.dto.js';
+import { AuthMethodsService } from './auth-methods.service.js';
+
+const ALL = 'auth-methods/oidc';
+/** A method's name or its id. */
+const ONE = `${ALL}/:authName`;
+
+/** Where a route has two paths, the second is the one that ACTIVATE's clients use. */
+@Controller(ORGANIZATION_ROUTE)
+@Access('admin')
+@CookieOnly()
+export class AuthMethodsController {
+  constructor(
+    private readonly methods: AuthMethodsService,
+    private readonly providers: Providers,
+    private readonly settings: Settings,
+  ) {}
+
+  @Get([ALL, 'auth'])
+  @ApiOkResponse({ type: [AuthMethodView] })
+  async list(@CurrentTenant() tenant: Tenant): Promise<AuthMethodView[]> {
+    return (await this.methods.list(tenant)).map(authMethodView);
+  }
+
+  @Post(ALL)
+  @ApiCreatedResponse({ type: AuthMethodView })
+  async create(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Body() body: NewAuthMethodBody,
+  ): Promise<AuthMethodView> {
+    return authMethodView(await this.methods.create(tenant, actor, body));
+  }
+
+  @Get(ONE)
+  @ApiOkResponse({ type: AuthMethodView })
+  async get(@CurrentTenant() tenant: Tenant, @Param('authName') name: string): Promise<AuthMethodView> {
+    return authMethodView(await this.methods.get(tenant, name));
+  }
+
+  @Patch(ONE)
+  @ApiOkResponse({ type: AuthMethodView })
+  async update(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('authName') name: string,
+    @Body() body: AuthMethodChangeBody,
+    @Req() request: Request,
+  ): Promise<AuthMethodView> {
+    const callbackUrl = callbackUrlOf(request, this.settings);
+    return authMethodView(await this.methods.update(tenant, actor, name, body, callbackUrl));
+  }
+
+  @Delete([ONE, 'auth-methods/:authName'])
+  @HttpCode(204)
+  remove(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('authName') name: string,
+  ): Promise<void> {
+    return this.methods.remove(tenant, actor, name);
+  }
+
+  @Post(`${ONE}/test`)
+  @HttpCode(200)
+  @ApiOkResponse({ type: ConnectionTest })
+  async test(
+    @CurrentTenant() tenant: Tenant,
+    @Param('authName') name: string,
+    @Req() request: Request,
+  ): Promise<ConnectionTest> {
+    return this.providers.test(await this.methods.get(tenant, name), callbackUrlOf(request, this.settings));
+  }
+}

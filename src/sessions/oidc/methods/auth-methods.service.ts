@@ -1,0 +1,168 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { type EntityManager, In, Not } from 'typeorm';
+import { differences } from '../../../audit/audit.service.js';
+import { type Change, OrganizationChanges } from '../../../organizations/organization-changes.js';
+import type { Actor, Tenant } from '../../../platform/access/caller.js';
+import { Settings } from '../../../platform/config/settings.js';
+import { withConflicts } from '../../../platform/database/database-errors.js';
+import { Database } from '../../../platform/database/database.js';
+import { InvalidInput, NotFound } from '../../../platform/errors/domain-errors.js';
+import { foldCase } from '../../../platform/text/fold-case.js';
+import { SsoLink } from '../links/sso-link.entity.js';
+import { WayIn } from '../links/way-in.js';
+import { AddressRule, issuerKey } from '../provider/address-rule.js';
+import { isForbidden } from '../provider/guarded-fetch.js';
+import { Providers } from '../provider/providers.js';
+import { checkAuthMethod, DEFAULT_SCOPES } from './auth-method-rules.js';
+import { type AuthMethodChangeBody, authMethodView, type NewAuthMethodBody } from './auth-method.dto.js';
+import { AuthMethod } from './auth-method.entity.js';
+
+const CONFLICTS: Record<string, [string, string]> = {
+  auth_methods_name: ['name', 'Another provider has this name.'],
+};
+
+const CONNECTION = ['issuer', 'clientId', 'scopes', 'tokenEndpointAuthMethod', 'clientSecret'] as const;
+
+function targetOf({ id, name }: AuthMethod): { id: string; name: string } {
+  return { id, name };
+}
+
+function edited(method: AuthMethod, given: Partial<AuthMethod>): AuthMethod {
+  if (given.issuer && issuerKey(given.issuer) !== issuerKey(method.issuer) && !given.clientSecret) {
+    throw new InvalidInput('clientSecret', 'is required with a new issuer, to which it will be sent');
+  }
+  return { ...method, ...given };
+}
+
+@Injectable()
+export class AuthMethodsService {
+  constructor(
+    private readonly database: Database,
+    private readonly changes: OrganizationChanges,
+    private readonly providers: Providers,
+    private readonly wayIn: WayIn,
+    private readonly settings: Settings,
+  ) {}
+
+  list(tenant: Tenant, manager: EntityManager = this.database.manager): Promise<AuthMethod[]> {
+    return manager.find(AuthMethod, {
+      where: { organizationId: tenant.id },
+      order: { createdAt: 'ASC', id: 'ASC' },
+    });
+  }
+
+  async get(tenant: Tenant, idOrName: string, manager?: EntityManager): Promise<AuthMethod> {
+    const methods = await this.list(tenant, manager);
+    const method =
+      methods.find(({ id }) => id === idOrName) ??
+      methods.find(({ name }) => foldCase(name) === foldCase(idOrName));
+    if (!method) throw new NotFound('There is no such provider.');
+    return method;
+  }
+
+  async create(tenant: Tenant, actor: Actor, input: NewAuthMethodBody): Promise<AuthMethod> {
+    const given = await this.checked(input);
+    if (!given.clientSecret) throw new InvalidInput('clientSecret', 'must not be empty');
+    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
+      const method = manager.create(AuthMethod, {
+        organizationId: tenant.id,
+        connectionId: randomUUID(),
+        displayName: given.name,
+        scopes: DEFAULT_SCOPES,
+        usernameClaim: null,
+        allowNewUserCreation: false,
+        allowedDomains: [],
+        ...given,
+      });
+      await withConflicts(manager.insert(AuthMethod, method), CONFLICTS);
+      const { issuer, clientId, allowNewUserCreation, allowedDomains } = method;
+      const details = {
+        issuer,
+        clientId,
+        allowNewUserCreation,
+        allowedDomains: allowedDomains.join(' ') || undefined,
+      };
+      await audit({ action: 'auth-method.create', target: targetOf(method), details });
+      return method;
+    });
+  }
+
+  async update(
+    tenant: Tenant,
+    actor: Actor,
+    idOrName: string,
+    input: AuthMethodChangeBody,
+    callbackUrl: string,
+  ): Promise<AuthMethod> {
+    const seen = await this.get(tenant, idOrName);
+    const given = await this.checked(input, seen);
+    const isRotation = await this.isAcceptedRotation(tenant, seen, edited(seen, given), callbackUrl);
+    return this.changes.run(tenant, actor, async (change) => {
+      const before = await this.get(tenant, seen.id, change.manager);
+      const after = edited(before, given);
+      const changed = CONNECTION.find((field) => before[field] !== after[field]);
+      if (changed && !(isRotation && before.connectionId === seen.connectionId))
+        after.connectionId = randomUUID();
+      await withConflicts(change.manager.update(AuthMethod, after.id, after), CONFLICTS);
+      if (changed) await this.settle(change, actor, changed);
+      const [from, to] = [before, after].map((method) => ({
+        ...authMethodView(method),
+        allowedDomains: method.allowedDomains.join(' '),
+      }));
+      const details = {
+        ...differences(from!, to!),
+        ...(before.clientSecret !== after.clientSecret && { clientSecret: 'changed' }),
+      };
+      if (Object.keys(details).length > 0) {
+        await change.audit({ action: 'auth-method.update', target: targetOf(after), details });
+      }
+      return after;
+    });
+  }
+
+  remove(tenant: Tenant, actor: Actor, idOrName: string): Promise<void> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const method = await this.get(tenant, idOrName, change.manager);
+      await change.manager.delete(AuthMethod, method.id);
+      await this.settle(change, actor, 'id');
+      const details = { issuer: method.issuer };
+      await change.audit({ action: 'auth-method.delete', target: targetOf(method), details });
+    });
+  }
+
+  /** An issuer that is kept is not judged again here, so that a method stays editable when the rule has tightened. */
+  private async checked(input: AuthMethodChangeBody, stored?: AuthMethod): Promise<Partial<AuthMethod>> {
+    const given = checkAuthMethod(input);
+    const { issuer } = given;
+    if (!issuer || issuer === stored?.issuer) return given;
+    if (!(await isForbidden(new AddressRule(issuer, this.settings.oidcPrivateIssuers), new URL(issuer))))
+      return given;
+    throw new InvalidInput(
+      'issuer',
+      'must be https at a public address, unless whoever runs this server lists it in OIDC_PRIVATE_ISSUERS',
+    );
+  }
+
+  /** Secrets expire, so a new one that the provider accepts can be stored even while passwords are off. */
+  private async isAcceptedRotation(
+    tenant: Tenant,
+    before: AuthMethod,
+    after: AuthMethod,
+    callbackUrl: string,
+  ): Promise<boolean> {
+    return (
+      CONNECTION.find((field) => before[field] !== after[field]) === 'clientSecret' &&
+      (await this.wayIn.passwordsAreOff(tenant, this.database.manager)) &&
+      (await this.providers.test(after, callbackUrl)).secretAccepted
+    );
+  }
+
+  /** Links go with the last method of their issuer. */
+  private async settle(change: Change, actor: Actor, field: string): Promise<void> {
+    const { tenant, manager } = change;
+    const issuers = (await this.list(tenant, manager)).map(({ issuer }) => issuerKey(issuer));
+    await manager.delete(SsoLink, { organizationId: tenant.id, issuer: Not(In(issuers)) });
+    await this.wayIn.check(change, actor, field);
+  }
+}

@@ -1,0 +1,56 @@
+import { Injectable } from '@nestjs/common';
+import { newSecretToken } from '../../../platform/access/secret-token.js';
+import { Field } from '../../../platform/http/field.decorator.js';
+import { Settings } from '../../../platform/config/settings.js';
+import { Turns } from '../../../platform/queues/turns.js';
+import { ClientRefused, ProviderDown, ProviderError } from './provider-error.js';
+import { type Connection, Provider, PROVIDER_TIMEOUT_MS } from './provider.js';
+
+type Method = Connection & { id: string };
+
+export class ConnectionTest {
+  @Field('boolean') ok!: boolean;
+  @Field('boolean', { description: 'The provider also refused a wrong secret' }) secretAccepted!: boolean;
+  @Field('string', { description: 'What was found, or what is wrong' }) message!: string;
+}
+
+/** Anyone can begin a sign-in, so each method has a share of connections, and a slow one holds up only its own. */
+@Injectable()
+export class Providers {
+  private readonly turns = new Turns<string>({
+    running: 32,
+    waiting: 256,
+    waitMs: PROVIDER_TIMEOUT_MS / 2,
+    refusal: () => new ProviderDown('Too many sign-ins are waiting for the provider. Try again shortly.'),
+  });
+
+  constructor(private readonly settings: Settings) {}
+
+  with<T>(method: Method, step: (provider: Provider) => Promise<T>): Promise<T> {
+    return this.turns.run(method.id, async () =>
+      step(await Provider.discover(method, this.settings.oidcPrivateIssuers)),
+    );
+  }
+
+  async test(method: Method, callbackUrl: string): Promise<ConnectionTest> {
+    const objection = await this.objection(method, callbackUrl);
+    if (objection) return { ok: false, secretAccepted: false, message: objection.message };
+    // A provider that looks at the code first would have passed any secret.
+    const control = await this.objection({ ...method, clientSecret: newSecretToken() }, callbackUrl);
+    const secretAccepted = control instanceof ClientRefused;
+    const message = secretAccepted
+      ? 'The provider answers, and accepts the client ID and secret.'
+      : 'The provider answers. Only a sign-in will show whether it accepts the client ID and secret.';
+    return { ok: true, secretAccepted, message };
+  }
+
+  private async objection(method: Method, callbackUrl: string): Promise<ProviderError | undefined> {
+    try {
+      await this.with(method, (provider) => provider.check(callbackUrl));
+      return undefined;
+    } catch (error) {
+      if (error instanceof ProviderError) return error;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
+import type { Response } from 'express';
+import { failWith } from '../../../platform/http/failure.js';
+import { ProviderDown } from '../provider/provider-error.js';
+
+const STYLE = `body { font: 1rem/1.55 system-ui, sans-serif; max-width: 28rem; margin: 15vh auto; padding: 0 1.5rem }
+h1 { font-size: 1.35rem } p { overflow-wrap: anywhere }`;
+
+function escaped(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** For the routes that a browser opens itself, where JSON would be no answer. */
+@Catch()
+export class ErrorPageFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    const response = host.switchToHttp().getResponse<Response>();
+    const { message } = failWith(error, response);
+    if (error instanceof ProviderDown) response.status(502);
+    response.type('html').send(`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<link rel="icon" href="data:,">
+<title>Single sign-on failed · Rollcall</title>
+<style nonce="${response.locals.styleNonce as string}">${STYLE}</style>
+<main>
+<h1>Single sign-on failed</h1>
+<p role="alert">${escaped(message)}</p>
+<p><a href="/sign-in">Back to Rollcall</a></p>
+</main>
+</html>`);
+  }
+}
