@@ -21,15 +21,21 @@ function listing(name: string, groups: string[]): Parameter[] {
   return groups.length > 0 ? [[name, groups.join(',')]] : [];
 }
 
-function userParameters(groups: string[]): Parameter[] {
-  return [['filter', 'active eq "true"'], ...listing('groups', groups), ['attributes', USER]];
+/** nsscache's indexes count characters as bytes: one that is not ASCII can give a later user another's UID. */
+function userParameters(groups: string[], attributes: string[] = [USER]): Parameter[] {
+  return [
+    ['filter', 'active eq "true"'],
+    ...listing('groups', groups),
+    ['attributes', attributes.join(',')],
+    ['asciiNames', 'true'],
+  ];
 }
 
 function groupParameters(groups: string[]): Parameter[] {
   return [
     ['excludeInactiveUsers', 'true'],
     ...listing('includeVirtualUserGroups', groups),
-    ['attributes', GROUP],
+    ['attributes', `members.sunkPosixUsername,${GROUP}`],
   ];
 }
 
@@ -37,6 +43,24 @@ function groupParameters(groups: string[]): Parameter[] {
 function paged(parameters: Parameter[]): string {
   return [...parameters.map((pair) => pair.join('=')), `count=${PAGE_SIZE}`, 'cursor'].join('&');
 }
+
+/** The section of a map that is made from users. It asks only for what it uses, which halves a sync's time. */
+function userMap(name: string, groups: string[], paths: Record<string, string>, more: string[] = []): string {
+  const entries = Object.entries({ username: 'sunkPosixUsername', ...paths });
+  const attributes = [...more, ...entries.map(([, attribute]) => `${USER}:${attribute}`)];
+  return [
+    `[${name}]`,
+    `scim_users_parameters = ${paged(userParameters(groups, attributes))}`,
+    ...entries.map(([key, attribute]) => `scim_path_${key} = ${USER}/${attribute}`),
+  ].join('\n');
+}
+
+const PASSWD_PATHS = {
+  uid: 'sunkPosixUserId',
+  gid: 'sunkPosixGroupId',
+  home_directory: 'sunkPreferredHomeDirectory',
+  login_shell: 'sunkLoginShell',
+};
 
 /** A whole configuration file for CoreWeave's nsscache. `groups` holds POSIX names. */
 export function nsscacheConf(endpoint: string, groups: string[], size: DirectorySize): string {
@@ -64,19 +88,11 @@ scim_users_parameters = ${paged(userParameters(groups))}
 scim_groups_parameters = ${paged(groupParameters(groups))}
 scim_max_cursor_pages = ${pages}
 
-[passwd]
-scim_path_username = ${USER}/sunkPosixUsername
-scim_path_uid = ${USER}/sunkPosixUserId
-scim_path_gid = ${USER}/sunkPosixGroupId
-scim_path_home_directory = ${USER}/sunkPreferredHomeDirectory
-scim_path_login_shell = ${USER}/sunkLoginShell
+${userMap('passwd', groups, PASSWD_PATHS, ['name.formatted'])}
 
-[shadow]
-scim_path_username = ${USER}/sunkPosixUsername
+${userMap('shadow', groups, {})}
 
-[sshkey]
-scim_path_username = ${USER}/sunkPosixUsername
-scim_path_ssh_keys = ${USER}/sunkSshKeys
+${userMap('sshkey', groups, { ssh_keys: 'sunkSshKeys' })}
 
 [group]
 scim_path_groupname = ${GROUP}/sunkPosixGroupName
@@ -92,4 +108,29 @@ suffix = ""
 export function curlLine(endpoint: string, groups: string[]): string {
   const query = userParameters(groups).map(([name, value]) => `${name}=${encodeURI(value)}`);
   return `curl -H "Authorization: Bearer $${TOKEN_VARIABLE}" '${endpoint}/Users?${query.join('&')}'`;
+}
+
+/** Lets sshd read the keys that nsscache has written. */
+export function nsscacheKeysLines(origin: string): string {
+  const command = '/usr/local/sbin/nsscache-keys';
+  return `curl -fsSo ${command} '${origin}/node/nsscache-keys' &&
+chmod 755 ${command} &&
+printf '%s\\n' 'AuthorizedKeysCommand ${command} %u' \\
+  'AuthorizedKeysCommandUser nobody' >/etc/ssh/sshd_config.d/nsscache.conf`;
+}
+
+/** Installs rollcall-sync. The token is not in them, and so stays out of the shell's history. */
+export function installLines(
+  origin: string,
+  endpoint: string,
+  groups: string[],
+  sudoGroups: string[],
+): string {
+  const settings = [
+    ['ROLLCALL_URL', endpoint],
+    ['ROLLCALL_GROUPS', groups.join(',') || '*'],
+    ...listing('ROLLCALL_SUDO_GROUPS', sudoGroups),
+  ];
+  return `curl -fsSo ~/rollcall-sync '${origin}/node/rollcall-sync' &&
+${settings.map(([name, value]) => `${name}='${value}' \\\n`).join('')}sh ~/rollcall-sync install`;
 }

@@ -6,7 +6,7 @@ import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
 import { originOf } from '../platform/http/origin.js';
 import { scimEndpoint } from '../organizations/scim-endpoint.js';
-import { curlLine, nsscacheConf } from './client-settings.js';
+import { curlLine, installLines, nsscacheConf, nsscacheKeysLines } from './client-settings.js';
 import { ClusterQuery, ClusterView } from './cluster.dto.js';
 import { ClusterService } from './cluster.service.js';
 
@@ -25,12 +25,16 @@ export class ClusterController {
     @Query() query: ClusterQuery,
     @Req() request: Request,
   ): Promise<ClusterView> {
-    const { size, ...admission } = await this.clusters.admission(tenant, query.groups?.split(',') ?? []);
-    const endpoint = scimEndpoint(tenant, originOf(request, this.settings));
+    const { size, sudoNames, ...admission } = await this.clusters.admission(tenant, query);
+    const origin = originOf(request, this.settings);
+    const endpoint = scimEndpoint(tenant, origin);
     const names = admission.groups.map(({ posixName }) => posixName);
     return {
       ...admission,
+      namesakes: [],
+      install: installLines(origin, endpoint, names, sudoNames),
       nsscacheConf: nsscacheConf(endpoint, names, size),
+      nsscacheKeys: nsscacheKeysLines(origin),
       curl: curlLine(endpoint, names),
     };
   }

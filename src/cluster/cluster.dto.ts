@@ -5,6 +5,9 @@ import { TextParameter } from '../platform/http/list-query.js';
 export class ClusterQuery {
   @TextParameter('POSIX names of the groups that may log in, between commas. None: everyone', 4000)
   groups?: string;
+
+  @TextParameter('POSIX names of the groups whose members may use sudo, for rollcall-sync', 4000)
+  sudoGroups?: string;
 }
 
 export class ClusterGroupView {
@@ -19,14 +22,18 @@ export class ClusterView {
   })
   groups!: ClusterGroupView[];
 
-  @ApiProperty({
-    type: [ClusterGroupView],
-    description: "Admitted as well, because their display name is a chosen group's POSIX name",
-  })
+  @ApiProperty({ type: [ClusterGroupView], deprecated: true, description: 'Empty: a name means one group' })
   namesakes!: ClusterGroupView[];
 
   @Field('integer', { description: 'How many active users may log in' }) admitted!: number;
   @Field('strings', { description: 'The first lines of the passwd map' }) passwd!: string[];
+  @Field('integer', {
+    description: 'How many of them have a home or shell that nsscache gets percent-encoded',
+  })
+  escapedPaths!: number;
+
+  @Field('string', { description: 'Shell lines that install rollcall-sync' }) install!: string;
   @Field('string') nsscacheConf!: string;
+  @Field('string', { description: "Shell lines that give sshd nsscache's keys" }) nsscacheKeys!: string;
   @Field('string', { description: 'A command that reads the first page of those users' }) curl!: string;
 }

@@ -1,6 +1,14 @@
 import { Module } from '@nestjs/common';
+import { ScimTokensModule } from '../scim-tokens/scim-tokens.module.js';
 import { ClusterController } from './cluster.controller.js';
 import { ClusterService } from './cluster.service.js';
+import { NodeScriptsController } from './node/node-scripts.controller.js';
+import { SnapshotController } from './snapshot/snapshot.controller.js';
+import { Snapshots } from './snapshot/snapshots.js';
 
-@Module({ controllers: [ClusterController], providers: [ClusterService] })
+@Module({
+  imports: [ScimTokensModule],
+  controllers: [ClusterController, NodeScriptsController, SnapshotController],
+  providers: [ClusterService, Snapshots],
+})
 export class ClusterModule {}

@@ -5,13 +5,15 @@ import { Database } from '../platform/database/database.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { Group } from '../groups/group.entity.js';
 import { foldCase } from '../platform/text/fold-case.js';
+import { asciiName, asciiPath } from '../posix/ascii-fields.js';
 import { User } from '../users/user.entity.js';
 import type { DirectorySize } from './client-settings.js';
-import type { ClusterGroupView, ClusterView } from './cluster.dto.js';
+import type { ClusterQuery, ClusterView } from './cluster.dto.js';
 
 const PREVIEW_LINES = 10;
 
-export interface Admission extends Pick<ClusterView, 'groups' | 'namesakes' | 'admitted' | 'passwd'> {
+export interface Admission extends Pick<ClusterView, 'groups' | 'admitted' | 'escapedPaths' | 'passwd'> {
+  sudoNames: string[];
   size: DirectorySize;
 }
 
@@ -19,59 +21,62 @@ export interface Admission extends Pick<ClusterView, 'groups' | 'namesakes' | 'a
 export class ClusterService {
   constructor(private readonly database: Database) {}
 
-  /** Whom a cluster lets in when it asks SCIM for the active users of the groups with these POSIX names. */
-  admission(tenant: Tenant, posixNames: string[]): Promise<Admission> {
-    return this.database.transaction((manager) => readAdmission(tenant, posixNames, manager), {
-      snapshot: true,
-    });
+  /** Whom a cluster lets in when it asks for the active users of the groups with these POSIX names. */
+  admission(tenant: Tenant, query: ClusterQuery): Promise<Admission> {
+    return this.database.transaction((manager) => readAdmission(tenant, query, manager), { snapshot: true });
   }
 }
 
 async function readAdmission(
   tenant: Tenant,
-  posixNames: string[],
+  query: ClusterQuery,
   manager: EntityManager,
 ): Promise<Admission> {
   const owner = { organizationId: tenant.id };
-  const names = [...new Set(posixNames.map(foldCase))];
-  // SCIM's `groups` parameter matches display names too, so one name can select two groups.
-  const selected = await manager
-    .createQueryBuilder(Group, 'g')
-    .where(owner)
-    .andWhere('(fold_case(g.posix_name) = ANY (:names) OR fold_case(g.display_name) = ANY (:names))', {
-      names,
-    })
-    .orderBy('g.seq')
-    .getMany();
-  const chosen = names.map((name) => {
-    const group = selected.find(({ posixName }) => foldCase(posixName) === name);
-    if (!group)
-      throw new InvalidInput('groups', `holds ${JSON.stringify(name)}, which is no group's POSIX name`);
-    return group;
-  });
-
+  const chosen = await chosenGroups(tenant, query, 'groups', manager);
+  const sudoGroups = await chosenGroups(tenant, query, 'sudoGroups', manager);
   const users = manager.createQueryBuilder(User, 'u').where({ ...owner, active: true });
   if (chosen.length > 0) {
     users.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = ANY (:seqs))', {
-      seqs: selected.map(({ seq }) => seq),
+      seqs: chosen.map(({ seq }) => seq),
     });
   }
-  const counted = await users.clone().select('count(*)', 'total').getRawOne<{ total: number }>();
+  const counts = (await users
+    .clone()
+    .select('count(*)', 'admitted')
+    .addSelect('count(*) FILTER (WHERE octet_length(home || shell) > length(home || shell))', 'escapedPaths')
+    .getRawOne<Pick<Admission, 'admitted' | 'escapedPaths'>>())!;
   const first = await users.orderBy('u.seq').limit(PREVIEW_LINES).getMany();
   return {
-    groups: chosen.map(groupView),
-    namesakes: selected.filter((group) => !chosen.includes(group)).map(groupView),
-    admitted: counted!.total,
+    ...counts,
+    groups: chosen.map(({ displayName, posixName }) => ({ displayName, posixName })),
+    sudoNames: sudoGroups.map(({ posixName }) => posixName),
     passwd: first.map(passwdLine),
-    size: { users: counted!.total, groups: await manager.countBy(Group, owner) },
+    size: { users: counts.admitted, groups: await manager.countBy(Group, owner) },
   };
 }
 
-function groupView({ displayName, posixName }: Group): ClusterGroupView {
-  return { displayName, posixName };
+async function chosenGroups(
+  tenant: Tenant,
+  query: ClusterQuery,
+  field: keyof ClusterQuery,
+  manager: EntityManager,
+): Promise<Group[]> {
+  const names = [...new Set(query[field]?.split(',').map(foldCase))];
+  const found = await manager
+    .createQueryBuilder(Group, 'g')
+    .where({ organizationId: tenant.id })
+    .andWhere('fold_case(g.posix_name) = ANY (:names)', { names })
+    .getMany();
+  return names.map((name) => {
+    const group = found.find(({ posixName }) => foldCase(posixName) === name);
+    if (!group)
+      throw new InvalidInput(field, `holds ${JSON.stringify(name)}, which is no group's POSIX name`);
+    return group;
+  });
 }
 
-/** As nsscache writes it. The fifth field is SCIM's `name.formatted`. */
+/** As nsscache writes it. */
 function passwdLine({ posixName, uid, gid, displayName, home, shell }: User): string {
-  return [posixName, 'x', uid, gid, displayName.replaceAll(':', ' '), home, shell].join(':');
+  return [posixName, 'x', uid, gid, asciiName(displayName), asciiPath(home), asciiPath(shell)].join(':');
 }

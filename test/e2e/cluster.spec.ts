@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { nsscacheConf } from '../../src/cluster/client-settings.js';
 import type { TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
+import { ed25519Key } from '../support/ssh-keys.js';
 
 const context = useServer();
 
@@ -18,33 +19,40 @@ function parseConf(text: string): Conf {
   return conf;
 }
 
-/** The passwd and group lines that a client gets by following the configuration, and nothing else. */
+/** The maps that a client gets by following the configuration, and nothing else. */
 async function sync(organization: TestOrganization, text: string) {
   const conf = parseConf(text);
   expect(conf.DEFAULT!.scim_base_url).toBe(context.url + organization.scim.base);
-  const walk = (path: string, key: string) =>
-    organization.scim.walk(path, Object.fromEntries(new URLSearchParams(conf.DEFAULT![key])));
+  const walk = (map: string, kind: 'Users' | 'Groups') => {
+    const parameters = { ...conf.DEFAULT, ...conf[map] }[`scim_${kind.toLowerCase()}_parameters`];
+    return organization.scim.walk(`/${kind}`, Object.fromEntries(new URLSearchParams(parameters)));
+  };
   const at = (resource: any, map: string, key: string) =>
     conf[map]![`scim_path_${key}`]!.split('/').reduce(
       (value, step) => (Array.isArray(value) ? value.map((item) => item[step]) : value[step]),
       resource,
     );
-  const passwd = (await walk('/Users', 'scim_users_parameters')).map((user) => {
+  const passwd = (await walk('passwd', 'Users')).map((user) => {
     const [name, uid, gid, home, shell] = ['username', 'uid', 'gid', 'home_directory', 'login_shell'].map(
       (key) => at(user, 'passwd', key),
     );
     return [name, 'x', uid, gid, user.name.formatted, home, shell].join(':');
   });
-  const group = (await walk('/Groups', 'scim_groups_parameters')).map((resource) =>
+  const group = (await walk('group', 'Groups')).map((resource) =>
     ['groupname', 'gid', 'username'].map((key) => at({ members: [], ...resource }, 'group', key)).join(':'),
   );
-  return { passwd, group };
+  const shadow = (await walk('shadow', 'Users')).map((user) => at(user, 'shadow', 'username'));
+  const sshkey = (await walk('sshkey', 'Users')).map((user) =>
+    ['username', 'ssh_keys'].map((key) => at(user, 'sshkey', key)).join(':'),
+  );
+  return { passwd, group, shadow, sshkey };
 }
 
 describe('an organization with groups', () => {
   let organization: TestOrganization;
   const cluster = (groups: string) => organization.ok('GET', `/cluster?groups=${groups}`);
-  const ADA = 'ada:x:2001:2001:Lovelace  Äda:/srv/ada:/bin/zsh';
+  const KEY = ed25519Key('äda');
+  const ADA = 'ada:x:2001:2001:Lovelace  Ada:/srv/%C3%A4da:/bin/zsh';
   const BOB = 'bob:x:2002:100:bob:/home/bob:/bin/bash';
   const EVE = 'eve:x:2004:2004:eve:/home/eve:/bin/bash';
 
@@ -53,7 +61,8 @@ describe('an organization with groups', () => {
     const { addUser, addGroup } = organization;
     const ada = await addUser('ada', {
       displayName: 'Lovelace: Äda',
-      posix: { uid: 2001, home: '/srv/ada', shell: '/bin/zsh' },
+      posix: { uid: 2001, home: '/srv/äda', shell: '/bin/zsh' },
+      sshKeys: [KEY],
     });
     const bob = await addUser('bob', { posix: { uid: 2002, gid: 100 } });
     const gone = await addUser('gone', { active: false, posix: { uid: 2003 } });
@@ -74,9 +83,11 @@ describe('an organization with groups', () => {
       ],
       namesakes: [],
       admitted: 2,
+      escapedPaths: 1,
       passwd: [ADA, BOB],
     });
-    const { passwd, group } = await sync(organization, view.nsscacheConf);
+    const { passwd, group, ...rest } = await sync(organization, view.nsscacheConf);
+    expect(rest).toEqual({ shadow: ['ada', 'bob'], sshkey: [`ada:${KEY}`, 'bob:'] });
     expect(passwd).toEqual([ADA, BOB]);
     expect(group).toEqual(['ada:2001:ada', 'gone:2003:', 'rnd:3001:ada', 'Ops:3002:ada,bob']);
     expect(parseConf(view.nsscacheConf).DEFAULT!.scim_users_parameters).toMatch(
@@ -102,6 +113,14 @@ describe('an organization with groups', () => {
     expect(answer.Resources.map(({ userName }: any) => userName)).toEqual(['ada']);
   });
 
+  test('the install lines name the chosen groups, or everyone', async () => {
+    expect((await cluster('RND,ops&sudoGroups=ops')).install).toContain(
+      "ROLLCALL_GROUPS='rnd,Ops' \\\nROLLCALL_SUDO_GROUPS='Ops' \\\nsh ",
+    );
+    expect((await organization.ok('GET', '/cluster')).install).toContain("ROLLCALL_GROUPS='*' \\\nsh ");
+    expect((await organization.send('GET', '/cluster?sudoGroups=nosuch')).body.field).toBe('sudoGroups');
+  });
+
   test.each(['nosuch', 'rnd,nosuch', 'foreign', 'Operators', '', 'rnd,', '%00', 'rnd&groups=ops'])(
     'refuses groups=%s rather than admit other people',
     async (groups) => {
@@ -113,12 +132,12 @@ describe('an organization with groups', () => {
   );
 });
 
-test("counts and names a group that is let in because its display name is another's POSIX name", async () => {
+test("does not let in a group whose display name is a chosen group's POSIX name", async () => {
   const organization = await context.createOrganization();
   await organization.addGroup('Operators', [await organization.addUser('ada')], { posix: { name: 'ops' } });
   await organization.addGroup('OPS', [await organization.addUser('bob')], { posix: { name: 'surgeons' } });
   const view = await organization.ok('GET', '/cluster?groups=ops');
-  expect(view).toMatchObject({ admitted: 2, namesakes: [{ displayName: 'OPS', posixName: 'surgeons' }] });
+  expect(view).toMatchObject({ admitted: 1, namesakes: [] });
   expect((await sync(organization, view.nsscacheConf)).passwd).toEqual(view.passwd);
 });
 

@@ -5,11 +5,7 @@ import { counted } from '../components/format.js';
 import { Notice } from '../components/notice.js';
 
 /** Who may log in with the chosen groups. */
-export function Admitted({
-  cluster: { groups, namesakes, admitted, passwd },
-}: {
-  cluster: ClusterView;
-}): ReactNode {
+export function Admitted({ cluster: { groups, admitted, passwd } }: { cluster: ClusterView }): ReactNode {
   const people = <b>{counted(admitted, 'person', 'people')}</b>;
   return (
     <>
@@ -23,15 +19,7 @@ export function Admitted({
           {groups.length === 1 ? 'this group' : 'at least one of these groups'}.
         </Notice>
       )}
-      {namesakes.map(({ displayName, posixName }) => (
-        <Notice key={posixName} kind="warning">
-          That includes the members of <b>{displayName}</b> (POSIX name {posixName}), because its name is the
-          POSIX name of a group you chose. Rename it to keep them out.
-        </Notice>
-      ))}
-      {admitted === 0 ? (
-        <Notice kind="warning">nsscache refuses to sync until at least one person is admitted.</Notice>
-      ) : (
+      {admitted > 0 && (
         <Stack gap={6}>
           <Text size="sm" fw={600}>
             Their passwd lines{admitted > passwd.length && ` (the first ${passwd.length})`}

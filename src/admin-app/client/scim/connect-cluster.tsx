@@ -1,15 +1,13 @@
-import { Code, MultiSelect, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
-import type { ClusterView, GroupView } from '../api/types.js';
+import type { ClusterView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
-import { Copyable } from '../components/copyable.js';
 import { Loaded } from '../components/loaded.js';
 import { Notice } from '../components/notice.js';
 import { Section } from '../components/section.js';
-import { useSuggestions } from '../components/use-suggestions.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { Admitted } from './admitted.js';
+import { GroupChoice, LinuxRoute, NsscacheRoute } from './connect-cluster-routes.js';
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
@@ -20,50 +18,43 @@ interface Props {
 }
 
 export function ConnectCluster({ enabled, endpoint, lacksToken }: Props): ReactNode {
-  const base = useOrganizationPath();
-  const [groups, setGroups] = useUrlParameter('groups');
-  const cluster = useResource<ClusterView>(`${base}/cluster`, { groups });
-  const suggestions = useSuggestions<GroupView>(`${base}/groups`, ({ displayName, posix }) => ({
-    value: posix.name,
-    label: displayName,
-  }));
+  const [groups] = useUrlParameter('groups');
+  const [sudoGroups] = useUrlParameter('sudoGroups');
+  const cluster = useResource<ClusterView>(`${useOrganizationPath()}/cluster`, { groups, sudoGroups });
   const missing = [!enabled && 'switch SCIM on', lacksToken && 'create a token'].filter(Boolean);
-  const stale = cluster.isPlaceholderData;
+  const route = { cluster: cluster.data, stale: cluster.isPlaceholderData };
   return (
     <Section
       title="Connect a cluster"
-      description="Choose who may log in, then copy the configuration for CoreWeave's nsscache."
+      description="Choose who may log in, then follow one of two routes: any Linux machine, or CoreWeave's nsscache."
     >
-      <MultiSelect
-        {...suggestions}
-        label="Groups that may log in"
-        placeholder={groups ? 'Add a group' : 'Everyone'}
-        value={groups ? groups.split(',') : []}
-        onChange={(names) => setGroups(names.join(','))}
-      />
-      <Loaded query={cluster}>
-        {(view) => (
-          <>
-            <Admitted cluster={view} />
-            <Copyable label="nsscache.conf" text={view.nsscacheConf} stale={stale} />
-            <Text size="sm">
-              Save it as <Code>/etc/nsscache.conf</Code>, put a token in the environment variable{' '}
-              <Code>NSSCACHE_SCIM_AUTH_TOKEN</Code>, and run <Code>nsscache update --full</Code> as root. To
-              try the connection first, use the line below.
-            </Text>
-            <Copyable label="curl command" text={view.curl} stale={stale} wrap />
-          </>
-        )}
-      </Loaded>
       {missing.length > 0 && (
         <Notice kind="warning">Before a cluster can sync, {missing.join(' and ')} above.</Notice>
       )}
-      {LOOPBACK.test(new URL(endpoint).hostname) && (
-        <Notice kind="info">
-          This address works only on the server's own machine. For a cluster elsewhere, set <b>PUBLIC_URL</b>{' '}
-          on the server to an address that the cluster can reach.
-        </Notice>
-      )}
+      <AddressNotice endpoint={new URL(endpoint)} />
+      <GroupChoice parameter="groups" label="Groups that may log in" none="Everyone" />
+      <Loaded query={cluster}>{(view) => <Admitted cluster={view} />}</Loaded>
+      <LinuxRoute {...route} />
+      <NsscacheRoute {...route} />
     </Section>
+  );
+}
+
+function AddressNotice({ endpoint }: { endpoint: URL }): ReactNode {
+  if (LOOPBACK.test(endpoint.hostname)) {
+    return (
+      <Notice kind="info">
+        This address works only on the server's own machine. For a cluster elsewhere, set <b>PUBLIC_URL</b> on
+        the server to an https address that the cluster can reach.
+      </Notice>
+    );
+  }
+  return (
+    endpoint.protocol === 'http:' && (
+      <Notice kind="warning">
+        Over plain http, anyone on the way could add accounts, so rollcall-sync refuses this address. Put the
+        server behind https, and set <b>PUBLIC_URL</b>.
+      </Notice>
+    )
   );
 }

@@ -1,0 +1,102 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtemp, rmdir } from 'node:fs/promises';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { eventually } from '../../support/eventually.js';
+
+const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
+
+// The root becomes an overlay whose changes stay in memory, and the real one is unmounted. This shell is
+// process 1 of its namespace and ends with its input, which ends every process inside.
+const BOOT = `
+mount -t tmpfs tmpfs "$1" && cd "$1" && mkdir upper work root
+mount -t overlay overlay -o lowerdir=/,upperdir=upper,workdir=work root && cd root
+for folder in dev run tmp home; do mount -t tmpfs -o mode=755 tmpfs $folder; done
+chmod 1777 tmp
+for device in null zero urandom tty; do touch dev/$device && mount --bind /dev/$device dev/$device; done
+mkdir dev/pts run/sshd run/host-root && mount -t devpts -o ptmxmode=666 devpts dev/pts && ln -s pts/ptmx dev/ptmx
+mount -t proc proc proc
+pivot_root . run/host-root && cd / && umount -l /run/host-root
+touch /run/test-machine && echo up && read -r _`;
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** A throwaway copy of this system in private mount and PID namespaces, with its own sshd on loopback. */
+export async function startMachine() {
+  const folder = await mkdtemp(join(tmpdir(), 'rollcall-machine-'));
+  const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
+  const init = spawn('unshare', [...flags, 'sh', '-ec', BOOT, 'sh', folder], { env: { PATH } });
+  const ended = once(init, 'close').then(() => rmdir(folder));
+  const complaint = text(init.stderr);
+  if (!(await Promise.race([once(init.stdout, 'data'), ended]))) {
+    throw new Error(`These tests need root, and the right to make namespaces: ${await complaint}`);
+  }
+
+  /** Runs shell text as root inside. */
+  async function run(script: string, env: Record<string, string> = {}, input = '') {
+    const namespaces = [`--mount=/proc/${init.pid}/ns/mnt`, `--pid=/proc/${init.pid}/ns/pid_for_children`];
+    const guarded = `[ -e /run/test-machine ] || exit 99\n${script}`;
+    const child = spawn('nsenter', [...namespaces, 'dash', '-c', guarded], {
+      env: { PATH, HOME: '/root', ...env },
+    });
+    child.stdin.on('error', () => undefined).end(input);
+    const [[code], stdout, stderr] = await Promise.all([
+      once(child, 'close'),
+      text(child.stdout),
+      text(child.stderr),
+    ]);
+    return { code: code as number, stdout, stderr };
+  }
+
+  /** The output of shell text that must succeed. */
+  async function ok(script: string, env?: Record<string, string>, input?: string) {
+    const { code, stdout, stderr } = await run(`set -e\n${script}`, env, input);
+    if (code !== 0) throw new Error(`${script}: ${code} ${stdout}${stderr}`);
+    return stdout.trimEnd();
+  }
+
+  const port = await freePort();
+  await ok(`printf 'Port ${port}\\nListenAddress 127.0.0.1\\nPasswordAuthentication no\\n' >/etc/ssh/sshd_config.d/test.conf
+    ssh-keygen -A && /usr/sbin/sshd -E /run/sshd.log`);
+
+  return {
+    run,
+    ok,
+    /** Makes a key pair of this name, and returns the public half. */
+    newKey: (name: string) =>
+      ok(`ssh-keygen -q -t ed25519 -N '' -C ${name} -f /run/${name}.key; cat /run/${name}.key.pub`),
+    /** What the command prints in an SSH session, or "refused". */
+    login: (user: string, key = user, command = 'id -un') =>
+      // Again while sshd is reloading.
+      eventually(async () => {
+        const { code, stdout, stderr } = await run(
+          `ssh -F none -p ${port} -i /run/${key}.key -o BatchMode=yes -o IdentitiesOnly=yes \
+             -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null -l ${user} 127.0.0.1 "$COMMAND"`,
+          { COMMAND: command },
+        );
+        if (code !== 255) return stdout.trimEnd();
+        if (stderr.includes('Permission denied (publickey')) return 'refused';
+        throw new Error(stderr);
+      }, 10_000),
+    /** Every file that an install may touch, with a checksum of its content. */
+    files: () =>
+      ok(
+        `find /etc /usr/local/sbin /var/lib/rollcall-sync -printf '%p %m %l\\n' -type f -exec cksum {} + 2>/dev/null | sort`,
+      ),
+    async stop() {
+      init.stdin.end();
+      await ended;
+    },
+  };
+}
+
+export type Machine = Awaited<ReturnType<typeof startMachine>>;
