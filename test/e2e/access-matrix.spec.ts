@@ -3,6 +3,7 @@ import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Database } from '../../src/index.js';
 import { keyClient } from '../support/credentials.js';
 import { Client, type Headers } from '../support/http.js';
+import { useListener } from '../support/oidc-providers.js';
 import { ADMIN, signIn, type TestOrganization } from '../support/organization.js';
 import { bodyFor, fillPath, headersFor, parametersFor, routesOf } from '../support/routes.js';
 import { useServer } from '../support/server.js';
@@ -37,6 +38,7 @@ const AUDIENCES = {
   adminOrSelf:   [401, 403, OK,  OK,  404, OK,  403, 401, 401, 401, 401],
   admin:         [401, 403, 403, OK,  404, OK,  403, 401, 401, 401, 401],
   platformAdmin: [401, 403, 403, 403, 403, OK,  403, 401, 401, 401, 401],
+  aboveAdmin:    [401, 403, 403, 403, 404, OK,  403, 401, 401, 401, 401],
   scimToken:     [401, 401, 401, 401, 401, 401, 401, OK,  OK,  401, 401],
   wholeToken:    [401, 401, 401, 401, 401, 401, 401, OK,  404, 401, 401],
   metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK],
@@ -76,6 +78,8 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET /api/organizations', 'anyAdmin', 200],
   ['POST /api/organizations', 'platformAdmin', 201],
   ['GET ~', 'admin', 200],
+  ['PATCH ~', 'admin', 200],
+  ['DELETE ~', 'aboveAdmin', 204],
   ['GET ~/audit', 'admin', 200],
   ['GET ~/cluster', 'admin', 200],
   ['POST ~/import', 'admin', 200],
@@ -89,12 +93,38 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['POST ~/policies/:policy', 'admin', 200, COOKIE_ONLY],
   ['DELETE ~/policies/:policy', 'admin', 204, COOKIE_ONLY],
 
+  ['GET ~/auth', 'admin', 200, COOKIE_ONLY],
+  ['GET ~/auth-methods/oidc', 'admin', 200, COOKIE_ONLY],
+  ['POST ~/auth-methods/oidc', 'admin', 201, COOKIE_ONLY],
+  ['GET ~/auth-methods/oidc/:authName', 'admin', 200, COOKIE_ONLY],
+  ['PATCH ~/auth-methods/oidc/:authName', 'admin', 200, COOKIE_ONLY],
+  ['POST ~/auth-methods/oidc/:authName/test', 'admin', 200, COOKIE_ONLY],
+  ['DELETE ~/auth-methods/oidc/:authName', 'admin', 204, COOKIE_ONLY],
+  ['DELETE ~/auth-methods/:authName', 'admin', 204, COOKIE_ONLY],
+  ['GET ~/users/:userId/sso-links', 'adminOrSelf', 200, COOKIE_ONLY],
+  ['DELETE ~/users/:userId/sso-links/:linkId', 'admin', 204, COOKIE_ONLY],
+  ['GET /api/auth/sso/oidc', 'everyone', 200],
+  // With an unknown provider, and with no state.
+  ['POST /api/auth/sso/oidc/link/:methodId', 'signedIn', 404, COOKIE_ONLY],
+  ['GET /api/auth/sso/oidc/redirect/:methodId', 'everyone', 404],
+  ['POST /api/auth/sso/oidc/redirect/:methodId', 'everyone', 404],
+  ['GET /api/auth/sso/oidc/callback', 'everyone', 400],
+
+  ['GET ~/deleted', 'admin', 200],
+  ['POST ~/deleted/restore', 'admin', 200],
+  ['POST ~/deleted/:deletedId/restore', 'admin', 200],
+  ['DELETE ~/deleted/:deletedId', 'admin', 204],
+
   ['GET ~/users', 'admin', 200],
+  ['GET ~/user-ids', 'admin', 200],
+  ['POST ~/users/bulk', 'admin', 200],
   ['POST ~/users', 'admin', 201],
   ['GET ~/users/:userId', 'adminOrSelf', 200],
   ['PATCH ~/users/:userId', 'admin', 200],
   ['DELETE ~/users/:userId', 'admin', 204],
   ['POST ~/users/:userId/invitation', 'admin', 201],
+  ['GET ~/users/:userId/history', 'admin', 200],
+  ['GET ~/users/:userId/consumers', 'admin', 200],
   ['GET ~/users/:userId/totp', 'admin', 200],
   ['DELETE ~/users/:userId/totp', 'admin', 204, COOKIE_ONLY],
   ['GET ~/users/:userId/groups', 'adminOrSelf', 200],
@@ -107,7 +137,10 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET ~/groups/:groupId', 'admin', 200],
   ['PATCH ~/groups/:groupId', 'admin', 200],
   ['DELETE ~/groups/:groupId', 'admin', 204],
+  ['GET ~/groups/:groupId/history', 'admin', 200],
+  ['DELETE ~/groups/:groupId/former-names', 'admin', 204],
   ['GET ~/groups/:groupId/members', 'admin', 200],
+  ['PATCH ~/groups/:groupId/members', 'admin', 200],
   ['PUT ~/groups/:groupId/members/:userId', 'admin', 204],
   ['DELETE ~/groups/:groupId/members/:userId', 'admin', 204],
 
@@ -143,7 +176,10 @@ const interceptor: NestInterceptor = { intercept: async (_, next) => (await mean
 class ForgetfulModule {}
 
 const METRICS_TOKEN = 'the-token-for-metrics';
-const context = useServer({ METRICS_TOKEN }, { modules: [ForgetfulModule] });
+const provider = useListener();
+const env: Record<string, string> = { METRICS_TOKEN };
+beforeAll(() => void (env.OIDC_PRIVATE_ISSUERS = provider.url));
+const context = useServer(env, { modules: [ForgetfulModule] });
 let org: TestOrganization;
 let other: TestOrganization;
 let strict: TestOrganization;
@@ -176,7 +212,8 @@ beforeAll(async () => {
   for (const owner of KEY_OWNERS) keys.set(owner, await keyClient(clients[owner]));
 });
 
-const sql = (text: string) => context.server.app.get(Database).manager.query(text);
+const sql = (text: string, parameters?: unknown[]) =>
+  context.server.app.get(Database).manager.query(text, parameters);
 const recordCount = async () => (await sql('SELECT count(*) FROM audit_events'))[0].count;
 
 interface Variation {
@@ -193,19 +230,22 @@ const unspent = new Map<string, Record<string, string>>();
 /** Calls a route on things that no earlier call has changed. */
 async function call(route: string, caller: Caller, { via, headers, byKey, afterGuard }: Variation = {}) {
   const [method, pattern] = route.replace(/^ALL/, 'POST').split(' ') as [string, string];
-  const home = caller === 'admin who must enrol' ? strict : org;
-  const user = caller === 'member named in the path' ? self : undefined;
+  let home = caller === 'admin who must enrol' ? strict : org;
+  if (route === 'DELETE ~' && caller === 'platform admin') home = await context.createOrganization();
+  const owner = caller === 'member named in the path' ? self : undefined;
   const holder =
     route.includes('/apikeys/') && (caller === 'member' || keys.has(caller)) ? caller : undefined;
-  const need = [pattern, home.name, user?.id, holder].join();
-  const values = unspent.get(need) ?? (await parametersFor(pattern, home, user, holder && clients[holder]));
-  const body = bodyFor(route, ADMIN.password);
+  const need = [route, home.name, owner?.id, holder].join();
+  const setting = { issuer: provider.url, sql, owner, holder: holder && clients[holder] };
+  const values = unspent.get(need) ?? (await parametersFor(route, home, setting));
+  const body = bodyFor(route, provider.url);
   const client = byKey ? keys.get(caller)! : clients[caller];
   const who = route === 'DELETE /api/session' && (await client.get('/api/session')).body;
 
   const before = await recordCount();
   meanwhile = afterGuard;
-  const { status } = await client.send(method, fillPath(pattern, (via ?? home).name, values), body, {
+  const path = `${fillPath(pattern, (via ?? home).name, values)}?${values.query}`;
+  const { status } = await client.send(method, path, body, {
     ...headersFor(body),
     ...headers,
   });
@@ -256,7 +296,11 @@ test.each(changing.map(([route]) => route))('%s needs our Origin', async (route)
 });
 
 /** They change nothing that takes authority. */
-const HARMLESS = ['DELETE /api/session'];
+const HARMLESS = [
+  'DELETE /api/session',
+  'POST ~/auth-methods/oidc/:authName/test',
+  'POST /api/auth/sso/oidc/link/:methodId',
+];
 
 test.each(
   changing.flatMap(([route, audience]) => (audience === 'everyone' || HARMLESS.includes(route) ? [] : route)),
@@ -267,7 +311,7 @@ test.each(
   expect(status).toBe(401);
 });
 
-test.each(routes.filter((route) => /~.*:(\w+Id|id)/.test(route)))(
+test.each(routes.filter((route) => /~.*:(\w+Id|id|authName)/.test(route)))(
   "%s does not find another organization's ids",
   async (route) => {
     const caller = route.includes('/v2/') ? 'other SCIM token' : 'other admin';

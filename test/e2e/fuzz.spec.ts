@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { Client } from '../support/http.js';
+import { useListener } from '../support/oidc-providers.js';
 import { ADMIN } from '../support/organization.js';
 import { bodyFor, fillPath, headersFor, openApiPath, parametersFor, routesOf } from '../support/routes.js';
 import { useServer } from '../support/server.js';
@@ -7,7 +8,10 @@ import { useServer } from '../support/server.js';
 /** For each parameter or field of each route. FUZZ_RUNS=200 makes a longer search. */
 const RUNS = Number(process.env.FUZZ_RUNS ?? 6);
 
-const context = useServer();
+const provider = useListener();
+const env: Record<string, string> = {};
+beforeAll(() => void (env.OIDC_PRIVATE_ISSUERS = provider.url));
+const context = useServer(env);
 
 const text = fc.oneof(
   {
@@ -208,7 +212,7 @@ test(
     for (const route of routesOf(context.server.app)) {
       const [method, pattern] = route.replace(/^ALL/, 'GET').split(' ') as [string, string];
       const org = await context.createOrganization();
-      const values = await parametersFor(pattern, org);
+      const values = await parametersFor(route, org, { issuer: provider.url, sql: context.database.sql });
       const client = new Client(context.url, { authorization: `Bearer ${org.token}` });
       // These routes end sessions, so they get one to spare.
       ({ cookie: client.cookie } = /^(DELETE \/api\/session|POST \/api\/session\/totp)/.test(route)
@@ -218,8 +222,8 @@ test(
         // Throttled, an attempt would not get as far as the password.
         if (route.includes(' /api/session')) await context.database.sql('DELETE FROM sign_in_attempts');
         for (const damage of fc.sample(place, { seed: ++seed, numRuns: RUNS })) {
-          const body = BODIES[route] ?? bodyFor(route, ADMIN.password);
-          const sound = { organization: org.name, values, query: '', body, headers: {} };
+          const body = BODIES[route] ?? bodyFor(route, provider.url);
+          const sound = { organization: org.name, values, query: values.query!, body, headers: {} };
           const draft = { ...sound, ...damage(sound) };
           const path = `${fillPath(pattern, draft.organization, draft.values)}?${draft.query}`;
           const { status } = await client.send(method, path, draft.body, {

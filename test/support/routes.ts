@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { INestApplication } from '@nestjs/common';
 import { codeOf, newSeed } from './credentials.js';
-import { type TestOrganization, USER_URN } from './organization.js';
+import type { Client } from './http.js';
+import { ADMIN, type TestOrganization, USER_URN } from './organization.js';
 import { ed25519Key } from './ssh-keys.js';
 
 export const ORGANIZATION = '/api/organizations/:organization';
@@ -23,31 +24,59 @@ export function openApiPath(pattern: string) {
   return pattern.replace('~', ORGANIZATION).replace(/:(\w+)/g, '{$1}');
 }
 
-/** Makes whatever the pattern's parameters name, and returns their values. An API key is made as `holder`. */
-export async function parametersFor(
-  pattern: string,
-  org: TestOrganization,
-  owner?: { id: string },
-  holder = org.admin,
-) {
-  const values: Record<string, string> = {};
+interface Setting {
+  /** Of the test's own provider. */
+  issuer: string;
+  sql: (text: string, parameters: unknown[]) => Promise<any[]>;
+  /** Whom `:userId` names, if not a new user. */
+  owner?: { id: string };
+  /** Whose API key to make, if not the platform admin's. */
+  holder?: Client;
+}
+
+/** Makes whatever the route's parameters name, and returns their values, with the `query` that it requires. */
+export async function parametersFor(route: string, org: TestOrganization, setting: Setting) {
+  const values: Record<string, string> = { query: route === 'DELETE ~' ? `name=${org.name}` : '' };
+  let { owner } = setting;
   const user = async () => (owner ??= await org.addUser(randomUUID()))!;
   const group = () => org.addGroup(randomUUID());
+  const method = () => org.ok('POST', '/auth-methods/oidc', methodBody(setting.issuer));
+  async function renamedGroup() {
+    const { id, displayName } = await group();
+    values.query = `name=${displayName}`;
+    return org.ok('PATCH', `/groups/${id}`, { displayName: randomUUID() });
+  }
   const makers: Record<string, () => Promise<{ id: string }>> = {
     userId: user,
-    groupId: group,
+    groupId: route.endsWith('/former-names') ? renamedGroup : group,
     keyId: async () => org.ok('POST', `/users/${(await user()).id}/ssh-keys`, { key: ed25519Key() }),
     tokenId: () => org.ok('POST', '/scim-tokens', { name: randomUUID() }),
-    title: () => holder.ok('POST', '/api/apikeys', { title: randomUUID() }),
+    title: () => (setting.holder ?? org.admin).ok('POST', '/api/apikeys', { title: randomUUID() }),
     adminId: () => org.admin.ok('POST', '/api/platform-admins', { username: randomUUID() }),
-    id: pattern.includes('/Groups/') ? group : user,
+    id: route.includes('/Groups/') ? group : user,
+    authName: method,
+    async deletedId() {
+      const deleted = await org.addUser(randomUUID());
+      await org.ok('DELETE', `/users/${deleted.id}`);
+      return deleted;
+    },
+    async linkId() {
+      const [link] = await setting.sql(
+        `INSERT INTO sso_links (organization_id, issuer, subject, user_id, connection_id)
+         SELECT organization_id, gen_random_uuid(), 's', id, gen_random_uuid() FROM users WHERE id = $1 RETURNING id`,
+        [(await user()).id],
+      );
+      return link;
+    },
   };
   const fixed: Record<string, string> = { name: 'User', urn: USER_URN, policy: 'max-removal-percent' };
-  for (const [, name] of pattern.matchAll(/[:*](\w+)/g)) {
+  for (const [, name] of route.matchAll(/[:*](\w+)/g)) {
     values[name!] = (await makers[name!]?.())?.id ?? fixed[name!] ?? 'unknown';
   }
   return values;
 }
+
+const methodBody = (issuer: string) => ({ name: randomUUID(), issuer, clientId: 'c', clientSecret: 's' });
 
 export function fillPath(pattern: string, organization: string, values: Record<string, string>) {
   return pattern
@@ -56,8 +85,8 @@ export function fillPath(pattern: string, organization: string, values: Record<s
 }
 
 /** A body that the route accepts, for the routes that need one and can be called again and again. */
-export function bodyFor(route: string, password: string): object | string | undefined {
-  const [name, secret] = [randomUUID(), newSeed()];
+export function bodyFor(route: string, issuer: string): object | string | undefined {
+  const [name, secret, password] = [randomUUID(), newSeed(), ADMIN.password];
   return {
     'POST /api/organizations': { name },
     'PUT /api/session/password': { currentPassword: password, newPassword: password },
@@ -73,6 +102,14 @@ export function bodyFor(route: string, password: string): object | string | unde
     'POST ~/users/:userId/ssh-keys': { key: ed25519Key() },
     'POST ~/groups': { displayName: name },
     'PATCH ~/groups/:groupId': { displayName: name },
+    'PATCH ~': { displayName: name },
+    'POST ~/users/bulk': { action: 'enable', users: [] },
+    'PATCH ~/groups/:groupId/members': { add: [] },
+    'POST ~/deleted/restore': { ids: [] },
+    'POST ~/auth-methods/oidc': methodBody(issuer),
+    'PATCH ~/auth-methods/oidc/:authName': { displayName: name },
+    'POST /api/auth/sso/oidc/link/:methodId': {},
+    'POST /api/auth/sso/oidc/redirect/:methodId': {},
     'POST ~/import': Buffer.from(`userName\n${name}\n`),
   }[route];
 }

@@ -6,6 +6,7 @@ import type { InviteeView } from '../../../sessions/session.dto.js';
 import { Loaded } from '../components/loaded.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { SsoButtons } from '../sso/sso-buttons.js';
 import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
 import { NewPasswordFields, repeats } from './new-password-fields.js';
@@ -47,6 +48,12 @@ export function InvitationPage(): ReactNode {
                 </Form>
               ) : (
                 code
+              )}
+              {organization && (
+                <SsoButtons
+                  organization={organization}
+                  invitation={{ token: link.token, code: form.values.code }}
+                />
               )}
             </>
           );

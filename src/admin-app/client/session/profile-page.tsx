@@ -9,6 +9,7 @@ import { Loaded } from '../components/loaded.js';
 import { Page } from '../components/page.js';
 import { Section } from '../components/section.js';
 import { organizationPath } from '../organizations/organization-path.js';
+import { SsoLinks } from '../sso/sso-links.js';
 import { SshKeys } from '../users/ssh-keys.js';
 import { UserFacts } from '../users/user-facts.js';
 import { OwnGroups } from '../users/user-groups.js';
@@ -45,6 +46,7 @@ export function ProfilePage(): ReactNode {
         </Section>
       )}
       {factor?.passwordLogin && <OwnSecondFactor factor={factor} />}
+      {organization && <SsoLinks organization={organization} userId={id} />}
       <ApiKeys />
     </Page>
   );

@@ -12,7 +12,9 @@ if (document.documentElement.dataset.hasCookie === 'false') queryClient.setQuery
 
 async function readSession(): Promise<SessionView | null> {
   try {
-    return await send<SessionView>('GET', '/session');
+    const session = await send<SessionView>('GET', '/session');
+    rememberOrganization(session);
+    return session;
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) return null;
     throw error;
@@ -33,7 +35,7 @@ export function useSession(): SessionView {
 
 export function beginSession(session: SessionView): void {
   queryClient.setQueryData(SESSION_KEY, session);
-  rememberOrganization(session.organization ?? '');
+  rememberOrganization(session);
 }
 
 export function useSignOut(): () => void {
@@ -46,9 +48,9 @@ export function useSignOut(): () => void {
   return () => mutate();
 }
 
-export function rememberOrganization(name: string): void {
+function rememberOrganization({ organization }: SessionView): void {
   try {
-    localStorage.setItem(ORGANIZATION_KEY, name);
+    localStorage.setItem(ORGANIZATION_KEY, organization ?? '');
   } catch {
     // Storage is blocked, so the next sign-in starts with an empty field.
   }

@@ -8,6 +8,7 @@ import { Notice } from '../components/notice.js';
 import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { SsoButtons } from '../sso/sso-buttons.js';
 import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
 import { PasswordField } from './password-field.js';
@@ -69,6 +70,7 @@ export function SignInPage(): ReactNode {
         />
         {asksCode && <CodeField of={form} autoFocus />}
       </Form>
+      <SsoButtons organization={form.values.organization} to={state?.from} />
     </EntryPage>
   );
 }
