@@ -18,7 +18,7 @@ export class TokenViews {
   /** Leaves out a token that was revoked since it was read. */
   async of(tokens: ScimToken[]): Promise<TokenView[]> {
     const rows = await this.database.manager.query<(Surroundings & { id: string })[]>(
-      `SELECT t.id, (SELECT v::text FROM (SELECT ${DIRECTORY_VERSION_SQL}) s (v)) AS version, ARRAY(
+      `SELECT t.id, ${DIRECTORY_VERSION_SQL} AS version, ARRAY(
          SELECT display_name FROM groups WHERE organization_id = o.id AND id = ANY (t.group_ids) ORDER BY 1) AS "groupNames"
        FROM scim_tokens t JOIN organizations o ON o.id = t.organization_id WHERE t.id = ANY ($1)`,
       [tokens.map(({ id }) => id)],

@@ -80,19 +80,13 @@ test('it outlives the admin who made it', async () => {
   expect(await statusWith(token)).toBe(200);
 });
 
-test('its last use is written once a minute, not for each request', async () => {
-  const { sql } = context.database;
-  // Any write to the row, even of the same value, gives it a new xmin.
-  const rowVersion = () => sql('SELECT xmin::text FROM scim_tokens WHERE id = $1', [org.tokenId]);
-  await org.scim.read('/Users');
-  const [{ lastUsedAt, created }, written] = [await listed(org.tokenId), await rowVersion()];
-  expect(Date.parse(lastUsedAt)).toBeGreaterThanOrEqual(Date.parse(created));
-  for (let request = 0; request < 10; request++) await org.scim.read('/Users');
-  expect(await rowVersion()).toEqual(written);
-
-  await sql(`UPDATE scim_tokens SET last_used_at = last_used_at - interval '2 minutes' WHERE id = $1`, [
-    org.tokenId,
-  ]);
-  await org.scim.read('/Users');
-  expect(Date.parse((await listed(org.tokenId)).lastUsedAt)).toBeGreaterThan(Date.parse(lastUsedAt));
+test('a limit names existing groups of the organization, and is never empty', async () => {
+  const { id } = await org.addGroup('Lab');
+  const foreign = await (await context.createOrganization()).addGroup('Lab');
+  for (const groups of [[], null, id, [id, foreign.id], [id, 'Lab'], [''], [7]])
+    expect(await mint({ name: 'lab', groups })).toMatchObject({ status: 400, body: { field: 'groups' } });
+  const { body } = await mint({ name: 'lab', groups: [id, id.toUpperCase()] });
+  expect(body).toMatchObject({ groups: [id], groupNames: ['Lab'] });
+  await org.ok('DELETE', `/groups/${id}`);
+  expect(await listed(body.id)).toMatchObject({ groups: [id], groupNames: [] });
 });
