@@ -33,7 +33,7 @@ test('a finished walk is the last sync, and is up to date until something change
 test('a lookup, a count, an unfinished walk and a walk of the groups are no sync', async () => {
   const { scim, listed } = await c.addToken('script');
   await scim.read(`/Users/${c.users[0].id}`);
-  for (const query of [{ filter: 'userName eq "user1"' }, { count: 0 }, { count: 4 }, { startIndex: 9 }])
+  for (const query of [{ filter: 'userName eq "user1"' }, { count: 0 }, { startIndex: 9 }, { count: 4 }])
     await scim.read('/Users', query as {});
   await scim.walk('/Groups');
   expect(await listed()).toMatchObject({ lastUsedAt: expect.any(String) });

@@ -6,9 +6,8 @@ import { CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
 import { Field, OptionalField } from '../../platform/http/field.decorator.js';
 import { ScimTokensService } from '../../scim-tokens/scim-tokens.service.js';
-import { namedGroupsSql } from '../../scim-tokens/visibility.js';
 import { findUser } from '../../users/find-user.js';
-import { type Consumer, consumersOf, readAdmitted } from './consumer.js';
+import { consumersOf, readGates } from './consumer.js';
 
 export class AdmissionView {
   @Field('string') tokenId!: string;
@@ -32,41 +31,24 @@ export class AdmissionsController {
   @Get()
   @ApiOkResponse({ type: [AdmissionView], description: 'The consumers that admit this user' })
   list(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<AdmissionView[]> {
-    return this.database.transaction(
-      async (manager) => {
-        const { seq } = await findUser(tenant, id, manager);
-        const admissions: AdmissionView[] = [];
-        for (const consumer of consumersOf(await this.tokens.list(tenant, manager))) {
-          const { token, groups } = consumer;
-          const through = await admittingGroups(tenant, consumer, seq, manager);
-          const hasSynced = token.syncs.length > 0;
-          if (through) admissions.push({ tokenId: token.id, name: token.name, groups, through, hasSynced });
-        }
-        return admissions;
-      },
-      { snapshot: true },
-    );
+    return this.database.transaction((manager) => this.read(tenant, id, manager), { snapshot: true });
   }
-}
 
-/** The user's groups among those that the consumer asks for, or else is limited to. Nothing if they are not admitted. */
-async function admittingGroups(
-  tenant: Tenant,
-  consumer: Consumer,
-  userSeq: number,
-  manager: EntityManager,
-): Promise<string[] | undefined> {
-  const { token, groups } = consumer;
-  const [row] = await readAdmitted<{ through: string[] }>(tenant, consumer, manager, (sql) => {
-    const admits = groups
-      ? `g.seq = ANY (${namedGroupsSql(tenant, groups, sql)})`
-      : `g.id = ANY (${sql.add(token.groupIds, 'uuid[]')})`;
-    return {
-      columns: `ARRAY(
-        SELECT g.display_name FROM memberships m JOIN groups g ON (g.organization_id, g.seq) = (m.organization_id, m.group_seq)
-        WHERE m.user_seq = u.seq AND ${admits} ORDER BY 1) AS through`,
-      where: `u.seq = ${sql.add(userSeq, 'bigint')}`,
-    };
-  });
-  return row?.through;
+  private async read(tenant: Tenant, id: string, manager: EntityManager): Promise<AdmissionView[]> {
+    const user = await findUser(tenant, id, manager);
+    if (!user.active) return [];
+    const held = await manager.query<{ seq: number; name: string }[]>(
+      `SELECT seq, display_name AS name FROM groups
+       WHERE organization_id = $1 AND seq IN (SELECT group_seq FROM memberships WHERE user_seq = $2) ORDER BY name`,
+      [tenant.id, user.seq],
+    );
+    const consumers = consumersOf(await this.tokens.list(tenant, manager));
+    const gates = await readGates(tenant, consumers, manager);
+    return consumers.flatMap(({ token, groups }, index) => {
+      const ways = gates[index]!.map((gate) => held.filter(({ seq }) => gate.includes(seq)));
+      if (ways.some((way) => way.length === 0)) return [];
+      const through = ways.at(-1)?.map(({ name }) => name) ?? [];
+      return { tokenId: token.id, name: token.name, groups, through, hasSynced: token.syncs.length > 0 };
+    });
+  }
 }

@@ -1,5 +1,5 @@
 import type { Change } from '../../organizations/organization-changes.js';
-import { type Consumer, readAdmitted } from './consumer.js';
+import { type Consumer, type Gate, readGates } from './consumer.js';
 
 const NAMES_LISTED = 500;
 
@@ -10,48 +10,93 @@ export interface Loss {
   names: string[];
 }
 
-// 100,000 values come many times faster as one text than as rows or an array.
-const SEQS = `'[' || coalesce(string_agg(u.seq::text, ','), '') || ']' AS seqs`;
-
 /** Notes whom each consumer admits, and returns what tells whom they have lost since. */
 export async function takeCensus(change: Change, consumers: Consumer[]): Promise<() => Promise<Loss[]>> {
   if (consumers.length === 0) return () => Promise.resolve([]);
-  const before = await admittedBy(change, consumers);
-  const namesOf = await readNames(change);
+  // With the names, since the change may delete them.
+  const before = await Census.read(change, consumers, `string_agg(user_name, E'\\n')`);
   return async () => {
-    const after = await admittedBy(change, consumers);
+    const after = await Census.read(change, consumers, `''`);
+    const losses = new Map<Gate[], Omit<Loss, 'consumer'>>();
     return consumers.flatMap((consumer, index) => {
-      if (before[index] === after[index]) return [];
-      const people = JSON.parse(before[index]!) as number[];
-      const staying = new Set(JSON.parse(after[index]!) as number[]);
-      const lost = people.filter((seq) => !staying.has(seq));
-      if (lost.length === 0) return [];
-      return [{ consumer, people: people.length, removed: lost.length, names: namesOf(lost) }];
+      const gates = before.gates[index]!;
+      if (!losses.has(gates)) losses.set(gates, before.compare(gates, after.admitted(after.gates[index]!)));
+      const loss = losses.get(gates)!;
+      return loss.removed > 0 ? { consumer, ...loss } : [];
     });
   };
 }
 
-/** For each consumer, its users' `seq`s as JSON. Those that ask for the same people share one statement. */
-async function admittedBy({ tenant, manager }: Change, consumers: Consumer[]): Promise<string[]> {
-  const keys = consumers.map(({ token, groups }) => JSON.stringify([token.groupIds, groups]));
-  const admitted = new Map<string, string>();
-  for (const [key, consumer] of new Map(keys.map((key, index) => [key, consumers[index]!]))) {
-    const [row] = await readAdmitted<{ seqs: string }>(tenant, consumer, manager, () => ({ columns: SEQS }));
-    admitted.set(key, row!.seqs);
-  }
-  return keys.map((key) => admitted.get(key)!);
+/** 100,000 numbers come many times faster as one text than as rows or an array. */
+function listSql(column: string): string {
+  return `concat('[', string_agg(${column}::text, ','), ']')::json`;
 }
 
-/** Read beforehand, since the change may delete them. */
-async function readNames({ tenant, manager }: Change): Promise<(seqs: number[]) => string[]> {
-  const [row] = await manager.query<{ seqs: string; names: string }[]>(
-    `SELECT ${SEQS}, string_agg(user_name, E'\\n') AS names FROM users u WHERE organization_id = $1 AND active`,
-    [tenant.id],
-  );
-  let all: { seqs: number[]; names: string[] } | undefined;
-  return (seqs) => {
-    all ??= { seqs: JSON.parse(row!.seqs) as number[], names: row!.names.split('\n') };
-    const wanted = new Set(seqs.slice(0, NAMES_LISTED));
-    return all.names.filter((_, index) => wanted.has(all!.seqs[index]!)).sort();
-  };
+/**
+ * The active users and the members of the groups that consumers ask for, each read once. Joining them here takes a
+ * fraction of what a statement for each consumer does.
+ */
+class Census {
+  private readonly places = new Map<number, number>();
+  private nameList: string[] | undefined;
+
+  private constructor(
+    readonly gates: Gate[][],
+    private readonly active: number[],
+    private readonly names: string,
+    private readonly members: Map<number, number[]>,
+  ) {
+    active.forEach((seq, place) => this.places.set(seq, place));
+  }
+
+  static async read({ tenant, manager }: Change, consumers: Consumer[], namesSql: string): Promise<Census> {
+    const gates = await readGates(tenant, consumers, manager);
+    const [users] = await manager.query<{ seqs: number[]; names: string }[]>(
+      `SELECT ${listSql('seq')} AS seqs, ${namesSql} AS names FROM users WHERE organization_id = $1 AND active`,
+      [tenant.id],
+    );
+    const groups = await manager.query<{ seq: number; members: number[] }[]>(
+      `SELECT seq, (SELECT ${listSql('user_seq')} FROM memberships WHERE group_seq = seq) AS members
+       FROM unnest($1::bigint[]) seq`,
+      [[...new Set(gates.flat(2))]],
+    );
+    return new Census(
+      gates,
+      users!.seqs,
+      users!.names,
+      new Map(groups.map(({ seq, members }) => [seq, members])),
+    );
+  }
+
+  /** Whether a user, by `seq`, is active and passes all of these gates. */
+  admitted(gates: Gate[]): (seq: number) => boolean {
+    const passed = this.gatesPassed(gates);
+    return (seq) => passed[this.places.get(seq) ?? -1] === gates.length;
+  }
+
+  compare(gates: Gate[], isStillAdmitted: (seq: number) => boolean): Omit<Loss, 'consumer'> {
+    const loss = { people: 0, removed: 0, names: [] as string[] };
+    this.gatesPassed(gates).forEach((passed, place) => {
+      if (passed < gates.length) return;
+      loss.people++;
+      if (isStillAdmitted(this.active[place]!) || ++loss.removed > NAMES_LISTED) return;
+      loss.names.push((this.nameList ??= this.names.split('\n'))[place]!);
+    });
+    loss.names.sort();
+    return loss;
+  }
+
+  /** For each active user, how many of the gates they get through, in order. */
+  private gatesPassed(gates: Gate[]): Uint8Array {
+    const passed = new Uint8Array(this.active.length);
+    gates.forEach((gate, earlier) => {
+      for (const group of gate) {
+        for (const seq of this.members.get(group)!) {
+          const place = this.places.get(seq);
+          if (place !== undefined && passed[place] === earlier) passed[place]++;
+        }
+      }
+    });
+    return passed;
+  }
 }

@@ -2,7 +2,7 @@ import type { EntityManager } from 'typeorm';
 import type { Tenant } from '../../platform/access/caller.js';
 import { SqlValues } from '../../platform/database/sql-values.js';
 import type { ScimToken } from '../../scim-tokens/scim-token.entity.js';
-import { memberOfSql, namedGroupsSql, visibleSql } from '../../scim-tokens/visibility.js';
+import { limitSql, namedGroupsSql } from '../../scim-tokens/visibility.js';
 
 /** A token, and one list of groups that it syncs with. */
 export interface Consumer {
@@ -19,19 +19,33 @@ export function consumersOf(tokens: ScimToken[]): Consumer[] {
     );
 }
 
-/** Reads `columns` of the users `u` whom a consumer lets in. */
-export function readAdmitted<Row>(
+/** A consumer admits the active users who pass each of its gates, by being in one of the gate's groups (`seq`s). */
+export type Gate = number[];
+
+/** Each consumer's gates: its token's limit, then its list. Those that ask for the same share one array. */
+export async function readGates(
   tenant: Tenant,
-  { token, groups }: Consumer,
+  consumers: Consumer[],
   manager: EntityManager,
-  select: (sql: SqlValues) => { columns: string; where?: string },
-): Promise<Row[]> {
-  const sql = new SqlValues([]);
-  const { columns, where = 'true' } = select(sql);
-  const listed = groups ? memberOfSql('u.seq', namedGroupsSql(tenant, groups, sql)) : 'true';
-  return manager.query(
-    `WITH ${visibleSql({ tenant, groupIds: token.groupIds }, sql)}
-     SELECT ${columns} FROM visible_users u WHERE u.active AND ${listed} AND ${where}`,
-    sql.values,
-  );
+): Promise<Gate[][]> {
+  const known = new Map<string, Gate[]>();
+  const all: Gate[][] = [];
+  for (const { token, groups } of consumers) {
+    const key = JSON.stringify([token.groupIds, groups]);
+    if (!known.has(key)) {
+      const sql = new SqlValues([]);
+      const arrays = [
+        limitSql({ tenant, groupIds: token.groupIds }, sql),
+        groups && namedGroupsSql(tenant, groups, sql),
+      ];
+      const gates = arrays.filter(Boolean).map((array) => `array_remove(${array}, NULL)`);
+      const [row] = await manager.query<{ gates: Gate[] }[]>(
+        `SELECT json_build_array(${gates.join()}) AS gates`,
+        sql.values,
+      );
+      known.set(key, row!.gates);
+    }
+    all.push(known.get(key)!);
+  }
+  return all;
 }
