@@ -93,7 +93,7 @@ test('from the set-up link to a token that reads the directory, and to its revoc
   await tab.pick('Groups that may log in', 'slurm', 'Slurm users');
   await tab.sees('This admits 1 person');
   await page.reload();
-  await tab.sees('ada:x:100000:100000:Ada Lovelace:/home/ada:/bin/bash');
+  await tab.sees('ada:x:70000:70000:Ada Lovelace:/home/ada:/bin/bash');
   expect(await tab.copy('nsscache.conf')).toContain(
     `scim_base_url = ${endpoint}\nscim_users_parameters = filter=active eq "true"&groups=slurm-users&`,
   );

@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { Controller, Module, Post, Query } from '@nestjs/common';
+import fc from 'fast-check';
 import {
   Access,
   type Actor,
@@ -16,7 +17,7 @@ import { TokenActivity } from '../../src/scim-tokens/token-activity.js';
 import { runCommand } from '../support/command.js';
 import { createCluster, type TestCluster } from '../support/consumers.js';
 import { everythingStored } from '../support/database.js';
-import { idsOf } from '../support/directory.js';
+import { idsOf, namesOf } from '../support/directory.js';
 import { useServer } from '../support/server.js';
 import { useDisposables } from '../support/disposables.js';
 
@@ -101,11 +102,14 @@ const CHANGES: [string, number, () => Call | Promise<Call>][] = [
     },
   ],
   [
-    'changing the display name that the cluster lists',
+    'restoring a group whose POSIX name is the display name that the cluster lists',
     10,
     async () => {
-      await c.cluster.scim.walk('/Users', { groups: 'GPU users' });
-      return ['PATCH', `/groups/${c.gpu.id}`, { displayName: 'Others' }];
+      const { id } = await c.org.addGroup('Old', [], { posix: { name: 'lab' } });
+      await c.org.ok('DELETE', `/groups/${id}`);
+      await c.org.ok('PATCH', `/groups/${c.gpu.id}`, { displayName: 'Lab' });
+      await c.cluster.scim.walk('/Users', { groups: 'lab' });
+      return ['POST', `/deleted/${id}/restore`];
     },
   ],
 ];
@@ -193,6 +197,44 @@ test("a consumer's people are those in both its limit and its last sync's groups
   expect(await admissions(bob)).toEqual(['unused: ']);
   await c.org.ok('PATCH', `/users/${bob.id}`, { active: false });
   expect(await admissions(bob)).toEqual([]);
+});
+
+test('an impact names exactly those who are missing from the next syncs', async () => {
+  const pick = <T>(from: T[], minLength = 0) => fc.subarray(from, { minLength });
+  const [first, ...others] = fc.sample(pick(c.users, 4), { seed: 12, numRuns: 3 });
+  const groups = [c.gpu, await c.org.addGroup('a', first)];
+  for (const [index, members] of others.entries()) groups.push(await c.org.addGroup('bc'[index]!, members));
+  const shapes = fc.tuple(pick(idsOf(groups)), pick(['gpu', 'a', 'B', 'c', 'unknown']));
+  const syncs = [{ name: 'gpu-cluster', sync: c.sync }];
+  for (const [index, [limit, list]] of fc.sample(shapes, { seed: 12, numRuns: 5 }).entries()) {
+    const { scim } = await c.addToken(`t${index}`, limit.length > 0 ? { groups: limit } : {});
+    const query = { filter: 'active eq true', ...(list.length > 0 && { groups: list.join() }) };
+    syncs.push({ name: `t${index}`, sync: () => scim.walk('/Users', query) });
+  }
+  const syncAll = () => Promise.all(syncs.map(async ({ sync }) => namesOf(await sync())));
+  const [a, b] = [groups[1].id, groups[2].id];
+  const calls: Call[] = [
+    ['PATCH', `/groups/${c.gpu.id}/members`, { remove: idsOf(c.users.slice(2, 8)) }],
+    ['PATCH', `/groups/${a}/members`, { add: [c.users[5].id], remove: idsOf(c.users.slice(0, 4)) }],
+    bulk('disable', 2),
+    ['DELETE', `/groups/${b}`],
+    bulk('delete', 7),
+  ];
+  let before = await syncAll();
+  let losses = 0;
+  for (const call of calls) {
+    const told = (await preview(...call)).map(({ name, people, names }: any) => [name, { people, names }]);
+    await c.org.ok(...call);
+    const after = await syncAll();
+    const seen = syncs.flatMap(({ name }, index) => {
+      const names = before[index]!.filter((user) => !after[index]!.includes(user)).sort();
+      return names.length > 0 ? [[name, { people: before[index]!.length, names }]] : [];
+    });
+    losses += seen.length;
+    expect(Object.fromEntries(told)).toEqual(Object.fromEntries(seen));
+    before = after;
+  }
+  expect(losses).toBeGreaterThan(calls.length);
 });
 
 test("a script that borrows the cluster's token does not blind the guard", async () => {
