@@ -102,14 +102,11 @@ const CHANGES: [string, number, () => Call | Promise<Call>][] = [
     },
   ],
   [
-    'restoring a group whose POSIX name is the display name that the cluster lists',
+    'renaming another group to the former name',
     10,
     async () => {
-      const { id } = await c.org.addGroup('Old', [], { posix: { name: 'lab' } });
-      await c.org.ok('DELETE', `/groups/${id}`);
-      await c.org.ok('PATCH', `/groups/${c.gpu.id}`, { displayName: 'Lab' });
-      await c.cluster.scim.walk('/Users', { groups: 'lab' });
-      return ['POST', `/deleted/${id}/restore`];
+      await rename();
+      return ['PATCH', `/groups/${(await c.org.addGroup('Other')).id}`, { posix: { name: 'GPU' } }];
     },
   ],
 ];
