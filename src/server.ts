@@ -7,9 +7,11 @@ import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule, type Extensions } from './app.module.js';
 import { Settings } from './platform/config/settings.js';
 import { openDatabase } from './platform/database/connect.js';
+import { Database } from './platform/database/database.js';
 import { Housekeeping } from './platform/database/housekeeping.js';
 import { DomainError } from './platform/errors/domain-errors.js';
 import { dropForwardedPorts } from './platform/http/client-address.js';
+import { FairShareInterceptor } from './platform/http/fair-share.interceptor.js';
 import { closeGracefully } from './platform/http/graceful-close.js';
 import { HttpAdapter } from './platform/http/http-adapter.js';
 import { useMiddleware } from './platform/http/middleware.js';
@@ -20,6 +22,7 @@ import { observeRequests } from './platform/observability/observe-requests.js';
 import { OpenApi } from './platform/observability/openapi.controller.js';
 import { FirstAdminService } from './sessions/first-admin.service.js';
 import { SESSION_COOKIE } from './sessions/session-cookie.js';
+import { EndDates } from './users/end-dates.js';
 
 export interface ServerOptions extends Extensions {
   /** By default, from the environment and `.env`. */
@@ -58,9 +61,11 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
     );
     app.use(dropForwardedPorts, observeRequests(log, app.get(Metrics)));
     useMiddleware(app, settings);
+    app.useGlobalInterceptors(new FairShareInterceptor(app.get(Database), settings));
     app.get(OpenApi).describe(app, SESSION_COOKIE);
     await app.init();
     await app.get(Housekeeping).start();
+    await app.get(EndDates).start();
     const setupToken = await app.get(FirstAdminService).prepare();
     const url = await listen(app.getHttpServer(), settings);
     logger.started = true;

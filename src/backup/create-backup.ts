@@ -3,6 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { Settings } from '../platform/config/settings.js';
 import { VERSION } from '../platform/config/version.js';
 import { isUnused } from '../platform/database/embedded/data-dir.js';
+import { FOREIGN_KEYS } from '../platform/database/schema-state.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
 import type { Manifest, Sequence, Table } from './backup-format.js';
 import type { BackupSummary } from './backup-summary.js';
@@ -37,6 +38,7 @@ export async function createBackup(
       async (manager, client) => {
         // Before the first query fixes the snapshot: a table that a migration rewrote after it would look empty.
         await manager.query(`LOCK ${tables.map(({ name }) => name).join(', ')} IN ACCESS SHARE MODE`);
+        await refuseHalfRestored(manager);
         const manifest = await describe(manager);
         const rows: BackupSummary['rows'] = {};
 
@@ -51,6 +53,19 @@ export async function createBackup(
       signal,
     );
   });
+}
+
+/** By the foreign keys alone, which every release has: a trigger that is off is no reason to go without a backup. */
+async function refuseHalfRestored(manager: EntityManager): Promise<void> {
+  const found: unknown[] = await manager.query(
+    'SELECT DISTINCT conname FROM pg_constraint WHERE conname = ANY ($1) AND pg_table_is_visible(conrelid)',
+    [FOREIGN_KEYS],
+  );
+  if (found.length < FOREIGN_KEYS.length) {
+    throw new DomainError(
+      'No backup was made: foreign keys are missing, so a restore is under way or has failed.',
+    );
+  }
 }
 
 async function describe(manager: EntityManager): Promise<Manifest> {

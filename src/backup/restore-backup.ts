@@ -1,16 +1,17 @@
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import type { EntityManager, MigrationInterface } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { Settings } from '../platform/config/settings.js';
 import type { MigrationClass } from '../platform/database/data-source.js';
-import { migrateWithin } from '../platform/database/migrate.js';
+import { lockMigrations, migrateWithin, nameOf } from '../platform/database/migrate.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
 import type { Manifest, Table } from './backup-format.js';
 import { readBackupFile, verifyBackupFile } from './backup-reader.js';
 import type { BackupSummary } from './backup-summary.js';
 import { bulkTransaction, withDatabase } from './bulk-transaction.js';
 import { listMigrations, listSequences, listSuspensions, listTables } from './catalog.js';
+import { rewindSchema } from './rewind-schema.js';
 
 export interface RestoreOptions {
   /** By default, from the environment and `.env`. */
@@ -21,13 +22,17 @@ export interface RestoreOptions {
   skipTables?: string[];
 }
 
-/** What a server fills by being started and signed in to. A database with rows nowhere else counts as empty. */
+/** What may have rows without any organization. A database with rows nowhere else counts as empty. */
 const START_UP_TABLES = [
   'secrets',
   'accounts',
   'password_links',
   'sessions',
   'sign_in_attempts',
+  'second_factors',
+  'api_keys',
+  'sso_trips',
+  'scim_walks',
   'audit_events',
 ];
 
@@ -42,16 +47,14 @@ export async function restoreBackup(
   const manifest = await verifyBackupFile(file);
   return withDatabase(settings, migrations, 'Nothing was restored', (dataSource) =>
     bulkTransaction(dataSource, 'READ COMMITTED', async (manager, client) => {
-      // Asked before anything is locked, so that restoring over a live directory by mistake does not stall it.
-      const existing = (await listTables(manager)).map(({ name }) => name);
-      await requireEmpty(manager, existing);
+      // Asked before anything is locked too, so that restoring over a live directory by mistake does not stall it.
+      await requireEmpty(manager);
+      await lockMigrations(manager.queryRunner!);
+      await requireEmpty(manager, { lock: true });
       await migrateAsOf(manager, manifest);
 
       const tables = matchTables(manifest, await listTables(manager), skipTables);
       const names = tables.map(({ name }) => name).join(', ');
-      await manager.query(`LOCK ${names}`);
-      await requireEmpty(manager, [...existing, 'organizations']);
-
       const suspensions = await listSuspensions(manager);
       for (const { suspend } of suspensions) await manager.query(suspend);
       await manager.query(`TRUNCATE ${names}`);
@@ -66,7 +69,9 @@ export async function restoreBackup(
   );
 }
 
-async function requireEmpty(manager: EntityManager, tables: string[]): Promise<void> {
+async function requireEmpty(manager: EntityManager, { lock = false } = {}): Promise<void> {
+  const tables = (await listTables(manager)).map(({ name }) => name);
+  if (lock && tables.length > 0) await manager.query(`LOCK ${tables.join(', ')}`);
   for (const name of tables.filter((table) => !START_UP_TABLES.includes(table))) {
     const found: unknown[] = await manager.query(`SELECT FROM ${name} LIMIT 1`);
     if (found.length > 0) {
@@ -80,7 +85,6 @@ async function requireEmpty(manager: EntityManager, tables: string[]): Promise<v
 async function migrateAsOf(manager: EntityManager, { migrations: wanted, release }: Manifest): Promise<void> {
   const { connection: dataSource, queryRunner } = manager;
   const known = [...dataSource.migrations];
-  const nameOf = (migration: MigrationInterface): string => migration.name ?? migration.constructor.name;
 
   const unknown = wanted.find((name) => !known.map(nameOf).includes(name));
   if (unknown) {
@@ -89,10 +93,15 @@ async function migrateAsOf(manager: EntityManager, { migrations: wanted, release
         `restore it with Rollcall ${release} or later, and with the same add-on modules.`,
     );
   }
-  if ((await listMigrations(manager)).some((name) => !wanted.includes(name))) {
-    throw new DomainError(
-      'The database already has a later schema than the backup: restore into one that no server has started on.',
-    );
+  const executed = await listMigrations(manager);
+  if (executed.some((name) => !wanted.includes(name))) {
+    const undone = known.filter((each) => executed.includes(nameOf(each)));
+    if (undone.length < executed.length) {
+      throw new DomainError(
+        'The database has a schema that this program does not know: restore into one that no server has started on.',
+      );
+    }
+    await rewindSchema(manager, undone);
   }
   // TypeORM cannot be told where to stop, so for this run it is shown only these.
   dataSource.migrations.splice(0, Infinity, ...known.filter((each) => wanted.includes(nameOf(each))));
@@ -122,7 +131,7 @@ function matchTables(manifest: Manifest, present: Table[], skipTables: string[])
     if (missing) {
       throw new DomainError(
         `The backup has a column ${name}.${missing} that no migration creates: ` +
-          'start Rollcall once on the new database, add the column, and restore again.',
+          'start the release that made it once on a new database, add the column, and restore again.',
       );
     }
   }

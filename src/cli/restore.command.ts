@@ -14,6 +14,5 @@ export function restoreCommand(): Command {
     .action(async (file: string, { skipTable }: { skipTable?: string[] }) => {
       const summary = await restoreBackup(file, { skipTables: skipTable });
       console.log(`Restored ${describeContents(summary)}, as of ${summary.createdAt}.`);
-      console.log('Restart any server that is already running on this database.');
     });
 }

@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { QueryRunner } from 'typeorm';
 import { VERSION } from '../../src/platform/config/version.js';
+import { MIGRATIONS } from '../../src/platform/database/data-source.js';
+import { openEmbeddedDatabase } from '../../src/platform/database/embedded/embedded-database.js';
 import { createBackup, restoreBackup, Settings } from '../../src/index.js';
 import { runCommand, spawnCommand } from '../support/command.js';
 import { runSql } from '../support/database.js';
@@ -83,8 +85,11 @@ async function tablesOf(url: string): Promise<string[]> {
   return rows.map(({ tablename }) => tablename);
 }
 
-async function expectServes(url: string, { token, retiredUid, directory }: typeof facts) {
-  const server = make.keep(await startInstance(url), ({ close }) => close());
+const serve = async (url: string, env = {}) =>
+  make.keep(await startInstance(url, env), ({ close }) => close());
+const keptFacts = (release: string) => JSON.parse(fs.readFileSync(join(KEPT, `${release}.json`), 'utf8'));
+
+async function expectServes(server: { url: string }, { token, retiredUid, directory }: typeof facts) {
   const scim = new ScimClient(server.url, 'acme', token);
   expect(await readDirectory(scim)).toMatchObject(directory);
   await signIn(server.url, MEMBER);
@@ -127,7 +132,7 @@ test('everything survives the way from external to embedded and on to a database
   const url = await plainlyOwnedDatabase();
   await restoreBackup(join(folder, 'again'), on(url));
   expect(await everything(url)).toEqual(rowsAtBackup);
-  await expectServes(url, facts);
+  await expectServes(await serve(url), facts);
   expect((await createBackup(join(folder, 'again'), on(url))).rows.users).toBe(3);
 });
 
@@ -137,13 +142,59 @@ test('the backup of every release so far still restores', async () => {
   for (const release of releases) {
     const { url } = await make.database();
     await restoreBackup(join(KEPT, `${release}.backup`), on(url));
-    await expectServes(url, JSON.parse(fs.readFileSync(join(KEPT, `${release}.json`), 'utf8')));
+    await expectServes(await serve(url), keptFacts(release));
   }
+});
+
+test("an earlier release's backup restores under a running server, which then serves it", async () => {
+  const url = await plainlyOwnedDatabase();
+  const server = await serve(url);
+  await (await signIn(server.url)).ok('POST', '/api/apikeys', { title: 'unused' });
+  const kept = keptFacts('0.1.0');
+  expect((await new ScimClient(server.url, 'acme', kept.token).get('/Users')).status).toBe(401);
+  await runSql(
+    url,
+    'CREATE FUNCTION own() RETURNS integer RETURN 1; CREATE VIEW everyone AS SELECT id FROM users',
+  );
+  const asSuperuser = Object.assign(new URL(source.database.url), { pathname: new URL(url).pathname }).href;
+  const restore = () => restoreBackup(join(KEPT, '0.1.0.backup'), on(asSuperuser));
+  await expect(restore()).rejects.toThrow(/^Nothing was restored: .*other objects depend/);
+
+  await runSql(url, 'DROP VIEW everyone');
+  await restore();
+  await expectServes(server, kept);
+  expect(await runSql(url, 'SELECT own()')).toEqual([{ own: 1 }]);
+});
+
+test("the first release's data directory opens whole, with what it allowed and later ones refuse", async () => {
+  const dataDir = await make.folder();
+  const embedded = make.keep(await openEmbeddedDatabase(dataDir, { durable: false }), ({ close }) => close());
+  // Shown no later migration, a restore leaves the database as that release had it.
+  const later = MIGRATIONS.splice(1);
+  await restoreBackup(join(KEPT, '0.1.0.backup'), on(embedded.url)).finally(() => MIGRATIONS.push(...later));
+  const sshKeys = [`expiry-time="tomorrow" ${ed25519Key()}`, `${ed25519Key()} ${ed25519Key()}`];
+  await runSql(
+    embedded.url,
+    `INSERT INTO organizations (name, display_name) VALUES ('old', 'Old');
+     INSERT INTO users (organization_id, user_name, display_name, posix_name, uid, gid, shell, home)
+     VALUES (2, 'docker', 'docker', 'docker', 100000, 100000, '/bin/bash', '/home/docker');
+     INSERT INTO ssh_keys (organization_id, user_seq, position, line)
+     VALUES ${sshKeys.map((line, n) => `(2, currval('directory_seq'), ${n}, '${line}')`).join()}`,
+  );
+  expect((await createBackup(join(await make.folder(), 'backup'), on(embedded.url))).rows.removals).toBe(1);
+  await embedded.close();
+
+  const server = await serve('', { DATA_DIR: dataDir });
+  await expectServes(server, keptFacts('0.1.0'));
+  const admin = await signIn(server.url);
+  const [{ id }] = (await admin.ok('GET', '/api/organizations/old/users')).items;
+  const edit = { displayName: 'Dock Er', posix: { username: 'docker', uid: 100000 }, sshKeys };
+  expect(await admin.ok('PATCH', `/api/organizations/old/users/${id}`, edit)).toMatchObject(edit);
 });
 
 test('a database that a server has only started on counts as empty; one with an organization does not', async () => {
   const { url } = await make.database();
-  const server = make.keep(await startInstance(url), ({ close }) => close());
+  const server = await serve(url);
   await signIn(server.url);
   await restoreBackup(file, on(url));
   expect(await everything(url)).toEqual(rowsAtBackup);
@@ -252,6 +303,18 @@ describe('with other tables and migrations', () => {
       AS badge FROM "Add on"."Badges" b ORDER BY id`;
     expect(await target.sql(rows)).toHaveLength(401);
     expect(await target.sql(rows)).toEqual(await origin.sql(rows));
+  });
+
+  test("an add-on's server may have started on the database too", async () => {
+    const { url, sql } = await make.database();
+    const Undoable = class extends Badges {
+      override down = (runner?: QueryRunner) => runner!.query('DROP SCHEMA "Add on" CASCADE');
+    };
+    await (await startInstance(url, {}, { migrations: [Undoable] })).close();
+    await sql('DELETE FROM "Add on"."Badges"');
+    await expect(restoreBackup(file, on(url))).rejects.toThrow('a schema that this program does not know');
+    await restoreBackup(file, { ...on(url), migrations: [Undoable] });
+    expect(await sql('SELECT note FROM "Add on"."Badges", users')).toHaveLength(2);
   });
 
   test('a table made by hand is left out only when asked', async () => {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isOutage } from '../../src/platform/database/database-errors.js';
-import { Database } from '../../src/index.js';
+import { createBackup, Database, Settings } from '../../src/index.js';
 import { runCommand, spawnCommand } from '../support/command.js';
 import { useDisposables } from '../support/disposables.js';
 import { eventually } from '../support/eventually.js';
@@ -93,6 +93,31 @@ describe('while the database', () => {
     });
     await transaction.catch(note);
     expect(errors.map(isOutage)).toEqual([true, true, true]);
+  });
+
+  test('is half restored, the admin API, /readyz and a backup refuse too', async () => {
+    const { url, sql } = await make.database();
+    const server = make.keep(await startInstance(url, { LOG_LEVEL: 'silent' }), ({ close }) => close());
+    const admin = await signIn(server.url);
+    const acme = await createOrganization(admin);
+    const statuses = async () => {
+      const reads = ['/users', '/export?format=csv'].map((path) => acme.send('GET', path));
+      const others = [acme.send('POST', '/users', { userName: 'ada' }), admin.get('/readyz')];
+      return (await Promise.all([...reads, ...others])).map(({ status }) => status);
+    };
+    const backup = createBackup.bind(null, join(await make.folder(), 'backup'), {
+      settings: new Settings({ DATABASE_URL: url }),
+    });
+
+    await sql('ALTER TABLE users RENAME CONSTRAINT users_organization TO gone');
+    expect(await statuses()).toEqual([503, 503, 503, 503]);
+    await expect(backup()).rejects.toThrow('a restore is under way');
+    await sql(
+      'ALTER TABLE users RENAME CONSTRAINT gone TO users_organization; ALTER TABLE ssh_keys RENAME TO gone',
+    );
+    expect(await statuses()).toEqual([503, 503, 503, 503]);
+    await sql('ALTER TABLE gone RENAME TO ssh_keys');
+    expect(await statuses()).toEqual([200, 200, 201, 200]);
   });
 
   test('hangs, SIGTERM still ends the server', async () => {

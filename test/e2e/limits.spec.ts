@@ -1,6 +1,7 @@
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { useDisposables } from '../support/disposables.js';
+import { eventually } from '../support/eventually.js';
 import { Client } from '../support/http.js';
 import {
   ADMIN,
@@ -128,6 +129,39 @@ test('changes that wait for one organization hold up no other, and no revocation
   await gate.release();
   await waiting;
   expect((await org.ok('GET', '/users')).total).toBe(30);
+});
+
+test("one organization's slow reads leave the pool to others, and their excess is refused at once", async () => {
+  const neighbour = await context.createOrganization();
+  const gate = await lock(context.database.url, 'LOCK groups');
+  const refused: unknown[] = [];
+  const reads = times(210, async () => {
+    const { status, headers } = await org.send('GET', '/groups');
+    if (status !== 200) refused.push([status, headers['retry-after']]);
+  });
+  await eventually(() => expect(refused).toEqual(Array(7).fill([429, '2'])));
+  await neighbour.ok('GET', '/scim');
+  await gate.release();
+  await reads;
+  expect(refused).toHaveLength(7);
+});
+
+test('/readyz answers while both pools are taken', async () => {
+  const { url } = keep(await startInstance(context.database.url, { DATABASE_POOL_SIZE: '2' }), ({ close }) =>
+    close(),
+  );
+  const admin = await signIn(url);
+  const gate = await lock(context.database.url, 'LOCK scim_walks, sessions');
+  const waiting = times(2, () =>
+    Promise.all([
+      admin.get('/api/session'),
+      new ScimClient(url, org.name, org.token).get('/Users', { startIndex: 2 }),
+    ]),
+  );
+  await gate.blocks(4);
+  expect((await new Client(url).get('/readyz')).status).toBe(200);
+  await gate.release();
+  await waiting;
 });
 
 test('work that outlasts the time limit gets 503 with Retry-After, and is not done later', async () => {

@@ -8,6 +8,7 @@ import { ADMIN_TIMEOUT_FACTOR, Database } from './database.js';
 import { Housekeeping } from './housekeeping.js';
 import { migrate } from './migrate.js';
 import { DATABASE_URL, ReadPool } from './read-pool.js';
+import { Readiness } from './readiness.js';
 import { Secret } from './secret.entity.js';
 import { Secrets } from './secrets.js';
 
@@ -39,8 +40,15 @@ export class DatabaseModule {
         }),
         TypeOrmModule.forFeature([Secret]),
       ],
-      providers: [{ provide: DATABASE_URL, useValue: url }, Database, ReadPool, Housekeeping, Secrets],
-      exports: [Database, ReadPool, Housekeeping, Secrets],
+      providers: [
+        { provide: DATABASE_URL, useValue: url },
+        Database,
+        ReadPool,
+        Readiness,
+        Housekeeping,
+        Secrets,
+      ],
+      exports: [Database, ReadPool, Readiness, Housekeeping, Secrets],
     };
   }
 }

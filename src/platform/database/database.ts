@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import type pg from 'pg';
 import { DataSource, type EntityManager } from 'typeorm';
 import { Settings } from '../config/settings.js';
+import { Unavailable } from '../errors/domain-errors.js';
 import { limitSilence } from './data-source.js';
+import { HOLD_SCHEMA_SQL, SCHEMA_NOT_WHOLE, SCHEMA_STATE_SQL } from './schema-state.js';
 
 /** Admin work may queue behind other writers and touch many rows, so it gets longer than a SCIM read. */
 export const ADMIN_TIMEOUT_FACTOR = 3;
@@ -27,16 +29,28 @@ export class Database {
     return this.dataSource.manager;
   }
 
+  requireWholeSchema(): Promise<void> {
+    return requireWholeSchema(this.manager);
+  }
+
   transaction<T>(work: (manager: EntityManager) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const isolation = options.snapshot ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED';
     const limit = options.long ? 0 : this.settings.databaseTimeoutMs * ADMIN_TIMEOUT_FACTOR;
     return this.dataSource.transaction(async (manager) => {
       await manager.query(
         `SET TRANSACTION ISOLATION LEVEL ${isolation}; SET LOCAL jit = off;
-         SET LOCAL statement_timeout = ${limit}; SET LOCAL idle_in_transaction_session_timeout = ${limit}`,
+         SET LOCAL statement_timeout = ${limit}; SET LOCAL idle_in_transaction_session_timeout = ${limit};
+         ${options.snapshot ? HOLD_SCHEMA_SQL : ''}`,
       );
       if (options.long) limitSilence((await manager.queryRunner!.connect()) as pg.ClientBase, 0);
+      await requireWholeSchema(manager);
       return work(manager);
     });
   }
+}
+
+/** While a restore fills the tables, a read would miss rows, and a change would escape the triggers. */
+export async function requireWholeSchema(on: { query(sql: string): Promise<unknown[]> }): Promise<void> {
+  const whole = await on.query(`SELECT WHERE ${SCHEMA_STATE_SQL} IS NOT NULL`);
+  if (whole.length === 0) throw new Unavailable(SCHEMA_NOT_WHOLE);
 }

@@ -1,4 +1,4 @@
-import { type DataSource, MigrationExecutor, type QueryRunner } from 'typeorm';
+import { type DataSource, MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
 import { DomainError } from '../errors/domain-errors.js';
 import { ADD_ON } from './data-source.js';
 
@@ -15,11 +15,9 @@ export async function migrate(dataSource: DataSource): Promise<void> {
 /** As `migrate`, inside the caller's transaction. */
 export async function migrateWithin(dataSource: DataSource, runner: QueryRunner): Promise<void> {
   await checkServer(runner);
-  await runner.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
+  await lockMigrations(runner);
   const executor = new MigrationExecutor(dataSource, runner);
-  const known = new Set(
-    dataSource.migrations.map((migration) => migration.name ?? migration.constructor.name),
-  );
+  const known = new Set(dataSource.migrations.map(nameOf));
   const unknown = (await executor.getExecutedMigrations()).find(
     ({ name }) => !known.has(name) && !name.startsWith(ADD_ON),
   );
@@ -29,6 +27,15 @@ export async function migrateWithin(dataSource: DataSource, runner: QueryRunner)
     );
   }
   await executor.executePendingMigrations();
+}
+
+/** Until the transaction ends, no other changes the schema. */
+export async function lockMigrations(runner: QueryRunner): Promise<void> {
+  await runner.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
+}
+
+export function nameOf(migration: MigrationInterface): string {
+  return migration.name ?? migration.constructor.name;
 }
 
 async function checkServer(runner: QueryRunner): Promise<void> {

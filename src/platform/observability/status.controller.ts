@@ -1,14 +1,14 @@
 import { Controller, Get, Header } from '@nestjs/common';
 import { prometheusContentType } from 'prom-client';
 import { Access } from '../access/access.decorator.js';
-import { ReadPool } from '../database/read-pool.js';
+import { Readiness } from '../database/readiness.js';
 import { Metrics } from './metrics.js';
 
 @Controller()
 @Access('public')
 export class StatusController {
   constructor(
-    private readonly pool: ReadPool,
+    private readonly database: Readiness,
     private readonly metrics: Metrics,
   ) {}
 
@@ -19,7 +19,7 @@ export class StatusController {
 
   @Get('readyz')
   async readiness(): Promise<{ status: string }> {
-    await this.pool.query('SELECT FROM organizations LIMIT 1');
+    await this.database.check();
     return { status: 'ok' };
   }
 

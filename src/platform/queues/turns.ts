@@ -39,11 +39,6 @@ export class Turns<Key> {
     }
   }
 
-  runWithin<T>(key: Key, waitMs: number, late: () => Error, work: () => Promise<T>): Promise<T> {
-    Object.assign(this.share, { waitMs, refusal: late });
-    return this.run(key, work);
-  }
-
   /** Waits for a turn, which lasts until the returned function is first called. */
   async take(key: Key): Promise<() => void> {
     const line = this.lines.get(key) ?? { running: 0, waiting: new Set() };
