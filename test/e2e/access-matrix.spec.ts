@@ -52,6 +52,8 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET /api/openapi.json', 'everyone', 200],
   ['GET /undeclared', 'noOne', 200],
   ['GET /assets/:file', 'everyone', 404],
+  ['GET /node/rollcall-sync', 'everyone', 200],
+  ['GET /node/nsscache-keys', 'everyone', 200],
 
   ['GET /api/setup', 'everyone', 200],
   // Their credential is in the body, which is left out here.
@@ -144,6 +146,7 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['PUT ~/groups/:groupId/members/:userId', 'admin', 204],
   ['DELETE ~/groups/:groupId/members/:userId', 'admin', 204],
 
+  ['GET ~/posix-snapshot', 'scimToken', 200],
   ['GET ~/scim/v2/ServiceProviderConfig', 'scimToken', 200],
   ['GET ~/scim/v2/ResourceTypes', 'scimToken', 200],
   ['GET ~/scim/v2/ResourceTypes/:name', 'scimToken', 200],
