@@ -59,11 +59,14 @@ test.each([
       ['deleted', 'deleted', 'Purge gone'],
       ['audit', 'audit?action=group'],
       ['scim', 'settings/scim?groups=wide', 'Create SCIM token'],
+      ['sso', 'settings/sso', 'Add provider'],
       ['policies', 'settings/policies'],
       ['organization', 'settings/organization', 'Change ranges', 'Delete organization'],
     ]) {
       await page.goto(`/organizations/acme/${path}`);
-      await (name === 'policies' ? tab.isAt('Policies') : showsName());
+      await (['sso', 'policies'].includes(name!)
+        ? page.getByRole('heading', { level: 1 }).waitFor()
+        : showsName());
       if (name === 'users') await tab.field('Select ada@example.org').check();
       await inspect(name!);
       for (const [index, dialog] of dialogs.entries()) {

@@ -17,6 +17,7 @@ import { SetupPage } from './session/setup-page.js';
 import { SignInPage } from './session/sign-in-page.js';
 import { NotFoundPage } from './shell/not-found-page.js';
 import { Shell } from './shell/shell.js';
+import { SsoPage } from './sso/sso-page.js';
 import { TransferPage } from './transfer/transfer-page.js';
 import { UserPage } from './users/user-page.js';
 import { UsersPage } from './users/users-page.js';
@@ -50,6 +51,7 @@ export function AppRoutes(): ReactNode {
               <Route path="settings" element={<Navigate to="organization" replace />} />
               <Route path="settings/organization" element={<SettingsPage />} />
               <Route path="settings/policies" element={<PoliciesPage />} />
+              <Route path="settings/sso" element={<SsoPage />} />
               <Route path="settings/scim" element={<ScimPage />} />
             </Route>
           </Route>

@@ -4,6 +4,7 @@ import {
   IconArrowsTransferUpDown,
   IconBuilding,
   IconHistory,
+  IconLogin2,
   IconPlugConnected,
   IconSettings,
   IconShieldCheck,
@@ -62,6 +63,7 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
       </LinkGroup>
       <LinkGroup label="Settings">
         {link('SCIM Provisioning', `${base}/settings/scim`, IconPlugConnected)}
+        {link('Single sign-on', `${base}/settings/sso`, IconLogin2)}
         {link('Policies', `${base}/settings/policies`, IconShieldCheck)}
         {link('Organization', `${base}/settings/organization`, IconSettings)}
       </LinkGroup>

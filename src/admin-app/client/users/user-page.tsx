@@ -7,6 +7,7 @@ import { Page } from '../components/page.js';
 import { UserClusters } from '../consumers/user-clusters.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { UserSecondFactor } from '../session/second-factor.js';
+import { UserSsoLinks } from '../sso/sso-links.js';
 import { SshKeys } from './ssh-keys.js';
 import { UserActions } from './user-actions.js';
 import { UserBadges } from './user-columns.js';
@@ -26,10 +27,11 @@ export function UserPage(): ReactNode {
           actions={<UserActions user={user} path={path} />}
         >
           <UserFacts user={user} />
-          <UserSecondFactor user={user} />
           <SshKeys userPath={path} />
           <UserGroups user={user} />
           <UserClusters user={user} />
+          <UserSecondFactor user={user} />
+          <UserSsoLinks user={user} />
           <History path={path} />
         </Page>
       )}
