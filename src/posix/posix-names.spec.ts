@@ -11,7 +11,9 @@ test.each([
   ['1234', '_1234'],
   ['-rf', '_-rf'],
   ['..', 'user'],
-  ['李雷', 'user'],
+  ['李雷', 'lilei'],
+  ['Физика', 'fizika'],
+  ['2024cs117@example.org', '2024cs117'],
   ['@home', '_home'],
   ['Root@example.org', 'root2'],
   ['x'.repeat(40), 'x'.repeat(32)],
@@ -33,7 +35,11 @@ test('a clash in any letter case gets the next free number, within 32 characters
 });
 
 test('any names give valid and distinct usernames', () => {
-  const source = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ maxLength: 50 }), fc.constant('nobody'));
+  const source = fc.oneof(
+    fc.string({ unit: 'binary' }),
+    fc.string({ maxLength: 50 }),
+    fc.constantFrom('nobody', `${'1'.repeat(31)}a`),
+  );
   fc.assert(
     fc.property(fc.array(source, { maxLength: 20 }), (sources) => {
       const picker = new PosixNamePicker('user', []);

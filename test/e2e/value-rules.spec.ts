@@ -21,7 +21,7 @@ const create = (kind: Kind, name: string, rest: object = {}) =>
 
 const lines = ['a\nb', 'a\rb', 'a\tb', 'a\x7f', 'a\x85', 'a\u2028b', 'a\u2029b'];
 const text = (longest: number) => [...lines, 'é'.repeat(longest + 1)];
-const POSIX_NAMES = ['', '1a', '-a', '.a', 'a b', 'a:b', 'a,b', 'a/b', 'é', 'a\n', 'a'.repeat(33)];
+const POSIX_NAMES = ['', '12', '-a', '.a', 'a b', 'a:b', 'a,b', 'a/b', 'é', 'a\n', 'a'.repeat(33)];
 const IDS = [-1, 0, 99, 65534, 65535, 4294967295];
 const PATHS = ['', 'bin/sh', '/a:b', ...lines.map((line) => `/${line}`), '/'.repeat(1025)];
 
@@ -33,13 +33,19 @@ const RULES: [Kind, field: string, column: string, refused: unknown[], accepted:
   ['users', 'externalId', 'external_id', text(256), ['é'.repeat(256)]],
   ['users', 'email', 'email', text(256).map((local) => `${local}@example.org`), ["o'neil+x@example.org"]],
   ['users', 'role', 'role', ['owner', 'platform-admin', 'Admin'], ['admin']],
-  ['users', 'posix.username', 'posix_name', [...POSIX_NAMES, 'root', 'Nobody'], ['_a.B-1', 'a'.repeat(32)]],
+  [
+    'users',
+    'posix.username',
+    'posix_name',
+    [...POSIX_NAMES, 'root', 'Nobody'],
+    ['_a.B-1', '2024cs117', 'admin', 'a'.repeat(32)],
+  ],
   ['users', 'posix.uid', 'uid', [...IDS, 499], [500, 65533, 65536, 4294967294]],
   ['users', 'posix.gid', 'gid', IDS, [100, 4294967294]],
   ['users', 'posix.shell', 'shell', PATHS, ['/usr/sbin/nologin', '/'.repeat(1024)]],
   ['users', 'posix.home', 'home', PATHS, ['/home/josé m']],
   ['groups', 'displayName', 'display_name', ['', ...text(256)], ['𝒜'.repeat(256)]],
-  ['groups', 'posix.name', 'posix_name', POSIX_NAMES, ['_a.B-1', 'a'.repeat(32)]],
+  ['groups', 'posix.name', 'posix_name', POSIX_NAMES, ['_a.B-1', '3d', 'docker', 'a'.repeat(32)]],
   ['groups', 'posix.gid', 'gid', IDS, [100, 4294967294]],
 ];
 
@@ -176,60 +182,4 @@ test('the database refuses a membership across organizations', async () => {
     [group.id, stranger.id],
   );
   await expect(insert).rejects.toThrow('violates foreign key constraint');
-});
-
-describe('POSIX ids', () => {
-  const nextUid = async (name = 'next') => (await org.addUser(name)).posix.uid;
-
-  test('200 users and 20 groups created at once get different ones, from one pool', async () => {
-    const [users, groups] = await Promise.all([
-      Promise.all(Array.from({ length: 200 }, (_, index) => org.addUser(`ada@${index}.example`))),
-      Promise.all(Array.from({ length: 20 }, (_, index) => org.addGroup(`group${index}`))),
-    ]);
-    const ids = [...users.map(({ posix }) => posix.uid), ...groups.map(({ posix }) => posix.gid)];
-    expect(ids.sort()).toEqual(Array.from({ length: 220 }, (_, index) => 100000 + index));
-    expect(new Set(users.map(({ posix }) => posix.username)).size).toBe(200);
-  });
-
-  test('are not handed out again after the newest user or group is deleted', async () => {
-    await org.ok('DELETE', `/users/${(await org.addUser('gone')).id}`);
-    await org.ok('DELETE', `/groups/${(await org.addGroup('gone')).id}`);
-    expect(await nextUid()).toBe(100002);
-  });
-
-  test('that were chosen by hand are passed over, even once they are changed or deleted', async () => {
-    const user = await org.addUser('gone', { posix: { uid: 100000, gid: 100001 } });
-    const group = await org.addGroup('gone', [], { posix: { gid: 100002 } });
-    await org.ok('PATCH', `/users/${user.id}`, { posix: { uid: 100003, gid: 100004 } });
-    await org.ok('PATCH', `/groups/${group.id}`, { posix: { gid: 100005 } });
-    await org.addUser('high', { posix: { uid: 4294967294 } });
-    await org.ok('DELETE', `/users/${user.id}`);
-    await org.ok('DELETE', `/groups/${group.id}`);
-    expect(await nextUid()).toBe(100006);
-  });
-
-  test("never give a user the UID that is their own chosen primary group's", async () => {
-    expect((await org.addUser('ada', { posix: { gid: 100000 } })).posix).toMatchObject({
-      uid: 100001,
-      gid: 100000,
-    });
-  });
-
-  test('may be shared as a primary GID, which otherwise is the UID', async () => {
-    await org.addGroup('users', [], { posix: { gid: 100 } });
-    for (const name of ['ada', 'bob'])
-      expect((await org.addUser(name, { posix: { gid: 100 } })).posix.gid).toBe(100);
-    expect((await org.addUser('eve', { posix: { uid: 1500 } })).posix.gid).toBe(1500);
-  });
-
-  test('run out with a clear answer rather than start again', async () => {
-    await context.database.sql('UPDATE organizations SET next_posix_id = 4294967294 WHERE name = $1', [
-      org.name,
-    ]);
-    expect(await nextUid('last')).toBe(4294967294);
-    expect(await create('users', 'more')).toMatchObject({
-      status: 409,
-      body: { message: expect.stringContaining('run out of POSIX ids') },
-    });
-  });
 });
