@@ -1,3 +1,4 @@
+import { describeRemoval } from '../organizations/impact.js';
 import { batchesOf } from '../transfer/batches.js';
 import type { ImportChange, ImportProblem, ImportReport } from '../transfer/import-report.js';
 import { terminalSafe } from './terminal-safe.js';
@@ -7,6 +8,8 @@ export function printReport(report: ImportReport, asJson: boolean, file: string 
   if (asJson) return console.log(terminalSafe(JSON.stringify(report)));
   const { applied, changes, notes, omitted, problems, needsConfirmation } = report;
   printLines(console.log, [
+    ...(report.newOrganization ? [report.newOrganization] : []),
+    ...describeWhatHurts(report, true),
     ...changes.map(describeChange),
     ...(omitted.changes > 0 ? [`… and ${omitted.changes} more; --dry-run lists them all`] : []),
     ...notes.map((note) => `Note: ${note}`),
@@ -19,8 +22,33 @@ export function printReport(report: ImportReport, asJson: boolean, file: string 
     applied ? 'Imported.' : 'This is the plan. Nothing has been changed.',
     `  Users:  ${describeCounts(report.users)}`,
     `  Groups: ${describeCounts(report.groups)}`,
+    // Again, since a long plan has pushed them off the screen.
+    ...describeWhatHurts(report, false),
     ...(needsConfirmation ? [`Needs confirmation: ${needsConfirmation}`] : []),
   ]);
+}
+
+function describeWhatHurts({ impact, cautions }: ImportReport, withNames: boolean): string[] {
+  const listing = (heading: string, names: string[], count: number): string[] => {
+    if (!withNames) return [`  ${heading}`];
+    return [
+      heading,
+      ...names.map((name) => `  ${name}`),
+      ...(count > names.length ? [`  … and ${count - names.length} more`] : []),
+    ];
+  };
+  return [
+    ...(impact?.consumers ?? []).flatMap((consumer) =>
+      listing(`This ${describeRemoval(consumer)}`, consumer.names, consumer.removed),
+    ),
+    ...cautions.flatMap(({ title, count, listed }) =>
+      listing(
+        `${title}: ${count}`,
+        listed.map(({ name, detail }) => (detail ? `${name}: ${detail}` : name)),
+        count,
+      ),
+    ),
+  ];
 }
 
 function printLines(print: (text: string) => void, lines: string[]): void {

@@ -1,11 +1,21 @@
-import type { ImportChange, ImportFormat, ImportProblem, ImportReport } from './import-report.js';
+import {
+  CAUTIONS,
+  type ImportCaution,
+  type ImportChange,
+  type ImportColumn,
+  type ImportFormat,
+  type ImportProblem,
+  type ImportReport,
+} from './import-report.js';
 import type { Fault, Place } from './readers/findings.js';
-import type { Tally } from './tally.js';
+import { Tally } from './tally.js';
 
 /** How many entries a report lists. The rest are counted. */
 export interface ListLimits {
   changesPerAction: number;
   problems: number;
+  /** Whether to show values from the file's columns, which is for a page and not for a log. */
+  samples?: boolean;
 }
 
 const COUNTERS = {
@@ -27,6 +37,9 @@ export class Ledger {
       ImportChange['action'],
       ImportChange[]
     >,
+    cautions: new Map<ImportCaution['kind'], ImportCaution>(),
+    columns: [] as ImportColumn[],
+    questions: [] as ImportProblem[],
     problems: [] as ImportProblem[],
     notes: [] as string[],
     omitted: { changes: 0, problems: 0 },
@@ -46,6 +59,16 @@ export class Ledger {
     const listed = this.book.changes[change.action];
     if (listed.length < this.limits.changesPerAction) listed.push(change);
     else this.book.omitted.changes++;
+  }
+
+  caution(kind: ImportCaution['kind'], name: string, detail?: string): void {
+    const caution = this.book.cautions.get(kind) ?? { kind, title: CAUTIONS[kind], count: 0, listed: [] };
+    this.book.cautions.set(kind, caution);
+    if (caution.count++ < this.limits.changesPerAction) caution.listed.push({ name, detail });
+  }
+
+  cautionIf(kind: ImportCaution['kind'], name: string, detail: string): void {
+    if (detail !== '') this.caution(kind, name, detail);
   }
 
   unchanged(kind: ImportChange['kind']): void {
@@ -68,8 +91,23 @@ export class Ledger {
     else problems.push({ file, line, message: fitToShow(name) ? `${name}: ${message}` : message });
   }
 
+  question({ line }: Place, message: string): void {
+    this.book.questions.push({ line, message, needsAnswer: true });
+  }
+
+  columns(columns: ImportColumn[]): void {
+    this.book.columns = this.limits.samples ? columns : columns.map((column) => ({ ...column, samples: [] }));
+  }
+
   note(message: string): void {
     this.book.notes.push(message);
+  }
+
+  /** The first few names, or all in a report without limits. */
+  names(members: { name: string }[]): string {
+    const names = new Tally(this.limits.changesPerAction === Infinity ? Infinity : undefined);
+    for (const { name } of members) names.add(name);
+    return names.list();
   }
 
   /** Notes the cases, if there are any. */
@@ -78,16 +116,21 @@ export class Ledger {
   }
 
   report(format: ImportFormat): ImportReport {
-    const { counts, changes, problems, notes, omitted } = this.book;
+    const { counts, cautions, changes, questions, problems, notes, columns, omitted } = this.book;
     const { created, updated, unchanged, skipped } = counts.group;
     return {
       applied: false,
+      impact: undefined,
+      cautions: Object.keys(CAUTIONS).flatMap((kind) => cautions.get(kind as ImportCaution['kind']) ?? []),
       format,
       users: counts.user,
       groups: { created, updated, unchanged, skipped },
       changes: Object.values(changes).flat(),
-      problems: problems.toSorted((a, b) => (a.file ?? '').localeCompare(b.file ?? '') || a.line! - b.line!),
+      problems: questions.concat(
+        problems.toSorted((a, b) => (a.file ?? '').localeCompare(b.file ?? '') || a.line! - b.line!),
+      ),
       notes,
+      columns,
       omitted,
     };
   }

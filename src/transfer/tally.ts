@@ -1,12 +1,12 @@
-const EXAMPLES = 8;
-
 /** Counts cases of one kind and keeps the first few, so that one note can stand for them all. */
 export class Tally {
   count = 0;
   private readonly examples: (string | number)[] = [];
 
+  constructor(private readonly most: number = 8) {}
+
   add(example: string | number): void {
-    if (this.count++ < EXAMPLES) this.examples.push(example);
+    if (this.count++ < this.most) this.examples.push(example);
   }
 
   list(): string {

@@ -4,19 +4,31 @@ import type { Request, Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
+import type { Impact } from '../organizations/impact.js';
 import { ExportService } from './export.service.js';
 import { UPLOAD_LIMITS } from './import-limits.js';
-import type { ImportReport } from './import-report.js';
+import type { ImportColumn, ImportReport } from './import-report.js';
 import { ImportRefused, ImportService } from './import.service.js';
+import { planCsv } from './plan-csv.js';
+import { UnknownColumns } from './readers/findings.js';
 import { readStream, refuseSize } from './readers/read-bytes.js';
 import { readFileSource } from './source/read-source.js';
 import { ExportQuery, ImportQuery } from './transfer.dto.js';
-import { UploadQueue } from './upload-queue.js';
+import { TransferQueue } from './transfer-queue.js';
 
-const LISTED = { changesPerAction: 500, problems: 1000 };
+const LISTED = { changesPerAction: 500, problems: 1000, samples: true };
+const ALL_LISTED = { changesPerAction: Infinity, problems: Infinity };
 
-/** A download holds a database connection, which a client that stops reading must not keep. */
-const STALLED_DOWNLOAD_MS = 60_000;
+/** A transfer holds memory or a database connection, which a client that has stopped must not keep. */
+const STALLED_MS = 60_000;
+
+interface Refusal {
+  statusCode: number;
+  message: string;
+  impact?: Impact;
+  report?: ImportReport;
+  columns?: ImportColumn[];
+}
 
 @Controller(ORGANIZATION_ROUTE)
 @Access('admin')
@@ -24,38 +36,42 @@ export class TransferController {
   constructor(
     private readonly imports: ImportService,
     private readonly exports: ExportService,
-    private readonly uploads: UploadQueue,
+    private readonly queue: TransferQueue,
   ) {}
 
   @Post('import')
   @HttpCode(200)
   @ApiConsumes('application/octet-stream')
   @ApiBody({ schema: { type: 'string', format: 'binary' }, description: 'A CSV or LDIF file' })
-  @ApiOkResponse({ description: 'The report: counts, changes, problems and notes' })
+  @ApiOkResponse({
+    description: 'The report: impact, cautions, counts, changes, problems, notes and columns',
+  })
   async import(
     @CurrentTenant() tenant: Tenant,
     @CurrentActor() actor: Actor,
     @Query() query: ImportQuery,
     @Req() request: Request,
     @Res({ passthrough: true }) response: Response,
-  ): Promise<ImportReport | { statusCode: number; message: string; report: ImportReport }> {
+  ): Promise<ImportReport | Refusal | string> {
+    if (query.report && !query.dryRun) throw new InvalidInput('report', 'goes with dryRun=true');
+    const reading = { ...query, limits: UPLOAD_LIMITS, listed: query.report ? ALL_LISTED : LISTED };
+    const options = { ...query, confirmRemovals: query.confirm, mustExist: true };
     try {
-      return await this.uploads.run(
+      const report = await this.queue.upload(
+        tenant,
         () => receive(request),
-        async (bytes) => {
-          const source = await readFileSource(bytes, query.format, {
-            ...query,
-            limits: UPLOAD_LIMITS,
-            listed: LISTED,
-          });
-          return this.imports.run(tenant.name, actor, source, query);
-        },
+        async (bytes) =>
+          this.imports.run(tenant.name, actor, await readFileSource(bytes, query.format, reading), options),
       );
+      if (!query.report) return report;
+      response.attachment(`${tenant.name}-plan.csv`);
+      return planCsv(report);
     } catch (error) {
-      if (!(error instanceof ImportRefused)) throw error;
-      const statusCode = error.because === 'problems' ? 400 : 409;
-      response.status(statusCode);
-      return { statusCode, message: error.message, report: error.report };
+      // Browsers show no answer until they have sent everything, so the rest is read and dropped.
+      request.resume();
+      const refusal = refusalOf(error);
+      response.status(refusal.statusCode);
+      return refusal;
     }
   }
 
@@ -71,21 +87,33 @@ export class TransferController {
     response
       .attachment(`${tenant.name}.${format}`)
       .type(`text/${format === 'csv' ? 'csv' : 'x-ldif'}; charset=utf-8`);
-    response.setTimeout(STALLED_DOWNLOAD_MS, () => response.destroy());
-    await this.exports.write(tenant, actor, { format }, response);
+    response.setTimeout(STALLED_MS, () => response.destroy());
+    await this.queue.download(tenant, () => this.exports.write(tenant, actor, { format }, response));
   }
 }
 
+function refusalOf(error: unknown): Refusal {
+  if (error instanceof UnknownColumns)
+    return { statusCode: 400, message: error.message, columns: error.columns };
+  if (!(error instanceof ImportRefused)) throw error;
+  const { because, message, report } = error;
+  return { statusCode: because === 'problems' ? 400 : 409, message, impact: report.impact, report };
+}
+
 async function receive(request: Request): Promise<Buffer> {
+  if (request.is(['json', 'multipart']) || (request.get('content-encoding') ?? 'identity') !== 'identity') {
+    throw new InvalidInput('body', "must be the file's own bytes, sent as application/octet-stream");
+  }
+  refuseSize(Number(request.get('content-length') ?? 0), UPLOAD_LIMITS);
+  let received = -1;
+  const watch = setInterval(() => {
+    if (received === (received = request.socket.bytesRead)) request.destroy();
+  }, STALLED_MS / 2);
   try {
-    if (request.is(['json', 'multipart']) || (request.get('content-encoding') ?? 'identity') !== 'identity') {
-      throw new InvalidInput('body', "must be the file's own bytes, sent as application/octet-stream");
-    }
-    refuseSize(Number(request.get('content-length') ?? 0), UPLOAD_LIMITS);
     return await readStream(request, UPLOAD_LIMITS);
   } catch (error) {
-    // Browsers show no answer until they have sent everything, so the rest is read and dropped.
-    request.resume();
     throw request.readableAborted ? new InvalidInput('body', 'was cut off') : error;
+  } finally {
+    clearInterval(watch);
   }
 }

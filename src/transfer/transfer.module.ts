@@ -1,15 +1,17 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { OrganizationsModule } from '../organizations/organizations.module.js';
 import { ExportService } from './export.service.js';
 import { ImportService } from './import.service.js';
 import { TransferController } from './transfer.controller.js';
-import { UploadQueue } from './upload-queue.js';
+import { TransferQueue } from './transfer-queue.js';
+import { UserSourceId } from './user-source-id.entity.js';
 
 @Module({
-  imports: [AuditModule, OrganizationsModule],
+  imports: [TypeOrmModule.forFeature([UserSourceId]), AuditModule, OrganizationsModule],
   controllers: [TransferController],
-  providers: [ImportService, ExportService, UploadQueue],
+  providers: [ImportService, ExportService, TransferQueue],
   exports: [ImportService, ExportService],
 })
 export class TransferModule {}

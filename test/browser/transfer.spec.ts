@@ -49,6 +49,49 @@ test('disabling most of the users waits for a confirmation', async () => {
   expect(await activeUsers()).toEqual(['ada']);
 });
 
+test('a roster only adds, unless the admin chooses otherwise and is shown what that takes away', async () => {
+  const { organization, tab, upload } = await openTransfer();
+  await organization.addGroup('gpu', [await organization.addUser('ada')]);
+  const others = Array.from({ length: 60 }, (_, at) => `u${at},class\n`).join('');
+  await upload(Buffer.from(`userName,groups\nada,class\n${others}`));
+  await tab.sees('60 to create');
+  expect(await tab.page.getByText('Users taken out of groups').count()).toBe(0);
+
+  await tab.page.getByRole('radio', { name: 'Follow the file' }).check();
+  await tab.sees('Users taken out of groups: 1');
+  await tab.inspect('import-cautions');
+  const [download] = await Promise.all([
+    tab.page.waitForEvent('download'),
+    tab.button('Download the full plan').click(),
+  ]);
+  expect(await readFile(await download.path(), 'utf8')).toContain('Users taken out of groups,ada,,gpu');
+
+  await tab.page.getByRole('radio', { name: 'Only add' }).check();
+  await tab.button('Apply import').click();
+  await tab.sees('The import was applied.');
+  const { y } = (await tab.page.getByText('The import was applied.').boundingBox())!;
+  expect(y).toBeGreaterThan(60);
+  expect(y).toBeLessThan(600);
+  expect((await organization.ok('GET', '/groups')).items).toMatchObject([
+    { memberCount: 1 },
+    { memberCount: 61 },
+  ]);
+});
+
+test('columns and status words are given their meanings beside their values', async () => {
+  const { tab, upload, activeUsers } = await openTransfer();
+  tab.expectRefusals(400);
+  await upload(Buffer.from('Kennung;Gesperrt;Status\nada;nein;Active\nbob;ja;Active\ncy;nein;Beurlaubt\n'));
+  expect(await tab.row('ada · bob').textContent()).toContain('Kennung');
+  await tab.field('Meaning of Kennung').selectOption('User name');
+  await tab.field('The status “Beurlaubt” means').selectOption('Disabled');
+  await tab.inspect('import-columns');
+  await tab.field('Meaning of Gesperrt').selectOption('Status (yes is disabled)');
+  await tab.button('Apply import').click();
+  await tab.sees('The import was applied.');
+  expect(await activeUsers()).toEqual(['ada']);
+});
+
 test.each(['csv', 'ldif'])('the %s export is saved as the server wrote it', async (format) => {
   const { organization, tab } = await openTransfer('zoë');
   const [download] = await Promise.all([

@@ -39,6 +39,23 @@ it('downloads CSV in which no cell, and no line of one, starts a formula', async
   expect((await org.send('GET', '/export?format=xml')).status).toBe(400);
 });
 
+it('writes only ASCII where the LDAP schemas take nothing else', async () => {
+  const org = await organization();
+  await org.addUser('a', {
+    email: 'zoë@example.org',
+    displayName: 'Hölt, Zoë',
+    posix: { home: '/home/zoë' },
+  });
+  await org.addUser('b', { email: 'b@bücher.example' });
+  const { text } = await org.send('GET', '/export?format=ldif');
+  expect(text.match(/^(mail|gecos|homeDirectory):.*/gm)).toEqual([
+    'gecos: Holt Zoe',
+    'homeDirectory: /home/zoe',
+    'mail: b@xn--bcher-kva.example',
+    'homeDirectory: /home/b',
+  ]);
+});
+
 it('writes the same from the command, under any base DN', async () => {
   const org = await organization();
   await org.addGroup('Lab Staff', [await org.addUser('ada@example.org')]);
@@ -71,6 +88,9 @@ describe('export and import into an empty organization', () => {
     'dn: ',
     '\\;',
     'scim.userName=',
+    "X'41'",
+    'System.Object[]',
+    'a@b c@d',
   ];
   const text = fc
     .array(
@@ -90,9 +110,12 @@ describe('export and import into an empty organization', () => {
     displayName: maybe(text),
     givenName: maybe(text),
     familyName: maybe(text),
-    email: maybe(fc.constantFrom('a@example.org', '+a@example.org', 'zoë@example.org')),
+    email: maybe(fc.constantFrom('a@example.org', '+a@example.org', 'zoë@example.org', 'a@bücher.example')),
     externalId: maybe(text),
     active: fc.boolean(),
+    expires: maybe(
+      fc.constantFrom('2090-03-31T12:34:56.789Z', '2400-01-01T00:00:00Z', '2020-01-01T00:00:00Z'),
+    ),
     posix: fc.record({ gid: maybe(fc.constantFrom(100, 4294967294)), shell: maybe(path), home: maybe(path) }),
     sshKeys: fc.array(key, { maxLength: 2 }),
   });
@@ -128,6 +151,8 @@ describe('export and import into an empty organization', () => {
           members.flatMap((at) => created[at] ?? []),
         );
       const expected = await original.read();
+      const ends = async ({ ok }: typeof original) =>
+        (await ok('GET', '/users')).items.map(({ expires }: any) => expires);
 
       const [fromLdif, fromCsv] = [await organization(), await organization()];
       await fromLdif.import((await original.send('GET', '/export?format=ldif')).text);
@@ -141,6 +166,7 @@ describe('export and import into an empty organization', () => {
       ).toEqual([]);
       await fromCsv.import(csv);
       expect((await fromCsv.read()).users).toEqual(withoutPadding(expected.users));
+      expect([await ends(fromLdif), await ends(fromCsv)]).toEqual(Array(2).fill(await ends(original)));
     });
     await fc.assert(property, { seed: 2307, numRuns: 15, endOnFailure: true });
   });

@@ -116,7 +116,9 @@ describe('one file', () => {
     const org = await transferOrganization(context.admin);
     const file = 'userName,\x1b[2Jnote\nada,\nb\x1b[2Job,';
     expect((await runImport(org.name, ['-', '--dry-run'], file)).code).toBe(1);
-    expect((await runImport(org.name, ['-'], 'mail,\x1bemail')).stderr).toContain('"\\u001bemail" both mean');
+    expect((await runImport(org.name, ['-'], 'mail,\x1bemail\na@x,b@x')).stderr).toContain(
+      '"\\u001bemail" and "mail" both mean',
+    );
     const { code, stdout, stderr } = await runImport(org.name, ['-', '--skip-invalid'], file);
     expect([code, stderr]).toEqual([
       0,
@@ -125,6 +127,26 @@ describe('one file', () => {
     expect(stdout).toContain('Columns not used: \\u001b[2Jnote');
     expect(stdout + stderr).not.toContain('\x1b');
     expect((await org.read()).users).toMatchObject([{ userName: 'ada' }]);
+  });
+
+  it('takes meanings from its options, and says plainly that a mistyped organization is new', async () => {
+    await context.createOrganization('physics');
+    const args = [
+      '-',
+      '--column',
+      'Kennung=userName',
+      '--column',
+      'Stand=active',
+      '--status',
+      'weg=disabled',
+      '--add-only',
+    ];
+    const { code, stdout } = await runImport('phyiscs', args, 'Kennung,Stand\nada,weg');
+    expect([code, stdout]).toEqual([
+      0,
+      expect.stringMatching(/^The organization phyiscs is new.*nearest is physics/),
+    ]);
+    expect(stdout).toContain('create user ada (line 2): new UID, disabled');
   });
 
   it('takes --yes, and no piped answer, as confirmation', async () => {

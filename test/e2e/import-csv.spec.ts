@@ -26,9 +26,9 @@ describe('a first import', () => {
     const { users, passwd, group } = await org.read();
     expect(passwd).toEqual([
       'ada:x:1001:100:Ada King:/users/ada:/bin/zsh',
-      'jose:x:100002:100002:José Müller:/home/jose:/bin/bash',
+      'jose:x:70002:70002:José Müller:/home/jose:/bin/bash',
     ]);
-    expect(group).toEqual(['lab_staff:x:100000:ada', 'dev:x:100001:ada,jose']);
+    expect(group).toEqual(['lab_staff:x:70000:ada', 'dev:x:70001:ada,jose']);
     expect(users).toMatchObject([
       {
         userName: 'ada@example.org',
@@ -56,13 +56,13 @@ describe('a first import', () => {
 
   it('never derives a name or allocates an id that is stored or that a later row asks for', async () => {
     const org = await organization();
-    await org.addUser('someone', { posix: { username: 'ada2', uid: 100001 } });
-    await org.import('email,posixUsername,uid\nada@a.org,,\nada@b.org,ada,100000\nroot@a.org,,');
+    await org.addUser('someone', { posix: { username: 'ada2', uid: 70001 } });
+    await org.import('email,posixUsername,uid\nada@a.org,,\nada@b.org,ada,70000\nroot@a.org,,');
     expect((await org.read()).users.map(({ posixName, uid }) => `${posixName} ${uid}`)).toEqual([
-      'ada2 100001',
-      'ada3 100002',
-      'ada 100000',
-      'root2 100003',
+      'ada2 70001',
+      'ada3 70002',
+      'ada 70000',
+      'root2 70003',
     ]);
   });
 
@@ -139,7 +139,7 @@ describe('a repeated import', () => {
       keys: [],
     });
     expect(passwd[0]).toBe('ada:x:1001:100:ada@example.org:/users/ada:/bin/zsh');
-    expect(group).toEqual(['lab_staff:x:100000:', 'dev:x:100001:jose']);
+    expect(group).toEqual(['lab_staff:x:70000:', 'dev:x:70001:jose']);
   });
 
   it('follows keys and memberships, keeps the id of a key that stays, and audits it', async () => {

@@ -47,13 +47,13 @@ it('gives names and ids to users and groups that have none, and flattens nested 
   await org.import(
     ldif(
       'dn: CN=All Staff,DC=x\nobjectClass: group\ncn: All Staff\nmember: cn=Lab,dc=x',
-      group('Lab', 'gidNumber: 100000', 'member: CN=Ada King,DC=x', 'member: CN=All Staff,DC=x'),
+      group('Lab', 'gidNumber: 70000', 'member: CN=Ada King,DC=x', 'member: CN=All Staff,DC=x'),
       'dn: CN=Ada King,DC=x\nobjectClass: user\ncn: Ada King\nsAMAccountName: Ada.King',
     ),
   );
   expect(await org.read()).toMatchObject({
-    passwd: ['ada.king:x:100002:100002:Ada King:/home/ada.king:/bin/bash'],
-    group: ['all_staff:x:100001:ada.king', 'Lab:x:100000:ada.king'],
+    passwd: ['ada.king:x:70002:70002:Ada King:/home/ada.king:/bin/bash'],
+    group: ['all_staff:x:70001:ada.king', 'Lab:x:70000:ada.king'],
   });
 });
 

@@ -10,6 +10,7 @@ const COLUMNS: Record<string, (user: ExportedUser) => string> = {
   email: (user) => guardText(user.email ?? ''),
   externalId: (user) => guardText(user.externalId ?? ''),
   active: (user) => String(user.active),
+  expires: (user) => user.expires?.toISOString() ?? '',
   posixUsername: (user) => guardText(user.posixName),
   uid: (user) => String(user.uid),
   gid: (user) => String(user.gid),

@@ -1,11 +1,18 @@
+import { domainToASCII } from 'node:url';
+import anyAscii from 'any-ascii';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { describeExtra } from '../ldif-extras.js';
+import { DAY } from '../readers/dates.js';
 import type { ExportedDirectory, ExportedGroup, ExportedUser } from './exported-directory.js';
 
 type Attribute = [name: string, values: string | number | null | false | string[]];
 
 const BASE_CLASSES: Record<string, string> = { dc: 'domain', o: 'organization', ou: 'organizationalUnit' };
 const BASE_DN = /^(dc|o|ou)=([\w .-]+)(?:,[a-z]+=[\w .-]+)*$/;
+
+/** The schemas refuse anything else in these. */
+const ASCII_ONLY = ['email', 'home', 'shell'] as const;
+const isAscii = (text: string): boolean => !/[^ -~]/.test(text);
 
 export function checkBaseDn(baseDn: string): string {
   if (!BASE_DN.test(baseDn))
@@ -37,17 +44,38 @@ function userEntry(user: ExportedUser, baseDn: string): string {
     ['displayName', user.displayName],
     ['givenName', user.givenName],
     ['sn', user.familyName],
-    ['mail', user.email],
+    // Without gecos, machines take cn for it, and end the name at its comma.
+    [
+      'gecos',
+      (user.displayName.includes(',') &&
+        anyAscii(user.displayName)
+          .replace(/\s*[,:]\s*/g, ' ')
+          .trim()) ||
+        null,
+    ],
+    ['mail', user.email && asciiAddress(user.email)],
     ['uidNumber', user.uid],
     ['gidNumber', user.gid],
-    ['homeDirectory', user.home],
-    ['loginShell', user.shell],
+    ['homeDirectory', anyAscii(user.home)],
+    ['loginShell', anyAscii(user.shell)],
     // As `usermod --expiredate 1` disables an account.
-    ['shadowExpire', user.active ? -1 : 1],
+    ['shadowExpire', user.active ? Math.ceil((user.expires?.getTime() ?? -DAY) / DAY) : 1],
+    ['description', user.expires !== null && describeExtra('expires', user.expires.toISOString())],
+    [
+      'description',
+      ASCII_ONLY.flatMap((name) => (isAscii(user[name] ?? '') ? [] : describeExtra(name, user[name]!))),
+    ],
     ['description', user.userName !== user.posixName && describeExtra('userName', user.userName)],
     ['description', user.externalId !== null && describeExtra('externalId', user.externalId)],
     ['sshPublicKey', user.keys],
   ]);
+}
+
+/** A domain has an ASCII form. A mailbox has none, and a look-alike would be somebody else's. */
+function asciiAddress(email: string): string | null {
+  if (isAscii(email)) return email;
+  const [mailbox = '', domain = ''] = email.split('@');
+  return isAscii(mailbox) && domainToASCII(domain) ? `${mailbox}@${domainToASCII(domain)}` : null;
 }
 
 function groupEntry(group: ExportedGroup, baseDn: string): string {

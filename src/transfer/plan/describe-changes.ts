@@ -8,6 +8,12 @@ export function describeChanges<T extends object>(before: T, after: Partial<T>):
   });
 }
 
+/** As `describeChanges`, for some fields and in one text. */
+export function describeOnly<T extends object>(before: T, after: T, fields: (keyof T)[]): string {
+  const some = Object.fromEntries(fields.map((field) => [field, after[field]])) as Partial<T>;
+  return describeChanges(before, some).join('; ');
+}
+
 /** Files on the clusters are owned by number, so an id changes only when that is asked for. */
 export function idChangeFault(
   before: { uid?: number; gid: number },

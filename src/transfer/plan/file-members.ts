@@ -11,7 +11,7 @@ export class FileMembers {
   private readonly primaries = new Map<number | undefined, string[]>();
 
   constructor(source: Source, planned: PlannedUser[]) {
-    if (source.format === 'csv') return;
+    if (source.listsOnUsers) return;
     for (const { values } of source.groups) if (values.gid !== undefined) this.primaries.set(values.gid, []);
     // In LDIF a line stands for one user. In the passwd form, references are always names.
     const enter = (identity: Identity, line: number): void => {
@@ -21,6 +21,14 @@ export class FileMembers {
     for (const user of source.withheld) enter(user, user.line);
     for (const user of source.users) enter(user.values, user.line);
     for (const user of planned) this.users.set(user.source.line, user).set(loginOf(user.source.values), user);
+
+    // An alias gives way to a login, and one that two users share means neither.
+    const aliased = new Map<string, PlannedUser | null>();
+    for (const { aliases, line } of [...source.withheld, ...source.users]) {
+      for (const alias of aliases?.map(foldCase) ?? [])
+        aliased.set(alias, aliased.has(alias) ? null : this.users.get(line)!);
+    }
+    for (const [alias, user] of aliased) if (!this.users.has(alias)) this.users.set(alias, user);
   }
 
   /** `undefined` when the file has no such user. */

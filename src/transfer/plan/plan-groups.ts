@@ -1,28 +1,30 @@
-import { PosixNamePicker } from '../../posix/posix-names.js';
+import { loadNamePicker } from '../../posix/posix-names.js';
 import { foldCase } from '../../platform/text/fold-case.js';
 import type { SourceGroup } from '../source/source.js';
 import { Tally } from '../tally.js';
-import { describeChanges, idChangeFault } from './describe-changes.js';
+import { describeChanges, describeOnly, idChangeFault } from './describe-changes.js';
 import type { FileMembers } from './file-members.js';
 import type { PlannedGroup, Planning } from './plan.js';
 import type { StoredGroup } from './stored-directory.js';
 
 /** Decides what becomes of each group in the file. Two names in a CSV may lead to one stored group. */
-export function planGroups(
+export async function planGroups(
   planning: Planning,
   stored: StoredGroup[],
   members: FileMembers,
-): Map<SourceGroup, PlannedGroup> {
+): Promise<{ named: Map<SourceGroup, PlannedGroup>; absent: StoredGroup[] }> {
   const { source, options, ledger } = planning;
   const index = new GroupIndex(stored);
   const planned = new Map<SourceGroup, PlannedGroup>();
   const matched = new Map<StoredGroup, PlannedGroup>();
   const named = new Set(source.groups.map(({ values }) => foldCase(values.displayName)));
-  const [peopled, withCommas] = [new Tally(), new Tally()];
+  const held = new Set(source.invalidGroups.map((displayName) => index.match({ displayName })));
+  const [takers, peopled, withCommas] = [new Tally(), new Tally(), new Tally()];
 
   for (const group of source.groups) {
     const { line, values } = group;
-    const match = index.match(group);
+    const match = index.match(values);
+    held.add(match);
     const skip =
       group.skip ?? (!match && members.isPrivateGroup(group) ? "a user's private group" : undefined);
     if (skip !== undefined) {
@@ -31,7 +33,7 @@ export function planGroups(
       continue;
     }
     const twin = match && matched.get(match);
-    if (twin && source.format === 'csv') {
+    if (twin && source.listsOnUsers) {
       planned.set(group, twin);
       continue;
     }
@@ -48,25 +50,36 @@ export function planGroups(
       continue;
     }
     if (!match && group.doubtful) withCommas.add(`"${values.displayName}"`);
-    planned.set(group, planGroup(group, match));
+    planned.set(group, planGroup(group, match, planning));
+    const formerHolder = index.formerHolder(values.posixName);
+    if (formerHolder && formerHolder !== match)
+      takers.add(`${values.posixName} (from ${formerHolder.displayName})`);
     if (match) matched.set(match, planned.get(group)!);
   }
 
   const groups = [...planned.values()];
-  const picker = new PosixNamePicker(
-    'group',
-    [...stored, ...groups.map(({ values }) => values)].map(({ posixName }) => posixName),
-  );
-  for (const { values } of groups) values.posixName ||= picker.pick(values.displayName);
+  const unnamed = groups.filter(({ values }) => values.posixName === '');
+  if (unnamed.length > 0) {
+    const picker = await loadNamePicker(planning.stored.manager, planning.stored.organizationId, 'group', {
+      names: groups.map(({ values }) => values.posixName),
+      displayNames: groups.map(({ values }) => values.displayName),
+    });
+    for (const { values } of unnamed) values.posixName = picker.pick(values.displayName);
+  }
   ledger.noteCases(
     peopled,
     'Skipped as system groups, though people are in them (--min-id takes GIDs from 100 up)',
   );
   ledger.noteCases(withCommas, 'A comma does not separate groups, so each of these is one group');
-  return planned;
+  ledger.noteCases(takers, 'Former names of one group that become the POSIX name of another');
+  return { named: planned, absent: stored.filter((group) => !held.has(group)) };
 }
 
-function planGroup(source: SourceGroup, match: StoredGroup | undefined): PlannedGroup {
+function planGroup(
+  source: SourceGroup,
+  match: StoredGroup | undefined,
+  { options, ledger }: Planning,
+): PlannedGroup {
   const nothingYet = { source, joining: [], leaving: [] };
   if (!match)
     return {
@@ -76,12 +89,13 @@ function planGroup(source: SourceGroup, match: StoredGroup | undefined): Planned
       values: { posixName: '', ...source.values },
       changes: [],
     };
-  const { seq, ...before } = match;
-  const values = {
-    ...before,
-    ...source.values,
-    ...(source.knownByName && { displayName: before.displayName }),
-  };
+  const { seq, displayName, posixName, gid } = match;
+  const before = { displayName, posixName, gid };
+  const values = options.addOnly
+    ? before
+    : { ...before, ...source.values, ...(source.knownByName && { displayName }) };
+  ledger.cautionIf('changedIds', values.displayName, describeOnly(before, values, ['gid']));
+  ledger.cautionIf('renamed', values.displayName, describeOnly(before, values, ['displayName', 'posixName']));
   const changes = describeChanges(before, values);
   return { ...nothingYet, seq, isNew: false, values, isUpdated: changes.length > 0, changes };
 }
@@ -95,11 +109,15 @@ function commaFault(name: string, isGroup: (folded: string) => boolean): string 
 class GroupIndex {
   private readonly byDisplayName: Map<string, StoredGroup>;
   private readonly byPosixName: Map<string, StoredGroup>;
+  private readonly byFormerName: Map<string, StoredGroup>;
   private readonly byGid: Map<number | undefined, StoredGroup>;
 
   constructor(groups: StoredGroup[]) {
     this.byDisplayName = new Map(groups.map((group) => [foldCase(group.displayName), group]));
     this.byPosixName = new Map(groups.map((group) => [foldCase(group.posixName), group]));
+    this.byFormerName = new Map(
+      groups.flatMap((group) => group.formerNames.map((name) => [foldCase(name), group])),
+    );
     this.byGid = new Map(groups.map((group) => [group.gid, group]));
   }
 
@@ -107,9 +125,14 @@ class GroupIndex {
     return this.byDisplayName.has(foldedName) || this.byPosixName.has(foldedName);
   }
 
-  match({ values: { displayName, posixName } }: SourceGroup): StoredGroup | undefined {
+  formerHolder(name: string | undefined): StoredGroup | undefined {
+    return this.byFormerName.get(foldCase(name ?? ''));
+  }
+
+  match({ displayName, posixName }: SourceGroup['values']): StoredGroup | undefined {
     const name = foldCase(displayName);
-    if (posixName === undefined) return this.byDisplayName.get(name) ?? this.byPosixName.get(name);
+    if (posixName === undefined)
+      return this.byDisplayName.get(name) ?? this.byPosixName.get(name) ?? this.byFormerName.get(name);
     return this.byPosixName.get(foldCase(posixName)) ?? this.byDisplayName.get(name);
   }
 

@@ -13,7 +13,7 @@ type Wanted = Map<PlannedGroup, Member[]>;
 
 const GROUPS_PER_READ = 25;
 
-/** For CSV: a user's cell lists all their groups. Returns the groups concerned, named in the file or not. */
+/** For CSV: a user's record lists all their groups. Returns the groups concerned, named in the file or not. */
 export async function planListedOnUsers(
   planning: Planning,
   { users, bySeq, groupsHeld }: UserPlan,
@@ -31,9 +31,12 @@ export async function planListedOnUsers(
     }
   }
   const named = new Set([...wanted.keys()].map(({ seq }) => seq));
-  for (const { seq, ...values } of storedGroups) {
+  for (const { seq, displayName, posixName, gid } of storedGroups) {
     if (named.has(seq) || !groupsHeld.has(seq)) continue;
-    wanted.set({ seq, isNew: false, values, joining: [], leaving: [], changes: [] }, []);
+    wanted.set(
+      { seq, isNew: false, values: { displayName, posixName, gid }, joining: [], leaving: [], changes: [] },
+      [],
+    );
   }
   await compare(planning, wanted, bySeq, (seq) => {
     const user = bySeq.get(seq);
@@ -47,7 +50,7 @@ export async function planListedOnUsers(
     };
     const [joins, leaves] = [`joins ${values.displayName}`, `leaves ${values.displayName}`];
     for (const { seq } of joining) tell(seq, joins);
-    for (const seq of leaving) tell(seq, leaves);
+    for (const { seq } of leaving) tell(seq, leaves);
   }
   return [...wanted.keys()].filter(
     ({ source, leaving, isNew, joining }) => (source && (!isNew || joining.length > 0)) || leaving.length > 0,
@@ -106,14 +109,14 @@ async function storedOutsiders(
   }
   const outsiders = new Map<string, Member>();
   for (const batch of batchesOf(names)) {
-    for (const user of await stored.usersWithPosixNames(batch)) outsiders.set(foldCase(user.name), user);
+    for (const user of await stored.usersWithLogins(batch)) outsiders.set(foldCase(user.name), user);
   }
   return outsiders;
 }
 
 /** Fills in who joins and who leaves each group. `kept` hears of groups with unlisted members who may not leave. */
 async function compare(
-  { stored }: Planning,
+  { stored, options, ledger }: Planning,
   wanted: Wanted,
   bySeq: Map<number, PlannedUser>,
   mayLeave: (seq: number) => boolean,
@@ -128,15 +131,13 @@ async function compare(
     for (const [group, members] of batch) {
       const unlisted = new Set<number | undefined>(current.get(group.seq!));
       group.joining = members.filter(({ seq }) => !unlisted.delete(seq));
-      group.leaving = [...(unlisted as Set<number>)].filter(mayLeave);
-      if (unlisted.size > group.leaving.length) kept?.add(group.values.displayName);
-
-      const [added, removed] = [new Tally(), new Tally()];
-      for (const { name } of group.joining) added.add(name);
-      for (const seq of group.leaving) removed.add(bySeq.get(seq)?.name ?? '');
-      if (added.count > 0) group.changes.push(`adds ${added.list()}`);
-      if (removed.count > 0)
-        group.changes.push(`removes ${bySeq.size > 0 ? removed.list() : `${removed.count} of its members`}`);
+      if (options.addOnly) unlisted.clear();
+      const leaving = [...(unlisted as Set<number>)].filter(mayLeave);
+      const names = await stored.userNames(leaving.filter((seq) => !bySeq.has(seq)));
+      group.leaving = leaving.map((seq) => bySeq.get(seq) ?? { seq, name: names.get(seq)! });
+      if (unlisted.size > leaving.length) kept?.add(group.values.displayName);
+      if (group.joining.length > 0) group.changes.push(`adds ${ledger.names(group.joining)}`);
+      if (leaving.length > 0) group.changes.push(`removes ${ledger.names(group.leaving)}`);
     }
   }
 }

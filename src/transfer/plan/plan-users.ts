@@ -1,10 +1,11 @@
-import { PosixNamePicker } from '../../posix/posix-names.js';
-import { displayNameAfter } from '../../users/user-rules.js';
+import { loadNamePicker } from '../../posix/posix-names.js';
+import { uidWarning } from '../../posix/posix-rules.js';
 import { batchesOf, withProgress } from '../batches.js';
 import type { SourceUser } from '../source/source.js';
 import { Tally } from '../tally.js';
-import { describeChanges, idChangeFault } from './describe-changes.js';
-import { UserMatcher } from './match-user.js';
+import { idChangeFault } from './describe-changes.js';
+import { hasOtherExternalId, isAnotherAccount, UserMatcher } from './match-user.js';
+import { UserUpdates } from './plan-update.js';
 import type { PlannedUser, Planning } from './plan.js';
 import type { StoredUser } from './stored-directory.js';
 
@@ -18,81 +19,165 @@ export interface UserPlan {
   groupsHeld: Set<number>;
 }
 
+/** Emails have no index, so each search for them reads the whole organization. */
+const RECORDS_PER_SEARCH = 50_000;
+
+/** Decides whom each record is about: by names and ids first, and for the rest by what they resemble. */
 export async function planUsers(planning: Planning): Promise<UserPlan> {
   const { source, stored, options, ledger } = planning;
-  const plan: UserPlan = { users: [], bySeq: new Map(), spared: new Set(), groupsHeld: new Set() };
+  const planner = new UserPlanner(planning);
   const sharedIds = sharedExternalIds(source.users);
-  const stillDisabled = new Tally();
+  const isFirst = !(await stored.hasUsers());
+  const matcherFor = async (users: SourceUser[], resembling: boolean): Promise<UserMatcher> => {
+    const identities = isFirst ? [] : users.map(({ values, sourceId }) => ({ ...values, sourceId }));
+    return new UserMatcher(await stored.usersLike(identities, resembling), sharedIds);
+  };
 
+  const unmatched: SourceUser[] = [];
   for (const batch of withProgress('Planning', source.users, options.progress)) {
-    const matcher = new UserMatcher(await stored.usersLike(batch.map(({ values }) => values)), sharedIds);
+    const matcher = await matcherFor(batch, false);
     for (const user of batch) {
-      const { line, values } = user;
       const match = matcher.match(user);
-      const twin = match && plan.bySeq.get(match.seq);
-      const message =
-        (twin &&
-          `this record and line ${twin.source.line} are both about the stored user ${match.userName}`) ??
-        matcher.clash(user, match) ??
-        (match && !options.allowIdChanges ? idChangeFault(match, values) : undefined);
-      if (message !== undefined) {
-        ledger.reject('user', values.userName, user, [{ line, message }]);
-        for (const { seq } of matcher.candidates(values)) plan.spared.add(seq);
-      } else if (match) {
-        const planned = planUpdate(user, match);
-        plan.users.push(planned);
-        plan.bySeq.set(match.seq, planned);
-        if (user.groups) for (const group of match.groups) plan.groupsHeld.add(group);
-        if (!match.active && values.active === undefined) stillDisabled.add(match.userName);
-      } else {
-        plan.users.push({
-          seq: undefined,
-          name: values.userName,
-          source: user,
-          isNew: true,
-          derivedPosixName: undefined,
-        });
-      }
+      if (match || isFirst || (user.values.uid !== undefined && !user.knownByEmail))
+        planner.take(user, match, matcher);
+      else unmatched.push(user);
     }
   }
-
-  for (const batch of batchesOf(source.withheld)) {
-    for (const { seq } of await stored.usersLike(batch)) plan.spared.add(seq);
+  for (const batch of batchesOf(unmatched, RECORDS_PER_SEARCH)) {
+    const matcher = await matcherFor(batch, true);
+    for (const user of batch) planner.takeUnmatched(user, matcher);
   }
+  const { plan } = planner;
+  for (const batch of batchesOf(source.withheld, RECORDS_PER_SEARCH)) {
+    const byEmail = batch.filter(({ email }) => email);
+    const like = [...(await stored.usersLike(batch, false)), ...(await stored.usersLike(byEmail, true))];
+    for (const { seq } of like) plan.spared.add(seq);
+  }
+
+  if (unmatched.length > 0) plan.users.sort((a, b) => a.source.line - b.source.line);
   await derivePosixNames(plan.users, planning);
-  ledger.noteCases(
-    stillDisabled,
-    'Disabled in Rollcall, and staying so because the file does not say who is active',
-  );
+  planner.updates.writeNotes();
+  const high = plan.users.filter(({ isNew, source }) => isNew && uidWarning(source.values.uid ?? 0));
+  if (high[0])
+    ledger.note(`${uidWarning(high[0].source.values.uid!)} Users with such a UID: ${ledger.names(high)}.`);
+  ledger.noteCases(planner.namesakes, "New users whose name is a stored user's login, and who get another");
   return plan;
 }
 
-function planUpdate(source: SourceUser, before: StoredUser): PlannedUser {
-  const { seq, keys } = before;
-  const given = source.knownByLogin ? { ...source.values, userName: before.userName } : source.values;
-  const after = { ...given, displayName: displayNameAfter(before, given) };
-  const planned: PlannedUser = { seq, name: after.userName, source, isNew: false };
-  const changes = describeChanges(before, after);
-  if (changes.length > 0) planned.update = { ...before, ...after };
+class UserPlanner {
+  readonly plan: UserPlan = { users: [], bySeq: new Map(), spared: new Set(), groupsHeld: new Set() };
+  readonly updates: UserUpdates;
+  readonly namesakes = new Tally();
 
-  // Order is not compared: an LDAP server may list the same keys in any.
-  const wanted = source.keys ?? keys;
-  const added = wanted.filter((line) => !keys.includes(line)).length;
-  const removed = keys.filter((line) => !wanted.includes(line)).length;
-  if (added + removed > 0) {
-    planned.replacesKeys = true;
-    changes.push(`SSH keys: ${added} added, ${removed} removed`);
+  constructor(private readonly planning: Planning) {
+    this.updates = new UserUpdates(planning);
   }
-  if (changes.length > 0) planned.changes = changes;
-  return planned;
+
+  take(user: SourceUser, match: StoredUser | undefined, matcher: UserMatcher): void {
+    const { plan } = this;
+    const message = this.objection(user, match, matcher);
+    const keys = message === undefined ? this.keysOf(user, match) : null;
+    if (keys === null) return this.reject(user, message, matcher.candidates(user).concat(match ?? []));
+    if (!match) {
+      plan.users.push({
+        seq: undefined,
+        name: user.values.userName,
+        source: user,
+        isNew: true,
+        keys,
+        sourceId: user.sourceId,
+      });
+      return;
+    }
+    const planned = this.updates.plan(user, keys, match);
+    plan.users.push(planned);
+    plan.bySeq.set(match.seq, planned);
+    if (user.groups) for (const group of match.groups) plan.groupsHeld.add(group);
+  }
+
+  /** A record that would otherwise become a new user, perhaps the twin of a stored one. */
+  takeUnmatched(user: SourceUser, matcher: UserMatcher): void {
+    const { lookalikes } = this.planning.options;
+    const holders = matcher.withAddress(user);
+    if (user.knownByEmail && holders.length > 1) {
+      const names = holders.slice(0, 5).map(({ userName }) => userName);
+      return this.reject(
+        user,
+        `the email could mean ${names.join(' or ')}. Give a userName, or change an email in Rollcall`,
+        holders,
+      );
+    }
+    if (user.knownByEmail && holders[0]) {
+      if (lookalikes === 'same' || !hasOtherExternalId(user, holders[0]))
+        return this.take(user, holders[0], matcher);
+      return this.reject(
+        user,
+        `the email belongs to ${holders[0].userName}, who has another externalId. Change the email in Rollcall, or add --lookalikes same`,
+        holders,
+      );
+    }
+
+    const namesake = matcher.namesake(user);
+    const isFree = (other: StoredUser): boolean =>
+      !this.plan.bySeq.has(other.seq) && !hasOtherExternalId(user, other) && !isAnotherAccount(user, other);
+    const alike = (holders.length === 0 && namesake?.hasFullName ? [namesake.user] : holders).filter(isFree);
+    if (!alike[0] || lookalikes === 'new' || user.values.uid !== undefined) {
+      if (namesake && isFree(namesake.user)) this.namesakes.add(user.values.userName);
+      return this.take(user, undefined, matcher);
+    }
+    if (lookalikes === 'same' && alike.length === 1) return this.take(user, alike[0], matcher);
+    const sign = holders.length > 0 ? 'email' : 'login and full name';
+    this.reject(
+      user,
+      `this may be the stored user ${alike[0].userName}, who has the same ${sign}. Say which: --lookalikes same, or --lookalikes new for another user with a new UID`,
+      alike,
+    );
+  }
+
+  private objection(
+    user: SourceUser,
+    match: StoredUser | undefined,
+    matcher: UserMatcher,
+  ): string | undefined {
+    const twin = match && this.plan.bySeq.get(match.seq);
+    if (twin)
+      return `this record and line ${twin.source.line} are both about the stored user ${match.userName}`;
+    const clash = matcher.clash(user, match);
+    if (clash !== undefined || !match || this.planning.options.allowIdChanges) return clash;
+    return isAnotherAccount(user, match)
+      ? `the source has another id for ${match.userName} than before, so this may be somebody else. If so, rename or delete the stored user; if not, allow id changes (--allow-id-changes)`
+      : idChangeFault(match, user.values);
+  }
+
+  /** A key that today's rules refuse passes if the user has it already. Null if one takes the record with it. */
+  private keysOf(user: SourceUser, match: StoredUser | undefined): string[] | undefined | null {
+    let keys: string[] | undefined | null = user.keys;
+    for (const { text, place, message } of user.refusedKeys ?? []) {
+      const held = match?.keys.find(
+        (line) => line.trim() === text.replace(/[ \t]+/g, ' ') || line.trim() === text,
+      );
+      if (held !== undefined) keys &&= [...new Set([...keys, held])];
+      else this.planning.ledger.problem(place ?? user, user.values.userName, message);
+      if (held === undefined && !place) keys = null;
+    }
+    return keys;
+  }
+
+  private reject(user: SourceUser, message: string | undefined, concerned: StoredUser[]): void {
+    const faults = message === undefined ? [] : [{ line: user.line, message }];
+    this.planning.ledger.reject('user', user.values.userName, user, faults);
+    for (const { seq } of concerned) this.plan.spared.add(seq);
+  }
 }
 
-/** Comes last, so that a derived name never takes one that a later line asks for. */
+/** Comes last, so that a derived name never takes a name or a home that a later line asks for. */
 async function derivePosixNames(users: PlannedUser[], { stored }: Planning): Promise<void> {
   const unnamed = users.filter(({ isNew, source }) => isNew && source.values.posixName === undefined);
   if (unnamed.length === 0) return;
-  const chosen = users.flatMap(({ source }) => source.values.posixName ?? []);
-  const picker = new PosixNamePicker('user', chosen.concat(await stored.posixUsernames()));
+  const picker = await loadNamePicker(stored.manager, stored.organizationId, 'user', {
+    names: users.flatMap(({ source }) => source.values.posixName ?? []),
+    homes: users.flatMap(({ source }) => source.values.home ?? []),
+  });
   for (const user of unnamed) user.derivedPosixName = picker.pick(user.name);
 }
 

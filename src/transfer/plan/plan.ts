@@ -8,6 +8,10 @@ import type { StoredDirectory, StoredUser } from './stored-directory.js';
 export interface PlanOptions {
   deactivateMissing?: boolean;
   allowIdChanges?: boolean;
+  /** Creates and adds. Stored users and groups lose nothing, and no value of theirs is replaced. */
+  addOnly?: boolean;
+  /** Whether a record that only resembles a stored user is about them. Unless this says, it is a problem. */
+  lookalikes?: 'same' | 'new';
   progress?: Progress;
 }
 
@@ -17,6 +21,8 @@ export interface Planning {
   stored: StoredDirectory;
   options: PlanOptions;
   ledger: Ledger;
+  /** Throws if the actor may not make this change to a user. */
+  checkUpdate: (before: StoredUser, after: StoredUser) => void;
 }
 
 /** A user that can be put in a group. A new one has no `seq` until it is written. */
@@ -32,7 +38,10 @@ export interface PlannedUser extends Member {
   derivedPosixName?: string;
   /** A stored user with the new values, when any of them changes. */
   update?: StoredUser;
-  replacesKeys?: boolean;
+  /** All of the user's keys, when they are to be written. */
+  keys?: string[];
+  /** An id from the source that is not stored yet. */
+  sourceId?: string;
   /** What changes about a stored user, in words. */
   changes?: string[];
 }
@@ -45,7 +54,7 @@ export interface PlannedGroup {
   values: Omit<GroupValues, 'gid'> & { gid?: number };
   isUpdated?: boolean;
   joining: Member[];
-  leaving: number[];
+  leaving: Member[];
   changes: string[];
 }
 

@@ -1,25 +1,21 @@
+import { isUtf8 } from 'node:buffer';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
-import { PLACEHOLDER, splitGroupNames, unguardText } from '../spreadsheet-text.js';
+import { type GroupName, HEX, PLACEHOLDER, splitGroupNames, unguardText } from '../spreadsheet-text.js';
 import type { FoundKey } from './findings.js';
 import { splitKeys } from './key-lines.js';
-
-const YES = new Set(
-  'true t yes y 1 1.0 on active enabled wahr ja vrai oui verdadero sí si vero waar'.split(' '),
-);
-const NO = new Set(
-  'false f no n 0 0.0 off inactive disabled locked suspended deactivated falsch nein faux non falso onwaar nee'.split(
-    ' ',
-  ),
-);
+import type { GroupDns } from './ldif-dn.js';
+import { guidText, sourceIdOf } from './source-id.js';
 
 const SPREADSHEET_ERROR = /^#(N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|SPILL!|ERROR!|#+)$/;
 const ROUNDED = /^\d([.,]\d+)?E\+\d+$/i;
+const DN = /^cn=([^,\\]|\\+[^\\])*,\s*(ou|dc|cn|o)=/i;
+const BETWEEN_DNS = /[;|\n]\s{0,9}(?=cn=)|(?<=,\s?dc=[\w-]{1,63})[, ]+(?=cn=)/i;
 
 /** The text that a trimmed cell stands for. */
 export function cellText(column: string, cell: string): string {
   refuseNonValue(column, cell);
   // ="007" is how exports keep a spreadsheet from dropping leading zeros.
-  return /^="([^"]*)"$/.exec(cell)?.[1] ?? unguardText(cell);
+  return /^="([^"]*)"$/.exec(cell)?.[1] ?? fromHex(column, cell) ?? unguardText(cell);
 }
 
 /** A name or id that is text, though a spreadsheet may have taken it for a number. */
@@ -47,20 +43,10 @@ export function cellNumber(column: string, cell: string): number {
     /^(\d+)(?:[.,]0+)?$/.exec(text)?.[1];
   if (digits !== undefined) return Number(digits.replace(/\D/g, ''));
   const hint =
-    column === 'uid' && /^[a-z]/i.test(text) ? '. If the column holds login names, call it userName' : '';
+    column === 'uid' && /^[a-z]/i.test(text)
+      ? '. If the column holds login names, say so: --column "uid=userName"'
+      : '';
   throw new InvalidInput(column, `must be a whole number${hint}`);
-}
-
-export function cellBoolean(column: string, cell: string): boolean {
-  const word = cell.normalize('NFKC').toLowerCase();
-  if (YES.has(word) || NO.has(word)) return YES.has(word);
-  throw new InvalidInput(column, 'must be true or false (or yes or no, 1 or 0)');
-}
-
-/** In a column such as "Disabled", a word of state means itself rather than yes or no. */
-export function cellDisabled(column: string, cell: string): boolean {
-  const namesState = /^(active|enabled|inactive|disabled|locked|suspended|deactivated)$/i.test(cell);
-  return cellBoolean(column, cell) !== namesState;
 }
 
 export function cellKeys(column: string, cell: string): FoundKey[] {
@@ -68,12 +54,33 @@ export function cellKeys(column: string, cell: string): FoundKey[] {
   return splitKeys(cell.split('\n').map(unguardText));
 }
 
-export function cellGroups(column: string, cell: string): ReturnType<typeof splitGroupNames> {
+export function cellGroups(column: string, cell: string, dns: GroupDns): GroupName[] {
   refuseNonValue(column, cell);
-  if (/^(cn=[^,]*(?<!\\),\s*(ou|dc|cn)=|\[\s*["'\]])/i.test(cell)) {
+  const plain = cell.includes("X'")
+    ? cell
+        .split(';')
+        .map((part) => fromHex(column, part) ?? part)
+        .join(';')
+    : cell;
+  // csvde doubles the backslash of a comma in a name.
+  if (DN.test(plain)) return dns.names(plain.replaceAll('\\\\,', '\\,').split(BETWEEN_DNS));
+  if (/^(\[\s*["'\]]|\{cn=)/i.test(cell)) {
     throw new InvalidInput(column, 'must be plain group names, separated by ; or | or line breaks');
   }
-  return splitGroupNames(cell);
+  return splitGroupNames(plain);
+}
+
+export function cellSourceId(title: string, cell: string): string | undefined {
+  const hex = HEX.exec(cell)?.[1];
+  return sourceIdOf(title, hex ? guidText(Buffer.from(hex, 'hex')) : cellIdentifier('sourceId', cell));
+}
+
+function fromHex(column: string, cell: string): string | undefined {
+  const hex = HEX.exec(cell)?.[1];
+  if (hex === undefined) return undefined;
+  const bytes = Buffer.from(hex, 'hex');
+  if (!isUtf8(bytes)) throw new InvalidInput(column, 'holds bytes that are not UTF-8 text');
+  return bytes.toString();
 }
 
 function refuseNonValue(column: string, cell: string): void {

@@ -1,7 +1,9 @@
 import { type Findings, findingsOf } from '../../../test/support/findings.js';
+import { Choices } from './choices.js';
 import { readCsv } from './csv-reader.js';
 
-const read = (text: string): Promise<Findings> => findingsOf(readCsv, text);
+const read = (text: string, ...column: string[]): Promise<Findings> =>
+  findingsOf((file) => readCsv(file, new Choices({ column })), text);
 
 const CLEAN =
   'userName,givenName,familyName,active,uid,groups\nada,Ada,King,true,1001,dev|ops\nbob,,Roy,false,1002,\n';
@@ -36,6 +38,23 @@ describe('readCsv', () => {
     ['reformatted ids', CLEAN.replace('1001', '1001.0').replace('1002', '"1,002.00"')],
     ['ids with an exponent', CLEAN.replace('1001', '1.001E+03').replace('1002', '1.002000e+03')],
     ['ids kept as text', CLEAN.replace('1001', '="1001"').replace('1002', "'1002")],
+    ['groups by their DNs', CLEAN.replace('dev|ops', '"CN=dev,OU=A,DC=x;CN=ops,OU=B,DC=x"')],
+    ['DNs with spaces between them', CLEAN.replace('dev|ops', '"CN=dev,DC=x CN=ops,DC=x"')],
+    [
+      "GAM's headers",
+      CLEAN.replace('givenName,familyName', 'name.givenName,name.familyName').replace(
+        'uid',
+        'posixAccounts.0.uid',
+      ),
+    ],
+    ["Okta's headers", CLEAN.replace('userName,givenName', 'profile.login,user.firstName')],
+    [
+      "Entra's headers in German",
+      CLEAN.replace(
+        'userName,givenName',
+        'Benutzername [userPrincipalName] Erforderlich,Vorname [givenName]',
+      ),
+    ],
     ['groups by semicolon', CLEAN.replace('|', '; ')],
     ['groups by line break', CLEAN.replace('dev|ops', '"dev\r\nops\r\n"')],
   ])('reads %s', async (_, text) => {
@@ -52,6 +71,30 @@ describe('readCsv', () => {
     const { users, notes } = await read('userName,Name,Display Name,Role,\nada,A,Ada,admin,x\n');
     expect(users).toMatchObject([{ displayName: 'Ada' }]);
     expect(notes).toEqual(['Columns not used: Name, Role, column 5 (no title).']);
+  });
+
+  it('takes the meanings that it is given before its own', async () => {
+    const { users, notes } = await read(
+      'Kennung,login,Kurs,Labor,uid\nada,x,dev,ops,7',
+      'kennung=userName',
+      'Kurs=groups',
+      'Labor=groups',
+      'uid=ignore',
+    );
+    expect(users).toMatchObject([{ userName: 'ada', groups: ['dev', 'ops'], uid: undefined }]);
+    expect(notes).toEqual(['Columns not used: login.']);
+    await expect(read('login\nada', 'Kurs=groups')).rejects.toThrow('no column "Kurs"');
+  });
+
+  it('reads a file without a header by the numbers of its columns', async () => {
+    const { users } = await read('"ada",true\n"bob",false', 'column 1=userName', 'column 2=active');
+    expect(users).toMatchObject([{ userName: 'ada', line: 1, active: true }, { active: false }]);
+  });
+
+  it('asks about two columns that mean the same and differ', async () => {
+    expect((await read('login,email,Mail\na,a@x,a@x\nb,,b@x\nc,c@x,d@x')).problems).toEqual([
+      expect.stringMatching(/^4: .*"Mail" and "email" both mean email.*Mail=ignore/),
+    ]);
   });
 
   it('takes a missing cell for an absent column, and says so', async () => {
@@ -78,11 +121,13 @@ describe('readCsv', () => {
     ['ada,1.23E+05,,', 'rounded by a spreadsheet'],
     ['ada,500.000,,', 'could mean 500 or 500000'],
     ['ada,1001.5,,', 'uid must be a whole number'],
-    ['ada,ada,,', 'call it userName'],
-    ['ada,,maybe,', 'active must be true or false'],
+    ['ada,ada,,', 'uid=userName'],
+    ['ada,,maybe,', 'must be true or false'],
     ['ada,,,NULL', 'groups holds NULL'],
     ['ada,,,#N/A', 'spreadsheet error #N/A'],
-    ['ada,,,"cn=dev,ou=groups,dc=example"', 'plain group names'],
+    [`ada,,,"['dev']"`, 'plain group names'],
+    ['ada,,,"cn=dev,ou=a,dc=x;cn=Dev,ou=b,dc=x"', 'the name of another'],
+    ['ada,,,System.Object[]', 'PowerShell'],
     ['ada,,,dev,ops', 'has 5 cells and the header 4'],
     ['ada;1001;yes;dev', 'another delimiter'],
     ['#ada,1001,,', 'starts with #'],
@@ -96,7 +141,6 @@ describe('readCsv', () => {
   it.each([
     ['userName,note\nada,x\nbob,"open\ncy,y\n', 'Line 3: a quoted cell is not closed'],
     ['userName,note\nada,"open\nbob,"closed"\n', 'Line 2: a quoted cell is not closed'],
-    ['userName,email,Mail\n', '"email" and "Mail" both mean email'],
     ['givenName,sn\nAda,King\n', 'No header'],
   ])('refuses the whole of %j', async (text, cause) => {
     await expect(read(text)).rejects.toThrow(cause);

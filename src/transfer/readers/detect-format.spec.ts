@@ -1,3 +1,4 @@
+import { Choices } from './choices.js';
 import { detectFormat } from './detect-format.js';
 
 describe('detectFormat', () => {
@@ -9,7 +10,7 @@ describe('detectFormat', () => {
     ['# extended LDIF\n# requesting: uid,mail\n\nversion: 1\n\ndn:: ZGM9eA==', 'ldif'],
     ['SASL/GSSAPI authentication started\ndn: dc=example', 'ldif'],
   ])('takes %j for %s', (text, format) => {
-    expect(detectFormat(text.split('\n'))).toBe(format);
+    expect(detectFormat(text.split('\n'), new Choices())).toBe(format);
   });
 
   it.each([
@@ -17,8 +18,8 @@ describe('detectFormat', () => {
     ['ada:x:1001:1001:Ada:/home/ada:/bin/bash', '--passwd'],
     ['dev:x:2000:ada', '--group'],
     ['[{"userName": "ada"}]', 'JSON'],
-    ['ada,Ada Lovelace,1001', 'neither CSV with a header'],
+    ['ada:!:19700:0:99999:7:::', '--shadow'],
   ])('says why it cannot read %j', (text, cause) => {
-    expect(() => detectFormat(text.split('\n'))).toThrow(cause);
+    expect(() => detectFormat(text.split('\n'), new Choices())).toThrow(cause);
   });
 });

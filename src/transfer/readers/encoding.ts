@@ -29,12 +29,14 @@ const NOT_WESTERN = [
   /[\uFFFDƒ†‡ˆ‰˜¤¦¨¯¸]/,
   // Whole words of accented letters: Cyrillic, Greek, CJK.
   /[À-ÿ]{4}/,
+  // A whole value in pairs of such bytes: a short Chinese, Japanese or Korean name.
+  /(?:^|[,;:|\t" ])(?:[^\0-\x7f]{2}){2,}(?=$|[,;:|\t" \r])|(?:^|[,;:|\t"])[^\0-\x7f]{2}(?=$|[,;:|\t"\r])/,
   // A capital or a symbol inside a word: Mac, DOS, Central European.
   /[a-z][ŠŽŒŸÀ-ÖØ-Þ](?![A-Z])|[A-Z][ŠŽŒŸÀ-ÖØ-Þ][a-z]/,
   /[a-z]‚|[a-z]{2}[³¹]|[£¥³¹][a-z]{2}|[A-Za-z][‚„…‹›“”•™¡¢£¥§©ª¬±²³µ¶¹º¼½¾¿][a-z]/,
 ];
 
-const ASK = 'Save the file as UTF-8, or name its encoding (--encoding windows-1250, macintosh, cp850…).';
+const ASK = 'Save the file as UTF-8, or name its encoding (--encoding windows-1250, macintosh, gbk…).';
 
 /** Tells a file's encoding from its byte-order mark, else from the user's word, else from its bytes. */
 export function detectEncoding(bytes: Buffer, stated?: string): Encoding {

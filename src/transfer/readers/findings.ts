@@ -1,4 +1,5 @@
 import { DomainError } from '../../platform/errors/domain-errors.js';
+import type { ImportColumn } from '../import-report.js';
 
 export interface Place {
   file?: string;
@@ -32,12 +33,19 @@ export interface FoundUser extends FoundRecord {
   userName: string;
   /** The file knows the user by login name alone, so a stored user keeps their `userName`. */
   knownByLogin?: boolean;
+  /** The file gives no user name, so `userName` is the email, and a stored user keeps theirs. */
+  knownByEmail?: boolean;
+  /** Other names under which groups may list the user. */
+  aliases?: string[];
+  /** What the source calls the user, whatever they are renamed to. */
+  sourceId?: string;
   displayName?: string;
   givenName?: string | null;
   familyName?: string | null;
   email?: string | null;
   externalId?: string | null;
   active?: boolean;
+  expires?: Date | null;
   posixUsername?: string;
   uid?: number;
   gid?: number;
@@ -58,21 +66,39 @@ export interface FoundGroup extends FoundRecord {
   displayName: string;
   /** The file gives one name only, so a stored group keeps its `displayName`. */
   knownByName?: boolean;
+  /** The name on the source's machines, which becomes the POSIX name if it is fit to. */
+  systemName?: string;
   posixName?: string;
   gid?: number;
   members?: MemberReference[];
 }
 
-export type ClearableField = 'givenName' | 'familyName' | 'email' | 'externalId' | 'sshKeys' | 'active';
+export type ClearableField =
+  'givenName' | 'familyName' | 'email' | 'externalId' | 'sshKeys' | 'active' | 'expires';
 
 /** What a reader yields. */
 export type Finding =
   | FoundUser
   | FoundGroup
   | { kind: 'problem'; place: Place; message: string }
+  /** A problem that only a person's word can settle, so nothing is imported around it. */
+  | { kind: 'question'; place: Place; message: string }
   | { kind: 'note'; message: string }
+  | { kind: 'columns'; columns: ImportColumn[] }
+  /** The users whose records start on these lines turn out to be locked. */
+  | { kind: 'locked'; lines: Set<number> }
   /** The file carries these fields, so a user without one has none (or, for `active`, is not locked). */
   | { kind: 'carried'; fields: ClearableField[] };
 
 /** Nothing in the file can be trusted, so not even `--skip-invalid` takes any of it. */
 export class UnreadableFile extends DomainError {}
+
+/** The file can be read once someone says what its columns mean. */
+export class UnknownColumns extends UnreadableFile {
+  constructor(
+    message: string,
+    readonly columns: ImportColumn[],
+  ) {
+    super(message);
+  }
+}

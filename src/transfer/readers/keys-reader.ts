@@ -10,7 +10,7 @@ import { TextFile } from './text-file.js';
 
 const KEY_FILE_LIMIT = { bytes: 2 ** 20, advice: 'It is no list of keys.' };
 
-/** Adds to each wanted user the keys in `<directory>/<user>` or `<directory>/<user>/.ssh/authorized_keys`. */
+/** Adds to each wanted user the keys in `<directory>/<user>` or in the files that sshd reads under it. */
 export async function* withKeys(
   findings: AsyncIterable<Finding>,
   directory: string,
@@ -25,9 +25,10 @@ export async function* withKeys(
   const withoutFile = new Tally();
   for await (const finding of findings) {
     if (finding.kind === 'user') {
-      const listed = entries.delete(finding.userName);
+      // A domain account's home may go by its name with or without the domain.
+      const listed = [finding.userName, finding.posixUsername].find((name) => entries.delete(name ?? ''));
       if (finding.userName !== '' && isWanted(finding)) {
-        const path = join(directory, finding.userName);
+        const path = join(directory, listed ?? '');
         try {
           finding.sshKeys = listed ? await readKeys(path, encoding) : undefined;
           if (!finding.sshKeys) withoutFile.add(finding.userName);
@@ -53,7 +54,13 @@ export async function* withKeys(
 }
 
 async function readKeys(entry: string, encoding: string | undefined): Promise<FoundKey[] | undefined> {
-  const path = (await stat(entry)).isDirectory() ? join(entry, '.ssh', 'authorized_keys') : entry;
+  if (!(await stat(entry)).isDirectory()) return readKeyFile(entry, encoding);
+  const first = await readKeyFile(join(entry, '.ssh', 'authorized_keys'), encoding);
+  const second = await readKeyFile(join(entry, '.ssh', 'authorized_keys2'), encoding);
+  return first && second ? first.concat(second) : (first ?? second);
+}
+
+async function readKeyFile(path: string, encoding: string | undefined): Promise<FoundKey[] | undefined> {
   const status = await stat(path).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT') throw error;
   });

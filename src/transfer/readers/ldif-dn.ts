@@ -1,3 +1,6 @@
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import type { GroupName } from '../spreadsheet-text.js';
+
 const PLAIN = /^[a-z0-9=,._@-]*$/;
 
 /** One spelling for all the ways of writing a distinguished name (RFC 4514): case, spaces, escapes, quotes. */
@@ -18,15 +21,50 @@ export function namingValue(dn: string, attribute: string): string | undefined {
   return value.replace(/%(25|2c|2b)/g, (escape) => decodeURIComponent(escape));
 }
 
-function canonicalPair(pair: string): string {
-  const equals = pair.indexOf('=');
-  const value = pair
-    .slice(equals + 1)
+/** The name, as it is written, of the group that a distinguished name stands for. */
+export function groupNameIn(dn: string): string | undefined {
+  const written = /^\s*cn\s*=((?:\\.|"[^"]*"|[^,\\])+)/is.exec(dn)?.[1];
+  return written === undefined ? undefined : unescaped(written);
+}
+
+/** Turns a file's `memberOf` values into names, so long as no name stands for two groups. */
+export class GroupDns {
+  private readonly byName = new Map<string, string>();
+
+  names(dns: string[]): GroupName[] {
+    return dns.flatMap((written) => {
+      const [name, dn] = [groupNameIn(written), canonicalDn(written.replace(/[;|\s]{1,9}$/, ''))];
+      if (name === undefined || isFreeIpaInternal(dn)) return [];
+      const key = name.toLowerCase();
+      if ((this.byName.get(key) ?? dn) !== dn) {
+        throw new InvalidInput(
+          'groups',
+          'names a group that has the name of another, in a different part of the tree',
+        );
+      }
+      this.byName.set(key, dn);
+      return { name };
+    });
+  }
+}
+
+/** FreeIPA's copies for old clients, its staged and deleted users, and its own roles and permissions. */
+export function isFreeIpaInternal(dn: string): boolean {
+  return /,cn=(compat|provisioning|pbac|etc|(roles|hostgroups),cn=accounts),dc=/.test(dn);
+}
+
+function unescaped(value: string): string {
+  return value
     .trim()
     .replace(/^"(.*)"$/s, '$1')
     .replace(/((?:\\[0-9a-f]{2})+)|\\(.)/gis, (_, hex: string | undefined, character: string) =>
       hex === undefined ? character : Buffer.from(hex.replaceAll('\\', ''), 'hex').toString(),
-    )
+    );
+}
+
+function canonicalPair(pair: string): string {
+  const equals = pair.indexOf('=');
+  const value = unescaped(pair.slice(equals + 1))
     .replace(/[%,+]/g, (character) => encodeURIComponent(character))
     .replace(/\s+/g, ' ');
   return `${pair.slice(0, equals + 1).replace(/\s/g, '')}${value}`.normalize('NFC').toLowerCase();

@@ -1,8 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { type Fault, UnreadableFile } from './findings.js';
+import { guidText, sidText } from './source-id.js';
 import type { TextFile } from './text-file.js';
 
 interface Attribute {
+  /** In the file's letter case. */
+  written: string;
   values: string[];
   lines: number[];
 }
@@ -36,12 +39,24 @@ export class LdifEntry {
 export const MAX_ATTRIBUTES = 1000;
 const MAX_VALUE_LENGTH = 65_536;
 
-const ATTRIBUTE = /^([A-Za-z0-9][\w.-]{0,99})(;[\w=*.;-]{1,99}|)[ \t]*:([:<]?)/;
+const ATTRIBUTE = /^([A-Za-z0-9][\w.-]{0,99})(;[\w=*.;-]{1,299}|)[ \t]*:([:<]?)/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
+const LONGEST_SAMPLED_LINE = 160;
+/** Stands for a value that is not kept. */
+const UNREAD = '(long or binary)';
+
+/** The other names that the standard schemas give these attributes. */
+const ALIASES = new Map([
+  ['gn', 'givenname'],
+  ['surname', 'sn'],
+  ['commonname', 'cn'],
+  ['userid', 'uid'],
+  ['rfc822mailbox', 'mail'],
+]);
 
 /**
- * Reads the records of RFC 2849. Values are kept for `wanted` attributes only; others are listed without
- * any, so that photos and the like take no memory and need not be text.
+ * Reads the records of RFC 2849. Of attributes that are not `wanted`, only short plain values are kept, so
+ * that photos and the like take no memory and need not be text.
  */
 export async function* readEntries(file: TextFile, wanted: ReadonlySet<string>): AsyncGenerator<LdifEntry> {
   let entry: LdifEntry | undefined;
@@ -100,11 +115,20 @@ function addLine(entry: LdifEntry, text: string, line: number, wanted: ReadonlyS
     return fault('has a URL value (":<"), which is never opened. Put the value itself in the file');
   if (/;range=(?!0-\*)/i.test(options)) return fault('holds only a range of its values. Export all of them');
 
-  // A translation such as cn;lang-ja is another attribute than cn.
-  const name = (/;lang-/i.test(options) ? written + options : written).toLowerCase();
+  const name = attributeName(written, options);
+  // 389 DS keeps what was removed, so that its replicas learn of it.
+  const isRemoved = options !== '' && /;deleted(attribute)?(;|$)/i.test(options);
+  // That a user's last key was removed shows that the file carries keys.
+  if (isRemoved && !name.includes('sshpub')) return;
   let attribute = entry.attributes.get(name);
-  if (!attribute) entry.attributes.set(name, (attribute = { values: [], lines: [] }));
-  if (!wanted.has(name)) return;
+  if (!attribute) entry.attributes.set(name, (attribute = { written, values: [], lines: [] }));
+  if (isRemoved) return;
+  if (!wanted.has(name)) {
+    const isKept = marker === '' && text.length <= LONGEST_SAMPLED_LINE;
+    attribute.values.push(isKept ? text.slice(prefix.length).trim() : UNREAD);
+    attribute.lines.push(line);
+    return;
+  }
   if (text.length > MAX_VALUE_LENGTH) return fault(`is longer than ${MAX_VALUE_LENGTH} characters`);
 
   let value = text.slice(prefix.length).trim();
@@ -115,11 +139,19 @@ function addLine(entry: LdifEntry, text: string, line: number, wanted: ReadonlyS
     const bytes = Buffer.from(value, 'base64');
     // Only a password's first characters matter, and FreeIPA keeps keys in SSH's binary form.
     if (name === 'ipasshpubkey' && bytes[0] === 0) value = bytes.toString('base64');
+    else if (name === 'objectguid' && bytes.length === 16) value = guidText(bytes);
+    else if (name === 'objectsid' && bytes[0] === 1) value = sidText(bytes);
     else if (isUtf8(bytes) || name === 'userpassword' || name === 'description') value = bytes.toString();
     else return fault('is not UTF-8 text');
   }
   attribute.values.push(value);
   attribute.lines.push(line);
+}
+
+export function attributeName(written: string, options: string = ''): string {
+  // A translation such as cn;lang-ja is another attribute than cn.
+  const name = (options !== '' && /;lang-/i.test(options) ? written + options : written).toLowerCase();
+  return ALIASES.get(name) ?? name;
 }
 
 export function incompleteSearch(line: number, reason: string): UnreadableFile {

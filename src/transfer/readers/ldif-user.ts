@@ -1,63 +1,76 @@
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import type { ValueField } from '../column-fields.js';
 import { findExtra } from '../ldif-extras.js';
+import { AccountState, isLockedLdapPassword } from './account-state.js';
+import type { Choices } from './choices.js';
+import { UNDECIDED } from './column.js';
 import type { FoundKey, FoundUser } from './findings.js';
 import { splitKeys } from './key-lines.js';
-import { namingValue } from './ldif-dn.js';
+import type { LdifAttributes } from './ldif-attributes.js';
+import { type GroupDns, groupNameIn, namingValue } from './ldif-dn.js';
 import type { LdifEntry } from './ldif-entries.js';
-import { isLocked, LOCK_ATTRIBUTES } from './ldif-locks.js';
-import { idNumber, nameInGecos } from './passwd-reader.js';
+import { sourceIdOf } from './source-id.js';
+import { idNumber, nameInGecos, unixPath } from './unix-names.js';
 
-/** The attributes that each field is taken from. */
-const SOURCES: Record<string, string[]> = {
-  userName: ['uid', 'samaccountname'],
-  posixUsername: ['uid', 'samaccountname'],
-  displayName: ['displayname', 'gecos', 'cn'],
-  givenName: ['givenname'],
-  familyName: ['sn'],
-  email: ['mail'],
-  uid: ['uidnumber'],
-  gid: ['gidnumber'],
-  shell: ['loginshell'],
-  home: ['unixhomedirectory', 'homedirectory'],
-};
-const KEY_ATTRIBUTES = ['sshpublickey', 'ipasshpubkey'];
+/** What reading the users of one file works with. */
+export interface LdifReading {
+  attributes: LdifAttributes;
+  choices: Choices;
+  groupDns: GroupDns;
+  now: number;
+}
 
-export const USER_ATTRIBUTES = [
-  ...Object.values(SOURCES).flat(),
-  ...KEY_ATTRIBUTES,
-  ...LOCK_ATTRIBUTES,
-  'description',
-];
+export function readUser(entry: LdifEntry, dn: string, classes: string[], reading: LdifReading): FoundUser {
+  const { attributes, choices, now } = reading;
+  const state = new AccountState(now, choices.words);
+  const isClear = attributes.see(entry, state);
+  const from = (field: ValueField): string => attributes.holding(entry, field);
+  const extras = entry.all('description');
+  state.agePassword(entry.first('shadowlastchange'), entry.first('shadowmax'), entry.first('shadowinactive'));
+  if (entry.all('userpassword').some(isLockedLdapPassword)) state.allow(false);
+  const exactEnd = findExtra('expires', extras);
+  if (exactEnd !== undefined) state.read('expires', exactEnd);
 
-export function readUser(entry: LdifEntry, dn: string, classes: string[], now: number): FoundUser {
-  const login = namingAttribute(entry, dn, 'uid') ?? entry.first('samaccountname');
-  const uid = readId(entry, 'uidnumber');
-  const userName = findExtra('userName', entry.all('description'));
-  const locked = isLocked(entry, now);
-  const home = entry.first('unixhomedirectory') ?? entry.exact('homedirectory');
-  const keyed = KEY_ATTRIBUTES.some((name) => entry.has(name)) || classes.includes('ldappublickey');
+  const logins = entry.all(from('userName'));
+  const login = namingAttribute(entry, dn, from('userName'));
+  const uid = readId(entry, from('uid'), 'uidNumber');
+  const userName = findExtra('userName', extras);
+  const [sourceId, keys] = [from('sourceId'), attributes.of('sshKeys')];
+  const keyed =
+    keys.some((name) => entry.has(name)) ||
+    (keys.includes('sshpublickey') && classes.includes('ldappublickey'));
   return {
     kind: 'user',
     line: entry.line,
     userName: userName ?? login ?? entry.first('cn') ?? '',
     knownByLogin: userName === undefined,
+    aliases: logins.length > 1 ? logins : undefined,
+    sourceId: sourceId ? sourceIdOf(sourceId, entry.first(sourceId)!) : undefined,
     // Without a UID the entry is no Unix account yet, and a name that would not do as one gets derived.
-    posixUsername: uid === undefined ? undefined : login,
-    displayName: entry.exact('displayname') ?? fullName(entry, login ?? ''),
-    givenName: entry.exact('givenname'),
-    familyName: entry.exact('sn'),
-    email: entry.first('mail'),
-    externalId: findExtra('externalId', entry.all('description')),
-    active: locked === undefined ? undefined : !locked,
+    posixUsername: entry.first(from('posixUsername')) ?? (uid === undefined ? undefined : login),
+    displayName: fullName(entry, from('displayName'), login ?? ''),
+    givenName: entry.exact(from('givenName')),
+    familyName: entry.exact(from('familyName')),
+    email: findExtra('email', extras) ?? entry.first(from('email')),
+    externalId: entry.first(from('externalId')) ?? findExtra('externalId', extras),
+    // A server lets in whoever has an end date that is still to come.
+    active: state.active ?? (state.expires === undefined ? undefined : true),
+    expires: state.expires,
     uid,
-    gid: readId(entry, 'gidnumber'),
-    shell: entry.exact('loginshell'),
-    // In Active Directory, homeDirectory is the Windows share.
-    home: home !== undefined && /^(\\\\|[A-Za-z]:)/.test(home) ? undefined : home,
-    sshKeys: keyed ? readKeys(entry) : undefined,
-    skip: skipReason(entry, classes, login),
+    gid: readId(entry, from('gid'), 'gidNumber'),
+    shell: findExtra('shell', extras) ?? entry.exact(from('shell')),
+    home: findExtra('home', extras) ?? unixPath(entry.exact(from('home'))),
+    sshKeys: keyed ? readKeys(entry, keys) : undefined,
+    groups: readGroups(entry, reading),
+    skip: skipReason(entry, classes, login, uid) ?? (isClear ? undefined : UNDECIDED),
     faults: entry.faults,
-    lineOf: (field) => SOURCES[field]?.map((name) => entry.attributes.get(name)?.lines[0]).find(Boolean),
+    lineOf: (field) =>
+      entry.attributes.get(from(field === 'posixUsername' ? 'userName' : (field as ValueField)))?.lines[0],
   };
+}
+
+export function isBuiltIn(entry: LdifEntry): boolean {
+  return entry.first('iscriticalsystemobject')?.toUpperCase() === 'TRUE';
 }
 
 /** Of an attribute's several values, the one in the entry's own name is the real one; the rest are aliases. */
@@ -68,24 +81,42 @@ export function namingAttribute(entry: LdifEntry, dn: string, name: string): str
   return named ?? entry.first(name);
 }
 
-export function readId(entry: LdifEntry, name: 'uidnumber' | 'gidnumber'): number | undefined {
+export function readId(entry: LdifEntry, name: string, label: string): number | undefined {
   const [value, ...others] = entry.all(name);
   if (others.some((other) => other !== value)) {
     const line = entry.attributes.get(name)?.lines[1] ?? entry.line;
-    entry.faults.push({ line, message: `The entry has more than one ${name.replace('n', 'N')}` });
+    entry.faults.push({ line, message: `The entry has more than one ${label}` });
   }
   return value === undefined ? undefined : idNumber(value);
 }
 
 /** passwd shows gecos, but LDAP allows only ASCII there, so a cn that needs more is the true spelling. */
-function fullName(entry: LdifEntry, login: string): string | undefined {
+function fullName(entry: LdifEntry, attribute: string, login: string): string | undefined {
+  if (attribute !== 'gecos') return attribute === 'cn' ? entry.first('cn') : entry.exact(attribute);
   const cn = entry.first('cn');
-  if (cn !== undefined && /[^ -~]/.test(cn)) return cn;
-  return nameInGecos(entry.first('gecos') ?? '', login) ?? cn;
+  const gecos = entry.first('gecos')!;
+  if (cn !== undefined && (/[^ -~]/.test(cn) || (cn === gecos && /^[^,]+, [^,\d]+$/.test(cn)))) return cn;
+  return nameInGecos(gecos, login, entry.first('sn')) ?? cn;
 }
 
-function readKeys(entry: LdifEntry): FoundKey[] {
-  return KEY_ATTRIBUTES.flatMap((name) =>
+/** Only where someone has said that an attribute of the user lists their groups. */
+function readGroups(entry: LdifEntry, { attributes, groupDns }: LdifReading): string[] | undefined {
+  if (attributes.of('groups').length === 0) return undefined;
+  const values = attributes.of('groups').flatMap((name) => entry.all(name));
+  try {
+    const names = groupDns.names(values).map(({ name }) => name);
+    return names.concat(
+      values.filter((value) => groupNameIn(value) === undefined && !/,\s*dc=/i.test(value)),
+    );
+  } catch (error) {
+    if (!(error instanceof InvalidInput)) throw error;
+    entry.faults.push({ line: entry.line, message: error.message });
+    return undefined;
+  }
+}
+
+function readKeys(entry: LdifEntry, names: string[]): FoundKey[] {
+  return names.flatMap((name) =>
     entry.all(name).flatMap((value, at) => {
       const place = { line: entry.attributes.get(name)?.lines[at] ?? entry.line };
       return splitKeys(withKeyType(value).split('\n')).map(({ text }) => ({ text, place }));
@@ -100,12 +131,17 @@ function withKeyType(value: string): string {
   return `${blob.toString('latin1', 4, 4 + blob.readUInt32BE())} ${value}`;
 }
 
-function skipReason(entry: LdifEntry, classes: string[], login: string | undefined): string | undefined {
+function skipReason(
+  entry: LdifEntry,
+  classes: string[],
+  login: string | undefined,
+  uid: number | undefined,
+): string | undefined {
   if (classes.includes('computer') || login?.endsWith('$')) return 'machine account';
-  if (entry.has('uidnumber')) {
+  if (uid !== undefined) {
     if (login === undefined) entry.faults.push({ line: entry.line, message: 'The account has no uid' });
     return undefined;
   }
-  if (entry.first('iscriticalsystemobject')?.toUpperCase() === 'TRUE') return 'built-in account';
+  if (isBuiltIn(entry)) return 'built-in account';
   return login === undefined ? 'no login name (uid or sAMAccountName)' : undefined;
 }

@@ -18,6 +18,11 @@ describe('readPasswd', () => {
 
   it.each([
     ['Ada King,Room 1,555,,', 'Ada King'],
+    ['Ada King, Physics', 'Ada King'],
+    ['King, Ada,,,', 'King, Ada'],
+    ['van der Berg, Anna', 'van der Berg, Anna'],
+    ['Ada King, Jr.,Room 1', 'Ada King, Jr.'],
+    ['Ada, Room 1', 'Ada'],
     ['& King', 'Ada King'],
     ['R&D & Sales', 'R&D & Sales'],
     [',,,', undefined],
@@ -42,8 +47,8 @@ describe('readGroup', () => {
   it('joins a group that is split over lines', async () => {
     const { groups } = await group('dev:x:2000:ada, bob,\nops:x:2001:\ndev:x:2000:cy\n');
     expect(groups).toMatchObject([
-      { posixName: 'dev', gid: 2000, members: ['ada', 'bob', 'cy'] },
-      { posixName: 'ops', gid: 2001, members: [] },
+      { systemName: 'dev', gid: 2000, members: ['ada', 'bob', 'cy'] },
+      { systemName: 'ops', gid: 2001, members: [] },
     ]);
   });
 

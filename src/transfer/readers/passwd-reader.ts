@@ -1,15 +1,12 @@
+import { isLockedHash } from './account-state.js';
+import { readColonLines } from './colon-lines.js';
 import type { Finding, FoundGroup, FoundUser } from './findings.js';
 import type { TextFile } from './text-file.js';
+import { idNumber, nameInGecos, withoutDomain } from './unix-names.js';
 
-interface Entry {
-  kind: 'entry';
-  line: number;
-  fields: string[];
-}
-
-/** Reads passwd(5). The password field is dropped unread. */
+/** Reads passwd(5). Of the password field, only a lock is kept. */
 export async function* readPasswd(text: TextFile, file: string): AsyncGenerator<Finding> {
-  for await (const entry of readEntries(text, file)) {
+  for await (const entry of readColonLines(text, file)) {
     if (entry.kind !== 'entry') {
       yield entry;
       continue;
@@ -20,20 +17,25 @@ export async function* readPasswd(text: TextFile, file: string): AsyncGenerator<
       yield { kind: 'user', file, line, userName: '', faults: [{ line, message }] };
       continue;
     }
-    const [name = '', , uid = '', gid = '', gecos = '', home, shell] = fields;
+    const [name = '', hash = '', uid = '', gid = '', gecos = '', home, shell] = fields;
+    const login = withoutDomain(name);
     yield {
       kind: 'user',
       file,
       line,
       userName: name,
       knownByLogin: true,
-      posixUsername: name,
-      displayName: nameInGecos(gecos, name),
+      aliases: login === name ? undefined : [name],
+      // A domain allows spaces and accents in a name, for which one is derived.
+      posixUsername: /[^!-~]/.test(login) && login !== name ? undefined : login,
+      displayName: nameInGecos(gecos, login),
+      active: isLockedHash(hash) ? false : undefined,
       uid: idNumber(uid),
       gid: idNumber(gid),
       home,
       // What login(1) runs when the field is empty.
       shell: shell || '/bin/sh',
+      skip: login.endsWith('$') ? 'machine account' : undefined,
     } satisfies FoundUser;
   }
 }
@@ -41,7 +43,7 @@ export async function* readPasswd(text: TextFile, file: string): AsyncGenerator<
 /** Reads group(5), where a long group may be split over lines that repeat its name and GID. */
 export async function* readGroup(text: TextFile, file: string): AsyncGenerator<Finding> {
   const groups = new Map<string, FoundGroup>();
-  for await (const entry of readEntries(text, file)) {
+  for await (const entry of readColonLines(text, file)) {
     if (entry.kind !== 'entry') {
       yield entry;
       continue;
@@ -53,50 +55,33 @@ export async function* readGroup(text: TextFile, file: string): AsyncGenerator<F
       continue;
     }
     const [name = '', , gid = '', members = ''] = fields;
+    const short = withoutDomain(name);
     const group = groups.get(`${name}:${gid}`) ?? {
       kind: 'group',
       file,
       line,
-      displayName: name,
+      displayName: short,
       knownByName: true,
-      posixName: name,
+      // Without its domain, a name such as docker would pass for the machine's own, so one is derived.
+      systemName: short === name ? name : undefined,
       gid: idNumber(gid),
+      skip: short.endsWith('$')
+        ? 'machine account'
+        : /^BUILTIN[\\+]/.test(name)
+          ? 'built-in group'
+          : undefined,
     };
-    group.members = (group.members ?? []).concat(members.match(/[^\s,]+/g) ?? []);
+    group.members = (group.members ?? []).concat(memberNames(members));
     groups.set(`${name}:${gid}`, group);
   }
   yield* groups.values();
 }
 
-/** The full name is GECOS's first sub-field, where `&` as a word stands for the capitalised login. */
-export function nameInGecos(gecos: string, login: string): string | undefined {
-  const name = (gecos.split(',')[0] ?? '').trim();
-  return (
-    name.replace(/^&(?= |$)|(?<= )&$/, () => login.charAt(0).toUpperCase() + login.slice(1)) || undefined
-  );
-}
-
-/** Anything but digits becomes NaN, which the rule for ids refuses. */
-export function idNumber(text: string): number {
-  return /^-?\d+$/.test(text) ? Number(text) : NaN;
-}
-
-async function* readEntries(text: TextFile, file: string): AsyncGenerator<Entry | Finding> {
-  let line = 0;
-  let nisLines = 0;
-  for await (const lines of text.lines()) {
-    for (const untrimmed of lines) {
-      line++;
-      const content = untrimmed.trim();
-      if (content === '' || content.startsWith('#')) continue;
-      if (/^[+-]/.test(content)) nisLines++;
-      else yield { kind: 'entry', line, fields: content.split(':').map((field) => field.trim()) };
-    }
-  }
-  if (nisLines > 0) {
-    yield {
-      kind: 'note',
-      message: `${file}: NIS lines (+ or -) were passed over: ${nisLines}. To bring in what NIS serves, import the output of getent.`,
-    };
-  }
+/** A domain account's name may hold spaces. Between local names, a space is a slip for a comma. */
+function memberNames(list: string): string[] {
+  return list
+    .split(',')
+    .flatMap((name) =>
+      withoutDomain(name.trim()) === name.trim() ? (name.match(/\S+/g) ?? []) : name.trim(),
+    );
 }

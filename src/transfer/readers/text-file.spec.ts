@@ -36,6 +36,9 @@ describe('TextFile', () => {
     ['macintosh', 'José'],
     ['macintosh', 'Müller'],
     ['cp850', 'José'],
+    ['gbk', '王伟'],
+    ['big5', '王偉'],
+    ['euc-kr', '김민'],
     ['shift_jis', '山田太郎'],
   ])('does not take %s "%s" for Windows-1252, and reads it when told', async (encoding, name) => {
     const bytes = iconv.encode(`name\n${name}\n`, encoding);

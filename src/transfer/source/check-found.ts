@@ -1,12 +1,12 @@
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import { checkText } from '../../platform/text/text-rules.js';
 import { checkGroup, type GroupInput } from '../../groups/group-rules.js';
 import { checkPosixName } from '../../posix/posix-rules.js';
 import { MAX_KEYS_PER_USER, parseSshKey } from '../../users/ssh-keys/ssh-key-rules.js';
 import { checkUser, type UserInput } from '../../users/user-rules.js';
-import type { Ledger } from '../ledger.js';
 import type { Fault, FoundGroup, FoundUser } from '../readers/findings.js';
 import { reasonAgainst } from './reason-against.js';
-import type { SourceGroup, SourceUser } from './source.js';
+import type { RefusedKey, SourceGroup, SourceUser } from './source.js';
 
 /** The files' names for the fields that the admin API nests. */
 const FIELD_NAMES: Record<string, string> = { 'posix.username': 'posixUsername', 'posix.name': 'name' };
@@ -17,36 +17,42 @@ export function checkedUser(found: FoundUser, faults: Fault[]): SourceUser['valu
     found;
   const posix = { username: found.posixUsername, uid, gid, shell, home };
   const input: UserInput = { userName, displayName, givenName, familyName, email, externalId, active, posix };
+  if (found.expires !== undefined) input.expires = found.expires && found.expires.toISOString();
+  const reason = reasonAgainst(() => found.sourceId && checkText('sourceId', found.sourceId));
+  if (reason !== undefined) faults.push({ line: found.line, message: `sourceId ${reason}` });
   return checkEveryField(checkUser, input, found, faults) as SourceUser['values'] | undefined;
 }
 
 export function checkedGroup(found: FoundGroup, faults: Fault[]): SourceGroup['values'] | undefined {
-  const { displayName, gid } = found;
-  // An LDAP group keeps its name on the cluster if that name can be kept.
-  const keepsName =
-    found.knownByName && reasonAgainst(() => checkPosixName('name', displayName)) === undefined;
+  const { displayName, systemName, gid } = found;
+  const isFit = (name: string): boolean => reasonAgainst(() => checkPosixName('name', name)) === undefined;
+  // Active Directory makes up a sAMAccountName for a group that was given none.
+  const keptName = systemName === undefined ? undefined : [systemName, displayName].find(isFit);
   const input: GroupInput = {
     displayName,
-    posix: { name: found.posixName ?? (keepsName ? displayName : undefined), gid },
+    posix: { name: found.posixName ?? keptName, gid },
   };
   return checkEveryField(checkGroup, input, found, faults) as SourceGroup['values'] | undefined;
 }
 
-/** The user's key lines. A bad key on a line of its own is reported and left out; in a cell it is the row's fault. */
-export function checkedKeys(found: FoundUser, faults: Fault[], ledger: Ledger): string[] | undefined {
-  if (!found.sshKeys) return undefined;
-  if (found.sshKeys.length > MAX_KEYS_PER_USER) {
-    faults.push({ line: found.line, message: `a user can have at most ${MAX_KEYS_PER_USER} SSH keys` });
-    return undefined;
+/** The user's key lines, and those that the rules refuse. */
+export function checkedKeys(found: FoundUser, faults: Fault[]): Pick<SourceUser, 'keys' | 'refusedKeys'> {
+  const { sshKeys = [], line } = found;
+  if (sshKeys.length > MAX_KEYS_PER_USER) {
+    faults.push({ line, message: `a user can have at most ${MAX_KEYS_PER_USER} SSH keys` });
+    return { keys: undefined, refusedKeys: undefined };
   }
   const lines = new Set<string>();
-  for (const [index, { text, place }] of found.sshKeys.entries()) {
-    const reason = reasonAgainst(() => lines.add(parseSshKey('key', text).line));
-    if (reason !== undefined && place) ledger.problem(place, found.userName, `the SSH key ${reason}`);
-    else if (reason !== undefined)
-      faults.push({ line: found.line, message: `SSH key ${index + 1} ${reason}` });
+  let refusedKeys: RefusedKey[] | undefined;
+  for (const [index, key] of sshKeys.entries()) {
+    const reason = reasonAgainst(() => lines.add(parseSshKey('key', key.text).line));
+    if (reason === undefined) continue;
+    (refusedKeys ??= []).push({
+      ...key,
+      message: `${key.place ? 'the SSH key' : `SSH key ${index + 1}`} ${reason}`,
+    });
   }
-  return [...lines];
+  return { keys: found.sshKeys && [...lines], refusedKeys };
 }
 
 /** A rule stops at the first bad field, so after a failure each field is tried alone. */

@@ -4,19 +4,21 @@ import { Allowance, type ImportLimits } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
 import { Ledger, type ListLimits } from '../ledger.js';
 import type { Progress } from '../progress.js';
+import { type ChoiceOptions, Choices } from '../readers/choices.js';
 import { readCsv } from '../readers/csv-reader.js';
 import { detectFormat } from '../readers/detect-format.js';
-import { type Finding, UnreadableFile } from '../readers/findings.js';
+import { type Finding, type FoundUser, UnreadableFile } from '../readers/findings.js';
 import { withKeys } from '../readers/keys-reader.js';
 import { readLdif } from '../readers/ldif-reader.js';
 import { readGroup, readPasswd } from '../readers/passwd-reader.js';
 import { readPath } from '../readers/read-bytes.js';
+import { readShadow, withShadow } from '../readers/shadow-reader.js';
 import { TextFile } from '../readers/text-file.js';
 import { SourceBuilder } from './source-builder.js';
 import type { Source } from './source.js';
 import { SystemIds } from './system-ids.js';
 
-export interface ReadOptions {
+export interface ReadOptions extends ChoiceOptions {
   limits: ImportLimits;
   listed: ListLimits;
   encoding?: string;
@@ -26,6 +28,7 @@ export interface ReadOptions {
 
 export interface UnixFiles {
   passwd?: string;
+  shadow?: string;
   group?: string;
   keys?: string;
 }
@@ -39,39 +42,47 @@ export async function readFileSource(
   stated: 'csv' | 'ldif' | undefined,
   options: ReadOptions,
 ): Promise<Source> {
+  const choices = new Choices(options);
   const text = openText(bytes, options);
-  const format = stated ?? detectFormat(text.head());
+  const format = stated ?? detectFormat(text.head(), choices);
   const builder = newBuilder(format, options);
-  await take(builder, text, format === 'csv' ? readCsv(text) : readLdif(text, options.limits));
+  await take(
+    builder,
+    text,
+    format === 'csv' ? readCsv(text, choices) : readLdif(text, options.limits, choices),
+  );
   return builder.source;
 }
 
-/** Reads a machine's passwd, group and key files. */
+/** Reads a machine's passwd, shadow, group and key files. */
 export async function readUnixSource(
-  { passwd, group, keys }: UnixFiles,
+  { passwd, shadow, group, keys }: UnixFiles,
   options: ReadOptions,
 ): Promise<Source> {
   const builder = newBuilder('passwd', options);
   const system = new SystemIds('passwd', options.minId);
-  const read = async (path: string, reader: (text: TextFile) => AsyncIterable<Finding>): Promise<void> => {
+  const read = async <T>(path: string, reader: (text: TextFile) => Promise<T>): Promise<T> => {
     const bytes = await readPath(path, options.limits);
     try {
-      const text = openText(bytes, options);
-      await take(builder, text, reader(text));
+      return await reader(openText(bytes, options));
     } catch (error) {
       throw error instanceof UnreadableFile ? new UnreadableFile(`${path}: ${error.message}`) : error;
     }
   };
   if (passwd !== undefined) {
+    const states = shadow === undefined ? undefined : await read(shadow, (text) => readShadow(text, shadow));
+    const isWanted = (user: FoundUser): boolean => !user.skip && !system.whySkipUser(user);
     await read(passwd, (text) => {
-      const users = readPasswd(text, passwd);
-      return keys === undefined
-        ? users
-        : withKeys(users, keys, (user) => !system.whySkipUser(user), options.encoding);
+      const users = withShadow(readPasswd(text, passwd), states, isWanted);
+      return take(
+        builder,
+        text,
+        keys === undefined ? users : withKeys(users, keys, isWanted, options.encoding),
+      );
     });
   }
-  if (group !== undefined) await read(group, (text) => readGroup(text, group));
-  return builder.source;
+  if (group !== undefined) await read(group, (text) => take(builder, text, readGroup(text, group)));
+  return { ...builder.source, holdsGroups: group !== undefined };
 }
 
 function newBuilder(format: ImportFormat, { minId, limits, listed }: ReadOptions): SourceBuilder {

@@ -23,11 +23,24 @@ export class SourceBuilder {
     private readonly allowance: Allowance,
     private readonly ledger: Ledger,
   ) {
-    this.source = { format, users: [], groups: [], withheld: [], unreadLines: 0, ledger };
+    this.source = {
+      format,
+      users: [],
+      groups: [],
+      withheld: [],
+      invalidGroups: [],
+      listsOnUsers: format === 'csv',
+      holdsGroups: format === 'ldif',
+      unreadLines: 0,
+      ledger,
+    };
   }
 
   add(finding: Finding): void {
     if (finding.kind === 'note') return this.ledger.note(finding.message);
+    if (finding.kind === 'question') return this.ledger.question(finding.place, finding.message);
+    if (finding.kind === 'columns') return this.ledger.columns(finding.columns);
+    if (finding.kind === 'locked') return this.lock(finding.lines);
     if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
     this.allowance.use('records', 1);
     if (finding.kind === 'user') return this.addUser(finding);
@@ -37,36 +50,65 @@ export class SourceBuilder {
   }
 
   private addUser(found: FoundUser): void {
-    const { file, line, userName, posixUsername: posixName, externalId, uid, gid } = found;
+    const { file, line, userName, posixUsername: posixName, externalId, sourceId, aliases, uid, gid } = found;
     const faults = [...(found.faults ?? [])];
     const skip = found.skip ?? this.system.whySkipUser(found);
     if (skip !== undefined && faults.length === 0) this.ledger.skip('user', userName, found, skip);
     else if (userName === '' && faults.length > 0) this.source.unreadLines++;
     else if (this.acceptUser(found, faults)) return;
     if (faults.length > 0) this.ledger.reject('user', userName, found, faults);
-    this.source.withheld.push({ file, line, userName, posixName, externalId, uid, gid });
+    const email = found.knownByEmail ? userName : undefined;
+    this.source.withheld.push({
+      file,
+      line,
+      userName,
+      posixName,
+      externalId,
+      sourceId,
+      email,
+      aliases,
+      uid,
+      gid,
+    });
   }
 
   private acceptUser(found: FoundUser, faults: Fault[]): boolean {
-    const { file, line, knownByLogin = false } = found;
+    const { file, line, knownByLogin = false, knownByEmail = false, aliases, sourceId } = found;
     const values = checkedUser(found, faults);
-    const keys = checkedKeys(found, faults, this.ledger);
+    const { keys, refusedKeys } = checkedKeys(found, faults);
     for (const name of found.groups ?? []) {
       const reason = this.namedGroups.has(name)
         ? undefined
         : reasonAgainst(() => checkGroup({ displayName: name }));
       if (reason !== undefined) faults.push({ line, message: `a group's name ${reason}` });
     }
-    if (!values || faults.length > 0) return false;
+    if (!values || faults.length > 0) {
+      for (const { place, message } of refusedKeys ?? [])
+        this.ledger.problem(place ?? found, found.userName, message);
+      return false;
+    }
     const claims: Claim[] = [
       ['userName', values.userName],
       ['POSIX username', values.posixName],
       ['UID', values.uid],
+      ['source id', sourceId],
     ];
     if (!this.claim(claims, line, faults)) return false;
     this.allowance.use('memberships', found.groups?.length ?? 0);
     const groups = found.groups?.map((name) => this.groupNamed(name, found));
-    this.source.users.push({ file, line, values, knownByLogin, keys, groups });
+    if (groups) this.source.listsOnUsers = this.source.holdsGroups = true;
+    this.source.users.push({
+      file,
+      line,
+      values,
+      knownByLogin,
+      knownByEmail,
+      aliases,
+      sourceId,
+      keys,
+      refusedKeys,
+      groups,
+    });
     return true;
   }
 
@@ -98,9 +140,12 @@ export class SourceBuilder {
       ];
       this.claim(claims, line, faults);
     }
-    if (values && faults.length === 0)
+    if (values && faults.length === 0) {
       this.source.groups.push({ file, line, values, knownByName, members, skip });
-    else this.ledger.reject('group', displayName, found, faults);
+    } else {
+      this.ledger.reject('group', displayName, found, faults);
+      this.source.invalidGroups.push(displayName);
+    }
   }
 
   /** Takes all of these unique values for a line, or none if an earlier line has one. */
@@ -119,6 +164,10 @@ export class SourceBuilder {
     }
     for (const [lines, key] of wanted) lines.set(key, line);
     return true;
+  }
+
+  private lock(lines: Set<number>): void {
+    for (const { line, values } of this.source.users) if (lines.has(line)) values.active = false;
   }
 
   private fillAbsent(fields: ClearableField[]): void {

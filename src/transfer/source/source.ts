@@ -2,15 +2,27 @@ import type { GroupValues } from '../../groups/group-rules.js';
 import type { CheckedUser } from '../../users/user-rules.js';
 import type { ImportFormat } from '../import-report.js';
 import type { Ledger } from '../ledger.js';
-import type { MemberReference, Place } from '../readers/findings.js';
+import type { FoundKey, MemberReference, Place } from '../readers/findings.js';
 
 /** What tells one user from another. */
-export type Identity = Pick<CheckedUser, 'posixName' | 'externalId' | 'uid' | 'gid'> & { userName: string };
+export type Identity = Pick<CheckedUser, 'posixName' | 'externalId' | 'email' | 'uid' | 'gid'> & {
+  userName: string;
+  sourceId?: string;
+};
+
+/** A key that the rules refuse. It is a problem unless the stored user has it from before the rule. */
+export interface RefusedKey extends FoundKey {
+  message: string;
+}
 
 export interface SourceUser extends Place {
   values: CheckedUser & Identity;
   knownByLogin: boolean;
+  knownByEmail: boolean;
+  aliases: string[] | undefined;
+  sourceId: string | undefined;
   keys: string[] | undefined;
+  refusedKeys: RefusedKey[] | undefined;
   groups: SourceGroup[] | undefined;
 }
 
@@ -30,7 +42,13 @@ export interface Source {
   users: SourceUser[];
   groups: SourceGroup[];
   /** Users that are in the file but skipped or invalid. They do not count as missing. */
-  withheld: (Identity & Place)[];
+  withheld: (Identity & Place & { aliases?: string[] })[];
+  /** The names of groups that are in the file but invalid. */
+  invalidGroups: string[];
+  /** Each user lists their groups, rather than each group its members. */
+  listsOnUsers: boolean;
+  /** The file is of a kind that would hold the source's groups. */
+  holdsGroups: boolean;
   /** Lines so broken that they could have been anybody. */
   unreadLines: number;
   ledger: Ledger;

@@ -1,4 +1,5 @@
-import { checkGid, checkUid, isSystemAccount } from '../../posix/posix-rules.js';
+import { checkGid, checkUid } from '../../posix/posix-rules.js';
+import { isSystemAccount } from '../../posix/special-names.js';
 import type { ImportFormat } from '../import-report.js';
 import type { FoundGroup, FoundUser } from '../readers/findings.js';
 import { reasonAgainst } from './reason-against.js';

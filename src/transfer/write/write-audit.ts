@@ -1,7 +1,10 @@
 import type { Actor } from '../../platform/access/caller.js';
 import type { Change } from '../../organizations/organization-changes.js';
 import { batchesOf } from '../batches.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan, PlannedGroup } from '../plan/plan.js';
+
+/** Past this, a record for each membership would outweigh the import, so each user gets one for all of theirs. */
+const MOST_MEMBERSHIP_RECORDS = 20_000;
 
 interface Changed {
   seq: number | undefined;
@@ -9,44 +12,86 @@ interface Changed {
   changes?: string[];
 }
 
-/** One record for each user and group that changed, and one for the import as a whole. */
+/** A record for each user, group and membership that changed, and one for the import as a whole. */
 export async function writeAudit(change: Change, actor: Actor, plan: Plan): Promise<void> {
-  const isChanged = ({ isNew, changes }: Changed): boolean => Boolean(isNew || changes?.length);
-  const deactivation = ['active true → false'];
-  await recordEach(change, actor, 'group', plan.groups.filter(isChanged));
-  await recordEach(change, actor, 'user', plan.users.filter(isChanged));
-  await recordEach(
-    change,
-    actor,
-    'user',
-    plan.missing.map(({ seq }) => ({ seq, changes: deactivation })),
-  );
-  const { format, users, groups } = plan.report;
-  await change.audit({ action: 'directory.import', details: { format, users, groups } });
+  const insert: Insert = async (select, rows) => {
+    const { kind, id, name, address, apiKey } = actor;
+    for (const batch of batchesOf(rows)) {
+      // Not through the audit service, which would need every row's id fetched first.
+      await change.manager.query(
+        `INSERT INTO audit_events
+           (organization_id, actor_kind, actor_id, actor_name, address, api_key, action, target_id, target_name, details)
+         SELECT $1, $3, $4, $5, $6, $7, ${select}`,
+        [
+          change.tenant.id,
+          JSON.stringify(batch),
+          kind,
+          id,
+          name,
+          address,
+          apiKey && { id: apiKey.id, title: apiKey.title },
+        ],
+      );
+    }
+  };
+  const moves = plan.groups.reduce((sum, { joining, leaving }) => sum + joining.length + leaving.length, 0);
+  const users: Changed[] = [
+    ...plan.users,
+    ...plan.missing.map(({ seq }) => ({ seq, changes: ['active true → false'] })),
+  ];
+  await recordEach(insert, 'group', plan.groups);
+  if (moves <= MOST_MEMBERSHIP_RECORDS) await recordMemberships(insert, plan.groups);
+  await recordEach(insert, 'user', moves > MOST_MEMBERSHIP_RECORDS ? withMoves(users, plan.groups) : users);
+  const { format, users: userCounts, groups } = plan.report;
+  await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });
 }
 
-/** In batches, which the audit service does not offer: a statement for each would outlast the import. */
-async function recordEach(
-  { tenant, manager }: Change,
-  actor: Actor,
-  kind: 'user' | 'group',
-  changed: Changed[],
-): Promise<void> {
+type Insert = (select: string, rows: object[]) => Promise<void>;
+
+function recordEach(insert: Insert, kind: 'user' | 'group', all: Changed[]): Promise<void> {
   const [name, id] = kind === 'user' ? ['user_name', 'uid'] : ['display_name', 'gid'];
-  for (const batch of batchesOf(changed)) {
-    const rows = batch.map(({ seq, isNew, changes }) => ({
-      seq,
-      changes: isNew ? null : changes?.join('; '),
-    }));
-    await manager.query(
-      `INSERT INTO audit_events
-         (organization_id, actor_kind, actor_id, actor_name, address, action, target_id, target_name, details)
-       SELECT $1, $3, $4, $5, $6, CASE WHEN changes IS NULL THEN '${kind}.create' ELSE '${kind}.update' END, t.id, t.${name},
-         CASE WHEN changes IS NULL THEN jsonb_build_object('via', 'import', 'posixName', t.posix_name, '${id}', t.${id})
-           ELSE jsonb_build_object('via', 'import', 'changes', changes) END
-       FROM json_to_recordset($2) AS v (seq bigint, changes text)
-       JOIN ${kind}s t ON t.organization_id = $1 AND t.seq = v.seq`,
-      [tenant.id, JSON.stringify(rows), actor.kind, actor.id ?? null, actor.name, actor.address ?? null],
-    );
+  return insert(
+    `CASE WHEN "isNew" THEN '${kind}.create' ELSE '${kind}.update' END, t.id, t.${name},
+       jsonb_strip_nulls(CASE WHEN "isNew"
+         THEN jsonb_build_object('via', 'import', 'posixName', t.posix_name, '${id}', t.${id}, 'changes', changes)
+         ELSE jsonb_build_object('via', 'import', 'changes', changes) END)
+     FROM json_to_recordset($2) AS v (seq bigint, "isNew" boolean, changes text)
+     JOIN ${kind}s t ON t.organization_id = $1 AND t.seq = v.seq`,
+    all
+      .filter(({ isNew, changes }) => isNew || changes?.length)
+      .map(({ seq, isNew, changes }) => ({ seq, isNew, changes: changes?.join('; ') || undefined })),
+  );
+}
+
+function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void> {
+  return insert(
+    `action, g.id, g.display_name, jsonb_build_object('via', 'import', 'userId', u.id, 'userName', u.user_name)
+     FROM json_to_recordset($2) AS v (action text, "group" bigint, "user" bigint)
+     JOIN groups g ON g.organization_id = $1 AND g.seq = v.group
+     JOIN users u ON u.organization_id = $1 AND u.seq = v.user`,
+    groups.flatMap(({ seq: group, joining, leaving }) => [
+      ...joining.map(({ seq }) => ({ action: 'membership.add', group, user: seq })),
+      ...leaving.map(({ seq }) => ({ action: 'membership.remove', group, user: seq })),
+    ]),
+  );
+}
+
+function withMoves(users: Changed[], groups: PlannedGroup[]): Changed[] {
+  const bySeq = new Map(
+    users.map(({ seq, isNew, changes = [] }) => [seq, { seq, isNew, changes: [...changes] }]),
+  );
+  for (const { values, joining, leaving } of groups) {
+    for (const [members, move] of [
+      [joining, `joins ${values.displayName}`],
+      [leaving, `leaves ${values.displayName}`],
+    ] as const) {
+      for (const { seq } of members) {
+        const changes = bySeq.get(seq)?.changes;
+        if (!changes) bySeq.set(seq, { seq, isNew: false, changes: [move] });
+        // The plan has said so already where the file lists groups on users.
+        else if (!changes.includes(move)) changes.push(move);
+      }
+    }
   }
+  return [...bySeq.values()];
 }

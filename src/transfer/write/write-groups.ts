@@ -48,7 +48,7 @@ export async function writeMemberships(
   await write(
     `DELETE FROM memberships m USING ${PAIRS}
      WHERE m.organization_id = $1 AND m.group_seq = v.group_seq AND m.user_seq = v.user_seq`,
-    ({ leaving }) => leaving,
+    ({ leaving }) => leaving.map(({ seq }) => seq!),
   );
   await write(
     `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, group_seq, user_seq FROM ${PAIRS}`,

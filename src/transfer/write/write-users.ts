@@ -1,23 +1,25 @@
 import type { Change } from '../../organizations/organization-changes.js';
+import { defaultHomes } from '../../posix/posix-names.js';
 import { DEFAULT_SHELL, defaultHome } from '../../posix/posix-rules.js';
 import { defaultDisplayName } from '../../users/user-rules.js';
 import { batchesOf, withProgress } from '../batches.js';
 import type { Plan, PlannedUser } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
+import type { NewIds } from './new-ids.js';
 
 const COLUMNS =
-  'user_name, display_name, given_name, family_name, email, external_id, active, posix_name, uid, gid, shell, home';
+  'user_name, display_name, given_name, family_name, email, external_id, active, posix_name, uid, gid, shell, home, expires_at';
 const VALUES = `"userName", "displayName", "givenName", "familyName", v.email, "externalId", v.active,
-  "posixName", v.uid, v.gid, v.shell, v.home`;
+  "posixName", v.uid, v.gid, v.shell, v.home, v.expires`;
 const ROWS = `json_to_recordset($2) AS v (seq bigint, "userName" text, "displayName" text, "givenName" text,
   "familyName" text, email text, "externalId" text, active boolean, "posixName" text, uid bigint, gid bigint,
-  shell text, home text)`;
+  shell text, home text, expires timestamptz)`;
 
 /** Inserts the new users in the file's order, and gives each its `seq`. */
 export async function createUsers(
   { tenant, manager }: Change,
   users: PlannedUser[],
-  nextId: () => number,
+  ids: NewIds,
   progress?: Progress,
 ): Promise<void> {
   for (const batch of withProgress(
@@ -25,30 +27,30 @@ export async function createUsers(
     users.filter(({ isNew }) => isNew),
     progress,
   )) {
+    const homeless = batch.flatMap(({ source: { values } }) =>
+      values.posixName && !values.home ? [values] : [],
+    );
+    const homes =
+      homeless.length === 0
+        ? []
+        : await defaultHomes(manager, tenant.id, homeless as { posixName: string }[]);
+    homes.reverse();
     const rows = batch.map(({ source: { values }, derivedPosixName }) => {
       const {
         posixName = derivedPosixName!,
-        uid = nextId(),
-        gid = uid,
+        uid = ids.next(),
         shell = DEFAULT_SHELL,
-        home = defaultHome(posixName),
         active = true,
       } = values;
-      const { userName, givenName, familyName, email, externalId } = values;
-      const displayName = values.displayName ?? defaultDisplayName(values);
       return {
-        userName,
-        displayName,
-        givenName,
-        familyName,
-        email,
-        externalId,
+        ...values,
+        displayName: values.displayName ?? defaultDisplayName(values),
         active,
         posixName,
         uid,
-        gid,
+        gid: values.gid ?? (ids.groupGids.has(uid) ? ids.next() : uid),
         shell,
-        home,
+        home: values.home ?? (derivedPosixName ? defaultHome(posixName) : homes.pop()),
       };
     });
     const created = await manager.query<{ seq: number; uid: number }[]>(
@@ -74,7 +76,14 @@ export async function updateUsers(
       `UPDATE users u SET (${COLUMNS}) = (${VALUES}) FROM ${ROWS} WHERE u.organization_id = $1 AND u.seq = v.seq`,
       [
         tenant.id,
-        JSON.stringify(batch.map(({ update }) => ({ ...update, keys: undefined, groups: undefined }))),
+        JSON.stringify(
+          batch.map(({ update }) => ({
+            ...update,
+            keys: undefined,
+            groups: undefined,
+            sourceIds: undefined,
+          })),
+        ),
       ],
     );
   }
@@ -95,9 +104,7 @@ export async function writeKeys(
   users: PlannedUser[],
   progress?: Progress,
 ): Promise<void> {
-  const keyed = users.filter(
-    ({ isNew, replacesKeys, source }) => replacesKeys || (isNew && source.keys?.length),
-  );
+  const keyed = users.filter(({ isNew, keys }) => keys && (!isNew || keys.length > 0));
   for (const batch of withProgress('Writing keys', keyed, progress)) {
     const removed = await manager.query<{ seq: number; line: string; id: string }[]>(
       `WITH removed AS (DELETE FROM ssh_keys WHERE organization_id = $1 AND user_seq = ANY ($2) RETURNING *)
@@ -105,8 +112,8 @@ export async function writeKeys(
       [tenant.id, batch.filter(({ isNew }) => !isNew).map(({ seq }) => seq)],
     );
     const ids = new Map(removed.map(({ seq, line, id }) => [`${seq} ${line}`, id]));
-    const rows = batch.flatMap(({ seq, isNew, source }) =>
-      source.keys!.map((line, position) => ({
+    const rows = batch.flatMap(({ seq, isNew, keys }) =>
+      keys!.map((line, position) => ({
         seq,
         position,
         line,
@@ -120,4 +127,28 @@ export async function writeKeys(
       [tenant.id, JSON.stringify(rows)],
     );
   }
+}
+
+/** A user has one id of each kind, so a new one replaces the old. */
+export async function writeSourceIds({ tenant, manager }: Change, users: PlannedUser[]): Promise<void> {
+  const pairs = 'unnest($2::bigint[], $3::text[]) AS v (seq, id)';
+  const write = async (sql: string, some: PlannedUser[]): Promise<void> => {
+    for (const batch of batchesOf(some)) {
+      await manager.query(sql, [
+        tenant.id,
+        batch.map(({ seq }) => seq),
+        batch.map(({ sourceId }) => sourceId),
+      ]);
+    }
+  };
+  const linked = users.filter(({ sourceId }) => sourceId !== undefined);
+  await write(
+    `DELETE FROM user_source_ids USING ${pairs}
+     WHERE organization_id = $1 AND user_seq = seq AND split_part(source_id, ':', 1) = split_part(id, ':', 1)`,
+    linked.filter(({ isNew }) => !isNew),
+  );
+  await write(
+    `INSERT INTO user_source_ids (organization_id, user_seq, source_id) SELECT $1, seq, id FROM ${pairs}`,
+    linked,
+  );
 }

@@ -2,27 +2,17 @@ import { Button, Group } from '@mantine/core';
 import { IconDownload } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { useParams } from 'react-router';
-import { request } from '../api/http.js';
 import { useChange } from '../api/use-change.js';
 import { Notice } from '../components/notice.js';
 import { Section } from '../components/section.js';
 import { organizationPath } from '../organizations/organization-path.js';
-
-/** Fetched whole before it is saved, so that neither an error nor half a file can pass for an export. */
-async function download(organization: string, format: string): Promise<void> {
-  const response = await request('GET', `${organizationPath(organization)}/export?format=${format}`);
-  const file = await response.blob().catch(() => {
-    throw new Error('The download was cut off, so nothing was saved. Try again.');
-  });
-  const href = URL.createObjectURL(file);
-  Object.assign(document.createElement('a'), { href, download: `${organization}.${format}` }).click();
-  // Some browsers read the blob only after the click has returned.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
+import { download } from './download.js';
 
 export function ExportSection(): ReactNode {
   const { organization = '' } = useParams();
-  const exporting = useChange((format: string) => download(organization, format));
+  const exporting = useChange((format: string) =>
+    download('GET', `${organizationPath(organization)}/export?format=${format}`, `${organization}.${format}`),
+  );
   return (
     <Section
       title="Export"

@@ -2,14 +2,16 @@ import { Button, Checkbox, Divider, Group, Title } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import { ApiError, send, withQuery } from '../api/http.js';
-import type { ImportReport } from '../api/types.js';
+import type { ImportColumn, ImportReport } from '../../../transfer/import-report.js';
+import { ApiError, send } from '../api/http.js';
 import { useChange } from '../api/use-change.js';
 import { Loaded } from '../components/loaded.js';
 import { Notice } from '../components/notice.js';
 import { TYPING_PAUSE_MS } from '../components/search-input.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
-import { DEFAULT_OPTIONS, ImportOptions, type Options } from './import-options.js';
+import { download } from './download.js';
+import { ImportColumns } from './import-columns.js';
+import { DEFAULT_OPTIONS, ImportOptions, importUrl, type Options } from './import-options.js';
 import { Report } from './report.js';
 
 export interface Upload {
@@ -28,18 +30,26 @@ export function ImportPlan({ upload, onFinish }: Props): ReactNode {
   const path = `${useOrganizationPath()}/import`;
   const [typed, setTyped] = useState(DEFAULT_OPTIONS);
   const [options] = useDebouncedValue(typed, TYPING_PAUSE_MS * 2);
+  const url = importUrl(path, options, { dryRun: true });
   const plan = useQuery({
-    queryKey: [path, upload.id, options],
-    queryFn: ({ signal }) =>
-      send<ImportReport>('POST', withQuery(path, { ...options, dryRun: true }), upload.bytes, signal),
+    queryKey: [url, upload.id],
+    queryFn: ({ signal }) => send<ImportReport>('POST', url, upload.bytes, signal),
     // A plan must not change unnoticed while someone reads it.
     staleTime: 'static',
   });
-  const field = plan.error instanceof ApiError ? plan.error.body.field : undefined;
-  const errors = field && field in options ? { [field]: plan.error!.message } : undefined;
+  const refusal: { field?: string; columns?: ImportColumn[] } =
+    plan.error instanceof ApiError ? plan.error.body : {};
+  // The last columns stay up while the next plan is made, so that a choice does not take the focus away.
+  const [columns, setColumns] = useState<ImportColumn[]>();
+  const latest = plan.data?.columns ?? refusal.columns;
+  if (latest && latest !== columns) setColumns(latest);
+  const { field } = refusal;
+  const errors =
+    field && ['format', 'encoding', 'minId'].includes(field) ? { [field]: plan.error!.message } : undefined;
   return (
     <>
       <ImportOptions options={typed} errors={errors ?? {}} onChange={setTyped} />
+      {columns?.length ? <ImportColumns columns={columns} options={typed} onChange={setTyped} /> : null}
       <Divider />
       <Title order={3} size="h2">
         Plan
@@ -72,14 +82,23 @@ function Decision({ path, upload, options, planned, stale, onFinish }: DecisionP
   const [report, setReport] = useState(planned);
   const [confirm, setConfirm] = useState(false);
   const apply = useChange(
-    () => send<ImportReport>('POST', withQuery(path, { ...options, confirm }), upload.bytes),
+    () => send<ImportReport>('POST', importUrl(path, options, { confirm }), upload.bytes),
     {
       onSuccess: onFinish,
       // The directory has changed since the plan was made, and the refusal carries the new one.
       onError: (error) => error instanceof ApiError && error.body.report && setReport(error.body.report),
     },
   );
-  const isBlocked = report.problems.length > 0 && !options.skipInvalid;
+  const saving = useChange(() =>
+    download(
+      'POST',
+      importUrl(path, options, { dryRun: true, report: 'csv' }),
+      'import-plan.csv',
+      upload.bytes,
+    ),
+  );
+  const isUndecided = report.problems.some(({ needsAnswer }) => needsAnswer);
+  const isBlocked = isUndecided || (report.problems.length > 0 && !options.skipInvalid);
   const isEmpty = report.changes.every(({ action }) => action === 'skip');
   const isUnconfirmed = report.needsConfirmation !== undefined && !confirm;
   return (
@@ -87,10 +106,17 @@ function Decision({ path, upload, options, planned, stale, onFinish }: DecisionP
       <Report report={report} />
       {isBlocked && (
         <Notice kind="warning">
-          Mend the problems and choose the file again, or tick “Skip entries with problems”.
+          {isUndecided
+            ? 'Say under “Columns” what each one that needs an answer means.'
+            : 'Mend the problems and choose the file again, or tick “Skip entries with problems”.'}
         </Notice>
       )}
-      {isEmpty && !isBlocked && <Notice kind="info">This file would change nothing.</Notice>}
+      {isEmpty && !isBlocked && (
+        <Notice kind="info">
+          This file would change nothing.
+          {options.addOnly && ' To replace stored values, choose “Follow the file”.'}
+        </Notice>
+      )}
       {report.needsConfirmation && (
         <Notice kind="warning">
           {report.needsConfirmation}
@@ -104,7 +130,11 @@ function Decision({ path, upload, options, planned, stale, onFinish }: DecisionP
         </Notice>
       )}
       {apply.error && <Notice kind="error">{apply.error.message}</Notice>}
+      {saving.error && <Notice kind="error">{saving.error.message}</Notice>}
       <Group justify="end" gap="sm">
+        <Button variant="default" mr="auto" loading={saving.isPending} onClick={() => saving.mutate()}>
+          Download the full plan
+        </Button>
         <Button variant="default" disabled={apply.isPending} onClick={() => onFinish()}>
           Cancel
         </Button>

@@ -1,7 +1,7 @@
-import { Button, FileButton, Group, Text } from '@mantine/core';
+import { Button, FileButton, Group, Stack, Text } from '@mantine/core';
 import { IconUpload } from '@tabler/icons-react';
 import { type ReactNode, useRef, useState } from 'react';
-import type { ImportReport } from '../api/types.js';
+import type { ImportReport } from '../../../transfer/import-report.js';
 import { notifyOfError } from '../api/use-change.js';
 import { Notice } from '../components/notice.js';
 import { Section } from '../components/section.js';
@@ -15,6 +15,12 @@ const LARGEST_HELD = 64 * 2 ** 20;
 async function hold(file: File): Promise<Upload> {
   const bytes = file.size > LARGEST_HELD ? file : new Blob([await file.arrayBuffer()]);
   return { id: performance.now(), name: file.name, bytes };
+}
+
+/** The button that applied the plan was far below where its result begins. */
+function reveal(element: HTMLElement | null): void {
+  element?.focus({ preventScroll: true });
+  element?.scrollIntoView();
 }
 
 export function ImportSection(): ReactNode {
@@ -38,7 +44,7 @@ export function ImportSection(): ReactNode {
   return (
     <Section
       title="Import"
-      description="A CSV, TSV or LDIF file. You see the plan first, and nothing changes until you apply it. A spreadsheet needs a userName or email column, and may have others such as givenName, familyName, uid, gid, groups and sshKeys."
+      description="A CSV, TSV or LDIF file. You see the plan first, and nothing changes until you apply it. A spreadsheet needs a column of user names or emails, and you can say what each of the others means."
     >
       <Group gap="sm">
         <FileButton
@@ -58,12 +64,12 @@ export function ImportSection(): ReactNode {
           </Text>
         )}
       </Group>
-      {upload && <ImportPlan upload={upload} onFinish={finish} />}
+      {upload && <ImportPlan key={upload.id} upload={upload} onFinish={finish} />}
       {result && (
-        <>
+        <Stack ref={reveal} tabIndex={-1} style={{ outline: 0, scrollMarginTop: '12rem' }}>
           <Notice kind="success">The import was applied.</Notice>
           <Report report={result} />
-        </>
+        </Stack>
       )}
     </Section>
   );

@@ -1,12 +1,14 @@
 import { Badge, Stack, Text, Title } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import type { ImportChange, ImportProblem, ImportReport } from '../api/types.js';
+import type { ImportChange, ImportProblem, ImportReport } from '../../../transfer/import-report.js';
 import { type Column, DataTable } from '../components/data-table.js';
 import { Facts } from '../components/facts.js';
 import { formatNumber } from '../components/format.js';
 import { NameCell } from '../components/name-cell.js';
 import { Notice } from '../components/notice.js';
 import { PAGE_SIZE, Pager } from '../components/pager.js';
+import { ImpactNotice } from '../consumers/impact-notice.js';
+import { Cautions } from './cautions.js';
 
 const ACTIONS: Record<ImportChange['action'], [label: string, color: string]> = {
   create: ['Create', 'green'],
@@ -53,6 +55,8 @@ export function Report({ report }: { report: ImportReport }): ReactNode {
   const { users, groups, applied, omitted } = report;
   return (
     <>
+      {report.impact && report.impact.consumers.length > 0 && <ImpactNotice impact={report.impact} />}
+      <Cautions cautions={report.cautions} />
       <Facts
         of={{
           'Read as': report.format.toUpperCase(),

@@ -1,0 +1,107 @@
+import { MAX_KEYS_PER_USER, readKeyLine } from '../../users/ssh-keys/ssh-key-rules.js';
+import { type CheckedUser, displayNameAfter } from '../../users/user-rules.js';
+import type { SourceUser } from '../source/source.js';
+import { Tally } from '../tally.js';
+import { describeChanges, describeOnly } from './describe-changes.js';
+import { userNameAfter } from './match-user.js';
+import type { PlannedUser, Planning } from './plan.js';
+import type { StoredUser } from './stored-directory.js';
+
+const FILLED_IN = ['givenName', 'familyName', 'email', 'externalId'] as const;
+
+/** Works out what a record changes about the stored user that it is about. */
+export class UserUpdates {
+  private readonly now = new Date();
+  private readonly stillDisabled = new Tally();
+  private readonly stillExpired = new Tally();
+  private readonly leftAsTheyAre = new Tally();
+
+  constructor(private readonly planning: Planning) {}
+
+  plan(source: SourceUser, keys: string[] | undefined, before: StoredUser): PlannedUser {
+    const given = this.planning.options.addOnly
+      ? this.additions(source, before)
+      : this.values(source, before);
+    const after = { ...given, displayName: displayNameAfter(before, given) };
+    const planned: PlannedUser = {
+      seq: before.seq,
+      name: after.userName ?? before.userName,
+      source,
+      isNew: false,
+    };
+    if (!before.sourceIds.includes(source.sourceId!)) planned.sourceId = source.sourceId;
+    const changes = describeChanges(before, after);
+    if (changes.length > 0) {
+      planned.update = { ...before, ...after };
+      this.planning.checkUpdate(before, planned.update);
+      this.caution(planned.name, before, planned.update);
+    }
+
+    // Order is not compared: an LDAP server may list the same keys in any.
+    const wanted =
+      keys && this.planning.options.addOnly ? withNewKeys(before.keys, keys) : (keys ?? before.keys);
+    const added = wanted.filter((line) => !before.keys.includes(line)).length;
+    const removed = before.keys.filter((line) => !wanted.includes(line)).length;
+    if (added + removed > 0) {
+      planned.keys = wanted;
+      changes.push(`SSH keys: ${added} added, ${removed} removed`);
+    }
+    if (removed > 0)
+      this.planning.ledger.caution('lostKeys', planned.name, `${removed} of ${before.keys.length}`);
+    if (changes.length > 0) planned.changes = changes;
+    return planned;
+  }
+
+  writeNotes(): void {
+    const { ledger } = this.planning;
+    ledger.noteCases(
+      this.leftAsTheyAre,
+      'Disabled or ending sooner in the file, and left with their access because this import only adds',
+    );
+    ledger.noteCases(
+      this.stillDisabled,
+      'Disabled in Rollcall, and staying so because the file does not say who is active',
+    );
+    ledger.noteCases(
+      this.stillExpired,
+      'Active in the file, and staying disabled because their end date has passed',
+    );
+  }
+
+  private values(source: SourceUser, before: StoredUser): CheckedUser {
+    const values = { ...source.values, userName: userNameAfter(source, before) };
+    if (values.expires && values.expires.getTime() === before.expires?.getTime())
+      values.expires = before.expires;
+    const end = values.expires === undefined ? before.expires : values.expires;
+    if (values.active && end && end <= this.now) {
+      values.active = false;
+      this.stillExpired.add(before.userName);
+    }
+    if (!before.active && values.active === undefined) this.stillDisabled.add(before.userName);
+    return values;
+  }
+
+  /** Only what the stored user has no value for. */
+  private additions({ values }: SourceUser, before: StoredUser): CheckedUser {
+    const endsSooner = values.expires && (before.expires === null || values.expires < before.expires);
+    if (before.active && (values.active === false || endsSooner)) this.leftAsTheyAre.add(before.userName);
+    const missing = FILLED_IN.filter((field) => before[field] === null && values[field]);
+    return Object.fromEntries(missing.map((field) => [field, values[field]]));
+  }
+
+  private caution(name: string, before: StoredUser, after: StoredUser): void {
+    const { ledger } = this.planning;
+    if (before.active !== after.active) ledger.caution(after.active ? 'reEnabled' : 'disabled', name);
+    ledger.cautionIf('changedIds', name, describeOnly(before, after, ['uid', 'gid']));
+    ledger.cautionIf('renamed', name, describeOnly(before, after, ['userName', 'posixName']));
+    if (after.active) ledger.cautionIf('endDates', name, describeOnly(before, after, ['expires']));
+  }
+}
+
+/** A key that is held already keeps its options, which the file's line might lack. */
+function withNewKeys(held: string[], given: string[]): string[] {
+  const blobs = new Set(held.map((line) => readKeyLine(line).base64));
+  return held
+    .concat(given.filter((line) => !blobs.has(readKeyLine(line).base64)))
+    .slice(0, MAX_KEYS_PER_USER);
+}

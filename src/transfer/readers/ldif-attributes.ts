@@ -1,0 +1,133 @@
+import { type Field, isStateField, type ValueField } from '../column-fields.js';
+import type { AccountState } from './account-state.js';
+import type { Choices } from './choices.js';
+import { Column, surveyOf } from './column.js';
+import { type Finding, UnreadableFile } from './findings.js';
+import { attributeName, type LdifEntry, MAX_ATTRIBUTES } from './ldif-entries.js';
+import { DETAIL_OF, MEANINGS, SOUNDS_LIKE_STATE, squeeze } from './vocabulary.js';
+
+/** The attributes that each of a user's values is taken from, the better one first. */
+const SOURCES: Partial<Record<ValueField, string[]>> = {
+  userName: ['uid', 'samaccountname'],
+  displayName: ['displayname', 'gecos', 'cn'],
+  givenName: ['givenname'],
+  familyName: ['sn'],
+  email: ['mail'],
+  sourceId: ['ipauniqueid', 'objectguid', 'entryuuid', 'nsuniqueid'],
+  uid: ['uidnumber'],
+  gid: ['gidnumber'],
+  shell: ['loginshell'],
+  home: ['unixhomedirectory', 'homedirectory'],
+  sshKeys: ['sshpublickey', 'ipasshpubkey'],
+};
+
+/** What the reader understands by itself. */
+const STRUCTURE = `dn objectclass changetype result iscriticalsystemobject isdeleted description userpassword
+  shadowlastchange shadowmax shadowinactive nsroledn nsrole objectsid primarygroupid memberuid member
+  uniquemember memberof`.split(/\s+/);
+
+/** What a server keeps for itself, which nobody expects to be imported. */
+function isBookkeeping(name: string): boolean {
+  const isServers = /^(entry|creat|modif|structural|subschema|hassub|contextcsn|usn|when|memberof$)/.test(
+    name,
+  );
+  return isServers && !SOUNDS_LIKE_STATE.test(name);
+}
+
+/** What the attributes of one file mean. */
+export class LdifAttributes {
+  /** Those whose values are read whole. */
+  readonly wanted: Set<string>;
+  private readonly ignored = new Set<string>();
+  private readonly sources = structuredClone(SOURCES);
+  /** Null for one that is not worth showing. */
+  private readonly columns = new Map<string, Column | null>();
+  private readonly unused = new Set<string>();
+
+  constructor(private readonly choices: Choices) {
+    const chosen = [...choices.columns.values()].map(
+      ({ title, field }) => [attributeName(title), field] as const,
+    );
+    for (const [field, names] of Object.entries(this.sources)) {
+      const isReplaced = chosen.some(([, other]) => other === field);
+      this.sources[field as ValueField] = names.filter(
+        (name) => !isReplaced && !chosen.some(([other]) => other === name),
+      );
+    }
+    for (const [name, field] of chosen) {
+      if (field === 'ignore') this.ignored.add(name);
+      else if (!isStateField(field)) (this.sources[field] ??= []).push(name);
+    }
+    this.wanted = new Set([...STRUCTURE, 'cn', 'samaccountname', ...Object.values(this.sources).flat()]);
+  }
+
+  of(field: ValueField): string[] {
+    return this.sources[field] ?? [];
+  }
+
+  /** The first of a field's attributes that the entry has a value for. */
+  holding(entry: LdifEntry, field: ValueField): string {
+    return this.of(field).find((name) => entry.first(name) !== undefined) ?? '';
+  }
+
+  /** Notes what an entry has that is not used. */
+  count(entry: LdifEntry): void {
+    for (const name of entry.attributes.keys()) {
+      if (!this.wanted.has(name) && this.unused.size < MAX_ATTRIBUTES) this.unused.add(name);
+    }
+  }
+
+  /** Drops from a user's entry what is to be ignored, and reads its state. False if that stays in doubt. */
+  see(entry: LdifEntry, state: AccountState): boolean {
+    let isClear = true;
+    for (const [name, { written, values, lines }] of entry.attributes) {
+      const column = this.columnFor(name, written, entry);
+      if (column) values.forEach((value, at) => (isClear = column.see(value, lines[at]!, state) && isClear));
+      if (this.ignored.has(name)) entry.attributes.delete(name);
+    }
+    return isClear;
+  }
+
+  isIgnored(name: string): boolean {
+    return this.ignored.has(name);
+  }
+
+  *findings(): Generator<Finding> {
+    const unused = [...this.unused].filter(
+      (name) => !isBookkeeping(name) && this.columns.get(name)?.field === undefined,
+    );
+    if (unused.length > 0)
+      yield { kind: 'note', message: `Attributes not used: ${unused.sort().join(', ')}.` };
+    const absent = [...this.choices.columns.values()].filter(
+      ({ title }) => !this.columns.has(attributeName(title)),
+    );
+    if (absent.length > 0) {
+      yield {
+        kind: 'note',
+        message: `No user has the attribute: ${absent.map(({ title }) => title).join(', ')}.`,
+      };
+    }
+    yield* surveyOf([...this.columns.values()].filter((column) => column !== null));
+  }
+
+  private columnFor(name: string, written: string, entry: LdifEntry): Column | null {
+    let column = this.columns.get(name);
+    if (column !== undefined) return column;
+    const field = this.fieldOf(name, written);
+    const isHidden =
+      field === undefined && name !== 'memberof' && (this.wanted.has(name) || isBookkeeping(name));
+    const isKnown = name === 'memberof' || entry.has(DETAIL_OF.get(squeeze(name)) ?? '');
+    column = isHidden ? null : new Column('attribute', name.includes(';') ? name : written, field, isKnown);
+    if (this.columns.size >= 10 * MAX_ATTRIBUTES)
+      throw new UnreadableFile('The file has too many kinds of attribute.');
+    this.columns.set(name, column);
+    return column;
+  }
+
+  private fieldOf(name: string, written: string): Field | undefined {
+    const chosen = name.includes(';') ? undefined : this.choices.about(written)?.field;
+    const source = Object.entries(this.sources).find(([, names]) => names.includes(name))?.[0];
+    const known = MEANINGS.get(squeeze(name))?.field;
+    return chosen ?? (source as Field | undefined) ?? (isStateField(known) ? known : undefined);
+  }
+}

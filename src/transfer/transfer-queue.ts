@@ -1,0 +1,47 @@
+import { Injectable } from '@nestjs/common';
+import type { Tenant } from '../platform/access/caller.js';
+import { Settings } from '../platform/config/settings.js';
+import { TooManyRequests } from '../platform/errors/domain-errors.js';
+import { Turns } from '../platform/queues/turns.js';
+
+/** Runs work at once or refuses it, within a share for each organization and a total for all. */
+class Shares {
+  private readonly each: Turns<number>;
+  private readonly all: Turns<'all'>;
+
+  constructor(what: string, each: number, all: number) {
+    const refusal = (): Error => new TooManyRequests(`Other ${what} are under way. Try again shortly.`, 10);
+    this.each = new Turns({ running: each, waiting: 0, refusal });
+    this.all = new Turns({ running: all, waiting: 0, refusal });
+  }
+
+  run<T>({ id }: Tenant, work: () => Promise<T>): Promise<T> {
+    return this.each.run(id, () => this.all.run('all', work));
+  }
+}
+
+/** Bounds what slow clients can hold: an upload takes memory, and a download a database connection. */
+@Injectable()
+export class TransferQueue {
+  private readonly uploads = new Shares('imports', 3, 12);
+  private readonly downloads: Shares;
+  private readonly ownTurn = new Turns<number>();
+  /** Two, so that an import which waits for its organization's turn holds up no other. */
+  private readonly workers = new Turns<'all'>({ running: 2 });
+
+  constructor({ databasePoolSize }: Settings) {
+    const each = Math.max(1, Math.floor(databasePoolSize / 5));
+    this.downloads = new Shares('exports', each, Math.min(2 * each, databasePoolSize - 1));
+  }
+
+  upload<T>(tenant: Tenant, receive: () => Promise<Buffer>, work: (bytes: Buffer) => Promise<T>): Promise<T> {
+    return this.uploads.run(tenant, async () => {
+      const bytes = await receive();
+      return this.ownTurn.run(tenant.id, () => this.workers.run('all', () => work(bytes)));
+    });
+  }
+
+  download(tenant: Tenant, work: () => Promise<void>): Promise<void> {
+    return this.downloads.run(tenant, work);
+  }
+}
