@@ -52,7 +52,7 @@ export async function allocatePosixId(change: Change, alsoTaken?: ReadonlySet<nu
 }
 
 /**
- * Those of these UIDs that are, or were, a group's GID. As a new user's primary GID, one of them would give
+ * Those of these UIDs that are a group's GID, or a deleted one's. As a new user's primary GID, one of them would give
  * the user that group's files, so it is never the default: the user gets an allocated GID instead.
  */
 export async function groupGidsAmong(

@@ -12,7 +12,6 @@ import { findUser, userTarget } from './find-user.js';
 import { type InvitationStatus, Invitations } from './invitations.js';
 import { newUserValues } from './new-user.js';
 import { MAX_PEOPLE_PER_CALL } from './resolve-users.js';
-import { parseSshKeys } from './ssh-keys/ssh-key-rules.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
 import { queryUsers, type UserQuery } from './user-query.js';
 import { checkUser, displayNameAfter, hasEnded, type UserInput } from './user-rules.js';
@@ -90,7 +89,6 @@ export class UsersService {
   ): Promise<UserWithKeys> {
     const { tenant, manager } = change;
     const given = checkUser(input);
-    const keys = parseSshKeys('sshKeys', input.sshKeys ?? []);
     const values = await newUserValues(change, { ...given, userName: given.userName! });
     (await apiKeyLimits(manager, tenant.id, actor))(null, values);
     const user = manager.create(User, { organizationId: tenant.id, ...values });
@@ -98,13 +96,12 @@ export class UsersService {
     const { role, posixName, uid, expires } = values;
     const details = { role, posixName, uid, ...(expires && { expires }) };
     await change.audit({ action: 'user.create', target: userTarget(user), details });
-    await this.keys.replace(change, user, keys);
+    if (input.sshKeys) await this.keys.set(change, user, input.sshKeys);
     return this.get(tenant, user.id, manager);
   }
 
   async update(tenant: Tenant, actor: Actor, id: string, input: UserInput): Promise<UserWithKeys> {
     const given = checkUser(input);
-    const keys = input.sshKeys && parseSshKeys('sshKeys', input.sshKeys);
     return this.changes.run(tenant, actor, async (change) => {
       const { manager } = change;
       const user = await findUser(tenant, id, manager);
@@ -121,7 +118,7 @@ export class UsersService {
         await withConflicts(manager.update(User, { id }, values), CONFLICTS);
         await change.audit({ action: 'user.update', target: userTarget({ ...user, ...values }), details });
       }
-      if (keys) await this.keys.replace(change, user, keys);
+      if (input.sshKeys) await this.keys.set(change, user, input.sshKeys);
       return this.get(tenant, id, manager);
     });
   }

@@ -3,7 +3,7 @@ import { SqlMigration } from './sql-migration.js';
 // What users and groups had earlier is known only from the audit log. An import's record has its changes as text.
 const PAST_VALUES = String.raw`
 CREATE VIEW past_values AS
-SELECT organization_id, split_part(action, '.', 1) AS kind, field, value, (details #>> '{uid}') AS uid
+SELECT organization_id, split_part(action, '.', 1) AS kind, field, value, coalesce(details ->> 'uid', details ->> 'gid') AS holder
 FROM audit_events, unnest('{uid,gid,posixName,displayName,home}'::text[]) field, LATERAL (SELECT coalesce(
   details #>> ARRAY[field, 'from'],
   CASE WHEN action LIKE '%.delete' THEN details ->> field END,
@@ -62,7 +62,7 @@ SELECT * FROM (
   SELECT organization_id, 'home', home_name(home) AS name, uid FROM users WHERE home_name(home) <> fold_case(posix_name)
   UNION SELECT organization_id, CASE field WHEN 'home' THEN 'home' ELSE kind END,
     CASE field WHEN 'home' THEN home_name(value) ELSE fold_case(value) END,
-    CASE WHEN kind = 'user' AND uid ~ '^[0-9]+$' THEN uid::bigint ELSE 0 END
+    CASE WHEN holder ~ '^[0-9]+$' THEN holder::bigint ELSE 0 END
   FROM past_values WHERE field IN ('posixName', 'home') OR (kind, field) = ('group', 'displayName')
 ) had WHERE is_posix_name(name);
 DROP VIEW past_values;
