@@ -61,7 +61,10 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
       ROLLCALL_NSS: nss,
     });
   });
-  afterEach(() => (relay.fault = undefined));
+  afterEach(async () => {
+    relay.fault = undefined;
+    await machine.ok('if umount /etc/rollcall-sync; then rollcall-sync run; fi');
+  });
   afterAll(() => Promise.all([machine?.stop(), relay?.stop()]));
 
   test('a member logs in with the right UID, groups and home', async () => {
@@ -228,7 +231,6 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
       }
       expect(failures).toBeGreaterThan(3);
       expect(await machine.login('ann', 'ann', 'echo $SHELL')).toBe('/bin/bash');
-      await machine.ok('umount /etc/rollcall-sync; rollcall-sync run');
     });
 
     test('two runs at once, and kill -9 of the first; the token is in no arguments', async () => {

@@ -59,6 +59,10 @@ try() {
   output=$(exec 2>&1 9>&- && "$@") || fail "cannot $what: $output"
 }
 
+# note FILE TEXT: through cat, which unlike the shell says why a write fails.
+note() { try "write $1" print_to "$@"; }
+print_to() { printf '%s\n' "$2" | cat >"$1"; }
+
 # put FILE MODE: replaces the file with standard input, whole or not at all.
 put() {
   if (umask 077 && cat >"$1.new") && chmod "$2" "$1.new" && sync "$1.new" && mv -f "$1.new" "$1"; then return; fi
@@ -76,8 +80,8 @@ edit() {
 
 link() {
   [ "$(readlink "$2")" != "$1" ] || return 0
-  ln -sfn "$1" "$2.new"
-  mv -fT "$2.new" "$2"
+  try "write $2" ln -sfn "$1" "$2.new"
+  try "write $2" mv -fT "$2.new" "$2"
 }
 
 need_root() { [ "$(id -u)" = 0 ] || fail 'run this as root'; }
@@ -167,13 +171,13 @@ reason() {
 
 # ---- Building a generation
 
-# The machine's own accounts, and whom it gives privileges, as lines of "kind:text".
-local_facts() {
-  awk '{ print "passwd:" $0 }' /etc/passwd && awk '{ print "group:" $0 }' /etc/group &&
-    awk '$1 == "GID_MIN" { print "gid-min:" $2 }' /etc/login.defs 2>/dev/null
-  for file in /etc/sudoers /etc/sudoers.d/*; do
-    [ "$file" = "$SUDOERS" ] || [ ! -f "$file" ] || awk '{ print "sudoers:" $0 }' "$file" || return
+# The machine's own accounts, and whom it gives privileges, each line after the name of its file.
+write_local_facts() {
+  set -- /etc/passwd /etc/group
+  for file in /etc/login.defs /etc/sudoers /etc/sudoers.d/*; do
+    [ "$file" = "$SUDOERS" ] || [ ! -f "$file" ] || set -- "$@" "$file"
   done
+  awk '{ split(FILENAME, part, "[/.]"); print part[3] ":" $0 }' "$@" >"$work/local"
 }
 
 # listing FILE...: changes when any of them does.
@@ -259,7 +263,7 @@ write_accounts() {
       } else if ($1 == "group" && NF == 5) {
         local_group[local_gid[$4] = tolower($2)]
         for (i = split($5, list, ","); i > 0; i--) granted[tolower(list[i])]
-      } else if ($1 == "gid-min") gid_min = $2 + 0
+      } else if ($1 == "login" && sub(/^GID_MIN[ \t]+/, "", $2)) gid_min = $2 + 0
       else if ($1 == "sudoers") {
         rule = rule substr($0, 9)
         if (!sub(/\\$/, " ", rule)) { read_sudo_rule(rule); rule = "" }
@@ -366,7 +370,7 @@ build() {
   try 'use the snapshot' write_accounts
   try 'write the accounts' "stage_$nss"
   [ ! -s "$new/sudoers" ] || try 'validate the sudoers file' visudo -cf "$new/sudoers"
-  printf '%s\n' "$checksum" >"$new/checksum"
+  note "$new/checksum" "$checksum"
   chgrp --reference=/etc/shadow "$new"/shadow.cache* 2>/dev/null || :
   chmod o= "$new"/shadow.cache* "$new/sudoers"
   chmod 755 "$new"
@@ -397,7 +401,7 @@ swap() {
   "swap_$nss"
   if [ -s "$new/sudoers" ]; then put "$SUDOERS" 440 <"$new/sudoers"; else rm -f "$SUDOERS"; fi
   if has nscd; then nscd -i passwd -i group 2>/dev/null || :; fi
-  printf '%s\n' "$inputs$(outputs)" >"$STATE/made"
+  note "$STATE/made" "$inputs$(outputs)"
   remarks >&2
 }
 
@@ -418,11 +422,11 @@ begin_sync() {
   tidy
   try 'make a working folder' mktemp -d "$STATE/work.XXXXXX"
   work=$output
-  local_facts >"$work/local" || fail "cannot copy the local accounts to $work"
+  try 'list the local accounts' write_local_facts
 }
 
 end_sync() {
-  now >"$STATE/synced"
+  note "$STATE/synced" "$(now)"
   rm -f "$STATE/error"
 }
 

@@ -5,22 +5,11 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { eventually } from '../../support/eventually.js';
 
 const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
-
-// The root becomes an overlay whose changes stay in memory, and the real one is unmounted. This shell is
-// process 1 of its namespace and ends with its input, which ends every process inside.
-const BOOT = `
-mount -t tmpfs tmpfs "$1" && cd "$1" && mkdir upper work root
-mount -t overlay overlay -o lowerdir=/,upperdir=upper,workdir=work root && cd root
-for folder in dev run tmp home; do mount -t tmpfs -o mode=755 tmpfs $folder; done
-chmod 1777 tmp
-for device in null zero urandom tty; do touch dev/$device && mount --bind /dev/$device dev/$device; done
-mkdir dev/pts run/sshd run/host-root && mount -t devpts -o ptmxmode=666 devpts dev/pts && ln -s pts/ptmx dev/ptmx
-mount -t proc proc proc
-pivot_root . run/host-root && cd / && umount -l /run/host-root
-touch /run/test-machine && echo up && read -r _`;
+const BOOT = fileURLToPath(new URL('boot.sh', import.meta.url));
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -34,7 +23,7 @@ async function freePort() {
 export async function startMachine() {
   const folder = await mkdtemp(join(tmpdir(), 'rollcall-machine-'));
   const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
-  const init = spawn('unshare', [...flags, 'sh', '-ec', BOOT, 'sh', folder], { env: { PATH } });
+  const init = spawn('unshare', [...flags, 'sh', BOOT, folder], { env: { PATH } });
   const ended = once(init, 'close').then(() => rmdir(folder));
   const complaint = text(init.stderr);
   if (!(await Promise.race([once(init.stdout, 'data'), ended]))) {
