@@ -4,26 +4,23 @@ import { LARGE_GROUP, seededRandom, userName } from './directory.js';
 const CHANGING_USERS = 200;
 
 /** Changes through the admin API to a set of users spread over the directory, all in the large group. */
-export async function prepareChurn(rollcall, size) {
+export async function prepareChurn(organization, size) {
   const random = seededRandom(2);
-  const consumer = rollcall.consumer();
-  const idOf = async (path, filter) =>
-    (await consumer.read(path, { filter, attributes: 'id' })).Resources[0].id;
-  const group = await idOf('/Groups', `displayName eq "${LARGE_GROUP}"`);
+  const group = await organization.groupId(LARGE_GROUP);
   const users = new Map();
   while (users.size < Math.min(CHANGING_USERS, size / 10)) {
     const n = 2 * random.below(size / 2);
-    users.set(n, { id: await idOf('/Users', `userName eq "${userName(n)}"`), active: true, member: true });
+    users.set(n, { id: await organization.idOf('/Users', `userName eq "${userName(n)}"`), active: true, member: true });
   }
-  const patch = ({ id }, body) => rollcall.admin('PATCH', `/users/${id}`, body);
+  const patch = ({ id }, body) => organization.admin('PATCH', `/users/${id}`, body);
   const setActive = (user, active) => patch(user, { active: (user.active = active) });
   const setMember = (user, member) => {
     user.member = member;
-    return rollcall.admin(member ? 'PUT' : 'DELETE', `/groups/${group}/members/${user.id}`);
+    return organization.admin(member ? 'PUT' : 'DELETE', `/groups/${group}/members/${user.id}`);
   };
   // Half of these add or remove a match, which shifts every later page.
   const kinds = [
-    (user) => patch(user, { posix: { shell: `/bin/sh${random.below(1e6)}` } }),
+    async (user) => (await patch(user, { posix: { shell: `/bin/sh${random.below(1e9)}` } })).posix.shell,
     (user) => setActive(user, !user.active),
     (user) => patch(user, { sshKeys: [random.key('laptop'), random.key('desktop')] }),
     (user) => setMember(user, !user.member),
@@ -32,6 +29,7 @@ export async function prepareChurn(rollcall, size) {
 
   return {
     touches: (n) => users.has(n),
+    /** Gives someone a new shell, and returns it. */
     changeOne: () => kinds[0](anyUser()),
 
     /** Makes ten changes a second while the work runs, and adds the rate it reached to the work's result. */

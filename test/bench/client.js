@@ -1,56 +1,55 @@
 import { Agent, get } from 'node:http';
 import { gunzipSync } from 'node:zlib';
-import { userName } from './directory.js';
 
-/** One SCIM consumer, with one connection. The same code reads Rollcall and the floor. */
+const unzipped = (bytes) => gunzipSync(bytes, { chunkSize: 2 ** 19 }).toString();
+
+/** One consumer of an organization, with one connection. It asks for gzip, as nsscache and rollcall-sync do. */
 export class Consumer {
-  constructor(endpoint, token, gzip = false) {
-    this.endpoint = endpoint;
-    this.options = {
-      agent: new Agent({ keepAlive: true, maxSockets: 1 }),
-      headers: { authorization: `Bearer ${token}`, ...(gzip && { 'accept-encoding': 'gzip' }) },
-    };
+  agent = new Agent({ keepAlive: true, maxSockets: 1 });
+
+  constructor(url, token) {
+    this.url = url;
+    this.headers = { authorization: `Bearer ${token}`, 'accept-encoding': 'gzip' };
   }
 
-  read(path, query = {}) {
-    return new Promise((resolve, reject) => {
-      get(`${this.endpoint}${path}?${new URLSearchParams(query)}`, this.options, (response) => {
+  async get(path) {
+    const [{ statusCode, headers }, bytes] = await new Promise((resolve, reject) => {
+      get(this.url + path, { agent: this.agent, headers: this.headers }, (response) => {
         const chunks = [];
         response.on('data', (chunk) => chunks.push(chunk));
         response.on('error', reject).on('end', () => resolve([response, Buffer.concat(chunks)]));
       }).on('error', reject);
-    }).then(([{ statusCode, headers }, bytes]) => {
-      const text = (
-        headers['content-encoding'] ? gunzipSync(bytes, { chunkSize: 2 ** 19 }) : bytes
-      ).toString();
-      if (statusCode !== 200) throw new Error(`GET ${path}: ${statusCode} ${text}`);
-      this.bytes += bytes.length;
-      return JSON.parse(text);
     });
+    const text = () => (headers['content-encoding'] ? unzipped(bytes) : bytes.toString());
+    if (statusCode !== 200) throw new Error(`GET ${path.slice(0, 100)}: ${statusCode} ${text()}`);
+    return { bytes, text };
   }
 
-  /** Advances as nsscache does. Keeps what `keep` takes from each resource, and each page's milliseconds. */
+  async read(path, query = {}) {
+    return JSON.parse((await this.get(`/scim/v2${path}?${new URLSearchParams(query)}`)).text());
+  }
+
+  /** Advances as nsscache does. Returns what `keep` takes from each resource. */
   async walk(path, query, keep) {
     const kept = [];
-    const pageTimes = [];
-    this.bytes = 0;
-    for (let position = ('cursor' in query) ? {} : { startIndex: 1 }; position;) {
-      const start = performance.now();
+    for (let position = 'cursor' in query ? {} : { startIndex: 1 }; position; ) {
       const page = await this.read(path, { ...query, count: 200, ...position });
-      pageTimes.push(performance.now() - start);
       for (const resource of page.Resources) kept.push(keep(resource));
       const startIndex = page.startIndex + page.itemsPerPage;
-      position = page.nextCursor
-        ? { cursor: page.nextCursor }
-        : startIndex <= page.totalResults && { startIndex };
+      position = page.nextCursor ? { cursor: page.nextCursor } : startIndex <= page.totalResults && { startIndex };
     }
-    return { kept, pageTimes };
+    return kept;
+  }
+
+  /** The snapshot, not yet unpacked. */
+  async snapshot() {
+    return (await this.get('/posix-snapshot')).bytes;
   }
 }
 
-export async function lookUp(consumer, n, attribute = 'userName', value = userName) {
-  const { Resources } = await consumer.read('/Users', { filter: `${attribute} eq "${value(n)}"` });
-  if (Resources.length !== 1 || Resources[0].userName !== userName(n))
-    throw new Error(`${value(n)} was not found.`);
-  return Resources[0].id;
+export function expectSnapshotOf(users, bytes) {
+  const text = gunzipSync(bytes);
+  let count = 0;
+  for (let at = 0; (at = text.indexOf('\nuser:', at) + 1) > 0; ) count++;
+  if (count !== users) throw new Error(`A snapshot holds ${count} users, not ${users}.`);
 }

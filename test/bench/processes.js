@@ -26,6 +26,12 @@ export async function run(command, args, options) {
   await finished;
 }
 
+/** Resolves once the process has printed something, which is how it says that it is ready. */
+export function firstOutput({ child, finished }) {
+  const ended = finished.then(() => Promise.reject(new Error(`${child.spawnfile} ended before it was ready.`)));
+  return Promise.race([once(child.stdout, 'data'), ended]);
+}
+
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');

@@ -4,20 +4,28 @@ import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { prepareChurn } from './churn.js';
 import { writeDirectory } from './directory.js';
-import { reportGrowth, reportSize } from './report.js';
+import { compared, failed, heading, line } from './report.js';
 import { Rollcall } from './rollcall.js';
-import * as scenarios from './scenarios.js';
+import { adminWork } from './rows/admin.js';
+import { nsscache, rollcallSync } from './rows/machines.js';
+import { neighbour } from './rows/neighbour.js';
+import { pollingNodes } from './rows/nodes.js';
+import { firstWalks, growth, limitedWalks, repeatedWalks } from './rows/walks.js';
 import { Slapd, slapdIsInstalled } from './slapd.js';
 
-const WALKS = {
-  cold: scenarios.coldWalks,
-  warm: scenarios.warmWalks,
-  depth: scenarios.pageDepth,
-  cluster: scenarios.clusterWalks,
-  groups: scenarios.groupWalks,
+/** Each yields its rows as they are measured. */
+const GROUPS = {
+  walks: repeatedWalks,
+  restart: firstWalks,
+  limited: limitedWalks,
+  nsscache,
+  sync: rollcallSync,
+  growth,
+  admin: adminWork,
+  neighbour,
+  nodes: pollingNodes,
 };
-const ALL = [...Object.keys(WALKS), 'lookups', 'many'];
-/** Above this size only what shows the growth is measured, once. */
+/** Above this size only the growth is measured, once. */
 const LARGE = 200_000;
 
 const wholeNumber = (least) => (text) => {
@@ -27,43 +35,42 @@ const wholeNumber = (least) => (text) => {
 };
 
 const options = new Command('npm run bench --')
-  .option(
-    '--users <sizes>',
-    'directory sizes, with commas between',
-    (text) => text.split(',').map(wholeNumber(1000)),
-    [10_000, 100_000],
-  )
+  .option('--users <sizes>', 'directory sizes, with commas between', (text) => text.split(',').map(wholeNumber(2000)), [100_000])
   .option('--rounds <n>', 'runs behind each median', wholeNumber(1), 3)
-  .addOption(new Option('--only <scenarios...>', 'measure only these').choices(ALL).default(ALL))
+  .addOption(new Option('--only <groups...>', 'measure only these, and the import').choices(['import', ...Object.keys(GROUPS)]))
+  .addHelpText('after', "\nNSSCACHE=path names a checkout of CoreWeave's nsscache. The sync rows need root and libnss-cache.")
   .parse()
   .opts();
 
-async function measure(size, folder) {
+const print = (row) => {
+  if (row.failed) process.exitCode = 1;
+  console.log(line(row));
+};
+
+/** `earlier` carries the growth's figures from one size to the next. */
+async function measure(size, folder, earlier) {
   const file = join(folder, 'directory.ldif');
   const rollcall = new Rollcall(folder);
-  const slapd = slapdIsInstalled ? new Slapd(folder) : undefined;
-  const context = { size, file, rollcall, slapd, rounds: size > LARGE ? 1 : options.rounds };
-  const step = (name, scenario, more) => {
-    if (name !== 'load' && !options.only.includes(name)) return undefined;
-    console.error(`${size} users: ${name}${more?.gzip ? ', gzip' : ''}`);
-    return scenario({ ...context, ...more });
-  };
+  const slapd = slapdIsInstalled && size <= LARGE ? new Slapd(folder) : undefined;
+  const wanted = (name) => (options.only?.includes(name) ?? true) && (size <= LARGE || name === 'growth');
   try {
+    console.log(heading(size));
     await writeDirectory(file, size);
-    const result = { size, load: await step('load', scenarios.loading), plain: {}, gzip: {} };
+    await rollcall.startAfresh();
+    const { organization: bench, time } = await rollcall.load('bench', file);
+    print(compared('Import', time, '`slapadd -q`', await slapd?.load(file), 10));
     await slapd?.start();
-    context.churn = await prepareChurn(rollcall, size);
-    result.lookups = await step('lookups', scenarios.lookups);
-    for (const coding of ['plain', 'gzip']) {
-      const gzip = coding === 'gzip';
-      if (size > LARGE) result[coding] = (await step('cold', scenarios.largeWalks, { gzip })) ?? {};
-      for (const [name, scenario] of size > LARGE ? [] : Object.entries(WALKS)) {
-        result[coding][name] = await step(name, scenario, { gzip });
+    const churn = await prepareChurn(bench, size);
+    const context = { size, folder, rollcall, bench, slapd, churn, earlier, rounds: size > LARGE ? 1 : options.rounds };
+    for (const name of Object.keys(GROUPS).filter(wanted)) {
+      try {
+        for await (const row of GROUPS[name](context)) print(row);
+      } catch (error) {
+        print(failed(`The rest of "${name}"`, error));
+        await rollcall.restart();
+        await churn.undo();
       }
     }
-    if (size <= LARGE) result.many = await step('many', scenarios.manyClusters);
-    await rollcall.stop();
-    return { ...result, peakMegabytes: rollcall.peakMegabytes };
   } finally {
     await Promise.all([rollcall.stop(), slapd?.stop()]);
   }
@@ -73,15 +80,7 @@ const folder = mkdtempSync(join(tmpdir(), 'rollcall-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
 
-console.log(
-  `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`,
-);
-if (!slapdIsInstalled)
-  console.log("Debian's slapd and ldap-utils are not installed, so their figures are left out.\n");
-let previous;
-for (const size of options.users) {
-  const result = await measure(size, folder);
-  console.log(`${reportSize(result)}\n`);
-  if (previous) console.log(`${reportGrowth(previous, result)}\n`);
-  previous = result;
-}
+console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`);
+if (!slapdIsInstalled) console.log("Debian's slapd and ldap-utils are not installed, so their figures are left out.");
+const earlier = {};
+for (const size of options.users) await measure(size, folder, earlier);

@@ -3,7 +3,7 @@ import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { FIRST_UID, SUFFIX } from './directory.js';
-import { cpuSeconds, run, start } from './processes.js';
+import { run, start } from './processes.js';
 import { expectEachOnce, timed } from './statistics.js';
 
 const [SLAPD, SLAPADD, LDAPSEARCH] = ['/usr/sbin/slapd', '/usr/sbin/slapadd', '/usr/bin/ldapsearch'];
@@ -40,7 +40,8 @@ export class Slapd {
     this.data = join(folder, 'slapd');
     this.conf = join(folder, 'slapd.conf');
     // Over loopback TCP its many small writes stall for 200 ms at random, which would flatter Rollcall.
-    this.url = `ldapi://${encodeURIComponent(join(folder, 'slapd.socket'))}`;
+    this.socket = join(folder, 'slapd.socket');
+    this.url = `ldapi://${encodeURIComponent(this.socket)}`;
   }
 
   async load(file) {
@@ -66,18 +67,15 @@ export class Slapd {
     return this.process?.stop();
   }
 
-  cpu() {
-    return { server: cpuSeconds(this.process.child.pid) };
-  }
-
   /** OpenLDAP's own client fetches and decodes the pages, while we parse and check what it prints. */
-  async walk(users) {
+  async walk(users, attributes) {
     const search = ['-x', '-LLL', '-o', 'ldif-wrap=no', '-E', 'pr=200/noprompt', '-H', this.url];
     const { child, finished } = start(LDAPSEARCH, [
       ...search,
       '-b',
       `ou=people,${SUFFIX}`,
       '(objectClass=posixAccount)',
+      ...attributes,
     ]);
     const numbers = [];
     let rest = '';

@@ -1,9 +1,4 @@
-export function percentile(values, fraction) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * fraction))];
-}
-
-export const median = (values) => percentile(values, 0.5);
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** The seconds that the work takes, and the CPU seconds that each of the server's parts spends meanwhile. */
 export async function timed(work, server) {
@@ -23,10 +18,14 @@ export async function inTurn(rounds, measurements) {
       if (measure) (samples[name] ??= []).push(await measure());
     }
   }
-  const medians = (runs) =>
-    Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((one) => one[key]))]));
+  const medians = (runs) => ({
+    ...Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((one) => one[key]))])),
+    rounds: runs.map(({ seconds }) => seconds),
+  });
   return Object.fromEntries(Object.entries(samples).map(([name, runs]) => [name, medians(runs)]));
 }
+
+export const medianOf = async (rounds, measure) => (await inTurn(rounds, { measure })).measure;
 
 /** Of the numbers below `size`, none came twice, and each came that `expected` says must (true) or must not (false). */
 export function expectEachOnce(numbers, size, expected = () => true) {

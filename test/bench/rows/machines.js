@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { groupCount, SUFFIX } from '../directory.js';
+import { firstOutput, run, start } from '../processes.js';
+import { compared, skipped } from '../report.js';
+import { inTurn, timed } from '../statistics.js';
+
+/** Its checkout, or the program in it. */
+const NSSCACHE = process.env.NSSCACHE && [resolve(process.env.NSSCACHE, 'nsscache'), resolve(process.env.NSSCACHE)].find(existsSync);
+/** Debian's own, which has python3-pycurl and python3-ldap. */
+const PYTHON = '/usr/bin/python3';
+const BOOT = fileURLToPath(new URL('../../operations/support/boot.sh', import.meta.url));
+const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
+
+const ldapConf = ({ socket }) => `[DEFAULT]
+source = ldap
+cache = files
+maps = passwd, shadow, group, sshkey
+files_cache_filename_suffix = cache
+ldap_uri = ldapi://${socket}
+ldap_base = ou=people,${SUFFIX}
+ldap_filter = (objectClass=posixAccount)
+[group]
+ldap_base = ou=groups,${SUFFIX}
+ldap_filter = (objectClass=posixGroup)
+[suffix]
+prefix = ""
+suffix = ""
+`;
+
+/** A full update of all four maps, into a folder of its own. */
+async function update({ folder, size, bench }, conf, server) {
+  const files = await mkdtemp(join(folder, 'nsscache-'));
+  const places = `files_dir = ${files}\ntimestamp_dir = ${files}\nlockfile = ${files}/lock`;
+  const moved = conf.replace(/^(files_dir|timestamp_dir|lockfile) .*\n/gm, '').replace('[DEFAULT]', `[DEFAULT]\n${places}`);
+  await writeFile(join(files, 'conf'), moved);
+  const env = { PATH, NSSCACHE_SCIM_AUTH_TOKEN: bench.token, PYTHONDONTWRITEBYTECODE: '1' };
+  const time = await timed(() => run(PYTHON, [NSSCACHE, '-c', join(files, 'conf'), 'update', '--full'], { env }), server);
+  for (const [map, expected] of Object.entries({ passwd: size, shadow: size, sshkey: size, group: groupCount(size) })) {
+    const lines = (await readFile(join(files, `${map}.cache`), 'utf8')).split('\n').length - 1;
+    if (lines !== expected) throw new Error(`nsscache wrote ${lines} lines of ${map}, not ${expected}.`);
+  }
+  await rm(files, { recursive: true });
+  return time;
+}
+
+const fromSlapd = (context) => NSSCACHE && context.slapd && (() => update(context, ldapConf(context.slapd)));
+
+export async function* nsscache(context) {
+  const work = 'nsscache, four maps, after one change';
+  if (!NSSCACHE) return yield skipped(work, 'NSSCACHE does not name a copy of it');
+  const { rollcall, bench, churn, rounds } = context;
+  const { nsscacheConf } = await bench.admin('GET', '/cluster');
+  const ours = () => churn.changeOne().then(() => update(context, nsscacheConf, rollcall));
+  await ours();
+  const times = await inTurn(rounds, { ours, slapd: fromSlapd(context) });
+  context.nsscacheFromSlapd = times.slapd;
+  yield compared(work, times.ours, 'from slapd', times.slapd, 0.8);
+}
+
+/** On a throwaway copy of this system, whose changes stay in memory and in namespaces of its own. */
+export async function* rollcallSync(context) {
+  const { rollcall, bench, churn, rounds, size, folder } = context;
+  if (process.getuid() !== 0) return yield skipped('`rollcall-sync run`', 'it needs root');
+  const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
+  const root = await mkdtemp(join(folder, 'machine-'));
+  const machine = start('unshare', [...flags, 'sh', '-e', BOOT, root], { env: { PATH }, stdio: 'pipe' });
+  await firstOutput(machine);
+  const namespaces = [`--mount=/proc/${machine.child.pid}/ns/mnt`, `--pid=/proc/${machine.child.pid}/ns/pid_for_children`];
+  const inside = (script, env) =>
+    run('nsenter', [...namespaces, 'sh', '-ec', `[ -e /run/test-machine ]; ${script}`], { env: { PATH, ...env } });
+  try {
+    await inside(`ssh-keygen -A; curl -fsSo /tmp/sync ${rollcall.origin}/node/rollcall-sync; sh /tmp/sync install`, {
+      ROLLCALL_URL: `${bench.url}/scim/v2`,
+      ROLLCALL_TOKEN: bench.token,
+      ROLLCALL_GROUPS: '*',
+      ROLLCALL_NSS: 'cache',
+    });
+    const sync = () => timed(() => inside('rollcall-sync run'), rollcall);
+    const times = await inTurn(rounds, {
+      async changed() {
+        const shell = await churn.changeOne();
+        const time = await sync();
+        await inside(`grep -q ':${shell}$' /etc/passwd.cache; [ "$(wc -l </etc/passwd.cache)" = ${size} ]`);
+        return time;
+      },
+      unchanged: sync,
+      slapd: !context.nsscacheFromSlapd && fromSlapd(context),
+    });
+    const other = ['nsscache from slapd', times.slapd ?? context.nsscacheFromSlapd];
+    yield compared('`rollcall-sync run`, after one change', times.changed, ...other, 0.25);
+    yield compared('`rollcall-sync run`, unchanged', times.unchanged, ...other, 0.05);
+  } finally {
+    machine.child.stdin.end();
+    await machine.finished.catch(() => undefined);
+  }
+}

@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { prepareChurn } from '../churn.js';
+import { expectSnapshotOf } from '../client.js';
+import { writeDirectory } from '../directory.js';
+import { verdict } from '../report.js';
+import { timed } from '../statistics.js';
+
+const NODES = 1000;
+const PERIOD_MS = 60_000;
+const CHANGES = 6;
+
+/** Each reading of the directory ends in a rollback. PostgreSQL has counted them all once it has restarted. */
+async function countReadings(rollcall) {
+  await rollcall.restart();
+  const sql = 'SELECT xact_rollback FROM pg_stat_database WHERE datname = current_database()';
+  return rollcall.withDatabase(async (client) => Number((await client.query(sql)).rows[0].xact_rollback));
+}
+
+/** One minute, in which each node polls once. The directory has always changed since, so each downloads it. */
+export async function* pollingNodes({ rollcall, folder, size }) {
+  const users = Math.min(size, 10_000);
+  const file = join(folder, 'nodes.ldif');
+  await writeDirectory(file, users);
+  const { organization } = await rollcall.load('nodes', file);
+  const churn = await prepareChurn(organization, users);
+
+  const bodies = [];
+  async function poll() {
+    const node = organization.consumer();
+    const bytes = await node.snapshot().finally(() => node.agent.destroy());
+    if (!bodies.some((body) => body.equals(bytes))) bodies.push(bytes);
+  }
+  const spread = (count, work) => Array.from({ length: count }, (_, n) => setTimeout((n * PERIOD_MS) / count).then(work));
+
+  const before = await countReadings(rollcall);
+  let outcomes;
+  const time = await timed(async () => {
+    outcomes = await Promise.allSettled([...spread(NODES, poll), ...spread(CHANGES, churn.changeOne)]);
+  }, rollcall);
+  const builds = (await countReadings(rollcall)) - before;
+  for (const body of bodies) expectSnapshotOf(users, body);
+  if (builds < bodies.length) throw new Error('The count of builds is wrong: more snapshots than that were served.');
+
+  const errors = outcomes.filter(({ status }) => status === 'rejected').length;
+  const cores = (time.server + time.database) / time.seconds;
+  const work = `1,000 nodes polling ${users.toLocaleString('en')} users`;
+  yield { work: `${work}: errors`, ours: errors, target: verdict('none', errors === 0) };
+  yield { work: `${work}: builds`, ours: builds, against: `${CHANGES} changes`, target: verdict('one each, and the first', builds <= CHANGES + 1) };
+  yield { work: `${work}: cores`, ours: cores.toFixed(2), target: verdict('0.5', cores < 0.5) };
+}
