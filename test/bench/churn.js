@@ -10,7 +10,11 @@ export async function prepareChurn(organization, size) {
   const users = new Map();
   while (users.size < Math.min(CHANGING_USERS, size / 10)) {
     const n = 2 * random.below(size / 2);
-    users.set(n, { id: await organization.idOf('/Users', `userName eq "${userName(n)}"`), active: true, member: true });
+    users.set(n, {
+      id: await organization.idOf('/Users', `userName eq "${userName(n)}"`),
+      active: true,
+      member: true,
+    });
   }
   const patch = ({ id }, body) => organization.admin('PATCH', `/users/${id}`, body);
   const setActive = (user, active) => patch(user, { active: (user.active = active) });

@@ -32,11 +32,13 @@ export class Consumer {
   /** Advances as nsscache does. Returns what `keep` takes from each resource. */
   async walk(path, query, keep) {
     const kept = [];
-    for (let position = 'cursor' in query ? {} : { startIndex: 1 }; position; ) {
+    for (let position = ('cursor' in query) ? {} : { startIndex: 1 }; position;) {
       const page = await this.read(path, { ...query, count: 200, ...position });
       for (const resource of page.Resources) kept.push(keep(resource));
       const startIndex = page.startIndex + page.itemsPerPage;
-      position = page.nextCursor ? { cursor: page.nextCursor } : startIndex <= page.totalResults && { startIndex };
+      position = page.nextCursor
+        ? { cursor: page.nextCursor }
+        : startIndex <= page.totalResults && { startIndex };
     }
     return kept;
   }
@@ -50,6 +52,6 @@ export class Consumer {
 export function expectSnapshotOf(users, bytes) {
   const text = gunzipSync(bytes);
   let count = 0;
-  for (let at = 0; (at = text.indexOf('\nuser:', at) + 1) > 0; ) count++;
+  for (let at = 0; (at = text.indexOf('\nuser:', at) + 1) > 0;) count++;
   if (count !== users) throw new Error(`A snapshot holds ${count} users, not ${users}.`);
 }

@@ -28,7 +28,9 @@ export async function run(command, args, options) {
 
 /** Resolves once the process has printed something, which is how it says that it is ready. */
 export function firstOutput({ child, finished }) {
-  const ended = finished.then(() => Promise.reject(new Error(`${child.spawnfile} ended before it was ready.`)));
+  const ended = finished.then(() =>
+    Promise.reject(new Error(`${child.spawnfile} ended before it was ready.`)),
+  );
   return Promise.race([once(child.stdout, 'data'), ended]);
 }
 

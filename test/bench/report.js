@@ -5,7 +5,8 @@ export const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrec
 export const verdict = (target, met) => `${target}: ${met ? 'met' : '**missed**'}`;
 
 const duration = ({ seconds }) => (seconds < 1 ? `${figure(seconds * 1000)} ms` : `${figure(seconds)} s`);
-const cpu = ({ server, database }) => (server === undefined ? '' : `${server.toFixed(2)} + ${database.toFixed(2)}`);
+const cpu = ({ server, database }) =>
+  server === undefined ? '' : `${server.toFixed(2)} + ${database.toFixed(2)}`;
 const cells = (texts) => `| ${texts.join(' | ')} |`;
 
 export function heading(size) {

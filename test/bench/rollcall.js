@@ -23,7 +23,10 @@ export class Rollcall {
     this.env.PORT = String(await freePort());
     this.origin = `http://127.0.0.1:${this.env.PORT}`;
     await this.restart();
-    const signedIn = await this.send('POST', '/api/session', { username: 'admin', password: this.env.ADMIN_PASSWORD });
+    const signedIn = await this.send('POST', '/api/session', {
+      username: 'admin',
+      password: this.env.ADMIN_PASSWORD,
+    });
     this.cookie = signedIn.headers.get('set-cookie').split(';')[0];
   }
 
@@ -77,7 +80,11 @@ export class Rollcall {
     const isFile = typeof body === 'string';
     const type = isFile ? 'application/octet-stream' : 'application/json';
     const headers = { origin: this.origin, cookie: this.cookie ?? '', 'content-type': type };
-    const response = await fetch(this.origin + path, { method, headers, body: isFile ? body : JSON.stringify(body) });
+    const response = await fetch(this.origin + path, {
+      method,
+      headers,
+      body: isFile ? body : JSON.stringify(body),
+    });
     if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
     return response;
   }

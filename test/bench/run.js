@@ -35,10 +35,23 @@ const wholeNumber = (least) => (text) => {
 };
 
 const options = new Command('npm run bench --')
-  .option('--users <sizes>', 'directory sizes, with commas between', (text) => text.split(',').map(wholeNumber(2000)), [100_000])
+  .option(
+    '--users <sizes>',
+    'directory sizes, with commas between',
+    (text) => text.split(',').map(wholeNumber(2000)),
+    [100_000],
+  )
   .option('--rounds <n>', 'runs behind each median', wholeNumber(1), 3)
-  .addOption(new Option('--only <groups...>', 'measure only these, and the import').choices(['import', ...Object.keys(GROUPS)]))
-  .addHelpText('after', "\nNSSCACHE=path names a checkout of CoreWeave's nsscache. The sync rows need root and libnss-cache.")
+  .addOption(
+    new Option('--only <groups...>', 'measure only these, and the import').choices([
+      'import',
+      ...Object.keys(GROUPS),
+    ]),
+  )
+  .addHelpText(
+    'after',
+    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache. The sync rows need root and libnss-cache.",
+  )
   .parse()
   .opts();
 
@@ -61,7 +74,16 @@ async function measure(size, folder, earlier) {
     print(compared('Import', time, '`slapadd -q`', await slapd?.load(file), 10));
     await slapd?.start();
     const churn = await prepareChurn(bench, size);
-    const context = { size, folder, rollcall, bench, slapd, churn, earlier, rounds: size > LARGE ? 1 : options.rounds };
+    const context = {
+      size,
+      folder,
+      rollcall,
+      bench,
+      slapd,
+      churn,
+      earlier,
+      rounds: size > LARGE ? 1 : options.rounds,
+    };
     for (const name of Object.keys(GROUPS).filter(wanted)) {
       try {
         for await (const row of GROUPS[name](context)) print(row);
@@ -80,7 +102,10 @@ const folder = mkdtempSync(join(tmpdir(), 'rollcall-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
 
-console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`);
-if (!slapdIsInstalled) console.log("Debian's slapd and ldap-utils are not installed, so their figures are left out.");
+console.log(
+  `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
+);
+if (!slapdIsInstalled)
+  console.log("Debian's slapd and ldap-utils are not installed, so their figures are left out.");
 const earlier = {};
 for (const size of options.users) await measure(size, folder, earlier);

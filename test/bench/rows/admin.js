@@ -11,7 +11,8 @@ function expectEqual(actual, expected) {
 
 export async function* adminWork(context) {
   const { rollcall, bench, size, rounds } = context;
-  const time = (request, check) => medianOf(rounds, () => timed(async () => check(await request()), rollcall));
+  const time = (request, check) =>
+    medianOf(rounds, () => timed(async () => check(await request()), rollcall));
 
   const last = size - 1;
   const lastId = await bench.idOf('/Users', `userName eq "${userName(last)}"`);
@@ -31,7 +32,9 @@ export async function* adminWork(context) {
   }
 
   // Outside the large group, so that a consumer of both loses them.
-  const add = Array.from({ length: MEMBERS }, (_, n) => userName(2 * Math.floor((n * size) / 2 / MEMBERS) + 1));
+  const add = Array.from({ length: MEMBERS }, (_, n) =>
+    userName(2 * Math.floor((n * size) / 2 / MEMBERS) + 1),
+  );
   const courses = [];
   try {
     yield attempt('Adding 1,000 members', 2, () =>
@@ -52,7 +55,8 @@ export async function* adminWork(context) {
       ['Impact of deleting the large group', 'DELETE', `/groups/${large}`, undefined, Math.ceil(size / 2)],
     ]) {
       const preview = () => bench.admin(method, `${path}?preview=true`, body);
-      const check = ({ impact }) => expectEqual(Math.max(...impact.consumers.map((each) => each.removed)), removed);
+      const check = ({ impact }) =>
+        expectEqual(Math.max(...impact.consumers.map((each) => each.removed)), removed);
       yield attempt(work, 1, () => time(preview, check));
     }
   } finally {

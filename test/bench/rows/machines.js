@@ -8,7 +8,9 @@ import { compared, skipped } from '../report.js';
 import { inTurn, timed } from '../statistics.js';
 
 /** Its checkout, or the program in it. */
-const NSSCACHE = process.env.NSSCACHE && [resolve(process.env.NSSCACHE, 'nsscache'), resolve(process.env.NSSCACHE)].find(existsSync);
+const NSSCACHE =
+  process.env.NSSCACHE &&
+  [resolve(process.env.NSSCACHE, 'nsscache'), resolve(process.env.NSSCACHE)].find(existsSync);
 /** Debian's own, which has python3-pycurl and python3-ldap. */
 const PYTHON = '/usr/bin/python3';
 const BOOT = fileURLToPath(new URL('../../operations/support/boot.sh', import.meta.url));
@@ -34,11 +36,21 @@ suffix = ""
 async function update({ folder, size, bench }, conf, server) {
   const files = await mkdtemp(join(folder, 'nsscache-'));
   const places = `files_dir = ${files}\ntimestamp_dir = ${files}\nlockfile = ${files}/lock`;
-  const moved = conf.replace(/^(files_dir|timestamp_dir|lockfile) .*\n/gm, '').replace('[DEFAULT]', `[DEFAULT]\n${places}`);
+  const moved = conf
+    .replace(/^(files_dir|timestamp_dir|lockfile) .*\n/gm, '')
+    .replace('[DEFAULT]', `[DEFAULT]\n${places}`);
   await writeFile(join(files, 'conf'), moved);
   const env = { PATH, NSSCACHE_SCIM_AUTH_TOKEN: bench.token, PYTHONDONTWRITEBYTECODE: '1' };
-  const time = await timed(() => run(PYTHON, [NSSCACHE, '-c', join(files, 'conf'), 'update', '--full'], { env }), server);
-  for (const [map, expected] of Object.entries({ passwd: size, shadow: size, sshkey: size, group: groupCount(size) })) {
+  const time = await timed(
+    () => run(PYTHON, [NSSCACHE, '-c', join(files, 'conf'), 'update', '--full'], { env }),
+    server,
+  );
+  for (const [map, expected] of Object.entries({
+    passwd: size,
+    shadow: size,
+    sshkey: size,
+    group: groupCount(size),
+  })) {
     const lines = (await readFile(join(files, `${map}.cache`), 'utf8')).split('\n').length - 1;
     if (lines !== expected) throw new Error(`nsscache wrote ${lines} lines of ${map}, not ${expected}.`);
   }
@@ -68,16 +80,24 @@ export async function* rollcallSync(context) {
   const root = await mkdtemp(join(folder, 'machine-'));
   const machine = start('unshare', [...flags, 'sh', '-e', BOOT, root], { env: { PATH }, stdio: 'pipe' });
   await firstOutput(machine);
-  const namespaces = [`--mount=/proc/${machine.child.pid}/ns/mnt`, `--pid=/proc/${machine.child.pid}/ns/pid_for_children`];
+  const namespaces = [
+    `--mount=/proc/${machine.child.pid}/ns/mnt`,
+    `--pid=/proc/${machine.child.pid}/ns/pid_for_children`,
+  ];
   const inside = (script, env) =>
-    run('nsenter', [...namespaces, 'sh', '-ec', `[ -e /run/test-machine ]; ${script}`], { env: { PATH, ...env } });
-  try {
-    await inside(`ssh-keygen -A; curl -fsSo /tmp/sync ${rollcall.origin}/node/rollcall-sync; sh /tmp/sync install`, {
-      ROLLCALL_URL: `${bench.url}/scim/v2`,
-      ROLLCALL_TOKEN: bench.token,
-      ROLLCALL_GROUPS: '*',
-      ROLLCALL_NSS: 'cache',
+    run('nsenter', [...namespaces, 'sh', '-ec', `[ -e /run/test-machine ]; ${script}`], {
+      env: { PATH, ...env },
     });
+  try {
+    await inside(
+      `ssh-keygen -A; curl -fsSo /tmp/sync ${rollcall.origin}/node/rollcall-sync; sh /tmp/sync install`,
+      {
+        ROLLCALL_URL: `${bench.url}/scim/v2`,
+        ROLLCALL_TOKEN: bench.token,
+        ROLLCALL_GROUPS: '*',
+        ROLLCALL_NSS: 'cache',
+      },
+    );
     const sync = () => timed(() => inside('rollcall-sync run'), rollcall);
     const times = await inTurn(rounds, {
       async changed() {

@@ -33,18 +33,31 @@ function head({ rollcall: { origin, cookie }, bench }, method, path, ...more) {
 /** What the large organization, or anyone, does meanwhile. */
 const LOADS = {
   '25 heavy filters': ({ bench }, work) => {
-    const filter = (n) => Array.from({ length: 400 }, (_, clause) => `sunkSshKeys co "#${n}-${clause}"`).join(' or ');
+    const filter = (n) =>
+      Array.from({ length: 400 }, (_, clause) => `sunkSshKeys co "#${n}-${clause}"`).join(' or ');
     return repeating(25, (n) => bench.consumer().read('/Users', { filter: filter(n) }), work);
   },
   '25 slow searches': ({ bench }, work) =>
     repeating(25, () => bench.admin('GET', '/users?search=example&sort=displayName'), work),
-  '10 stalled exports': (context, work) => stalling(context, 10, head(context, 'GET', '/export?format=ldif'), work),
+  '10 stalled exports': (context, work) =>
+    stalling(context, 10, head(context, 'GET', '/export?format=ldif'), work),
   '4 stalled uploads': (context, work) => {
-    const upload = head(context, 'POST', '/import', 'Content-Type: application/octet-stream', 'Content-Length: 1000');
+    const upload = head(
+      context,
+      'POST',
+      '/import',
+      'Content-Type: application/octet-stream',
+      'Content-Length: 1000',
+    );
     return stalling(context, 4, `${upload}userName\n`, work);
   },
   '10 clients that pipeline and read nothing': (context, work) => {
-    const page = head(context, 'GET', '/scim/v2/Groups?count=200', `Authorization: Bearer ${context.bench.token}`);
+    const page = head(
+      context,
+      'GET',
+      '/scim/v2/Groups?count=200',
+      `Authorization: Bearer ${context.bench.token}`,
+    );
     // Few enough that the server does not cut them at once.
     return stalling(context, 10, page.repeat(150), work);
   },
@@ -56,7 +69,11 @@ const LOADS = {
     });
   },
   '25 failing sign-ins': ({ rollcall }, work) =>
-    repeating(25, (n) => rollcall.send('POST', '/api/session', { username: `guess${n}`, password: 'a guess' }), work),
+    repeating(
+      25,
+      (n) => rollcall.send('POST', '/api/session', { username: `guess${n}`, password: 'a guess' }),
+      work,
+    ),
 };
 
 /** The slowest of several two-page syncs of a small organization, each after an import has changed it. */
@@ -76,7 +93,8 @@ export async function* neighbour(context) {
       await (await rollcall.send('GET', '/readyz')).text();
       const time = await timed(async () => {
         const names = await organization.consumer().walk('/Users', {}, (user) => user.displayName);
-        if (names.length !== USERS || names[0] !== name) throw new Error('The sync is not what was imported.');
+        if (names.length !== USERS || names[0] !== name)
+          throw new Error('The sync is not what was imported.');
       });
       if (time.seconds > slowest.seconds) slowest = time;
     }

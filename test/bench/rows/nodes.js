@@ -31,7 +31,8 @@ export async function* pollingNodes({ rollcall, folder, size }) {
     const bytes = await node.snapshot().finally(() => node.agent.destroy());
     if (!bodies.some((body) => body.equals(bytes))) bodies.push(bytes);
   }
-  const spread = (count, work) => Array.from({ length: count }, (_, n) => setTimeout((n * PERIOD_MS) / count).then(work));
+  const spread = (count, work) =>
+    Array.from({ length: count }, (_, n) => setTimeout((n * PERIOD_MS) / count).then(work));
 
   const before = await countReadings(rollcall);
   let outcomes;
@@ -40,12 +41,18 @@ export async function* pollingNodes({ rollcall, folder, size }) {
   }, rollcall);
   const builds = (await countReadings(rollcall)) - before;
   for (const body of bodies) expectSnapshotOf(users, body);
-  if (builds < bodies.length) throw new Error('The count of builds is wrong: more snapshots than that were served.');
+  if (builds < bodies.length)
+    throw new Error('The count of builds is wrong: more snapshots than that were served.');
 
   const errors = outcomes.filter(({ status }) => status === 'rejected').length;
   const cores = (time.server + time.database) / time.seconds;
   const work = `1,000 nodes polling ${users.toLocaleString('en')} users`;
   yield { work: `${work}: errors`, ours: errors, target: verdict('none', errors === 0) };
-  yield { work: `${work}: builds`, ours: builds, against: `${CHANGES} changes`, target: verdict('one each, and the first', builds <= CHANGES + 1) };
+  yield {
+    work: `${work}: builds`,
+    ours: builds,
+    against: `${CHANGES} changes`,
+    target: verdict('one each, and the first', builds <= CHANGES + 1),
+  };
   yield { work: `${work}: cores`, ours: cores.toFixed(2), target: verdict('0.5', cores < 0.5) };
 }

@@ -22,7 +22,10 @@ const inLargeGroup = (n) => n % 2 === 0;
 
 export function walkUsers({ rollcall, bench, size }, query = LEAN, expected, token) {
   const numberOf = (user) => user[`${EXTENSION}User`].sunkPosixUserId - FIRST_UID;
-  return timed(async () => expectEachOnce(await bench.consumer(token).walk('/Users', query, numberOf), size, expected), rollcall);
+  return timed(
+    async () => expectEachOnce(await bench.consumer(token).walk('/Users', query, numberOf), size, expected),
+    rollcall,
+  );
 }
 
 function walkGroups({ rollcall, bench, size }) {
@@ -116,6 +119,10 @@ export async function* growth(context) {
   yield compared('Lean walk, repeated', times.walk, against, earlier.walk, target);
   yield compared('Snapshot, after one change', times.snapshot, against, earlier.snapshot, target);
   const peak = rollcall.peakMegabytes();
-  yield { work: 'Peak memory in those two', ours: `${figure(peak)} MB`, target: verdict('512 MB', peak < 512) };
+  yield {
+    work: 'Peak memory in those two',
+    ours: `${figure(peak)} MB`,
+    target: verdict('512 MB', peak < 512),
+  };
   Object.assign(earlier, times, { size });
 }
