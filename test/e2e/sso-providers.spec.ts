@@ -43,7 +43,7 @@ afterEach(() => expect(inside.connections).toBe(0));
 
 /** Goes as far as a browser gets, and returns the page that it stops at. */
 async function attempt(faults: Faults, through = method) {
-  provider.faults = { ...faults, idToken: { ...ADA, ...faults.idToken } };
+  provider.faults = { ...faults, userInfo: { ...ADA, ...faults.userInfo } };
   const visitor = new Visitor(context.url);
   let page = await visitor.get(`${SSO}/redirect/${through.id}`);
   if (page.headers.location) page = await visitor.get(await visitor.atProvider(page.headers.location));
@@ -59,7 +59,10 @@ const at = (path: string, handle: RequestListener): Faults => ({ routes: { [path
 
 test('the faulty provider signs people in while it has no fault', async () => {
   expect(await attempt({})).toEqual({ status: 302, who: 'ada' });
-  expect(await attempt({ discovery: { userinfo_endpoint: undefined } })).toEqual({ status: 302, who: 'ada' });
+  expect(await attempt({ idToken: ADA, userInfo: { sub: 'never asked for' } })).toEqual({
+    status: 302,
+    who: 'ada',
+  });
 });
 
 test('the connection test vouches for no secret that the provider did not look at', async () => {

@@ -102,6 +102,7 @@ describe('auth methods', () => {
       [{ clientSecret: '' }, 400],
       [{ scopes: 'openid "x"' }, 400],
       [{ discoverEndpoints: false }, 400],
+      [{ skipMfaVerification: false }, 400],
       [{ tokenEndpointAuthMethod: 'private_key_jwt' }, 400],
       [{ allowedDomains: ['*.example.org'] }, 400],
     ] as const) {
@@ -507,4 +508,12 @@ test("an API key reaches no admin's session through a provider", async () => {
       expect(await outcome(subject)).toMatch(/^403/);
     }
   }
+
+  const carol = await org.addUser('carol');
+  const csv = Buffer.from(`userName,email\ncarol,${eve.email}\n`);
+  await job.send('POST', `${org.path}/import`, csv, { 'content-type': 'application/octet-stream' });
+  await org.ok('PATCH', `/users/${carol.id}`, { role: 'admin' });
+  expect(await outcome(person(eve))).toMatch(/^403 .*that an API key has set/);
+  await org.ok('PATCH', `/users/${carol.id}`, { email: 'carol@example.org' });
+  expect(await outcome(person({ ...ADA, email: 'carol@example.org' }))).toBe('carol');
 });

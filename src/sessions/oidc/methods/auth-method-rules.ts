@@ -9,6 +9,13 @@ export const DEFAULT_SCOPES = 'openid email profile';
 const MAX_LENGTH = 1024;
 const MAX_DOMAINS = 100;
 
+/** ACTIVATE's switches, of which we have one position each. */
+const FIXED = [
+  ['discoverEndpoints', true, "the endpoints come from the issuer's discovery document"],
+  ['skipMfaVerification', true, 'the provider is in charge of second factors'],
+  ['titleCase', false, 'names are kept as the provider gives them'],
+] as const;
+
 function checkIssuer(value: string): string {
   const issuer = checkName('issuer', value, 512);
   const url = /^https?:\/\/[!-~]+$/i.test(issuer) && URL.canParse(issuer) && new URL(issuer);
@@ -63,11 +70,8 @@ function checkDomains(values: string[]): string[] {
 
 /** The given values in the form to store. An empty secret or display name counts as not given. */
 export function checkAuthMethod(input: AuthMethodChangeBody): Partial<AuthMethod> {
-  if (input.discoverEndpoints === false) {
-    throw new InvalidInput(
-      'discoverEndpoints',
-      "must be true: the endpoints come from the issuer's discovery document",
-    );
+  for (const [field, value, reason] of FIXED) {
+    if (input[field] === !value) throw new InvalidInput(field, `must be ${value}: ${reason}`);
   }
   const checked: Partial<AuthMethod> = {};
   if (input.name !== undefined) checked.name = checkName('name', input.name);

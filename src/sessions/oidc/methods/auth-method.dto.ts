@@ -41,6 +41,8 @@ export class NewAuthMethodBody extends Options {
   @Field('string', { description: 'Never served. An edit keeps it, but a new issuer needs it again' })
   clientSecret!: string;
 
+  @OptionalField('boolean', { description: 'Never false' }) skipMfaVerification?: boolean;
+  @OptionalField('boolean', { description: 'Never true' }) titleCase?: boolean;
   @OptionalField('string', AS_READ) id?: string;
   @OptionalField(['oidc'], AS_READ) type?: 'oidc';
 }

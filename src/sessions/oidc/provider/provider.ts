@@ -76,7 +76,11 @@ export class Provider {
   }
 
   /** Redeems the code in the callback's query. */
-  identify({ callbackUrl, state, nonce, verifier }: Challenge, query: string): Promise<Identity> {
+  identify(
+    { callbackUrl, state, nonce, verifier }: Challenge,
+    query: string,
+    usernameClaim: string | null,
+  ): Promise<Identity> {
     return explained(async () => {
       const tokens = await oidc.authorizationCodeGrant(this.client, new URL(`${callbackUrl}?${query}`), {
         expectedState: state,
@@ -85,9 +89,11 @@ export class Provider {
       });
       const idToken = tokens.claims()!;
       // Many providers keep the email and the names out of the ID token.
-      const userInfo = this.client.serverMetadata().userinfo_endpoint
-        ? await oidc.fetchUserInfo(this.client, tokens.access_token, idToken.sub)
-        : {};
+      const isWhole = ['email', 'email_verified', usernameClaim ?? 'sub'].every((claim) => claim in idToken);
+      const userInfo =
+        !isWhole && this.client.serverMetadata().userinfo_endpoint
+          ? await oidc.fetchUserInfo(this.client, tokens.access_token, idToken.sub)
+          : {};
       return identityOf(idToken, userInfo);
     });
   }

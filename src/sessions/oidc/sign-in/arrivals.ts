@@ -11,7 +11,7 @@ import { SsoLink } from '../links/sso-link.entity.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
 import type { Identity } from '../provider/identity.js';
-import { markIfEmailByKey, newcomer, refuseDeleted, userByEmail } from './first-sign-in.js';
+import { distrustEmailByKey, newcomer, refuseDeleted, userByEmail } from './first-sign-in.js';
 import type { Claim } from './trips.js';
 
 /** Someone whom a provider has vouched for. */
@@ -100,7 +100,7 @@ export class Arrivals {
     const matched = await userByEmail(change, identity);
     if (!matched) return this.link(change, arrival, await this.create(change, arrival), 'new user');
     const principal = await this.link(change, arrival, matched, 'verified email');
-    await markIfEmailByKey(change, principal);
+    await distrustEmailByKey(change, principal);
     return principal;
   }
 

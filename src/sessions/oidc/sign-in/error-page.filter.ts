@@ -1,4 +1,4 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
+import { type ArgumentsHost, Catch, type ExceptionFilter, Logger } from '@nestjs/common';
 import type { Response } from 'express';
 import { failWith } from '../../../platform/http/failure.js';
 import { ProviderDown } from '../provider/provider-error.js';
@@ -16,7 +16,10 @@ export class ErrorPageFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const response = host.switchToHttp().getResponse<Response>();
     const { message } = failWith(error, response);
-    if (error instanceof ProviderDown) response.status(502);
+    if (error instanceof ProviderDown) {
+      response.status(502);
+      new Logger('SingleSignOn').warn(message);
+    }
     response.type('html').send(`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

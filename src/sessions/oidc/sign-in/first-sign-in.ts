@@ -2,6 +2,7 @@ import type { Change } from '../../../organizations/organization-changes.js';
 import { Forbidden, InvalidInput } from '../../../platform/errors/domain-errors.js';
 import { checkName, checkText } from '../../../platform/text/text-rules.js';
 import { checkEmail, type UserInput } from '../../../users/user-rules.js';
+import { Account } from '../../account.entity.js';
 import type { Principal } from '../../principal.js';
 import { asciiDomain } from '../methods/auth-method-rules.js';
 import type { AuthMethod } from '../methods/auth-method.entity.js';
@@ -29,15 +30,21 @@ export async function userByEmail(
   return user.id;
 }
 
-/** A key may give a member an address that its holder reads. The mark keeps such an account from becoming an admin's. */
-export async function markIfEmailByKey({ manager }: Change, { id, role }: Principal): Promise<void> {
-  if (role === 'admin') return;
-  await manager.query(
-    `UPDATE accounts SET via_api_key = true WHERE user_id = $1 AND EXISTS (
-       SELECT FROM audit_events WHERE target_id = $2 AND api_key IS NOT NULL
-         AND (action = 'user.create' OR action = 'user.update' AND details ? 'email'))`,
-    [id, id],
+/** An API key may give a member an address that its holder reads, which must never open an admin's account. */
+export async function distrustEmailByKey({ manager }: Change, user: Principal): Promise<void> {
+  const [written] = await manager.query<{ byKey: boolean }[]>(
+    // Ordered by an expression, so that the planner starts from the user and not from the end of the log.
+    `SELECT api_key IS NOT NULL AS "byKey" FROM audit_events
+     WHERE target_id = $1 AND (action = 'user.create'
+       OR action = 'user.update' AND (details ? 'email' OR details ->> 'changes' ~ '(^|; )email '))
+     ORDER BY id + 0 DESC LIMIT 1`,
+    [user.id],
   );
+  if (!written?.byKey) return;
+  if (user.role === 'admin') {
+    throw new Forbidden(`An admin is not linked by an email address that an API key has set. ${ASK}`);
+  }
+  await manager.update(Account, user.accountId, { viaApiKey: true });
 }
 
 /** Signing in must not undo a deletion, nor take the name that a restore would need. */

@@ -17,7 +17,7 @@ import type { DepartureBody } from './sso.dto.js';
 import { type Trip, Trips } from './trips.js';
 
 /** A path of this site. Browsers read a second slash, or a backslash, as the start of a host. */
-const OWN_PAGE = /^\/(?!\/|api\/)[!-[\]-~]{0,2000}$/i;
+const OWN_PAGE = /^\/(?![/\\]|api\/)[!-~]{0,2000}$/i;
 
 /** The way out to a provider, and back. */
 @Injectable()
@@ -73,7 +73,7 @@ export class SsoSignInService {
       throw new Forbidden('The session that asked for this link has ended.');
     }
     const identity = await this.providers.with(method, (provider) =>
-      provider.identify(trip, query.toString()),
+      provider.identify(trip, query.toString(), method.usernameClaim),
     );
 
     const tenant = await manager.findOneByOrFail(Organization, { id: method.organizationId });
