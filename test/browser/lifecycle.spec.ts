@@ -63,7 +63,10 @@ test('a deletion is undone with one click, at once or from the list, where it ca
   await tab.button('Purge ADA').click();
   await tab.submit('Purge');
   await tab.inspect('deleted');
-  await tab.button('Restore ada').click();
+  await organization.ok('DELETE', `/groups/${group.id}`);
+  await tab.page.reload();
+  await tab.field('Select this page').check();
+  await tab.button('Restore 2 records').click();
   await tab.sees('Nothing to restore.');
   expect((await organization.ok('GET', `/groups/${group.id}/members`)).items).toMatchObject([
     { id: ada.id, posix: ada.posix, sshKeys: ada.sshKeys },
@@ -98,12 +101,13 @@ test("the user's and the group's history tell who gave access, and when", async 
   await organization.addGroup('Unrelated');
   const grace = await organization.signInAs(await organization.addUser('grace', { role: 'admin' }));
   await grace.ok('PATCH', `${organization.path}/groups/${group.id}/members`, { add: ['ada'] });
-  for (const [path, created] of [
-    [`/users/${ada.id}`, 'User created'],
-    [`/groups/${group.id}`, 'Group created'],
+  await organization.ok('PATCH', `/users/${ada.id}`, { active: false });
+  for (const [path, ...changes] of [
+    [`/users/${ada.id}`, 'User disabled', 'Added ada to Research', 'User created'],
+    [`/groups/${group.id}`, 'Added ada to Research', 'Group created'],
   ]) {
     const tab = await visit(path!);
-    await tab.lists('History', ['Added ada to Research', created!]);
+    await tab.lists('History', changes);
     const row = tab.row('Added ada');
     expect(await row.textContent()).toContain('grace');
     expect(await row.locator('time').getAttribute('datetime')).toMatch(/^\d{4}-/);

@@ -18,15 +18,19 @@ export function notifyOfError({ message }: Error): void {
   notifications.show({ color: 'red', message, autoClose: 10_000 });
 }
 
-/** Confirms a change in a corner of the page, for longer if it can be taken back from there. */
+let announced = '';
+
+/** Confirms the latest change in a corner of the page, for longer if it can be taken back from there. */
 function announce(text: string, undo?: () => Promise<unknown>): void {
   async function onUndo(): Promise<void> {
-    notifications.hide(id);
+    notifications.hide(announced);
     await undo!();
     await queryClient.invalidateQueries();
     announce('Undone');
   }
-  const id = notifications.show({
+  // Or a few quick changes would fill the corner, and keep an error waiting behind them.
+  notifications.hide(announced);
+  announced = notifications.show({
     color: 'green',
     autoClose: undo && 20_000,
     message: (

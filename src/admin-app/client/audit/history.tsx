@@ -13,12 +13,18 @@ import { WHO_AND_WHEN } from './event-columns.js';
 
 const PAGE_SIZE = 10;
 
-function change({ action, target, details }: AuditEventView): ReactNode {
-  const { userName } = details as { userName?: string };
-  const sentence = {
-    'membership.add': `Added ${userName} to ${target?.name}`,
-    'membership.remove': `Removed ${userName} from ${target?.name}`,
-  }[action];
+/** The changes that give or take access, in words that need no details. */
+function sentenceFor({ action, target, details }: AuditEventView): string | undefined {
+  const { userName, active, ...others } = details as { userName?: string; active?: { to: boolean } };
+  if (action === 'membership.add') return `Added ${userName} to ${target?.name}`;
+  if (action === 'membership.remove') return `Removed ${userName} from ${target?.name}`;
+  if (action !== 'user.update' || !active || userName || Object.keys(others).length > 0) return undefined;
+  return active.to ? 'User enabled' : 'User disabled';
+}
+
+function change(event: AuditEventView): ReactNode {
+  const { action, details } = event;
+  const sentence = sentenceFor(event);
   return (
     <TwoTone details={sentence ? [] : describeDetails(details)}>
       <Text inherit fw={600}>

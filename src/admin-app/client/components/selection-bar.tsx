@@ -1,25 +1,25 @@
 import { Button, CloseButton, Group, Paper, Text } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { notifyOfError, useChange } from '../api/use-change.js';
+import { notifyOfError } from '../api/use-change.js';
 import { formatNumber } from './format.js';
 import type { Selection } from './use-selection.js';
 
+/** Every row of the list, on whichever page. */
+interface All {
+  total: number;
+  find: () => Promise<string[]>;
+}
+
 interface Props {
   selection: Selection;
-  total: number;
-  findAll: () => Promise<string[]>;
+  all?: All;
   /** What can be done with the selection. */
   children: ReactNode;
 }
 
-export function SelectionBar({ selection, total, findAll, children }: Props): ReactNode {
+export function SelectionBar({ selection, all, children }: Props): ReactNode {
   const count = selection.ids.length;
-  // The ids are fixed here, so that an action never reaches someone who came to match after they were counted.
-  const selectAll = useChange(findAll, {
-    leaves: true,
-    onSuccess: (ids) => selection.set(ids, true),
-    onError: notifyOfError,
-  });
   if (count === 0) return null;
   return (
     <Paper className="selection-bar" role="group" aria-label="Selection" withBorder shadow="md" p="xs">
@@ -28,13 +28,20 @@ export function SelectionBar({ selection, total, findAll, children }: Props): Re
         <Text size="sm" fw={600} role="status">
           {formatNumber(count)} selected
         </Text>
-        {count < total && (
-          <Button variant="subtle" loading={selectAll.isPending} onClick={() => selectAll.mutate()}>
-            Select all {formatNumber(total)}
-          </Button>
-        )}
+        {all && count < all.total && <SelectAll selection={selection} {...all} />}
       </Group>
       <Group gap={6}>{children}</Group>
     </Paper>
+  );
+}
+
+/** The ids are fixed here, so that an action never reaches someone who came to match after they were counted. */
+function SelectAll({ selection, total, find }: All & { selection: Selection }): ReactNode {
+  const finding = useMutation({ mutationFn: find, onError: notifyOfError });
+  const onClick = (): void => finding.mutate(undefined, { onSuccess: (ids) => selection.set(ids, true) });
+  return (
+    <Button variant="subtle" loading={finding.isPending} onClick={onClick}>
+      Select all {formatNumber(total)}
+    </Button>
   );
 }

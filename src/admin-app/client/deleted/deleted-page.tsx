@@ -5,14 +5,19 @@ import { send } from '../api/http.js';
 import type { DeletedView } from '../api/types.js';
 import { notifyOfError, useChange } from '../api/use-change.js';
 import type { Column } from '../components/data-table.js';
+import { counted } from '../components/format.js';
 import { NameCell } from '../components/name-cell.js';
 import { Page } from '../components/page.js';
 import { PagedTable } from '../components/paged-table.js';
 import { Section } from '../components/section.js';
+import { SelectionBar } from '../components/selection-bar.js';
 import { Time } from '../components/time.js';
 import { TwoTone } from '../components/two-tone.js';
+import { type Selection, useSelection } from '../components/use-selection.js';
+import { useUrlParameter } from '../components/use-url-parameter.js';
 import { ConfirmButton } from '../forms/confirm-button.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { restore } from './restore.js';
 
 const KINDS = { user: { label: 'User', id: 'UID' }, group: { label: 'Group', id: 'GID' } };
 
@@ -38,17 +43,28 @@ const COLUMNS: Column<DeletedView>[] = [
 
 export function DeletedPage(): ReactNode {
   const path = `${useOrganizationPath()}/deleted`;
+  const selection = useSelection(useUrlParameter('search')[0]);
   return (
     <Page
       title="Deleted"
-      description="For 30 days, a user or group can come back with its POSIX identity, keys and memberships. A restored user needs a new invitation to sign in here."
+      description="For 30 days they can come back, with their IDs, keys and memberships, but not their passwords."
     >
       <Section>
         <PagedTable
           label="Deleted users and groups"
           path={path}
           columns={COLUMNS}
-          action={(record) => <RecordActions record={record} path={`${path}/${record.id}`} />}
+          action={(record) => <RecordActions record={record} selection={selection} />}
+          selectable={{ selection, name: ({ name }) => name }}
+          footer={() => (
+            <SelectionBar selection={selection}>
+              <RestoreButton
+                ids={selection.ids}
+                name={counted(selection.ids.length, 'record')}
+                selection={selection}
+              />
+            </SelectionBar>
+          )}
           empty="Nothing to restore."
         />
       </Section>
@@ -56,23 +72,45 @@ export function DeletedPage(): ReactNode {
   );
 }
 
-function RecordActions({ record: { kind, name }, path }: { record: DeletedView; path: string }): ReactNode {
-  const restore = useChange(() => send('POST', `${path}/restore`), {
-    done: `${KINDS[kind].label} restored`,
+interface RestoreProps {
+  ids: string[];
+  /** What they are called together. */
+  name: string;
+  selection: Selection;
+}
+
+function RestoreButton({ ids, name, selection }: RestoreProps): ReactNode {
+  const base = useOrganizationPath();
+  const restoring = useChange(() => restore(base, ids), {
+    done: `Restored ${name}`,
+    onSuccess: () => selection.set(ids, false),
     onError: notifyOfError,
   });
   return (
+    <Button
+      variant="default"
+      size="xs"
+      aria-label={`Restore ${name}`}
+      leftSection={<IconArrowBackUp size={14} />}
+      loading={restoring.isPending}
+      onClick={() => restoring.mutate()}
+    >
+      Restore
+    </Button>
+  );
+}
+
+function RecordActions({
+  record: { id, kind, name },
+  selection,
+}: {
+  record: DeletedView;
+  selection: Selection;
+}): ReactNode {
+  const path = `${useOrganizationPath()}/deleted/${id}`;
+  return (
     <Group gap={4} wrap="nowrap">
-      <Button
-        variant="default"
-        size="xs"
-        aria-label={`Restore ${name}`}
-        leftSection={<IconArrowBackUp size={14} />}
-        loading={restore.isPending}
-        onClick={() => restore.mutate()}
-      >
-        Restore
-      </Button>
+      <RestoreButton ids={[id]} name={name} selection={selection} />
       <ConfirmButton
         label={`Purge ${name}`}
         title={`Purge this ${kind}?`}
@@ -80,6 +118,7 @@ function RecordActions({ record: { kind, name }, path }: { record: DeletedView; 
         look="icon"
         run={() => send('DELETE', path)}
         done={`${KINDS[kind].label} purged`}
+        onSuccess={() => selection.set([id], false)}
       >
         <b>{name}</b> can then no longer be restored. The {KINDS[kind].id} stays retired, and the audit log
         keeps its records.

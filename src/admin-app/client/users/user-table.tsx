@@ -23,7 +23,7 @@ export function UserTable({ group, controls, ...table }: Props): ReactNode {
   const query = useUserQuery();
   const matching = withQuery(`${base}/user-ids`, { ...query.filters, group: group?.id });
   const selection = useSelection(matching);
-  const findAll = async (): Promise<string[]> => (await send<UserIds>('GET', matching)).ids;
+  const find = async (): Promise<string[]> => (await send<UserIds>('GET', matching)).ids;
   return (
     <PagedTable<UserView>
       {...table}
@@ -39,7 +39,7 @@ export function UserTable({ group, controls, ...table }: Props): ReactNode {
         </>
       }
       footer={(total) => (
-        <SelectionBar selection={selection} total={total} findAll={findAll}>
+        <SelectionBar selection={selection} all={{ total, find }}>
           <BulkActions selection={selection} group={group} />
         </SelectionBar>
       )}
