@@ -1,5 +1,5 @@
-import { type ArgumentMetadata, Injectable, ValidationPipe } from '@nestjs/common';
-import type { ValidationError } from 'class-validator';
+import { type ArgumentMetadata, Injectable, type Type, ValidationPipe } from '@nestjs/common';
+import { getMetadataStorage, type ValidationError } from 'class-validator';
 import { InvalidInput } from '../errors/domain-errors.js';
 
 const MAX_DEPTH = 8;
@@ -26,8 +26,21 @@ export class InputPipe extends ValidationPipe {
       }
       checkStructure(value, 'body', 0);
     }
-    return super.transform(value, metadata);
+    const isQuery = metadata.type === 'query' && metadata.data === undefined && this.toValidate(metadata);
+    return super.transform(
+      isQuery ? withoutCommonFlags(value as object, metadata.metatype!) : value,
+      metadata,
+    );
   }
+}
+
+/** An interceptor reads `confirm` and `preview` for every change, so a route's query need not declare them. */
+function withoutCommonFlags(query: object, shape: Type): object {
+  const declared = getMetadataStorage().getTargetValidationMetadatas(shape, '', true, false);
+  const passedOver = ['confirm', 'preview'].filter(
+    (flag) => !declared.some(({ propertyName }) => propertyName === flag),
+  );
+  return Object.fromEntries(Object.entries(query).filter(([name]) => !passedOver.includes(name)));
 }
 
 /**
