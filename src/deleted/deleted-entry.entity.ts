@@ -5,6 +5,9 @@ import { Organization } from '../organizations/organization.entity.js';
 export const KINDS = ['user', 'group'] as const;
 export const RESTORABLE_DAYS = 30;
 
+/** Tables whose rows, found by `organization_id` and `user_seq`, go and come back with a user. */
+export const USER_TABLES = ['ssh_keys', 'user_source_ids'] as const;
+
 /** A deleted user or group, under its own id and `seq`. Its memberships are in `deleted_memberships`. */
 @Entity('deleted_entries')
 @Index('deleted_entries_by_time', ['deletedAt', 'organizationId'])
@@ -29,7 +32,9 @@ export class DeletedEntry {
     gid: number;
     role?: string;
   };
-  @Column('jsonb', { name: 'ssh_keys', default: [], select: false }) sshKeys!: object[];
+
+  /** A user's rows in each of `USER_TABLES`. */
+  @Column('jsonb', { default: {}, select: false }) belongings!: Record<string, object[]>;
 
   /** Those of a group's names that it kept from another group, whose display name they were. Case-folded. */
   @Column('text', { name: 'shadowed_names', array: true, default: '{}' }) shadowedNames!: string[];

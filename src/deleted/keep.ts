@@ -1,11 +1,16 @@
 import type { Actor } from '../platform/access/caller.js';
 import type { Change } from '../organizations/organization-changes.js';
-import type { DeletedEntry } from './deleted-entry.entity.js';
+import { type DeletedEntry, USER_TABLES } from './deleted-entry.entity.js';
+
+const BELONGINGS = USER_TABLES.map(
+  (table) =>
+    `'${table}', ARRAY(SELECT t FROM ${table} t WHERE t.organization_id = $1 AND t.user_seq = r.seq)`,
+);
 
 const KEPT = {
   user: {
-    columns: 'name, ssh_keys',
-    values: `r.user_name, to_jsonb(ARRAY(SELECT k FROM ssh_keys k WHERE k.organization_id = $1 AND k.user_seq = r.seq))`,
+    columns: 'name, belongings',
+    values: `r.user_name, jsonb_build_object(${BELONGINGS.join()})`,
   },
   group: {
     columns: 'name, shadowed_names',

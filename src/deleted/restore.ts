@@ -1,7 +1,7 @@
 import { withConflicts } from '../platform/database/database-errors.js';
 import { Conflict } from '../platform/errors/domain-errors.js';
 import type { Change } from '../organizations/organization-changes.js';
-import type { DeletedEntry } from './deleted-entry.entity.js';
+import { type DeletedEntry, USER_TABLES } from './deleted-entry.entity.js';
 
 /** Each unique value: its constraint, its field in the API, its words, and its SQL for a row. */
 const UNIQUE: Record<DeletedEntry['kind'], [string, string, string, (row: string) => string][]> = {
@@ -37,11 +37,13 @@ export async function restoreEntries(change: Change, entries: DeletedEntry[]): P
   const userIds = idsOf('user');
   await refuseClashes(change, 'user', userIds);
   await insertRows(change, 'user', userIds);
-  await manager.query(
-    `INSERT INTO ssh_keys SELECT k.* FROM deleted_entries d, jsonb_populate_recordset(NULL::ssh_keys, d.ssh_keys) k
-     WHERE d.id = ANY ($1)`,
-    [userIds],
-  );
+  for (const table of USER_TABLES) {
+    await manager.query(
+      `INSERT INTO ${table} SELECT t.* FROM deleted_entries d, jsonb_populate_recordset(NULL::${table}, d.belongings -> '${table}') t
+       WHERE d.id = ANY ($1) ON CONFLICT DO NOTHING`,
+      [userIds],
+    );
+  }
   await manager.query(
     `WITH moved AS (
        DELETE FROM deleted_memberships m WHERE (user_seq = ANY ($2) OR group_seq = ANY ($2))

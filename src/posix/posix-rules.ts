@@ -3,8 +3,6 @@ import { checkText } from '../platform/text/text-rules.js';
 import { HIGHEST_ALLOCATED_ID } from '../organizations/id-ranges.js';
 import { isSystemAccount } from './special-names.js';
 
-export { isSystemAccount };
-
 export const MAX_POSIX_NAME_LENGTH = 32;
 export const MAX_POSIX_ID = 4294967294;
 export const NOBODY_IDS: readonly number[] = [65534, 65535];

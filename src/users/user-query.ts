@@ -8,12 +8,15 @@ import { isUuid } from '../platform/text/uuid.js';
 import { INVITATION_STATUSES, type InvitationStatus, type Inviter } from './invitations.js';
 import { type Role, ROLES, User } from './user.entity.js';
 
+/** A line of the search text, which holds these fields without accents. */
+const folded = (line: number): string => `nullif(split_part(u.search_text, chr(10), ${line}), '')`;
+
 const SORTS = {
   userName: 'fold_case(u.user_name)',
-  displayName: 'searchable(u.display_name)',
-  givenName: 'searchable(u.given_name)',
-  familyName: 'searchable(u.family_name)',
-  email: 'fold_case(u.email)',
+  displayName: folded(1),
+  givenName: folded(2),
+  familyName: folded(3),
+  email: folded(4),
   posixName: 'fold_case(u.posix_name)',
   uid: 'u.uid',
   role: 'u.role',
@@ -66,7 +69,8 @@ export function queryUsers(
   if (active !== undefined) query.andWhere({ active });
   if (role) query.andWhere({ role });
   if (hasKeys !== undefined) {
-    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (${keysSql('true')})`);
+    const keys = 'SELECT FROM ssh_keys k WHERE k.organization_id = u.organization_id AND k.user_seq = u.seq';
+    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (${keys})`);
   }
   if (expires) query.andWhere(END_DATES[expires]);
   if (expiresBefore !== undefined) {
@@ -84,11 +88,7 @@ export function queryUsers(
       { group },
     );
   }
-  return inOrder(query, filter.sort ?? 'userName');
-}
-
-function keysSql(condition: string): string {
-  return `SELECT FROM ssh_keys k WHERE k.organization_id = u.organization_id AND k.user_seq = u.seq AND ${condition}`;
+  return inOrder(query, filter);
 }
 
 function whereFound(query: SelectQueryBuilder<User>, search: string): void {
@@ -101,9 +101,15 @@ function whereFound(query: SelectQueryBuilder<User>, search: string): void {
     query.andWhere(`(u.seq = ANY (ARRAY(${keyed})) OR strpos(u.search_text, lower(:start)) > 0)`, { start });
 }
 
-function inOrder(query: SelectQueryBuilder<User>, sort: UserSort): SelectQueryBuilder<User> {
+function inOrder(
+  query: SelectQueryBuilder<User>,
+  { sort = 'userName', search }: Partial<UserQuery>,
+): SelectQueryBuilder<User> {
   const key = sort.replace('-', '') as SortKey;
   const direction = key === sort ? 'ASC' : 'DESC';
-  if (UNIQUE_SORTS.includes(key)) return query.orderBy(SORTS[key], direction);
-  return query.orderBy(SORTS[key], direction, 'NULLS LAST').addOrderBy('u.seq', direction);
+  if (!UNIQUE_SORTS.includes(key))
+    return query.orderBy(SORTS[key], direction, 'NULLS LAST').addOrderBy('u.seq', direction);
+  // Walking an index for a rare word takes several times as long as a scan. This order of nulls rules the index out.
+  const unindexed = direction === 'ASC' ? 'NULLS FIRST' : 'NULLS LAST';
+  return query.orderBy(SORTS[key], direction, search ? unindexed : undefined);
 }

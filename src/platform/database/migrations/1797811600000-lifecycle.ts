@@ -15,6 +15,10 @@ CREATE TRIGGER after_end_date BEFORE INSERT OR UPDATE OF active, expires_at ON u
   WHEN (NEW.active AND NEW.expires_at <= clock_timestamp()) EXECUTE FUNCTION disable_user();
 `;
 
+const SEARCHED = ['display_name', 'given_name', 'family_name', 'email', 'user_name', 'posix_name', 'uid'];
+const searchText = (row: string): string =>
+  `searchable(concat(${SEARCHED.map((column) => `${row}.${column}`).join(', chr(10), ')}))`;
+
 const SEARCH = String.raw`
 -- Text without letter case or accents, including those that Unicode does not take apart.
 CREATE FUNCTION searchable(value text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN
@@ -23,20 +27,19 @@ CREATE FUNCTION searchable(value text) RETURNS text LANGUAGE sql IMMUTABLE PARAL
     regexp_replace(normalize(fold_case(normalize(value, NFKC)), NFD), '[\u0300-\u036f\u0591-\u05c7\u064b-\u065f]', '', 'g'),
     'øłđðħı’', 'olddhi'''), 'æ', 'ae'), 'œ', 'oe'), 'þ', 'th') COLLATE "C" END;
 
--- Stored, since folding every user's names takes longer than a search may.
+-- Stored, a field a line, since folding every user's names takes longer than a search or a sort may.
 CREATE FUNCTION set_search_text() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-  NEW.search_text := searchable(concat_ws(' ',
-    NEW.user_name, NEW.display_name, NEW.given_name, NEW.family_name, NEW.email, NEW.posix_name, NEW.uid));
+  NEW.search_text := ${searchText('NEW')};
   RETURN NEW;
 END $$;
 
 -- Filled by a rewrite, which fires no trigger, so that nobody counts as changed.
 ALTER TABLE users ADD search_text text COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE users ALTER search_text TYPE text COLLATE "C"
-  USING searchable(concat_ws(' ', user_name, display_name, given_name, family_name, email, posix_name, uid));
+  USING ${searchText('users')};
 CREATE TRIGGER searchable
-  BEFORE INSERT OR UPDATE OF user_name, display_name, given_name, family_name, email, posix_name, uid ON users
+  BEFORE INSERT OR UPDATE OF ${SEARCHED.join()} ON users
   FOR EACH ROW EXECUTE FUNCTION set_search_text();
 
 -- What follows "SHA256:" in the fingerprint of an authorized_keys line, whose options may quote anything.
@@ -57,7 +60,7 @@ CREATE INDEX audit_events_by_member ON audit_events ((details ->> 'userId')) WHE
 `;
 
 // Rows leave the directory's tables altogether, so no query can serve them by forgetting a condition.
-// A later migration that adds a required column to users, groups or ssh_keys must add it to these copies too.
+// A later migration that adds a required column to a table copied here must add it to the copies too.
 const DELETED = `
 CREATE TABLE deleted_entries (
   id uuid PRIMARY KEY,
@@ -68,7 +71,7 @@ CREATE TABLE deleted_entries (
   deleted_at timestamptz(3) NOT NULL DEFAULT now(),
   deleted_by text NOT NULL,
   record jsonb NOT NULL,
-  ssh_keys jsonb NOT NULL DEFAULT '[]',
+  belongings jsonb NOT NULL DEFAULT '{}',
   shadowed_names text[] NOT NULL DEFAULT '{}'
 );
 CREATE INDEX deleted_entries_by_time ON deleted_entries (deleted_at, organization_id);
