@@ -157,3 +157,12 @@ test('under enforce-mfa, sessions and keys open nothing until their owner has en
   await enrol(ada, password);
   expect([await own(), (await ada.ok('GET', '/api/session')).mustEnrol]).toEqual([[200, 200], undefined]);
 });
+
+test('enforce-mfa asks nothing of a session from single sign-on, nor of its keys', async () => {
+  await org.ok('POST', '/policies/enforce-mfa', true);
+  await context.database.sql(
+    `UPDATE sessions SET method = 'sso' FROM accounts a WHERE a.id = account_id AND user_id = $1`,
+    [user.id],
+  );
+  expect((await (await keyClient(ada)).get(`${org.path}/users/${user.id}`)).status).toBe(200);
+});
