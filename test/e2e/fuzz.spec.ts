@@ -208,10 +208,11 @@ test(
     const document = await context.admin.ok('GET', '/api/openapi.json');
     const failures: string[] = [];
     const statuses = new Set<number>();
+    const unchanged = await context.createOrganization();
     let seed = 0;
     for (const route of routesOf(context.server.app)) {
       const [method, pattern] = route.replace(/^ALL/, 'GET').split(' ') as [string, string];
-      const org = await context.createOrganization();
+      const org = method === 'GET' ? unchanged : await context.createOrganization();
       const values = await parametersFor(route, org, { issuer: provider.url, sql: context.database.sql });
       const client = new Client(context.url, { authorization: `Bearer ${org.token}` });
       // These routes end sessions, so they get one to spare.
