@@ -38,7 +38,7 @@ beforeAll(async () => {
 
 test.each([
   ['light', { colorScheme: 'light' }],
-  ['dark', { colorScheme: 'dark' }],
+  ['dark', { colorScheme: 'dark', viewport: { width: 1024, height: 768 } }],
   ['phone', { viewport: { width: 360, height: 740 } }],
 ] as const)(
   '%s: every page is accessible, fits the screen, and shows names as text',

@@ -1,6 +1,6 @@
 import type { Impact } from '../../../organizations/impact.js';
+import type { ImportReport } from '../../../transfer/import-report.js';
 import { askToConfirm } from '../consumers/guard-question.js';
-import type { ImportReport } from './types.js';
 
 interface ErrorBody {
   message?: string;

@@ -7,7 +7,6 @@ export type { GroupView, MembersChanged } from '../../../groups/group.dto.js';
 export type { OrganizationView, ScimSwitch } from '../../../organizations/organizations.controller.js';
 export type { NewTokenView, TokenView } from '../../../scim-tokens/scim-tokens.controller.js';
 export type { InvitationView, SessionView, SetupView } from '../../../sessions/session.dto.js';
-export type { ImportChange, ImportProblem, ImportReport } from '../../../transfer/import-report.js';
 export type { BulkResult, UserIds } from '../../../users/bulk.dto.js';
 export type { SshKeyView } from '../../../users/ssh-keys/ssh-keys.controller.js';
 export type { UserView } from '../../../users/user.dto.js';

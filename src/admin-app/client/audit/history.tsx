@@ -25,8 +25,9 @@ function sentenceFor({ action, target, details }: AuditEventView): string | unde
 function change(event: AuditEventView): ReactNode {
   const { action, details } = event;
   const sentence = sentenceFor(event);
+  const { via } = details as { via?: string };
   return (
-    <TwoTone details={sentence ? [] : describeDetails(details)}>
+    <TwoTone details={describeDetails(sentence ? { ...(via && { via }) } : details)}>
       <Text inherit fw={600}>
         {sentence ?? actionLabel(action)}
       </Text>

@@ -42,46 +42,48 @@ export function DataTable<Row>({
   const columns = allColumns.filter(({ needed }) => !needed || rows.some(needed));
   const keys = rows.map((row, index) => String(rowKey(row, index)));
   return (
-    <Table className="data-table" aria-label={label} verticalSpacing="xs">
-      <Table.Thead>
-        <Table.Tr>
-          {selectable && (
-            <Table.Th data-select>
-              <Selector label="Select this page" ids={keys} selection={selectable.selection} />
-            </Table.Th>
-          )}
-          {columns.map((column) => (
-            <Table.Th key={column.label}>{column.label}</Table.Th>
-          ))}
-          {action && (
-            <Table.Th>
-              <VisuallyHidden>Actions</VisuallyHidden>
-            </Table.Th>
-          )}
-        </Table.Tr>
-      </Table.Thead>
-      <Table.Tbody>
-        {rows.map((row, index) => (
-          <Table.Tr key={keys[index]}>
+    <div>
+      <Table className="data-table" aria-label={label} verticalSpacing="xs">
+        <Table.Thead>
+          <Table.Tr>
             {selectable && (
-              <Table.Td data-select>
-                <Selector
-                  label={`Select ${selectable.name(row)}`}
-                  ids={[keys[index]!]}
-                  selection={selectable.selection}
-                />
-              </Table.Td>
+              <Table.Th data-select>
+                <Selector label="Select this page" ids={keys} selection={selectable.selection} />
+              </Table.Th>
             )}
             {columns.map((column) => (
-              <Table.Td key={column.label} data-label={column.label} data-short={column.short}>
-                {column.cell(row)}
-              </Table.Td>
+              <Table.Th key={column.label}>{column.label}</Table.Th>
             ))}
-            {action && <Table.Td data-action>{action(row)}</Table.Td>}
+            {action && (
+              <Table.Th>
+                <VisuallyHidden>Actions</VisuallyHidden>
+              </Table.Th>
+            )}
           </Table.Tr>
-        ))}
-      </Table.Tbody>
-    </Table>
+        </Table.Thead>
+        <Table.Tbody>
+          {rows.map((row, index) => (
+            <Table.Tr key={keys[index]}>
+              {selectable && (
+                <Table.Td data-select>
+                  <Selector
+                    label={`Select ${selectable.name(row)}`}
+                    ids={[keys[index]!]}
+                    selection={selectable.selection}
+                  />
+                </Table.Td>
+              )}
+              {columns.map((column) => (
+                <Table.Td key={column.label} data-label={column.label} data-short={column.short}>
+                  {column.cell(row)}
+                </Table.Td>
+              ))}
+              {action && <Table.Td data-action>{action(row)}</Table.Td>}
+            </Table.Tr>
+          ))}
+        </Table.Tbody>
+      </Table>
+    </div>
   );
 }
 

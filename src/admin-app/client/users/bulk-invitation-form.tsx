@@ -57,8 +57,8 @@ function Links({ invitations, close }: { invitations: Invitation[]; close: () =>
   return (
     <Stack>
       <Notice kind="warning">
-        Download the {counted(invitations.length, 'link')} now: you will not see this again. Whoever opens a
-        link can sign in as its owner. Each works once, until <Time at={invitations[0]!.expiration} />.
+        Download the {counted(invitations.length, 'link')} now: this is the only chance. Whoever opens a link
+        can sign in as its owner. Each works once, until <Time at={invitations[0]!.expiration} />.
       </Notice>
       <Group justify="end" gap="sm" mt="xs">
         {saved && (
