@@ -61,7 +61,7 @@ export interface ImportCounts {
 /** What an import did, or would do. */
 export interface ImportReport {
   applied: boolean;
-  /** Says that the import creates its organization. */
+  /** Says that the import creates its organization, where another may have been meant. */
   newOrganization?: string;
   /** Whom each cluster loses. Absent when the plan could take nobody from any. */
   impact?: Impact;

@@ -24,6 +24,12 @@ export interface ImportOptions extends PlanOptions {
   mustExist?: boolean;
 }
 
+interface NewOrganization {
+  text: string;
+  /** Absent for the first of all. */
+  nearest?: string;
+}
+
 /** The plan was not applied, and nothing was changed. */
 export class ImportRefused extends DomainError {
   constructor(
@@ -75,10 +81,7 @@ export class ImportService {
   }
 
   /** Says so, if an import would create the organization, and names the one that may have been meant. */
-  async noteOnNew(
-    name: string,
-    manager?: EntityManager,
-  ): Promise<{ text: string; nearest?: string } | undefined> {
+  async noteOnNew(name: string, manager?: EntityManager): Promise<NewOrganization | undefined> {
     const rows = await (manager ?? this.database.manager).query<{ name: string }[]>(
       'SELECT name FROM organizations',
     );
@@ -133,11 +136,11 @@ export class ImportService {
     name: string,
     manager: EntityManager,
     { mustExist }: ImportOptions,
-  ): Promise<{ existing: Tenant | null; note?: string }> {
+  ): Promise<{ existing: Tenant | null; note?: NewOrganization }> {
     const existing = await this.organizations.find(name, manager);
     if (existing) return { existing };
     if (mustExist) throw new NotFound('There is no such organization.');
-    return { existing: null, note: (await this.noteOnNew(name, manager))?.text };
+    return { existing: null, note: await this.noteOnNew(name, manager) };
   }
 }
 
@@ -164,9 +167,9 @@ function mayRemove({ groups, report }: Plan): boolean {
   );
 }
 
-function sayNew(report: ImportReport, note: string): void {
-  report.newOrganization = note;
-  report.notes.push(note);
+function sayNew(report: ImportReport, { text, nearest }: NewOrganization): void {
+  if (nearest) report.newOrganization = text;
+  report.notes.push(text);
 }
 
 function addImpact(report: ImportReport, impact: Impact): void {

@@ -31,6 +31,7 @@ export class UserMatcher {
 
   /** Undefined also where only the email could tell. */
   match(user: SourceUser): StoredUser | undefined {
+    if (this.users.length === 0) return undefined;
     const { sourceId, userName, posixName, uid, externalId } = this.holders(user.values, user.sourceId);
     if (user.knownByLogin) return sourceId ?? posixName ?? userName ?? externalId;
     const byName = user.knownByEmail && !isSame(userName?.email, user.values.userName) ? undefined : userName;
@@ -59,6 +60,7 @@ export class UserMatcher {
 
   /** Why the record cannot be written as `self`, or as a new user, without taking what another user has. */
   clash(user: SourceUser, self: StoredUser | undefined): string | undefined {
+    if (this.users.length === 0) return undefined;
     const { values, knownByLogin } = user;
     const held = this.holders(values);
     const isOther = (other: StoredUser | undefined): other is StoredUser =>

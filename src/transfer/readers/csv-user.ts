@@ -41,8 +41,8 @@ export class CsvUsers {
 
     const state = new AccountState(this.now, this.choices.words);
     let isClear = true;
-    for (const [at, column] of this.columns.entries()) {
-      if (at < cells.length && !column.see(cells[at]!, line, state)) isClear = false;
+    for (let at = 0; at < cells.length && at < this.columns.length; at++) {
+      if (!this.columns[at]!.see(cells[at]!, line, state)) isClear = false;
     }
     const faults: Fault[] = [];
     /** An empty cell gives `empty`, which says nothing about a value that every user has. */
@@ -103,8 +103,10 @@ export class CsvUsers {
 
   /** The field's text. Several columns of a list add up, and others must agree. Null if a person must decide. */
   private cellOf(field: ValueField, cells: string[], line: number): string | null | undefined {
+    const positions = this.positions.get(field);
+    if (!positions) return undefined;
     let text: string | undefined;
-    for (const at of this.positions.get(field) ?? []) {
+    for (const at of positions) {
       const [column, cell] = [this.columns[at]!, cells[at]];
       if (cell && TYPE_NAME.test(cell)) {
         const expression = `@{n='${column.name}';e={$_.${column.name} -join "\`n"}}`;

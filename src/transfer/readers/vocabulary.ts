@@ -217,6 +217,7 @@ export function bareName(title: string): string {
 }
 
 export function statusWord(text: string): string {
+  if (/^[a-z]*$/i.test(text)) return text.toLowerCase();
   return text
     .normalize('NFKC')
     .toLowerCase()
