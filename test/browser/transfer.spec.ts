@@ -24,7 +24,7 @@ async function openTransfer(...userNames: string[]) {
 test("an upload's plan and problems are shown first, and only applying it changes anything", async () => {
   const { tab, upload, activeUsers } = await openTransfer();
   await upload(Buffer.from('\uFEFFuserName,uid,groups\r\nzoë,2001,staff\r\nbob,12,staff\r\n', 'utf16le'));
-  expect(await tab.row('zoë').textContent()).toContain('Create user');
+  expect(await tab.row('Create user').textContent()).toContain('zoë');
   expect(await tab.row('Line 3').textContent()).toMatch(/uid/i);
   expect(await tab.button('Apply import').isDisabled()).toBe(true);
 
@@ -73,8 +73,8 @@ test('a roster only adds, unless the admin chooses otherwise and is shown what t
   expect(y).toBeGreaterThan(60);
   expect(y).toBeLessThan(600);
   expect((await organization.ok('GET', '/groups')).items).toMatchObject([
-    { memberCount: 1 },
-    { memberCount: 61 },
+    { displayName: 'class', memberCount: 61 },
+    { displayName: 'gpu', memberCount: 1 },
   ]);
 });
 
@@ -85,6 +85,8 @@ test('columns and status words are given their meanings beside their values', as
   expect(await tab.row('ada · bob').textContent()).toContain('Kennung');
   await tab.field('Meaning of Kennung').selectOption('User name');
   await tab.field('The status “Beurlaubt” means').selectOption('Disabled');
+  await tab.sees('3 to create');
+  await tab.page.setViewportSize({ width: 375, height: 800 });
   await tab.inspect('import-columns');
   await tab.field('Meaning of Gesperrt').selectOption('Status (yes is disabled)');
   await tab.button('Apply import').click();
