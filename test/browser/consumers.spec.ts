@@ -117,6 +117,8 @@ test('a form that meets the guard asks, and keeps what was typed', async () => {
   await tab.fill({ Name: 'Newcomers', 'POSIX name': 'gpu' });
   await tab.button('Create').click();
   await tab.sees('Removes 10 of 10 people from gpu-cluster');
+  // The button underneath spins for as long as the question is open.
+  await tab.page.evaluate(() => document.getAnimations().forEach((animation) => animation.cancel()));
   await tab.inspect('guard');
   await tab.page.keyboard.press('Escape');
   await tab.sees('Nothing was changed');

@@ -290,7 +290,7 @@ test('an import is guarded over HTTP and on the command line', async () => {
   const run = (...flags: string[]) =>
     runCommand(['import', '--org', c.org.name, ...flags, file], { DATABASE_URL: context.database.url });
   const refused = await run();
-  expect(refused.stdout + refused.stderr).toMatch(/3 of 10 people from gpu-cluster[^]*--confirm/);
+  expect(refused.stdout + refused.stderr).toMatch(/3 of 10 people from gpu-cluster[^]*--confirm-removals/);
   expect([refused.code, (await c.sync()).length]).toEqual([1, 10]);
-  expect([(await run('--confirm')).code, (await c.sync()).length]).toEqual([0, 7]);
+  expect([(await run('--confirm-removals')).code, (await c.sync()).length]).toEqual([0, 7]);
 });
