@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Actor, Tenant } from '../platform/access/caller.js';
-import { AuditService } from '../audit/audit.service.js';
+import { type AuditEntry, AuditService } from '../audit/audit.service.js';
 import { Settings } from '../platform/config/settings.js';
 import { ADMIN_TIMEOUT_FACTOR, Database } from '../platform/database/database.js';
 import { NotFound, Unavailable } from '../platform/errors/domain-errors.js';
@@ -13,7 +13,7 @@ import type { Impact, IntendingActor } from './impact.js';
 export interface Change {
   readonly tenant: Tenant;
   readonly manager: EntityManager;
-  readonly audit: (entry: Parameters<AuditService['record']>[3]) => Promise<void>;
+  readonly audit: (entry: AuditEntry | AuditEntry[]) => Promise<void>;
 }
 
 /** What knows the consumers. It registers itself, so that the directory need not import it. */

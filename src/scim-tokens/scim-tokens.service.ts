@@ -50,7 +50,7 @@ export class ScimTokensService {
     const name = checkName('name', input.name);
     const token = TOKEN_PREFIX + newSecretToken();
     return this.database.transaction(async (manager) => {
-      // Before the actor's row, as every change does. It waits for nothing but the organization's deletion.
+      // Before the actor's row, as every change does. It waits only for the organization's deletion.
       const found: unknown[] = await manager.query('SELECT FROM organizations WHERE id = $1 FOR KEY SHARE', [
         tenant.id,
       ]);

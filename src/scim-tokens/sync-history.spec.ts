@@ -1,4 +1,4 @@
-import { isOverdue, type Sync, withSync } from './sync-history.js';
+import { inUse, isOverdue, type Sync, withSync } from './sync-history.js';
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 
@@ -20,7 +20,7 @@ function after(...steps: Step[]): Sync[] {
   }, []);
 }
 
-const listsAfter = (...steps: Step[]) => after(...steps).map(({ groups }) => groups!.join());
+const listsAfter = (...steps: Step[]) => inUse(after(...steps)).map(({ groups }) => groups!.join());
 
 /** Six rounds of three walks, the last of them `ago`. */
 function every(period: number, ago: number): Step[] {
@@ -51,6 +51,10 @@ test('a list that was tried once gives way to the next from its address', () => 
   expect(listsAfter([9, 'gup'], [0, 'gpu'])).toEqual(['gpu']);
 });
 
+test('two lists that one address asks for in turn both count', () => {
+  expect(listsAfter([MINUTE + 9, 'a'], [MINUTE, 'b'], [9, 'a'], [0, 'b'])).toEqual(['b', 'a']);
+});
+
 test("a cluster's list outlasts any number of one-off lists, until it falls silent", () => {
   const scripts = Array.from({ length: 50 }, (_, n): Step => [50 - n, `list${n}`, `host${n}`]);
   const lists = listsAfter(...every(MINUTE, MINUTE), [99, 'other'], ...scripts);
@@ -59,6 +63,6 @@ test("a cluster's list outlasts any number of one-off lists, until it falls sile
 });
 
 test('a sync that another instance reports late does not become the last', () => {
-  expect(listsAfter([0, 'new'], [500, 'old'])).toEqual(['new', 'old']);
+  expect(listsAfter([0, 'new'], [500, 'old'])).toEqual(['new']);
   expect(after([0, 'gpu', 'one'], [500, 'gpu', 'two'])).toMatchObject([{ address: 'one' }]);
 });

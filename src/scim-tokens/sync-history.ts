@@ -44,10 +44,17 @@ export function isLater(stored: number, than: number): boolean {
 }
 
 /**
- * A token's syncs after one more, newest first, one for each list of groups. A script that borrows a cluster's
- * token must not make the guard forget the cluster's list. So another list stays until it has fallen silent, unless
- * it was asked for just once, from the address that now asks for this one.
+ * The syncs whose lists of groups count. A script that borrows a cluster's token must not make the guard forget the
+ * cluster's list, so all do, except a list that was tried just once from an address that has since asked for another.
  */
+export function inUse(syncs: readonly Sync[]): Sync[] {
+  return syncs.filter(
+    ({ pauses, address }, index) =>
+      pauses.length > 0 || syncs.findIndex((sync) => sync.address === address) === index,
+  );
+}
+
+/** A token's syncs after one more: newest first, one for each list of groups, until that list has fallen silent. */
 export function withSync(syncs: readonly Sync[], sync: Sync): Sync[] {
   const list = listOf(sync);
   const previous = syncs.find((other) => listOf(other) === list);
@@ -55,10 +62,7 @@ export function withSync(syncs: readonly Sync[], sync: Sync): Sync[] {
   const others = syncs.filter((other) => other !== previous);
   const later = others.filter(({ at }) => isLater(at, sync.at));
   const earlier = others.filter(
-    (other) =>
-      !later.includes(other) &&
-      (other.pauses.length > 0 || other.address !== sync.address) &&
-      Math.abs(sync.at - other.at) < Math.max(DAY_MS, patienceMs(other)),
+    (other) => !later.includes(other) && Math.abs(sync.at - other.at) < Math.max(DAY_MS, patienceMs(other)),
   );
   const all = [...later, { ...sync, ...rhythmAfter(previous, sync.at) }, ...earlier];
   if (all.length > LISTS_KEPT) {

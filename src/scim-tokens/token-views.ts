@@ -3,7 +3,7 @@ import { DIRECTORY_VERSION_SQL } from '../organizations/directory-version.js';
 import { Database } from '../platform/database/database.js';
 import type { SyncView, TokenView } from './scim-token.dto.js';
 import type { ScimToken } from './scim-token.entity.js';
-import { isOverdue, type Sync } from './sync-history.js';
+import { inUse, isOverdue, type Sync } from './sync-history.js';
 
 interface Surroundings {
   version: string;
@@ -30,7 +30,7 @@ export class TokenViews {
 
 function view(token: ScimToken, { version, groupNames }: Surroundings): TokenView {
   const { id, name, keyHint, groupIds, lastError } = token;
-  const [last, ...others] = token.syncs;
+  const [last, ...others] = inUse(token.syncs);
   return {
     id,
     name,

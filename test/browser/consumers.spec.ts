@@ -35,7 +35,7 @@ test("the SCIM page limits a token to groups, and shows each token's health", as
     /Exceeds.*Changes waiting10 users in gpu, .*, from 127\.0\.0\.1/,
   );
   expect(await textOf('silent')).toMatch(/Expires in 5 daysOverdue1,200 users, .*, from 192\.0\.2\.7/);
-  expect(await textOf('expired')).toMatch(/ExpiredFailing.*Last error .*401.*expired/);
+  expect(await textOf('expired')).toMatch(/ExpiredFailing.*Error 401.*expired/);
 
   await c.sync();
   await tab.button('Create SCIM token').click();

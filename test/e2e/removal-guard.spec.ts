@@ -16,8 +16,8 @@ import {
 import { TokenActivity } from '../../src/scim-tokens/token-activity.js';
 import { runCommand } from '../support/command.js';
 import { createCluster, type TestCluster } from '../support/consumers.js';
-import { everythingStored } from '../support/database.js';
 import { idsOf, namesOf } from '../support/directory.js';
+import { ADMIN } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { useDisposables } from '../support/disposables.js';
 
@@ -68,12 +68,12 @@ const bulk = (action: string, count: number): Call => [
   '/users/bulk',
   { action, users: idsOf(c.users.slice(0, count)) },
 ];
-/** What a token does is recorded in its own time. */
-const stored = async () =>
-  (await everythingStored(context.database.url))
-    .split('\n')
-    .filter((row) => !/[0-9a-f]{64}|groups=|"groups/.test(row))
-    .sort();
+/** Any change to the directory draws a new version, and any change at all leaves an audit record. */
+const stored = () =>
+  context.database.sql(
+    `SELECT version, (SELECT count(*) FROM audit_events WHERE organization_id = o.id) FROM organizations o WHERE name = $1`,
+    [c.org.name],
+  );
 const rename = () => c.org.ok('PATCH', `/groups/${c.gpu.id}`, { posix: { name: 'accelerated' } });
 
 const CHANGES: [string, number, () => Call | Promise<Call>][] = [
@@ -273,6 +273,7 @@ test('a preview that cannot be given is refused, and never carried out', async (
   ];
   for (const call of calls)
     expect(await send(call)).toMatchObject({ status: 400, body: { field: 'preview' } });
+  expect((await context.admin.send('POST', '/api/session?preview=true', ADMIN)).status).toBe(400);
   expect([await stored(), (await c.sync()).length]).toEqual([before, 10]);
 });
 

@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import type { Tenant } from '../../platform/access/caller.js';
 import { SqlValues } from '../../platform/database/sql-values.js';
 import type { ScimToken } from '../../scim-tokens/scim-token.entity.js';
+import { inUse } from '../../scim-tokens/sync-history.js';
 import { limitSql, namedGroupsSql } from '../../scim-tokens/visibility.js';
 
 /** A token, and one list of groups that it syncs with. */
@@ -15,7 +16,7 @@ export function consumersOf(tokens: ScimToken[]): Consumer[] {
   return tokens
     .filter(({ expiresAt }) => !expiresAt || expiresAt.getTime() > Date.now())
     .flatMap((token) =>
-      token.syncs.length > 0 ? token.syncs.map(({ groups }) => ({ token, groups })) : [{ token }],
+      token.syncs.length > 0 ? inUse(token.syncs).map(({ groups }) => ({ token, groups })) : [{ token }],
     );
 }
 

@@ -11,15 +11,16 @@ export class IntentInterceptor implements NestInterceptor {
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     const request = context.switchToHttp().getRequest<AdmittedRequest>();
     const { method, actor } = request;
-    if (method === 'GET' || method === 'HEAD' || !actor) return next.handle();
+    // SCIM has its own answer to a write.
+    if (method === 'GET' || method === 'HEAD' || 'grant' in request) return next.handle();
     const { confirm, preview = 'false' } = request.query;
     if (preview === 'false') {
-      if (confirm === 'true') request.actor = intending(actor, 'confirmed');
+      if (actor && confirm === 'true') request.actor = intending(actor, 'confirmed');
       return next.handle();
     }
     // Whoever asks for a preview, however badly, does not want the real thing.
     if (preview !== 'true') throw new InvalidInput('preview', 'must be true or false');
-    if (!Reflect.hasMetadata(PREVIEWABLE, context.getHandler())) {
+    if (!actor || !Reflect.hasMetadata(PREVIEWABLE, context.getHandler())) {
       throw new InvalidInput('preview', 'is not offered by this route. Nothing was changed');
     }
     request.actor = intending(actor, 'preview');

@@ -34,7 +34,7 @@ export function EndpointSection({ enabled, endpoint }: Required<ScimSwitch>): Re
         />
         <Text size="sm" c="dimmed" mt="xs">
           {enabled
-            ? 'Anyone with a bearer token can read the directory. Nothing can be changed through SCIM.'
+            ? 'A bearer token reads the directory, or the groups that it is limited to. Nothing can be changed through SCIM.'
             : 'SCIM is off, so every request is refused. Switch it on to get the endpoint.'}
         </Text>
       </div>

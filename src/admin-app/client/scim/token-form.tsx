@@ -42,7 +42,8 @@ export function TokenForm({ path, maxDays, close }: Props): ReactNode {
     return (
       <ShownOnce label="Token" secret={form.answer.token} close={close}>
         Copy this token now and keep it secret. It is shown only once, and cannot be recovered after you close
-        this dialog.
+        this dialog. It sees{' '}
+        {form.answer.groupNames ? `only ${form.answer.groupNames.join(', ')}` : 'everyone'}.
       </ShownOnce>
     );
   }

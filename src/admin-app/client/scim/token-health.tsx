@@ -23,7 +23,7 @@ export function TokenHealth({ token }: { token: TokenView }): ReactNode {
       )}
       {lastError && (
         <Text size="xs" c={isFailing ? undefined : 'dimmed'}>
-          Last error <Time at={lastError.at} />: {lastError.status}, {lastError.reason}
+          Error {lastError.status}, <Time at={lastError.at} />: {lastError.reason}
         </Text>
       )}
     </Stack>
