@@ -4,8 +4,9 @@ import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { toNfc } from '../platform/text/normal-form.js';
 import { isStorable } from '../platform/text/text-rules.js';
 import { isUuid } from '../platform/text/uuid.js';
+import { usersBySeq } from './find-user.js';
 import { looksLikePrivateKey } from './ssh-keys/ssh-key-rules.js';
-import { User } from './user.entity.js';
+import type { User } from './user.entity.js';
 
 export const MAX_PEOPLE_PER_CALL = 10_000;
 const MAX_NAMED_IN_MESSAGE = 50;
@@ -59,14 +60,7 @@ export async function resolveUsers<Field extends string>(
       [...found].filter(([, seqs]) => seqs.length > 1).map(([name]) => name),
     );
   }
-  const users = await manager
-    .createQueryBuilder(User, 'u')
-    .where('u.organization_id = :id AND u.seq = ANY (:seqs)', {
-      id: tenant.id,
-      seqs: [...found.values()].flat(),
-    })
-    .getMany();
-  const bySeq = new Map(users.map((user) => [user.seq, user]));
+  const bySeq = await usersBySeq(tenant, [...found.values()].flat(), manager);
   const usersOf = (field: Field): User[] => [
     ...new Set(lists[field].map((name) => bySeq.get(found.get(name)![0]!)!)),
   ];

@@ -76,11 +76,7 @@ export function queryUsers(
   if (expiresBefore !== undefined) {
     query.andWhere('u.expires_at < :before', { before: checkTime('expiresBefore', expiresBefore) });
   }
-  if (invitation) {
-    const having = `EXISTS (SELECT FROM (${statusSql}) i WHERE i.user_id = u.id AND i.status`;
-    const special = { none: `NOT ${having} <> 'none')`, unaccepted: `NOT ${having} = 'accepted')` };
-    query.andWhere(special[invitation as 'none'] ?? `${having} = :invitation)`, { invitation });
-  }
+  if (invitation) query.andWhere(invitedSql(invitation, statusSql));
   if (group !== undefined) {
     if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
     query.andWhere(
@@ -89,6 +85,16 @@ export function queryUsers(
     );
   }
   return inOrder(query, filter);
+}
+
+/** Worded with NOT IN and OFFSET 0, which lead the planner to expect many accounts and join them by hash. */
+function invitedSql(wanted: NonNullable<UserQuery['invitation']>, statusSql: string): string {
+  const fits = (status: string): boolean =>
+    wanted === 'unaccepted' ? status !== 'accepted' : status === wanted;
+  // Users without a row have the status none, so those on its side are found by ruling out the others.
+  const besideNone = INVITATION_STATUSES.filter((status) => fits(status) === fits('none'));
+  return `${fits('none') ? 'NOT' : ''} EXISTS (SELECT FROM (${statusSql} OFFSET 0) i
+    WHERE i.user_id = u.id AND i.status NOT IN ('${besideNone.join("', '")}'))`;
 }
 
 function whereFound(query: SelectQueryBuilder<User>, search: string): void {
@@ -103,13 +109,13 @@ function whereFound(query: SelectQueryBuilder<User>, search: string): void {
 
 function inOrder(
   query: SelectQueryBuilder<User>,
-  { sort = 'userName', search }: Partial<UserQuery>,
+  { sort = 'userName', search, invitation }: Partial<UserQuery>,
 ): SelectQueryBuilder<User> {
   const key = sort.replace('-', '') as SortKey;
   const direction = key === sort ? 'ASC' : 'DESC';
   if (!UNIQUE_SORTS.includes(key))
     return query.orderBy(SORTS[key], direction, 'NULLS LAST').addOrderBy('u.seq', direction);
-  // Walking an index for a rare word takes several times as long as a scan. This order of nulls rules the index out.
+  // Walking an index for a rare match takes several times as long as a scan. This order of nulls rules the index out.
   const unindexed = direction === 'ASC' ? 'NULLS FIRST' : 'NULLS LAST';
-  return query.orderBy(SORTS[key], direction, search ? unindexed : undefined);
+  return query.orderBy(SORTS[key], direction, search || invitation ? unindexed : undefined);
 }

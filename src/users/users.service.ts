@@ -8,7 +8,7 @@ import { type Listing, listPage } from '../platform/database/listing.js';
 import { Conflict, DomainError } from '../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
 import { apiKeyLimits } from './api-key-limits.js';
-import { findUser, userTarget } from './find-user.js';
+import { findUser, usersBySeq, userTarget } from './find-user.js';
 import { type InvitationStatus, Invitations } from './invitations.js';
 import { newUserValues } from './new-user.js';
 import { MAX_PEOPLE_PER_CALL } from './resolve-users.js';
@@ -51,8 +51,12 @@ export class UsersService {
     const { manager } = this.database;
     const query = queryUsers(tenant, options, this.invitations.inviter, manager);
     narrow?.(query);
-    const page = await listPage(query, [], { offset: options.offset, limit: options.limit });
-    return { ...page, items: await this.complete(tenant, page.items, manager) };
+    // Only `seq` at first, since whole rows are slow to sort.
+    const page = await listPage(query.select('u.seq'), [], { offset: options.offset, limit: options.limit });
+    const seqs = page.items.map(({ seq }) => seq);
+    const bySeq = await usersBySeq(tenant, seqs, manager);
+    const users = seqs.flatMap((seq) => bySeq.get(seq) ?? []);
+    return { ...page, items: await this.complete(tenant, users, manager) };
   }
 
   /** Everyone whom the filters match, if one bulk call can take them all. */
