@@ -46,12 +46,7 @@ export class SignInPolicies {
     const { kind } = this.singleSignOn;
     if (!(await kind.offered(tenant, manager)))
       throw new Conflict('body', 'Add a single sign-on provider first, or nobody could sign in.');
-    if (actor.kind !== 'user') return;
-    const linked = await manager.query<unknown[]>(
-      `SELECT FROM users me WHERE id = $1 AND ${kind.linkedSql('me.id')}`,
-      [actor.id],
-    );
-    if (linked.length === 0)
+    if (actor.kind === 'user' && !(await kind.worksFor(actor.id!, manager)))
       throw new Conflict('body', 'Sign in through single sign-on once first, or you would be locked out.');
   }
 }

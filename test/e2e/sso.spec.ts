@@ -90,6 +90,15 @@ describe('auth methods', () => {
     expect((await new Visitor(context.url).get(`${SSO}/redirect/${method.id}`)).status).toBe(404);
   });
 
+  test('leave people linked when the secret is renewed, and go with their organization', async () => {
+    await outcome(person(ADA));
+    await edit({ clientSecret: 'renewed' });
+    expect((await org.ok('GET', `/users/${ada.id}`)).invitation).toBe('accepted');
+    await org.ok('DELETE', `?name=${org.name}`);
+    expect(await context.database.sql('SELECT FROM sso_links WHERE user_id = $1', [ada.id])).toEqual([]);
+    expect((await new Visitor(context.url).get(`${SSO}/redirect/${method.id}`)).status).toBe(404);
+  });
+
   test('name the field that is wrong', async () => {
     const valid = { name: 'new', issuer: provider.url, ...CLIENT };
     for (const [values, status] of [

@@ -29,7 +29,7 @@ export function SsoPage(): ReactNode {
   return (
     <Page
       title="Single sign-on"
-      description="Let people sign in through an OpenID Connect provider, such as Google, Entra ID or Keycloak."
+      description="Let people sign in through an OpenID Connect provider, such as Google or Entra ID."
       actions={
         <DialogButton label="Add provider" icon={IconPlus} look="filled" wide>
           {(close) => <ProviderForm path={path} close={close} />}

@@ -7,10 +7,16 @@ import { PoliciesService } from '../../../policies/policies.service.js';
 import { SingleSignOn } from '../../single-sign-on.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 
-/** The user has signed in through a provider as it is set up now. */
-function linkedSql(userId: string): string {
-  return `EXISTS (SELECT FROM sso_links sl JOIN auth_methods sm USING (organization_id, connection_id)
-                  WHERE sl.user_id = ${userId})`;
+function linkedSql(userIdSql: string): string {
+  return `EXISTS (SELECT FROM sso_links sl WHERE sl.user_id = ${userIdSql})`;
+}
+
+async function worksFor(userId: string, manager: EntityManager): Promise<boolean> {
+  const links = await manager.query<unknown[]>(
+    'SELECT FROM sso_links JOIN auth_methods USING (organization_id, connection_id) WHERE user_id = $1',
+    [userId],
+  );
+  return links.length > 0;
 }
 
 function offered(tenant: Tenant, manager: EntityManager): Promise<boolean> {
@@ -24,7 +30,7 @@ export class WayIn {
     private readonly policies: PoliciesService,
     singleSignOn: SingleSignOn,
   ) {
-    singleSignOn.register({ offered, linkedSql });
+    singleSignOn.register({ offered, linkedSql, worksFor });
   }
 
   async passwordsAreOff(tenant: Tenant, manager: EntityManager): Promise<boolean> {
@@ -35,9 +41,7 @@ export class WayIn {
   async check({ tenant, manager }: Change, actor: Actor, field: string): Promise<void> {
     if (!(await this.passwordsAreOff(tenant, manager))) return;
     const remains =
-      actor.kind === 'user'
-        ? (await manager.query<unknown[]>(`SELECT WHERE ${linkedSql('$1')}`, [actor.id])).length > 0
-        : await offered(tenant, manager);
+      actor.kind === 'user' ? await worksFor(actor.id!, manager) : await offered(tenant, manager);
     if (remains) return;
     throw new Conflict(
       field,
