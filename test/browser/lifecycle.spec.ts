@@ -1,10 +1,11 @@
 import { eventually } from '../support/eventually.js';
+import { Client } from '../support/http.js';
 import type { TestOrganization } from '../support/organization.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 import { useOrganization } from './support/organization.js';
 
 let organization: TestOrganization;
-const { visit } = useOrganization((created) => (organization = created));
+const { context, visit } = useOrganization((created) => (organization = created));
 
 test("an end date is the last whole day in the admin's time zone, and the list shows and filters by it", async () => {
   const { id } = await organization.addUser('visitor');
@@ -100,7 +101,9 @@ test("the user's and the group's history tell who gave access, and when", async 
   const group = await organization.addGroup('Research');
   await organization.addGroup('Unrelated');
   const grace = await organization.signInAs(await organization.addUser('grace', { role: 'admin' }));
-  await grace.ok('PATCH', `${organization.path}/groups/${group.id}/members`, { add: ['ada'] });
+  const { key } = await grace.ok('POST', '/api/apikeys', { title: 'nightly' });
+  const script = new Client(context.url, { authorization: `Bearer ${key}` });
+  await script.ok('PATCH', `${organization.path}/groups/${group.id}/members`, { add: ['ada'] });
   await organization.ok('PATCH', `/users/${ada.id}`, { active: false });
   for (const [path, ...changes] of [
     [`/users/${ada.id}`, 'User disabled', 'Added ada to Research', 'User created'],
@@ -109,7 +112,7 @@ test("the user's and the group's history tell who gave access, and when", async 
     const tab = await visit(path!);
     await tab.lists('History', changes);
     const row = tab.row('Added ada');
-    expect(await row.textContent()).toContain('grace');
+    expect(await row.textContent()).toMatch(/grace.*API key nightly/);
     expect(await row.locator('time').getAttribute('datetime')).toMatch(/^\d{4}-/);
     await tab.inspect(`history-${path!.split('/')[1]}`);
   }

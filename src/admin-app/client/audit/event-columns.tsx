@@ -9,7 +9,11 @@ export const WHO_AND_WHEN: Column<AuditEventView>[] = [
     label: 'Actor',
     cell({ actor: { name, kind, apiKey, address } }) {
       // A user may have the same name as a platform admin.
-      const facts = [kind === 'platform-admin' && 'platform admin', apiKey && `API key ${apiKey}`, address];
+      const facts = [
+        kind === 'platform-admin' && 'platform admin',
+        apiKey && `API key ${apiKey.title}`,
+        address,
+      ];
       return <TwoTone details={[facts.filter(Boolean).join(', ')]}>{name}</TwoTone>;
     },
   },

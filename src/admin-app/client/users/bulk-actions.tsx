@@ -8,7 +8,7 @@ import { DialogButton } from '../components/dialog-button.js';
 import { counted } from '../components/format.js';
 import type { Selection } from '../components/use-selection.js';
 import { useSuggestions } from '../components/use-suggestions.js';
-import { RemovalButton } from '../consumers/removal.js';
+import { type ApiRequest, RemovalButton } from '../consumers/removal.js';
 import { restore } from '../deleted/restore.js';
 import { ConfirmButton } from '../forms/confirm-button.js';
 import { Form } from '../forms/form.js';
@@ -26,11 +26,7 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
   const users = counted(ids.length, 'user');
   const ownAccount = selection.has(useSession().id) && <b> You are among them, and will be locked out.</b>;
   const run = (action: string): Promise<BulkResult> => send('POST', path, { action, users: ids });
-  const bulk = (action: string) => ({
-    request: { method: 'POST', path, body: { action, users: ids } },
-    done: `${users} ${action}d`,
-    onSuccess: clear,
-  });
+  const bulk = (action: string): ApiRequest => ({ method: 'POST', path, body: { action, users: ids } });
   return (
     <>
       <DialogButton label="Invite" title={`Invite ${users}`} icon={IconLink}>
@@ -50,7 +46,14 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
       >
         Those who are disabled return, at the next sync, to each cluster that admits their groups.
       </ConfirmButton>
-      <RemovalButton label="Disable" title={`Disable ${users}?`} icon={IconBan} {...bulk('disable')}>
+      <RemovalButton
+        label="Disable"
+        title={`Disable ${users}?`}
+        icon={IconBan}
+        request={bulk('disable')}
+        done={`${users} disabled`}
+        onSuccess={clear}
+      >
         They are signed out at once, and leave each cluster at its next sync. Their UIDs, keys and groups are
         kept, so you can enable them again.{ownAccount}
       </RemovalButton>
@@ -72,7 +75,9 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
           title={`Delete ${users}?`}
           icon={IconTrash}
           undo={() => restore(base, ids)}
-          {...bulk('delete')}
+          request={bulk('delete')}
+          done={`${users} deleted`}
+          onSuccess={clear}
         >
           They leave each cluster at its next sync. You can restore them for 30 days.{ownAccount}
         </RemovalButton>
