@@ -50,7 +50,7 @@ const options = new Command('npm run bench --')
   )
   .addHelpText(
     'after',
-    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache. The sync rows need root and libnss-cache.",
+    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache, which needs python3-pycurl, python3-ldap and\npython3-packaging. The sync rows need root, openssh-server and libnss-cache.",
   )
   .parse()
   .opts();

@@ -7,7 +7,7 @@ export class BadKey extends Error {}
 
 /** Reads the length-prefixed fields of the SSH wire format (RFC 4251 §5). */
 class Fields {
-  private offset = 0;
+  offset: number = 0;
 
   constructor(private readonly blob: Buffer) {}
 
@@ -71,13 +71,30 @@ export function typeOf(base64: string): string {
   const blob = Buffer.from(base64, 'base64');
   if (blob.toString('base64') !== base64) throw new BadKey('is cut off or damaged');
   const fields = new Fields(blob);
+  const type = readKey(fields);
+  fields.end();
+  return type;
+}
+
+/** How many characters the key takes with which this text begins, or Infinity if it has no whole one. */
+export function encodedLength(base64: string): number {
+  const fields = new Fields(Buffer.from(base64, 'base64'));
+  try {
+    readKey(fields);
+    return Math.ceil(fields.offset / 3) * 4;
+  } catch (error) {
+    if (error instanceof BadKey) return Infinity;
+    throw error;
+  }
+}
+
+function readKey(fields: Fields): string {
   const type = fields.next().toString('latin1');
   const read = READERS.get(type);
   if (!read) throw new BadKey('is of a type that is not accepted; use Ed25519, ECDSA or RSA');
   read(fields);
   // A hardware key ends with the application it was made for.
   if (type.startsWith('sk-')) fields.next();
-  fields.end();
   return type;
 }
 

@@ -148,6 +148,12 @@ test.each([60, 64, 70, 72, 76, 78])(
   },
 );
 
+test('a damaged key in a list does not swallow every line after it', () => {
+  const line = `\n${'A'.repeat(60)}`;
+  const damaged = [`ssh-rsa AAAA${line}`, `ssh-rsa AAAA${line}\nA`, `ssh-rsa AAAA${line.repeat(100)}`];
+  expect(damaged.map((before) => continuesKey(before, 'AAAA'))).toEqual([true, false, false]);
+});
+
 /** The stored line, or undefined if the text is refused in the proper way. */
 function attempt(text: string) {
   try {

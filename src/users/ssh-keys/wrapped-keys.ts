@@ -1,6 +1,8 @@
-import { BadKey, KEY_TYPE, typeOf } from './key-blob.js';
+import { BadKey, encodedLength, KEY_TYPE } from './key-blob.js';
 
 const BREAK = /\r\n?|\n/;
+/** So that a damaged key does not swallow the rest of a list. */
+const [MAX_LINES, MIN_WIDTH] = [100, 20];
 /** Up to where the key's own text begins. */
 const HEAD = new RegExp(String.raw`(?:^|\s)${KEY_TYPE}\s+(?=AAAA)`, 'g');
 
@@ -26,7 +28,9 @@ export function continuesKey(before: string, line: string): boolean {
   if (new RegExp(String.raw`(^|\s)${KEY_TYPE}(\s|$)`).test(line)) return false;
   const key = takeApart(before);
   if (!key) return line.startsWith('AAAA') && takeApart(`${before}\n${line}`) !== undefined;
-  return !key.whole || (BREAK.test(before) && key.comment === '');
+  const lines = before.split(BREAK);
+  if (key.whole) return lines.length > 1 && key.comment === '';
+  return lines.length < MAX_LINES && lines.at(-1)!.length >= MIN_WIDTH;
 }
 
 /** A key's binary form says where it ends, so lines are joined until it is whole. The rest is its comment. */
@@ -36,20 +40,13 @@ function takeApart(
   const start = [...text.matchAll(HEAD)].at(-1);
   if (!start) return undefined;
   const head = text.slice(0, start.index + start[0].length);
-  let [base64, whole, end] = ['', false, head.length];
-  for (const [piece] of text.slice(end).matchAll(/(?:^|[ \t]*[\r\n]\s*)\S+/gy)) {
+  const pieces = text.slice(head.length).match(/(?:^|[ \t]*[\r\n]\s*)\S+/gy) ?? [];
+  const length = encodedLength(pieces.map((piece) => piece.trim()).join(''));
+  let [base64, end] = ['', head.length];
+  for (const piece of pieces) {
+    if (base64.length >= length) break;
     base64 += piece.trim();
     end += piece.length;
-    if ((whole = isWhole(base64))) break;
   }
-  return { head, base64, whole, comment: text.slice(end).trimStart() };
-}
-
-function isWhole(base64: string): boolean {
-  try {
-    return Boolean(typeOf(base64));
-  } catch (error) {
-    if (error instanceof BadKey) return false;
-    throw error;
-  }
+  return { head, base64, whole: base64.length === length, comment: text.slice(end).trimStart() };
 }

@@ -11,7 +11,7 @@ import { inTurn, timed } from '../statistics.js';
 const NSSCACHE =
   process.env.NSSCACHE &&
   [resolve(process.env.NSSCACHE, 'nsscache'), resolve(process.env.NSSCACHE)].find(existsSync);
-/** Debian's own, which has python3-pycurl and python3-ldap. */
+/** Debian's own, for its packages. */
 const PYTHON = '/usr/bin/python3';
 const BOOT = fileURLToPath(new URL('../../operations/support/boot.sh', import.meta.url));
 const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';

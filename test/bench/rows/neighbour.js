@@ -8,21 +8,41 @@ import { timed } from '../statistics.js';
 const USERS = 300;
 const SYNCS = 5;
 
-/** Keeps this many requests under way during the work, whatever their answers. */
+/** A load whose requests are mistaken would be no load. Being too much, or a wrong password, is no mistake. */
+function refuseMistakes(answers) {
+  const mistake = answers.find((answer) => / (400|403|404|415) |Unauthorized/.test(answer.split('\n')[0]));
+  if (mistake) throw new Error(`The load was not taken: ${mistake}`);
+}
+
+/** Keeps this many requests under way during the work. */
 async function repeating(count, request, work) {
+  const refusals = [];
   let done = false;
   let sent = 0;
   const clients = Array.from({ length: count }, async () => {
-    while (!done) await Promise.allSettled([request(sent++), setTimeout(100)]);
+    while (!done)
+      await Promise.all([request(sent++).catch(({ message }) => refusals.push(message)), setTimeout(100)]);
   });
-  return work().finally(() => ((done = true), Promise.all(clients)));
+  try {
+    return await work();
+  } finally {
+    done = true;
+    await Promise.all(clients);
+    refuseMistakes(refusals);
+  }
 }
 
 /** Sends this text on several connections, which read nothing during the work. */
-function stalling({ rollcall }, count, text, work) {
+async function stalling({ rollcall }, count, text, work) {
   const sockets = Array.from({ length: count }, () => connect(Number(rollcall.env.PORT), '127.0.0.1'));
   for (const socket of sockets) socket.on('error', () => undefined).write(text);
-  return work().finally(() => sockets.forEach((socket) => socket.destroy()));
+  try {
+    const result = await work();
+    refuseMistakes(sockets.map((socket) => String(socket.read(30))));
+    return result;
+  } finally {
+    for (const socket of sockets) socket.destroy();
+  }
 }
 
 function head({ rollcall: { origin, cookie }, bench }, method, path, ...more) {
