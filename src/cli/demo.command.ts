@@ -39,8 +39,8 @@ async function serveSample(dataDir: string, stopped: Promise<void>): Promise<voi
     const { tenant, token } = await createSampleOrganization(server.app);
     const origin = settings.publicUrl ?? server.url;
     const endpoint = scimEndpoint(tenant, origin);
-    console.log(`
-Rollcall is serving a sample organization. Ctrl-C stops it and deletes its data.
+    console.log(`Rollcall is serving a sample organization. Ctrl-C stops it and deletes its data.
+For an SSH login, see "Connect a cluster" at ${origin}/organizations/${tenant.name}/settings/scim
 
   Admin app      ${origin}
   Username       admin (leave the organization empty)
