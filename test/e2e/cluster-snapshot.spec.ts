@@ -141,16 +141,15 @@ test('is built once for each change, however many ask', async () => {
   expect(reads).toHaveBeenCalledTimes(2);
 });
 
-/** Does something between the next build's reading of the users and of their keys. */
+/** Does something between the next build's reading of the groups and of the users. */
 function inMidBuild(interruption: (reader: Reader) => Promise<unknown>) {
   const directory = context.server.app.get(DirectoryReader);
   const read = directory.read.bind(directory);
   jest.spyOn(directory, 'read').mockImplementationOnce((grant, work) =>
     read(grant, (reader, version) => {
       async function query(sql: string, values?: unknown[]) {
-        const rows = await reader.query<any>(sql, values);
-        if (sql.startsWith('FETCH')) await interruption(reader);
-        return rows;
+        if (sql.startsWith('DECLARE')) await interruption(reader);
+        return reader.query<any>(sql, values);
       }
       return work({ ...reader, query }, version);
     }),
@@ -179,13 +178,13 @@ test('a database fault in the middle is a 503, and is not kept', async () => {
 });
 
 test('loses nobody between batches', async () => {
-  await addManyUsers(context.database, organization.name, 5200);
+  await addManyUsers(context.database, organization.name, 2100);
   await addEveryoneTo(
     context.database,
     (await organization.addGroup('all', [], { posix: { gid: 3005 } })).id,
   );
   const members = (await linesOf('groups=all')).filter((line) => /^user:.*\b3005$/.test(line));
-  expect([members.length, new Set(members).size]).toEqual([5203, 5203]);
+  expect([members.length, new Set(members).size]).toEqual([2103, 2103]);
 });
 
 test.each(['rollcall-sync', 'nsscache-keys'])('serves %s to anyone, as it is', async (name) => {

@@ -4,7 +4,7 @@ import { memberOfSql, namedGroupsSql, type Visibility, visibleSql } from '../../
 
 /** The lines are described in docs/cluster.md. rollcall-sync refuses a format or a line that it does not know. */
 const FORMAT = 'rollcall-snapshot:1';
-const BATCH = 5000;
+const BATCH = 2000;
 
 /** Names of groups, as in an access list. */
 export interface Selection {
@@ -26,10 +26,12 @@ interface GroupRow {
 }
 
 interface UserRow {
-  seq: number;
-  name: string;
-  gid: number;
+  /** The user's line up to their groups. */
   fields: string;
+  gid: string;
+  /** Between commas. */
+  gids: string;
+  keyLines: string;
 }
 
 /** A snapshot's text up to its checksum, a batch of users at a time. `reader` must see one moment throughout. */
@@ -42,26 +44,19 @@ export async function* snapshotText(
   yield { text: `${FORMAT}\n${unknown.map((name) => `unknown:${name}\n`).join('')}`, users: 0 };
 
   const groups = await readGroups(reader, visibility, selection);
-  const gids = new Map(groups.map(({ seq, gid }) => [seq, gid]));
-  const unused = new Set(gids.values());
-  for await (const users of userBatches(reader, visibility, selection)) {
-    const seqs = users.map(({ seq }) => seq);
-    const owned = (table: string, column: string, order: string): Promise<Map<number, string[]>> =>
-      readOwned(reader, visibility, seqs, { table, column, order });
-    const memberships = await owned('memberships', 'group_seq', 'group_seq');
-    const keys = await owned('ssh_keys', 'line', 'position');
+  const used = new Set<string>();
+  for await (const users of userBatches(reader, usersSql(visibility, selection, groups))) {
     let text = '';
-    for (const { seq, name, gid, fields } of users) {
-      const held = (memberships.get(seq) ?? []).flatMap((group) => gids.get(Number(group)) ?? []);
-      for (const used of [gid, ...held]) unused.delete(used);
-      text += `user:${name}:${fields}:${held.join(',')}\n`;
-      for (const key of keys.get(seq) ?? []) text += `key:${name}:${key}\n`;
+    for (const { fields, gid, gids, keyLines } of users) {
+      used.add(gid);
+      for (const held of gids.split(',')) used.add(held);
+      text += `${fields}:${gids}\n${keyLines}`;
     }
     yield { text, users: users.length };
   }
 
   const lines = groups
-    .filter(({ gid }) => !unused.has(gid))
+    .filter(({ gid }) => used.has(String(gid)))
     .map(({ name, gid, sudo }) => `group:${name}:${gid}:${sudo ? 'sudo' : ''}\n`);
   yield { text: lines.join(''), users: 0 };
 }
@@ -98,38 +93,39 @@ function readGroups(
   );
 }
 
-async function* userBatches(
-  reader: Reader,
+/** Subqueries and a table of GIDs stand in for joins, so that no plan sorts or hashes the whole directory. */
+function usersSql(
   visibility: Visibility,
-  { groups }: Selection,
-): AsyncGenerator<UserRow[]> {
+  { groups: names }: Selection,
+  groups: GroupRow[],
+): [string, unknown[]] {
   const sql = new SqlValues([]);
-  await reader.query(
-    `DECLARE admitted NO SCROLL CURSOR FOR WITH ${visibleSql(visibility, sql)}
-     SELECT seq, posix_name AS name, gid, concat_ws(':', uid, gid, replace(display_name, ':', ' '), home, shell) AS fields
-     FROM visible_users u
-     WHERE active AND ${groups ? memberOfSql('u.seq', namedGroupsSql(visibility.tenant, groups, sql)) : 'true'}
-     ORDER BY seq`,
-    sql.values,
+  const gidOf = sql.add(
+    JSON.stringify(Object.fromEntries(groups.map(({ seq, gid }) => [seq, gid]))),
+    'jsonb',
   );
-  for (let size = BATCH; size === BATCH;) {
-    const users = await reader.query<UserRow>(`FETCH ${BATCH} FROM admitted`);
-    size = users.length;
-    if (size > 0) yield users;
-  }
+  const admitted = names ? memberOfSql('u.seq', namedGroupsSql(visibility.tenant, names, sql)) : 'true';
+  const text = `WITH ${visibleSql(visibility, sql)}
+    SELECT concat_ws(':', 'user', posix_name, uid, gid, replace(display_name, ':', ' '), home, shell) AS fields, gid::text,
+      array_to_string(ARRAY(
+        SELECT ${gidOf} ->> group_seq::text FROM memberships WHERE user_seq = u.seq ORDER BY group_seq), ',') AS gids,
+      array_to_string(ARRAY(
+        SELECT concat('key:', posix_name, ':', line, E'\\n') FROM ssh_keys k
+        WHERE k.organization_id = u.organization_id AND user_seq = u.seq ORDER BY position), '') AS "keyLines"
+    FROM visible_users u WHERE active AND ${admitted} ORDER BY seq`;
+  return [text, sql.values];
 }
 
-/** One column of the rows that these users own. Not joined to the users, so that no plan can be quadratic. */
-async function readOwned(
-  reader: Reader,
-  { tenant }: Visibility,
-  seqs: number[],
-  { table, column, order }: { table: string; column: string; order: string },
-): Promise<Map<number, string[]>> {
-  const rows = await reader.query<{ seq: number; lines: string }>(
-    `SELECT user_seq AS seq, string_agg(${column}::text, E'\\n' ORDER BY ${order}) AS lines FROM ${table}
-     WHERE organization_id = $1 AND user_seq BETWEEN $2 AND $3 AND user_seq = ANY ($4::bigint[]) GROUP BY user_seq`,
-    [tenant.id, seqs[0], seqs.at(-1), `{${seqs.join()}}`],
-  );
-  return new Map(rows.map(({ seq, lines }) => [seq, lines.split('\n')]));
+async function* userBatches(reader: Reader, [text, values]: [string, unknown[]]): AsyncGenerator<UserRow[]> {
+  await reader.query(`DECLARE admitted NO SCROLL CURSOR FOR ${text}`, values);
+  const fetch = (): Promise<UserRow[]> => reader.query<UserRow>(`FETCH ${BATCH} FROM admitted`);
+  let users = await fetch();
+  while (users.length === BATCH) {
+    // PostgreSQL reads the next batch while this one is packed. A failure waits until it is awaited.
+    const next = fetch();
+    next.catch(() => undefined);
+    yield users;
+    users = await next;
+  }
+  yield users;
 }
