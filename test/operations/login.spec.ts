@@ -281,6 +281,7 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
 
   test('every name and id resolves, after long and non-ASCII lines and beyond 2³¹', async () => {
     await add('2024cs117', { uid: 3_000_000_000 });
+    await add('next', { uid: 3_000_000_001 });
     await addManyUsers(context.database, organization.name, 700);
     await addEveryoneTo(context.database, (groups.all = await organization.addGroup('all')).id);
     await context.database.sql(
@@ -296,6 +297,7 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
     expect((await machine.ok('getent group all | cut -d: -f4')).split(',').sort()).toEqual(
       ['2024cs117', ...names].sort(),
     );
+    expect(await machine.ok('id -un 3000000000; id -un 3000000001')).toBe('2024cs117\nnext');
     expect(await machine.login('2024cs117', '2024cs117', 'id -un; id -gn')).toBe('2024cs117\n2024cs117');
   });
 

@@ -175,7 +175,9 @@ reason() {
 write_local_facts() {
   set -- /etc/passwd /etc/group
   for file in /etc/login.defs /etc/sudoers /etc/sudoers.d/*; do
-    [ "$file" = "$SUDOERS" ] || [ ! -f "$file" ] || set -- "$@" "$file"
+    # Not what a killed run left of ours, or other files that sudo passes over.
+    case $file in "$SUDOERS" | /etc/sudoers.d/*.* | *~) continue ;; esac
+    [ ! -f "$file" ] || set -- "$@" "$file"
   done
   awk '{ split(FILENAME, part, "[/.]"); print part[3] ":" $0 }' "$@" >"$work/local"
 }
@@ -255,12 +257,12 @@ write_accounts() {
 
     BEGIN { gid_min = 1000 }
     FILENAME != snapshot {
-      if ($1 == "passwd" && NF == 8) {
+      if ($1 == "passwd" && NF > 4) {
         local_user[tolower($2)]
         local_uid[$4] = "account " $2
         if (!($5 in local_gid)) local_gid[$5] = tolower($2)
         if ($7 != "/" && $7 != "/nonexistent") local_home[$7]
-      } else if ($1 == "group" && NF == 5) {
+      } else if ($1 == "group" && NF > 3) {
         local_group[local_gid[$4] = tolower($2)]
         for (i = split($5, list, ","); i > 0; i--) granted[tolower(list[i])]
       } else if ($1 == "login" && sub(/^GID_MIN[ \t]+/, "", $2)) gid_min = $2 + 0
@@ -323,8 +325,9 @@ write_index() {
     BEGIN { format = field == 1 ? "%-44s\n" : "%-23s\n" }
     {
       printf format, $field " " (offset + 0)
-      # libnss-cache looks an id up as a signed number.
-      if (field == 3 && $3 + 0 > 2147483647) printf format, sprintf("%.0f", $3 - 4294967296) " " (offset + 0)
+      # libnss-cache looks an id up as a signed number cut to ten characters, and then checks the line it finds.
+      if (field == 3 && $3 + 0 > 2147483647)
+        printf format, substr(sprintf("%.0f", $3 - 4294967296), 1, 10) " " (offset + 0)
       offset += length($0) + 1
     }' "$new/$1" >"$work/index" && sort -T "$work" -o "$work/index" "$work/index" &&
     tr ' ' '\000' <"$work/index" >"$new/$1.$3"
@@ -401,9 +404,10 @@ swap() {
   "swap_$nss"
   if [ -s "$new/sudoers" ]; then put "$SUDOERS" 440 <"$new/sudoers"; else rm -f "$SUDOERS"; fi
   if has nscd; then nscd -i passwd -i group 2>/dev/null || :; fi
-  note "$STATE/made" "$inputs$(outputs)"
   remarks >&2
 }
+
+note_made() { note "$STATE/made" "$inputs$(outputs)"; }
 
 remarks() {
   cat "$CURRENT/unknown"
@@ -450,6 +454,7 @@ run() {
   if [ -f "$work/snapshot" ]; then
     build
     swap
+    note_made
   fi
   end_sync
 }
@@ -618,8 +623,9 @@ install() {
   print_settings | put "$SETTINGS" 600
   inputs=$(inputs)
   set_up_nss
-  if [ "$nss" = cache ]; then remove_back_end userdb; else remove_back_end cache; fi
   swap
+  if [ "$nss" = cache ]; then remove_back_end userdb; else remove_back_end cache; fi
+  note_made
   end_sync
   first=$(sed 's/:.*//; q' "$CURRENT/passwd.cache")
   [ -z "$first" ] || getent passwd "$first" >/dev/null ||
@@ -636,7 +642,7 @@ remove_all() {
     rm -f "$UNITS.timer" "$UNITS.service"
     systemctl daemon-reload 2>/dev/null || :
   fi
-  rm -f "$CRONTAB" "$SUDOERS"
+  rm -f "$CRONTAB" "$SUDOERS" "$SUDOERS.new"
   [ ! -f /etc/pam.d/sshd ] || edit /etc/pam.d/sshd sed "/ # $NAME\$/d"
   had_key_command=$(grep -ls "$SELF keys" "$SSHD_DROP_IN" "$SSHD_CONFIG" || :)
   rm -f "$SSHD_DROP_IN"
