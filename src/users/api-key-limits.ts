@@ -28,7 +28,7 @@ export async function apiKeyLimits(
     const email = foldCase(before.email ?? '');
     const otherAdmins =
       adminEmails.filter((each) => each === email).length - (before.role === 'admin' ? 1 : 0);
-    return otherAdmins > 0 && email !== foldCase(after?.email ?? '');
+    return otherAdmins > 0 && after?.email !== before.email;
   }
 
   return (before, after) => {

@@ -261,7 +261,7 @@ test("an API key manages members, and makes no change that could lead to an admi
     ['POST', '/users/bulk', { action: 'invite', users: ['ada', 'boss'] }],
     ['POST', `/deleted/${gone.id}/restore`],
     ['POST', '/deleted/restore', { ids: [gone.id] }],
-    ...patches(twin, { email: null }),
+    ...patches(twin, { email: null }, { email: 'deſk@example.org' }),
     ['DELETE', `/users/${twin.id}`],
     ['POST', '/users/bulk', { action: 'delete', users: ['twin'] }],
   ]);
