@@ -6,8 +6,6 @@ import { ApiListing, ListQuery, TextParameter } from '../platform/http/list-quer
 import { AuditEventView, auditEventView } from './audit.dto.js';
 import { AuditService } from './audit.service.js';
 
-export type { AuditEventView };
-
 class AuditQuery extends ListQuery {
   @TextParameter("Part of the actor's name, or their id") actor?: string;
   @TextParameter('An action such as user.create, or a subject such as user') action?: string;
