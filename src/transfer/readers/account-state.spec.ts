@@ -40,6 +40,15 @@ describe('a CSV column', () => {
     ]);
   });
 
+  it.each([
+    'state,activated\nada,ACTIVATED,false',
+    'LockedOut,lockoutTime\nada,False,133000000000000000',
+    'accountExpires,AccountExpirationDate\nada,135456192000000000,1/2/2030',
+  ])('gives way to the one that it is a detail of: %j', async (text) => {
+    const { users, problems } = await csv(`login,${text}`);
+    expect([problems, users[0]!.active === false]).toEqual([[], false]);
+  });
+
   it('keeps a user out whatever the others say', async () => {
     const { users } = await csv('login,enabled,status,archived\na,true,Suspended,false\nb,true,Active,true');
     expect(users).toMatchObject([{ active: false }, { active: false }]);

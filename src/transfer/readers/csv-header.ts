@@ -89,7 +89,7 @@ export function readHeader({ titles }: Header, rows: string[][], choices: Choice
   // GAM puts the length of a list before its items.
   const isDetail = (at: number): boolean =>
     found[at]?.rank !== CHOSEN &&
-    (bare.includes(DETAIL_OF.get(bare[at]!)!) ||
+    (DETAIL_OF.get(bare[at]!)?.some((name) => bare.includes(name)) ||
       titles.some((title) => title.startsWith(`${titles[at]}.0.`)));
   const settled = found.map((meaning, at) => {
     if (isDetail(at)) return undefined;

@@ -132,14 +132,14 @@ const TOOLS: Record<string, Vocabulary> = {
 
 /** A column that only adds detail to another, which has the last word where the file holds it. */
 export const DETAIL_OF = new Map([
-  ['accountexpirationdate', 'accountexpires'],
-  ['lockouttime', 'lockedout'],
-  ['accountlockouttime', 'lockedout'],
-  ['accountlockeddate', 'accountlocked'],
-  ['suspensionreason', 'suspended'],
-  ['suspensiontime', 'suspended'],
-  ['archivaltime', 'archived'],
-  ['activated', 'status'],
+  ['accountexpirationdate', ['accountexpires']],
+  ['lockouttime', ['lockedout']],
+  ['accountlockouttime', ['lockedout']],
+  ['accountlockeddate', ['accountlocked']],
+  ['suspensionreason', ['suspended']],
+  ['suspensiontime', ['suspended']],
+  ['archivaltime', ['archived']],
+  ['activated', ['status', 'state']],
 ]);
 
 const YES = 'true t yes y 1 1.0 on wahr ja vrai oui verdadero sí si vero waar';
