@@ -6,8 +6,6 @@ import { NewTokenBody, NewTokenView, TokenView } from './scim-token.dto.js';
 import { ScimTokensService } from './scim-tokens.service.js';
 import { TokenViews } from './token-views.js';
 
-export type { NewTokenView, TokenView };
-
 @Controller(`${ORGANIZATION_ROUTE}/scim-tokens`)
 @Access('admin')
 export class ScimTokensController {

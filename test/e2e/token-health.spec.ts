@@ -1,7 +1,7 @@
 import { createCluster, type TestCluster } from '../support/consumers.js';
 import { useDisposables } from '../support/disposables.js';
 import { eventually } from '../support/eventually.js';
-import { ScimClient } from '../support/organization.js';
+import { type Query, ScimClient } from '../support/organization.js';
 import { startInstance, useServer } from '../support/server.js';
 
 const METRICS_TOKEN = 'a-token-for-the-scraper';
@@ -34,7 +34,7 @@ test('a lookup, a count, an unfinished walk and a walk of the groups are no sync
   const { scim, listed } = await c.addToken('script');
   await scim.read(`/Users/${c.users[0].id}`);
   for (const query of [{ filter: 'userName eq "user1"' }, { count: 0 }, { startIndex: 9 }, { count: 4 }])
-    await scim.read('/Users', query as {});
+    await scim.read('/Users', query as Query);
   await scim.walk('/Groups');
   expect(await listed()).toMatchObject({ lastUsedAt: expect.any(String) });
   expect(await listed()).not.toHaveProperty('lastSync');
