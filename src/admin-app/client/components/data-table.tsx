@@ -7,6 +7,8 @@ export interface Column<Row> {
   cell: (row: Row) => ReactNode;
   /** Short values, which are kept on one line. */
   short?: boolean;
+  /** Gives way on a small laptop, in a table of many columns. */
+  minor?: boolean;
   /** The column is left out until it has something to say about one of the rows. */
   needed?: (row: Row) => boolean;
 }
@@ -52,7 +54,9 @@ export function DataTable<Row>({
               </Table.Th>
             )}
             {columns.map((column) => (
-              <Table.Th key={column.label}>{column.label}</Table.Th>
+              <Table.Th key={column.label} data-minor={column.minor}>
+                {column.label}
+              </Table.Th>
             ))}
             {action && (
               <Table.Th>
@@ -74,7 +78,12 @@ export function DataTable<Row>({
                 </Table.Td>
               )}
               {columns.map((column) => (
-                <Table.Td key={column.label} data-label={column.label} data-short={column.short}>
+                <Table.Td
+                  key={column.label}
+                  data-label={column.label}
+                  data-short={column.short}
+                  data-minor={column.minor}
+                >
                   {column.cell(row)}
                 </Table.Td>
               ))}

@@ -33,8 +33,8 @@ export function userColumns(organizationPath: string): Column<UserView>[] {
         />
       ),
     },
-    { label: 'POSIX name', short: true, cell: ({ posix }) => posix.username },
-    { label: 'UID', short: true, cell: ({ posix }) => posix.uid },
+    { label: 'POSIX name', short: true, minor: true, cell: ({ posix }) => posix.username },
+    { label: 'UID', short: true, minor: true, cell: ({ posix }) => posix.uid },
     { label: 'SSH keys', short: true, cell: ({ sshKeys }) => sshKeys.length },
     {
       label: 'Invitation',
