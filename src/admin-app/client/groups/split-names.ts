@@ -1,14 +1,14 @@
 const ADDRESS = /^[^\s@]+@[^\s@]+$/;
 
 /** A mail program's `"Lovelace, Ada" <ada@example.org>`, a quoted name, or whatever stands between separators. */
-const ENTRY = /(?:"[^"]*"\s*|[^"<>@,;\t]*)<([^<>]+)>|"([^"]*)"|[^,;\t]+/g;
+const ENTRY = / *(?:(?:"[^"]*"\s*|[^"<>@,;\t]*)<([^<>]+)>|"([^"]*)"|[^,;\t]+)/g;
 
 /** "Smith, John" is one person, and must not let in the users smith and john. */
 const FAMILY_NAME_FIRST = /^\p{Lu}[^\s,;@]*, ?\p{Lu}[^,;@\t]*$/u;
 
 function entriesOf(line: string): string[] {
   if (FAMILY_NAME_FIRST.test(line)) return [line];
-  return [...line.replace(/([,;\t]) +/g, '$1').matchAll(ENTRY)].flatMap(([plain, address, quoted]) => {
+  return [...line.matchAll(ENTRY)].flatMap(([plain, address, quoted]) => {
     const entry = (address ?? quoted ?? plain).trim();
     // A space belongs to a name, except between addresses.
     const words = entry.split(/\s+/);
