@@ -44,7 +44,7 @@ function paged(parameters: Parameter[]): string {
   return [...parameters.map((pair) => pair.join('=')), `count=${PAGE_SIZE}`, 'cursor'].join('&');
 }
 
-/** The section of a map that is made from users. It asks only for what it uses, which halves a sync's time. */
+/** The section of a map that is made from users. It asks only for what it uses, which shortens a sync. */
 function userMap(name: string, groups: string[], paths: Record<string, string>, more: string[] = []): string {
   const entries = Object.entries({ username: 'sunkPosixUsername', ...paths });
   const attributes = [...more, ...entries.map(([, attribute]) => `${USER}:${attribute}`)];

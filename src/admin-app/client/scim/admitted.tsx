@@ -22,7 +22,8 @@ export function Admitted({ cluster: { groups, admitted, passwd } }: { cluster: C
       {admitted > 0 && (
         <Stack gap={6}>
           <Text size="sm" fw={600}>
-            Their passwd lines{admitted > passwd.length && ` (the first ${passwd.length})`}
+            Their passwd lines, as nsscache writes them
+            {admitted > passwd.length && ` (the first ${passwd.length})`}
           </Text>
           <pre className="code-block" role="group" aria-label="passwd preview" tabIndex={0}>
             {passwd.join('\n')}

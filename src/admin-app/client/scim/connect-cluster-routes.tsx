@@ -76,14 +76,15 @@ export function NsscacheRoute({ cluster, stale }: RouteProps): ReactNode {
         </Notice>
       )}
       <Text size="sm">
-        Save this as <Code>/etc/nsscache.conf</Code>, put a token in the environment variable{' '}
-        <Code>NSSCACHE_SCIM_AUTH_TOKEN</Code>, and run <Code>nsscache update --full</Code> as root every
-        minute. Add <Code>cache</Code> to passwd, group and shadow in <Code>/etc/nsswitch.conf</Code>.
+        Save this as <Code>/etc/nsscache.conf</Code>, create <Code>/var/lib/nsscache</Code>, put a token in
+        the environment variable <Code>NSSCACHE_SCIM_AUTH_TOKEN</Code>, and run{' '}
+        <Code>nsscache update --full</Code> as root every minute. Add <Code>cache</Code> to passwd, group and
+        shadow in <Code>/etc/nsswitch.conf</Code>.
       </Text>
       <Copyable label="nsscache.conf" text={cluster.nsscacheConf} stale={stale} />
       <Text size="sm">
-        Then run these lines and reload sshd. Do not use nsscache's sample key command: it lets joann's key
-        log in as ann.
+        Then run these lines and reload sshd. Do not use nsscache's sample key command: it lets one user's key
+        log in as another.
       </Text>
       <Copyable label="sshd commands" text={cluster.nsscacheKeys} stale={stale} />
       <Text size="sm">To try a token first:</Text>
