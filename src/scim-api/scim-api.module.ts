@@ -10,6 +10,7 @@ import { Syncs } from './paging/syncs.js';
 import { Walks } from './paging/walks.js';
 import { Matches } from './reading/matches.js';
 import { PageReader } from './reading/page-reader.js';
+import { ReadAhead } from './reading/read-ahead.js';
 import { Runs } from './reading/runs.js';
 import { Resources } from './resources/resources.js';
 import { ScimUsersController } from './users/scim-users.controller.js';
@@ -18,6 +19,6 @@ import { ScimUsersController } from './users/scim-users.controller.js';
   imports: [ScimTokensModule],
   // Routes match in this order, so the fallback is last.
   controllers: [ScimUsersController, ScimGroupsController, DiscoveryController, FallbackController],
-  providers: [Resources, Pager, Cursors, Walks, Syncs, Connections, PageReader, Matches, Runs],
+  providers: [Resources, Pager, Cursors, Walks, Syncs, Connections, PageReader, ReadAhead, Matches, Runs],
 })
 export class ScimApiModule {}

@@ -66,7 +66,7 @@ export class Pager {
     );
     if (count > 0) {
       const served = page.next ? undefined : page.total;
-      this.syncs.note(query, { address: addressOf(request), place: cursor ? 'later' : 'first', served });
+      this.syncs.note(query, { address: addressOf(request), isFirst: !cursor, served });
     }
     const total = page.total > LOOKAHEAD ? page.total : undefined;
     return {
@@ -112,9 +112,13 @@ export class Pager {
         total,
       });
     }
-    if (count > 0) {
-      const place = skip === 0 ? 'first' : resumed ? 'later' : 'unknown';
-      this.syncs.note(query, { address: addressOf(request), place, served: page.next ? undefined : total });
+    // A jump to the last page is no walk.
+    if (count > 0 && (skip === 0 || resumed || query.sort)) {
+      this.syncs.note(query, {
+        address: addressOf(request),
+        isFirst: skip === 0,
+        served: page.next ? undefined : total,
+      });
     }
     return { ...content, totalResults: total, startIndex };
   }

@@ -6,8 +6,7 @@ import type { ListQuery } from '../query/resource-query.js';
 
 export interface Progress {
   address: string;
-  /** `unknown`: a page by index that no remembered walk leads to. */
-  place: 'first' | 'later' | 'unknown';
+  isFirst: boolean;
   /** On the last page: how many resources the walk has had. */
   served: number | undefined;
 }
@@ -20,13 +19,13 @@ export class Syncs {
 
   constructor(private readonly activity: TokenActivity) {}
 
-  note({ grant, scope, walkKey, isSync }: ListQuery, { address, place, served }: Progress): void {
+  note({ grant, scope, walkKey, isSync }: ListQuery, { address, isFirst, served }: Progress): void {
     if (!isSync) return;
     const key = `${grant.tokenId} ${walkKey} ${address}`;
-    if (place === 'first') this.begunAt.set(key, grant.version);
+    if (isFirst) this.begunAt.set(key, grant.version);
     if (served === undefined) return;
-    const version = this.begunAt.get(key) ?? (place === 'later' ? grant.version : undefined);
+    const version = this.begunAt.get(key) ?? grant.version;
     this.begunAt.delete(key);
-    if (version) this.activity.synced(grant, { users: served, address, groups: scope.groupNames, version });
+    this.activity.synced(grant, { users: served, address, groups: scope.groupNames, version });
   }
 }

@@ -77,7 +77,13 @@ export class Matches {
 function sliceOf(ahead: Float64Array, count: number, total: number): Slice {
   const keys = ahead.subarray(0, 2 * count);
   const next = count > 0 && ahead.length > keys.length ? { seq: keys.at(-2)! } : undefined;
-  return { keys, total, next, remaining: Math.min(ahead.length / 2, LOOKAHEAD) };
+  return {
+    keys,
+    total,
+    next,
+    following: ahead.subarray(keys.length),
+    remaining: Math.min(ahead.length / 2, LOOKAHEAD),
+  };
 }
 
 /** The keys from this position on: all that there are, or at least `LOOKAHEAD`. */

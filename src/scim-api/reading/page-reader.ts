@@ -5,6 +5,7 @@ import { GZIP, plainOf, textLength } from '../http/gzip.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { Matches } from './matches.js';
 import type { PageRequest, Slice } from './position.js';
+import { ReadAhead } from './read-ahead.js';
 import { type Run, Runs } from './runs.js';
 import { readSortedSlice } from './sorted-slice.js';
 
@@ -29,10 +30,12 @@ export class PageReader {
     private readonly directory: DirectoryReader,
     private readonly matches: Matches,
     private readonly runs: Runs,
+    private readonly ahead: ReadAhead,
   ) {}
 
   async read(query: ListQuery, request: PageRequest, encoding: Encoding): Promise<Page> {
-    const { slice, runs } = this.fromCache(query, request) ?? (await this.fromDatabase(query, request));
+    const { slice, runs } =
+      (await this.fromCache(query, request)) ?? (await this.fromDatabase(query, request));
     const deflated = runs.flatMap(({ fragments }, index) =>
       index === 0 ? fragments! : [COMMA, ...fragments!],
     );
@@ -41,11 +44,15 @@ export class PageReader {
     return { ...slice, resources, fingerprint: runs.map(({ key }) => key).join() };
   }
 
-  private fromCache(query: ListQuery, request: PageRequest): Content | undefined {
+  private async fromCache(query: ListQuery, request: PageRequest): Promise<Content | undefined> {
     const { version } = query.grant;
     const slice = query.sort ? undefined : this.matches.cached(query, request, version);
-    const runs = slice && this.runs.cut(query, slice, version);
-    return slice && runs?.every(({ fragments }) => fragments) ? { slice, runs } : undefined;
+    if (!slice) return undefined;
+    let runs = this.runs.cut(query, slice.keys, version);
+    const awaited = this.ahead.awaited(runs);
+    if (awaited.length > 0)
+      runs = await Promise.all(awaited).then(() => this.runs.cut(query, slice.keys, version));
+    return runs.every(({ fragments }) => fragments) ? { slice, runs } : undefined;
   }
 
   private fromDatabase(query: ListQuery, request: PageRequest): Promise<Content> {
@@ -54,7 +61,14 @@ export class PageReader {
       const slice = query.sort
         ? await readSortedSlice(query, query.sort, request, groups, reader)
         : await this.matches.read(query, request, version, groups, reader);
-      const runs = this.runs.cut(query, slice, version);
+      const runs = this.runs.cut(query, slice.keys, version);
+      if (
+        slice.following &&
+        slice.next &&
+        'after' in request.position &&
+        runs.some(({ fragments }) => !fragments)
+      )
+        this.ahead.begin(query, slice.following, request.count, version, groups);
       await this.runs.fill(query, runs, groups, reader);
       return { slice, runs };
     });

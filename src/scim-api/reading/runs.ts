@@ -1,13 +1,12 @@
 import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
 import { type DirectoryVersion, schemaStateOf } from '../../organizations/directory-version.js';
 import { Settings } from '../../platform/config/settings.js';
 import type { Reader } from '../../platform/database/read-pool.js';
 import { type Deflated, GZIP } from '../http/gzip.js';
-import type { Slice } from './position.js';
 import type { KnownGroups, ListQuery } from '../query/resource-query.js';
 import { cacheBudget } from './cache-budget.js';
+import { RandomCache } from './random-cache.js';
 import { readJson } from './read-json.js';
 
 /** A run holds about 2 to the power of this many resources. */
@@ -37,14 +36,14 @@ function bytesOf(fragments: Deflated[]): number {
  */
 @Injectable()
 export class Runs {
-  private readonly cache: LRUCache<string, Deflated[]>;
+  private readonly cache: RandomCache<Deflated[]>;
 
   constructor(settings: Settings) {
-    this.cache = new LRUCache(cacheBudget(settings, 'runs', bytesOf));
+    this.cache = new RandomCache(cacheBudget(settings, 'runs', bytesOf));
   }
 
-  /** The slice as runs, each with its fragments if they are cached. */
-  cut({ shapeKey }: ListQuery, { keys }: Slice, version: DirectoryVersion): Run[] {
+  /** A page's keys as runs, each with its fragments if they are cached. */
+  cut({ shapeKey }: ListQuery, keys: Float64Array, version: DirectoryVersion): Run[] {
     const prefix = `${shapeKey} ${schemaStateOf(version)} `;
     const runs: Run[] = [];
     let seqs: number[] = [];
@@ -63,7 +62,7 @@ export class Runs {
     return runs;
   }
 
-  /** Reads what is missing in one statement. The reader's snapshot must be the one that the slice is of. */
+  /** Reads what is missing in one statement. The reader's snapshot must be the one that the keys are of. */
   async fill(query: ListQuery, runs: Run[], groups: KnownGroups, reader: Reader): Promise<void> {
     const missing = runs.filter(({ fragments }) => !fragments);
     if (missing.length === 0) return;
@@ -75,7 +74,7 @@ export class Runs {
     );
     for (const run of missing) {
       run.fragments = write(run.seqs, GZIP.encode);
-      this.cache.set(run.key, run.fragments);
+      this.cache.add(run.key, run.fragments);
     }
   }
 }
