@@ -150,8 +150,10 @@ describe('the OpenAPI description', () => {
         content: { [scim ? 'application/scim+json' : 'application/json']: expect.anything() },
       };
       expect([route, operation]).toMatchObject([route, { responses: { default: errors } }]);
+      const admins = operation['x-cookie-only'] ? ['session'] : ['session', 'apiKey'];
+      const credentials = scim || pattern === '~/posix-snapshot' ? ['scimToken'] : admins;
       if (pattern.startsWith('~'))
-        expect([route, operation.security]).toEqual([route, [{ [scim ? 'scimToken' : 'session']: [] }]]);
+        expect([route, operation.security]).toEqual([route, credentials.map((name) => ({ [name]: [] }))]);
     }
     expect(paths['/api/session'].post.security ?? []).toEqual([]);
   });
@@ -160,7 +162,8 @@ describe('the OpenAPI description', () => {
     const { schemas } = (await read()).components;
     const org = await context.createOrganization();
     const served = {
-      UserView: await org.addUser('ada'),
+      // With a UID that earns a warning.
+      UserView: await org.addUser('ada', { posix: { uid: 2 ** 31 } }),
       GroupView: await org.addGroup('staff'),
       OrganizationView: await org.ok('GET', ''),
       SessionView: await context.admin.ok('GET', '/api/session'),

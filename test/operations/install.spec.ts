@@ -78,6 +78,7 @@ async function expectDemo(cwd: string, command: string[], extra = {}) {
   const listed = await browser.get(pathname + search, { authorization });
   expect(listed.body.Resources.length).toBeGreaterThan(0);
 
+  expect((await browser.get('/node/rollcall-sync')).status).toBe(200);
   const page = await browser.get('/', { accept: 'text/html' });
   const script = await browser.get(/<script[^>]* src="(.*?)"/.exec(page.text)![1]!);
   expect([script.status, script.headers['content-type']]).toEqual([

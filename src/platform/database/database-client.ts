@@ -30,8 +30,8 @@ export class DatabaseClient extends pg.Client {
 
   /** The driver can read dates in this style only. PgBouncer carries both settings from server to server. */
   getStartupConf(): object {
-    const { getStartupConf } = pg.Client.prototype as DatabaseClient;
-    return { ...getStartupConf.call(this), DateStyle: 'ISO', standard_conforming_strings: 'on' };
+    const usual = (pg.Client.prototype as DatabaseClient).getStartupConf.call(this);
+    return { ...usual, DateStyle: 'ISO', standard_conforming_strings: 'on' };
   }
 
   private async tryInTurn(): Promise<this> {
