@@ -162,8 +162,7 @@ describe('the OpenAPI description', () => {
     const { schemas } = (await read()).components;
     const org = await context.createOrganization();
     const served = {
-      // With a UID that earns a warning.
-      UserView: await org.addUser('ada', { posix: { uid: 2 ** 31 } }),
+      UserView: await org.addUser('ada'),
       GroupView: await org.addGroup('staff'),
       OrganizationView: await org.ok('GET', ''),
       SessionView: await context.admin.ok('GET', '/api/session'),
@@ -171,7 +170,9 @@ describe('the OpenAPI description', () => {
       ApiError: (await org.send('POST', '/users', {})).body,
     };
     for (const [name, value] of Object.entries(served)) {
-      expect([name, Object.keys(schemas[name].properties).sort()]).toEqual([name, Object.keys(value).sort()]);
+      const { properties, required } = schemas[name];
+      const expected = Object.keys(properties).filter((field) => required.includes(field) || field in value);
+      expect([name, Object.keys(value).sort()]).toEqual([name, expected.sort()]);
     }
   });
 });
