@@ -72,7 +72,7 @@ function RangesForm({ ranges, close }: { ranges: Range[]; close: () => void }): 
       <Hint>Existing users and groups keep their IDs.</Hint>
       <Textarea
         label="Ranges"
-        description="One on each line. They are used in this order."
+        description="One on each line. The lowest IDs are used first."
         rows={3}
         data-autofocus
         {...form.field('idRanges')}

@@ -74,7 +74,7 @@ export function UserFilters(): ReactNode {
             <UrlSelect key={name} parameter={name} label={label} unset="Any" options={listed(options)} />
           ))}
           <EndsBy />
-          <UrlSelect parameter="sort" label="Sort by" unset="Username, A–Z" options={listed(SORTS)} />
+          <UrlSelect parameter="sort" label="Sort by" unset="Username" options={listed(SORTS)} />
           {url.size > 0 && (
             <Button variant="subtle" mt="auto" onClick={() => setUrl({}, { replace: true })}>
               Reset
