@@ -152,10 +152,10 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
     await sync();
     expect(relay.statuses).toEqual([304]);
 
-    await machine.ok('cp /etc/passwd /run; echo student:x:1900:1900::/:/bin/sh >>/etc/passwd');
-    expect(await machine.ok('rollcall-sync keys student')).toBe('');
+    await machine.ok('cp /etc/passwd /run; echo joann:x:1900:1900::/:/bin/sh >>/etc/passwd');
+    expect(await machine.ok('rollcall-sync keys joann')).toBe('');
     await sync();
-    expect(await status()).toContain('left out user student');
+    expect(await status()).toContain('left out user joann');
     await machine.ok('cp /run/passwd /etc');
 
     const damages =
