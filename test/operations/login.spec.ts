@@ -138,6 +138,23 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
     expect(await machine.ok('getent group cluster')).not.toMatch(/deploy|byuid/);
   });
 
+  test('a local privilege waits for whoever last had the name', async () => {
+    await add('away', { uid: 2100 });
+    await sync();
+    await machine.ok('gpasswd -a away docker');
+    await change('away', { active: false });
+    await sync();
+    await change('away', { active: true, posix: { uid: 2101 } });
+    await sync();
+    expect(await status()).toContain('left out user away');
+    await change('away', { posix: { uid: 2100 } });
+    await sync();
+    expect(await machine.login('away', 'away', 'id -Gn')).toContain('docker');
+    await machine.ok('gpasswd -d away docker');
+    await organization.ok('DELETE', `/users/${users.away.id}`);
+    await sync();
+  });
+
   test("the machine's admin may add someone to a local group", async () => {
     await machine.ok('gpasswd -a shared docker');
     await sync();

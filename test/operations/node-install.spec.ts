@@ -79,6 +79,13 @@ describe('rollcall-sync install', () => {
     await expectRefusal("/etc/passwd.cache is another program's");
   });
 
+  test('stops at a folder under which sshd would run no key command', async () => {
+    await machine.ok('chmod 2775 /usr/local');
+    await expectRefusal('chmod go-w /usr/local');
+    await machine.ok('chmod 755 /usr/local; chown nobody /usr/local/sbin');
+    await expectRefusal('chown root /usr/local/sbin');
+  });
+
   test('can be repeated, with other settings or the saved ones, and a mistake keeps what works', async () => {
     await organization.addGroup('ops', [ann]);
     const configuration = () => machine.ok('cat /etc/nsswitch.conf /etc/pam.d/sshd /etc/ssh/sshd_config.d/*');

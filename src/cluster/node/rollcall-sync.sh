@@ -196,17 +196,17 @@ write_accounts() {
   find -L "$USERDB" /run/userdb /usr/lib/userdb \( -name '*.user' -o -name '*.group' \) -size +0 \
     -exec grep -LF "$MARK" {} + 2>/dev/null | sed 's|.*/|userdb:|' >"$work/records"
   (cd "$new" && touch passwd.cache group.cache shadow.cache keys sudoers left-out unknown) &&
-    awk -F: -v new="$new/" -v old="$CURRENT/" -v snapshot="$work/snapshot" '
+    awk -F: -v new="$new/" -v holders="$CURRENT/holders" -v snapshot="$work/snapshot" '
     function is_name(text) { return text ~ /^[A-Za-z0-9_][A-Za-z0-9._-]*$/ && text ~ /[^0-9]/ && length(text) < 33 }
     function is_id(text) { return text ~ /^[1-9][0-9][0-9]+$/ && text + 0 < 4294967295 && text !~ /^6553[45]$/ }
     function invalid() { print "line " FNR " is not valid"; broken = 1; exit 1 }
     function leave_out(what, why) { print what ": " why > (new "left-out") }
 
     # A privilege given to a name is for whoever had it then: it must not fall to a newcomer who picks the name.
-    function inherits(grantee, file, name, id,  line, field) {
+    function inherits(grantee, file, name, id,  line) {
       if (!(tolower(grantee) in granted)) return 0
-      while ((getline line < (old file)) > 0) { split(line, field); held[file, field[1], field[3]] }
-      return !((file, name, id) in held)
+      while ((getline line < holders) > 0) held[line]
+      return !((file ":" name ":" id) in held)
     }
     function read_sudo_rule(rule,  is_alias, list, word, i) {
       is_alias = sub(/^[ \t]*User_Alias[^=]*=/, "", rule)
@@ -319,6 +319,14 @@ write_accounts() {
     }' "$work/local" "$work/records" "$work/snapshot"
 }
 
+# Lists the id that last had each name, so that someone who is away for a while is no newcomer on their return.
+write_holders() {
+  (cd "$new" && awk -F: -v old="$CURRENT/holders" '
+    function keep(file, name, id) { if (!seen[file, tolower(name)]++) print file ":" name ":" id }
+    { keep(FILENAME, $1, $3) }
+    END { while ((getline < old) > 0) keep($1, $2, $3) }' passwd.cache group.cache >holders)
+}
+
 # write_index FILE FIELD SUFFIX: for libnss-cache, sorted lines of one width: key, NUL, offset in bytes, NULs.
 write_index() {
   awk -F: -v field="$2" '
@@ -371,6 +379,7 @@ build() {
   try 'write the accounts' mktemp -d "$HERE/generation.XXXXXX"
   new=$output
   try 'use the snapshot' write_accounts
+  try 'write the accounts' write_holders
   try 'write the accounts' "stage_$nss"
   [ ! -s "$new/sudoers" ] || try 'validate the sudoers file' visudo -cf "$new/sudoers"
   note "$new/checksum" "$checksum"
@@ -479,6 +488,16 @@ check_pieces() {
   [ -z "$missing" ] || fail "first install these packages:$missing"
   [ -z "$sudo_groups" ] || grep -Eq '^[#@]includedir +/etc/sudoers\.d/?$' /etc/sudoers ||
     fail 'ROLLCALL_SUDO_GROUPS needs the line "@includedir /etc/sudoers.d" in /etc/sudoers'
+}
+
+# sshd runs no key command that anyone but root could replace, and says so only in its log.
+check_folders() {
+  folder=$(readlink -m "${SELF%/*}")
+  while [ -n "$folder" ]; do
+    [ -z "$(find "$folder" -maxdepth 0 \( ! -uid 0 -o -perm /022 \) 2>/dev/null)" ] ||
+      fail "sshd would refuse $SELF, since not only root can write to $folder; first run: chown root $folder; chmod go-w $folder"
+    folder=${folder%/*}
+  done
 }
 
 # sshd_setting NAME: its value in effect. Fails if sshd's configuration is not valid.
@@ -603,6 +622,7 @@ install() {
   unset ROLLCALL_TOKEN
   [ -n "$nss" ] || if has_library libnss_cache.so.2; then nss=cache; else nss=userdb; fi
   check_pieces
+  check_folders
   [ -n "$token" ] || [ -z "$url" ] || [ ! -t 0 ] || ask_for_token
   check_settings
   check_rivals
