@@ -1,4 +1,4 @@
-import { type ExecutionContext, Injectable } from '@nestjs/common';
+import { type ExecutionContext, Injectable, SetMetadata } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import passport from 'passport';
 import { Strategy as BearerStrategy, type VerifyFunctionWithRequest } from 'passport-http-bearer';
@@ -11,6 +11,13 @@ import { type ScimGrant, TokenVerifier } from './token-verifier.js';
 
 export interface ScimRequest extends AdmittedRequest {
   grant: ScimGrant;
+}
+
+const KEEPS_TO_LIMIT = Symbol('keeps to the limit');
+
+/** For a controller that reads through `visibleSql`. Any other would show a limited token everyone, and refuses it. */
+export function KeepsToLimit(): ClassDecorator {
+  return SetMetadata(KEEPS_TO_LIMIT, true);
 }
 
 @Injectable()
@@ -47,6 +54,8 @@ export class ScimTokenGuard implements CredentialGuard {
     this.activity.used(grant.tokenId);
     if (!grant.enabled)
       throw new Forbidden('SCIM provisioning is switched off (disabled) for this organization.');
+    if (grant.groupIds && !Reflect.hasMetadata(KEEPS_TO_LIMIT, context.getClass()))
+      throw new Forbidden('This route takes no token that is limited to groups.');
     this.rateLimit.admit(grant.tokenId);
     Object.assign(request, { grant, tenant: grant.tenant });
     return true;

@@ -62,6 +62,14 @@ test("a cluster's list outlasts any number of one-off lists, until it falls sile
   expect(listsAfter(...every(MINUTE, 2 * DAY), [0, 'other'])).toEqual(['other']);
 });
 
+test("a weekly cluster's list counts beside a frequent one's", () => {
+  expect(listsAfter([13 * DAY, 'weekly', 'far'], [7 * DAY], [6 * DAY, 'weekly', 'far'], [0])).toEqual([
+    'gpu',
+    'weekly',
+  ]);
+  expect(listsAfter([6 * DAY, 'weekly', 'far'], [0])).toEqual(['gpu', 'weekly']);
+});
+
 test('a sync that another instance reports late does not become the last', () => {
   expect(listsAfter([0, 'new'], [500, 'old'])).toEqual(['new']);
   expect(after([0, 'gpu', 'one'], [500, 'gpu', 'two'])).toMatchObject([{ address: 'one' }]);

@@ -34,6 +34,11 @@ function patienceMs({ pauses }: Sync): number {
   return Math.max(2 * Math.max(0, ...pauses), pauses.length < 3 ? DAY_MS + 60 * MINUTE_MS : 15 * MINUTE_MS);
 }
 
+/** How long a list counts after its last sync. One without a rhythm yet may be a weekly cluster's. */
+function keptMs(sync: Sync): number {
+  return sync.pauses.length === 0 ? 8 * DAY_MS : Math.max(DAY_MS, patienceMs(sync));
+}
+
 export function isOverdue(sync: Sync): boolean {
   return Math.abs(Date.now() - sync.at) > patienceMs(sync);
 }
@@ -62,7 +67,7 @@ export function withSync(syncs: readonly Sync[], sync: Sync): Sync[] {
   const others = syncs.filter((other) => other !== previous);
   const later = others.filter(({ at }) => isLater(at, sync.at));
   const earlier = others.filter(
-    (other) => !later.includes(other) && Math.abs(sync.at - other.at) < Math.max(DAY_MS, patienceMs(other)),
+    (other) => !later.includes(other) && Math.abs(sync.at - other.at) < keptMs(other),
   );
   const all = [...later, { ...sync, ...rhythmAfter(previous, sync.at) }, ...earlier];
   if (all.length > LISTS_KEPT) {

@@ -99,11 +99,13 @@ test.each([
 
 test('a table that is rewritten shows, though no trigger runs', async () => {
   const org = await context.createOrganization();
-  await org.addUser('ada', { email: 'ada@old.example' });
-  const email = async () => (await org.scim.read('/Users')).Resources[0].emails[0].value;
-  expect(await email()).toBe('ada@old.example');
-  await sql(`ALTER TABLE users ALTER email TYPE text USING replace(email, 'old', 'new')`);
-  expect(await email()).toBe('ada@new.example');
+  await org.addUser('ada', { externalId: 'old-1' });
+  const served = async () => (await org.scim.read('/Users')).Resources[0].externalId;
+  expect(await served()).toBe('old-1');
+  await sql(
+    `ALTER TABLE users ALTER external_id TYPE text COLLATE "C" USING replace(external_id, 'old', 'new')`,
+  );
+  expect(await served()).toBe('new-1');
 });
 
 test('a change and a revocation made through one instance show in the very next request to the other', async () => {

@@ -1,4 +1,6 @@
+import { Controller, Get, Module } from '@nestjs/common';
 import fc from 'fast-check';
+import { Access, ORGANIZATION_ROUTE } from '../../src/index.js';
 import { namesOf } from '../support/directory.js';
 import {
   GROUP_URN,
@@ -9,7 +11,19 @@ import {
 } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 
-const context = useServer();
+@Controller(`${ORGANIZATION_ROUTE}/everyone`)
+@Access('scim-token')
+class EveryoneController {
+  @Get()
+  get() {
+    return 'everyone';
+  }
+}
+
+@Module({ controllers: [EveryoneController] })
+class AddOnModule {}
+
+const context = useServer({}, { modules: [AddOnModule] });
 
 async function limitedTo(org: TestOrganization, groups: { id: string }[]) {
   const { token } = await org.ok('POST', '/scim-tokens', {
@@ -105,6 +119,13 @@ describe('with ada in gpu, and ada and bob in staff', () => {
     bob = await org.addUser('bob');
     [gpu, staff] = [await org.addGroup('gpu', [ada]), await org.addGroup('staff', [ada, bob])];
     limited = await limitedTo(org, [gpu]);
+  });
+
+  test('an added route, which knows nothing of limits, refuses it', async () => {
+    const answers = await Promise.all(
+      [org.scim, limited].map(({ http }) => http.get(`${org.path}/everyone`)),
+    );
+    expect(answers.map(({ status }) => status)).toEqual([200, 403]);
   });
 
   test("another token's ETag or cursor is not this token's", async () => {

@@ -133,6 +133,71 @@ describe('by index', () => {
     },
   );
 
+  test.each([
+    ['directly', (n: number) => [{}, `127.0.0.${n + 2}`]],
+    ['through a proxy', (n: number) => [{ 'x-forwarded-for': `192.0.2.${n}` }, '127.0.0.1']],
+  ])(
+    'consumers at different addresses lose nobody, however they interleave and retry: %s',
+    async (_, origin) => {
+      const steps = fc.array(
+        fc.tuple(fc.constantFrom('next', 'next', 'next', 'retry', 'delete'), fc.nat(99)),
+        {
+          minLength: 15,
+          maxLength: 30,
+        },
+      );
+      await fc.assert(
+        fc.asyncProperty(steps, async (steps) => {
+          const org = await organizationOf(14);
+          const present = idsOf(org.users);
+          const walkers = [0, 1].map((n) => {
+            const [headers, localAddress] = origin(n);
+            const scim = clientOf(org, headers, false);
+            (scim.http as any).agent.options.localAddress = localAddress;
+            return { scim, startIndex: 1, got: [] as string[] };
+          });
+          for (const [step, pick] of steps) {
+            const walker = walkers[pick % 2]!;
+            if (step === 'delete') {
+              await org.ok('DELETE', `/users/${present.splice(pick % present.length, 1)[0]}`);
+              continue;
+            }
+            const page = await walker.scim.read('/Users', {
+              count: 4,
+              startIndex: walker.startIndex,
+              attributes: 'id',
+            });
+            // The answer was lost on its way.
+            if (step === 'retry') continue;
+            walker.got.push(...idsOf(page.Resources));
+            walker.startIndex += page.itemsPerPage;
+            if (walker.startIndex <= page.totalResults) continue;
+            expect(walker.got).toEqual(expect.arrayContaining(present));
+            Object.assign(walker, { startIndex: 1, got: [] });
+          }
+        }),
+        {
+          seed: 103,
+          numRuns: Number(process.env.RUNS ?? 10),
+          endOnFailure: true,
+          examples: [
+            [
+              [
+                ['next', 0],
+                ['next', 1],
+                ['next', 1],
+                ['delete', 5],
+                ['next', 0],
+                ['next', 1],
+                ['next', 1],
+              ],
+            ],
+          ] as any,
+        },
+      );
+    },
+  );
+
   test('a walk noted while the clock was a year ahead does not pass for the newest', async () => {
     const org = await organizationOf(9);
     const scim = clientOf(org, {}, false);

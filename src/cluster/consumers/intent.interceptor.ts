@@ -1,9 +1,32 @@
-import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import {
+  type CallHandler,
+  type ExecutionContext,
+  Injectable,
+  type NestInterceptor,
+  type RouteParamMetadata,
+  type Type,
+} from '@nestjs/common';
+import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import type { Response } from 'express';
 import { catchError, type Observable, of } from 'rxjs';
 import { intending, PREVIEWABLE, Previewed, type PreviewView } from '../../organizations/impact.js';
 import type { AdmittedRequest } from '../../platform/access/caller.js';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import { declaresField } from '../../platform/http/input.pipe.js';
+
+/** An add-on's route may have a parameter of that name. */
+function readsPreviewItself(context: ExecutionContext): boolean {
+  const [controller, { name }] = [context.getClass(), context.getHandler()];
+  const parameters = (Reflect.getMetadata(ROUTE_ARGS_METADATA, controller, name) ?? {}) as Record<
+    string,
+    RouteParamMetadata
+  >;
+  const types = (Reflect.getMetadata('design:paramtypes', controller.prototype as object, name) ??
+    []) as Type[];
+  return Object.values(parameters).some(
+    ({ data, index }) => data === 'preview' || (types[index] && declaresField(types[index], 'preview')),
+  );
+}
 
 /** Hands `?confirm=true` and `?preview=true` to the actor of any route that changes something. */
 @Injectable()
@@ -14,7 +37,7 @@ export class IntentInterceptor implements NestInterceptor {
     // SCIM has its own answer to a write.
     if (method === 'GET' || method === 'HEAD' || 'grant' in request) return next.handle();
     const { confirm, preview = 'false' } = request.query;
-    if (preview === 'false') {
+    if (preview === 'false' || readsPreviewItself(context)) {
       if (actor && confirm === 'true') request.actor = intending(actor, 'confirmed');
       return next.handle();
     }

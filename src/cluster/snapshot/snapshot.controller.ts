@@ -9,7 +9,7 @@ import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { addressOf } from '../../platform/http/client-address.js';
 import { isListed } from '../../platform/http/etags.js';
 import { TextParameter } from '../../platform/http/list-query.js';
-import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
+import { KeepsToLimit, type ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
 import { type Snapshot, Snapshots } from './snapshots.js';
 
@@ -29,6 +29,7 @@ function names(query: SnapshotQuery, field: keyof SnapshotQuery): string[] | und
 
 @Controller(`${ORGANIZATION_ROUTE}/posix-snapshot`)
 @Access('scim-token')
+@KeepsToLimit()
 export class SnapshotController {
   constructor(
     private readonly snapshots: Snapshots,

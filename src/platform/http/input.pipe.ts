@@ -34,12 +34,15 @@ export class InputPipe extends ValidationPipe {
   }
 }
 
+export function declaresField(shape: Type, name: string): boolean {
+  return getMetadataStorage()
+    .getTargetValidationMetadatas(shape, '', true, false)
+    .some(({ propertyName }) => propertyName === name);
+}
+
 /** An interceptor reads `confirm` and `preview` for every change, so a route's query need not declare them. */
 function withoutCommonFlags(query: object, shape: Type): object {
-  const declared = getMetadataStorage().getTargetValidationMetadatas(shape, '', true, false);
-  const passedOver = ['confirm', 'preview'].filter(
-    (flag) => !declared.some(({ propertyName }) => propertyName === flag),
-  );
+  const passedOver = ['confirm', 'preview'].filter((flag) => !declaresField(shape, flag));
   return Object.fromEntries(Object.entries(query).filter(([name]) => !passedOver.includes(name)));
 }
 

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { DEFAULT_COUNT, MAX_COUNT } from '../../organizations/scim-endpoint.js';
-import { addressOf } from '../../platform/http/client-address.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { encodingFor } from '../http/encoding.js';
 import type { ResourcePage } from '../http/scim-document.js';
@@ -66,7 +65,7 @@ export class Pager {
     );
     if (count > 0) {
       const served = page.next ? undefined : page.total;
-      this.syncs.note(query, { address: addressOf(request), isFirst: !cursor, served });
+      this.syncs.note(request, query, { page: cursor ? 'next' : 'first', served });
     }
     const total = page.total > LOOKAHEAD ? page.total : undefined;
     return {
@@ -112,11 +111,10 @@ export class Pager {
         total,
       });
     }
-    // A jump to the last page is no walk.
+    // A sorted walk's places are not remembered. Otherwise, a page that none led to is a jump.
     if (count > 0 && (skip === 0 || resumed || query.sort)) {
-      this.syncs.note(query, {
-        address: addressOf(request),
-        isFirst: skip === 0,
+      this.syncs.note(request, query, {
+        page: skip === 0 ? 'first' : resumed ? 'next' : 'unknown',
         served: page.next ? undefined : total,
       });
     }

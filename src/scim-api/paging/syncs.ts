@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
+import type { Request } from 'express';
 import { LRUCache } from 'lru-cache';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
+import { addressOf } from '../../platform/http/client-address.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
 import type { ListQuery } from '../query/resource-query.js';
 
 export interface Progress {
-  address: string;
-  isFirst: boolean;
+  /** `unknown`: a page by index that no remembered place led to, which may be a mere jump. */
+  page: 'first' | 'next' | 'unknown';
   /** On the last page: how many resources the walk has had. */
   served: number | undefined;
 }
@@ -19,13 +21,14 @@ export class Syncs {
 
   constructor(private readonly activity: TokenActivity) {}
 
-  note({ grant, scope, walkKey, isSync }: ListQuery, { address, isFirst, served }: Progress): void {
-    if (!isSync) return;
+  note(request: Request, { grant, scope, walkKey, isSync }: ListQuery, { page, served }: Progress): void {
+    if (!isSync || request.method !== 'GET') return;
+    const address = addressOf(request);
     const key = `${grant.tokenId} ${walkKey} ${address}`;
-    if (isFirst) this.begunAt.set(key, grant.version);
+    if (page === 'first') this.begunAt.set(key, grant.version);
     if (served === undefined) return;
-    const version = this.begunAt.get(key) ?? grant.version;
+    const version = this.begunAt.get(key) ?? (page === 'next' ? grant.version : undefined);
     this.begunAt.delete(key);
-    this.activity.synced(grant, { users: served, address, groups: scope.groupNames, version });
+    if (version) this.activity.synced(grant, { users: served, address, groups: scope.groupNames, version });
   }
 }

@@ -42,7 +42,7 @@ export interface Resumed {
   /** The page begins after this `seq`. */
   after: number;
   total: number;
-  /** The stored walk that this step moves on, unless that could be another client's last trace. */
+  /** The stored walk that this step moves on, unless that could be another client's. */
   walk?: Walk;
 }
 
@@ -67,7 +67,10 @@ export class Walks {
     const [earliest] = walks;
     // In doubt, begin at the earliest place, and leave that place for the others: a resource
     // served twice harms nobody, while one left out is deleted from a cluster.
-    const walk = walks.length > 1 && walks.some(retries) ? undefined : walks.at(-1);
+    const walk =
+      walks.length > 1 && walks.some(retries)
+        ? undefined
+        : walks.findLast(({ caller }) => caller === step.caller);
     return earliest && { after: afterOf(earliest), total: earliest.total, walk };
   }
 
