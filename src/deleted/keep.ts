@@ -1,4 +1,4 @@
-import type { Actor } from '../platform/access/caller.js';
+import type { IntendingActor } from '../organizations/impact.js';
 import type { Change } from '../organizations/organization-changes.js';
 import { type DeletedEntry, USER_TABLES } from './deleted-entry.entity.js';
 
@@ -24,9 +24,10 @@ const KEPT = {
 export async function keep(
   kind: DeletedEntry['kind'],
   { tenant, manager }: Change,
-  actor: Actor,
+  actor: IntendingActor,
   removed: { seq: number }[],
 ): Promise<void> {
+  if (actor.intent === 'preview') return;
   const seqs = removed.map(({ seq }) => seq);
   await manager.query(
     `INSERT INTO deleted_entries (id, organization_id, seq, kind, deleted_by, record, ${KEPT[kind].columns})

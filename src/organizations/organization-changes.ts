@@ -9,6 +9,9 @@ import { Turns } from '../platform/queues/turns.js';
 import { beforeCommit } from './before-commit.js';
 import type { Impact, IntendingActor } from './impact.js';
 
+/** Work that will be rolled back need not stamp each member of a large group as changed. */
+const REHEARSING = 'SET LOCAL rollcall.rehearsal = on';
+
 /** A transaction that is the only writer of one organization. */
 export interface Change {
   readonly tenant: Tenant;
@@ -65,6 +68,7 @@ export class OrganizationChanges {
       manager,
       audit: (entry) => this.audit.record(tenant, actor, manager, entry),
     };
+    if ((actor as IntendingActor).intent === 'preview') await manager.query(REHEARSING);
     const check = await this.watcher.guard(change, actor);
     if (check) beforeCommit(manager, check);
     return change;
@@ -81,7 +85,7 @@ export class OrganizationChanges {
   async rehearse(change: Change, work: () => Promise<unknown>): Promise<Impact> {
     const { isWatching, impact } = await this.watcher.watch(change);
     if (!isWatching) return impact();
-    await change.manager.query('SAVEPOINT rehearsal');
+    await change.manager.query(`SAVEPOINT rehearsal; ${REHEARSING}`);
     try {
       await work();
       return await impact();

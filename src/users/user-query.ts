@@ -57,12 +57,12 @@ export class UserQuery extends ListQuery {
 }
 
 /** The organization's users that pass every filter, in order. Their alias is `u`. */
-export function queryUsers(
+export async function queryUsers(
   tenant: Tenant,
   filter: Partial<UserQuery>,
   { statusSql }: Inviter,
   manager: EntityManager,
-): SelectQueryBuilder<User> {
+): Promise<SelectQueryBuilder<User>> {
   const { search, active, role, hasKeys, expires, expiresBefore, invitation, group } = filter;
   const query = manager.createQueryBuilder(User, 'u').where({ organizationId: tenant.id });
   if (search) whereFound(query, search);
@@ -79,10 +79,12 @@ export function queryUsers(
   if (invitation) query.andWhere(invitedSql(invitation, statusSql));
   if (group !== undefined) {
     if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
-    query.andWhere(
-      'u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = (SELECT seq FROM groups WHERE id = :group))',
-      { group },
+    // Read first, so that the list is planned for the size of this very group.
+    const [{ seq } = { seq: null }] = await manager.query<{ seq: number }[]>(
+      'SELECT seq FROM groups WHERE id = $1',
+      [group],
     );
+    query.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = :group)', { group: seq });
   }
   return inOrder(query, filter);
 }

@@ -49,7 +49,7 @@ export class UsersService {
     narrow?: (query: SelectQueryBuilder<User>) => void,
   ): Promise<Listing<UserWithKeys>> {
     const { manager } = this.database;
-    const query = queryUsers(tenant, options, this.invitations.inviter, manager);
+    const query = await queryUsers(tenant, options, this.invitations.inviter, manager);
     narrow?.(query);
     // Only `seq` at first, since whole rows are slow to sort.
     const page = await listPage(query.select('u.seq'), [], { offset: options.offset, limit: options.limit });
@@ -61,7 +61,8 @@ export class UsersService {
 
   /** Everyone whom the filters match, if one bulk call can take them all. */
   async idsMatching(tenant: Tenant, filter: Partial<UserQuery>): Promise<string[]> {
-    const rows = await queryUsers(tenant, filter, this.invitations.inviter, this.database.manager)
+    const query = await queryUsers(tenant, filter, this.invitations.inviter, this.database.manager);
+    const rows = await query
       .select('u.id', 'id')
       .limit(MAX_PEOPLE_PER_CALL + 1)
       .getRawMany<{ id: string }>();

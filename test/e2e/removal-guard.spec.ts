@@ -33,6 +33,12 @@ class PurgeController {
     private readonly changes: OrganizationChanges,
   ) {}
 
+  @Post('own')
+  @Access('admin')
+  own(@Query('preview') preview: string) {
+    return { preview };
+  }
+
   @Post()
   @Access('admin')
   purge(@CurrentTenant() tenant: Tenant, @CurrentActor() actor: Actor, @Query() { prefix }: PurgeQuery) {
@@ -258,6 +264,10 @@ test("an add-on's change is guarded, and its query takes confirm", async () => {
   const call: Call = ['POST', '/purge?prefix=user'];
   expect([(await send(call)).status, (await c.sync()).length]).toEqual([409, 10]);
   expect([(await send(call, 'confirm=true')).status, (await c.sync()).length]).toEqual([201, 0]);
+});
+
+test("an add-on's own parameter named preview stays its own", async () => {
+  expect(await c.org.ok('POST', '/purge/own?preview=short')).toEqual({ preview: 'short' });
 });
 
 test('a preview that cannot be given is refused, and never carried out', async () => {

@@ -178,7 +178,7 @@ describe('by index', () => {
         }),
         {
           seed: 103,
-          numRuns: Number(process.env.RUNS ?? 10),
+          numRuns: 10,
           endOnFailure: true,
           examples: [
             [

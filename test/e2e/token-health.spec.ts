@@ -33,8 +33,15 @@ test('a finished walk is the last sync, and is up to date until something change
 test('a lookup, a count, an unfinished walk and a walk of the groups are no sync', async () => {
   const { scim, listed } = await c.addToken('script');
   await scim.read(`/Users/${c.users[0].id}`);
-  for (const query of [{ filter: 'userName eq "user1"' }, { count: 0 }, { startIndex: 9 }, { count: 4 }])
+  for (const query of [
+    { filter: 'userName eq "user1"' },
+    { count: 0 },
+    { startIndex: 9 },
+    { count: 4 },
+    { startIndex: 999, sortBy: 'userName' },
+  ])
     await scim.read('/Users', query as Query);
+  await scim.http.send('HEAD', `${scim.base}/Users`);
   await scim.walk('/Groups');
   expect(await listed()).toMatchObject({ lastUsedAt: expect.any(String) });
   expect(await listed()).not.toHaveProperty('lastSync');

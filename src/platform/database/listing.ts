@@ -29,10 +29,11 @@ export async function listPage<Row extends ObjectLiteral>(
   { search, offset, limit }: ListOptions,
 ): Promise<Listing<Row>> {
   if (search) whereWords(query, `searchable(concat_ws(' ', ${searchColumns.join()}))`, search);
-  const [items, counted] = await Promise.all([
-    query.clone().offset(offset).limit(limit).getMany(),
-    query.clone().select('count(*)', 'total').orderBy().getRawOne<{ total: number }>(),
-  ]);
+  const items = await query.clone().offset(offset).limit(limit).getMany();
+  // A short page is the last, and counting would search everything a second time.
+  if (items.length < limit && (items.length > 0 || offset === 0))
+    return { items, total: offset + items.length, offset, limit };
+  const counted = await query.select('count(*)', 'total').orderBy().getRawOne<{ total: number }>();
   return { items, total: counted!.total, offset, limit };
 }
 

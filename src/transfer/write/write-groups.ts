@@ -2,6 +2,7 @@ import type { Change } from '../../organizations/organization-changes.js';
 import { BATCH_SIZE, batchesOf } from '../batches.js';
 import type { PlannedGroup } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
+import { StatementQueue } from './statement-queue.js';
 
 const ROWS = 'json_to_recordset($2) AS v (seq bigint, "displayName" text, "posixName" text, gid bigint)';
 const PAIRS = 'unnest($2::bigint[], $3::bigint[]) AS v (group_seq, user_seq)';
@@ -38,10 +39,11 @@ export async function writeMemberships(
 ): Promise<void> {
   const total = groups.reduce((sum, { joining, leaving }) => sum + joining.length + leaving.length, 0);
   let done = 0;
+  const queue = new StatementQueue(change.manager);
   const write = async (sql: string, usersOf: (group: PlannedGroup) => number[]): Promise<void> => {
     for (const batch of batchesOf(pairs(groups, usersOf), 4 * BATCH_SIZE)) {
       const column = (at: 0 | 1): string => `{${batch.map((pair) => pair[at]).join()}}`;
-      await change.manager.query(sql, [change.tenant.id, column(0), column(1)]);
+      await queue.send(sql, [change.tenant.id, column(0), column(1)]);
       progress?.('Writing memberships', (done += batch.length), total);
     }
   };
@@ -54,6 +56,7 @@ export async function writeMemberships(
     `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, group_seq, user_seq FROM ${PAIRS}`,
     ({ joining }) => joining.map(({ seq }) => seq!),
   );
+  await queue.end();
 }
 
 /** In order of user: the foreign key and the triggers then visit each user's row once, not once a group. */

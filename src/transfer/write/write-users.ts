@@ -6,6 +6,7 @@ import { batchesOf, withProgress } from '../batches.js';
 import type { Plan, PlannedUser } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
 import type { NewIds } from './new-ids.js';
+import { StatementQueue } from './statement-queue.js';
 
 const COLUMNS =
   'user_name, display_name, given_name, family_name, email, external_id, active, posix_name, uid, gid, shell, home, expires_at';
@@ -22,6 +23,7 @@ export async function createUsers(
   ids: NewIds,
   progress?: Progress,
 ): Promise<void> {
+  const queue = new StatementQueue(manager);
   for (const batch of withProgress(
     'Creating users',
     users.filter(({ isNew }) => isNew),
@@ -30,6 +32,7 @@ export async function createUsers(
     const homeless = batch.flatMap(({ source: { values } }) =>
       values.posixName && !values.home ? [values] : [],
     );
+    if (homeless.length > 0) await queue.end();
     const homes =
       homeless.length === 0
         ? []
@@ -53,13 +56,16 @@ export async function createUsers(
         home: values.home ?? (derivedPosixName ? defaultHome(posixName) : homes.pop()),
       };
     });
-    const created = await manager.query<{ seq: number; uid: number }[]>(
+    await queue.send<{ seq: number; uid: number }>(
       `INSERT INTO users (organization_id, ${COLUMNS}) SELECT $1, ${VALUES} FROM ${ROWS} RETURNING seq, uid`,
       [tenant.id, JSON.stringify(rows)],
+      (created) => {
+        const seqs = new Map(created.map(({ uid, seq }) => [uid, seq]));
+        batch.forEach((user, at) => (user.seq = seqs.get(rows[at]!.uid)));
+      },
     );
-    const seqs = new Map(created.map(({ uid, seq }) => [uid, seq]));
-    batch.forEach((user, at) => (user.seq = seqs.get(rows[at]!.uid)));
   }
+  await queue.end();
 }
 
 export async function updateUsers(
@@ -105,13 +111,19 @@ export async function writeKeys(
   progress?: Progress,
 ): Promise<void> {
   const keyed = users.filter(({ isNew, keys }) => keys && (!isNew || keys.length > 0));
+  const queue = new StatementQueue(manager);
   for (const batch of withProgress('Writing keys', keyed, progress)) {
-    const removed = await manager.query<{ seq: number; line: string; id: string }[]>(
-      `WITH removed AS (DELETE FROM ssh_keys WHERE organization_id = $1 AND user_seq = ANY ($2) RETURNING *)
-       SELECT user_seq AS seq, line, id FROM removed`,
-      [tenant.id, batch.filter(({ isNew }) => !isNew).map(({ seq }) => seq)],
-    );
-    const ids = new Map(removed.map(({ seq, line, id }) => [`${seq} ${line}`, id]));
+    const stored = batch.filter(({ isNew }) => !isNew).map(({ seq }) => seq);
+    const ids = new Map<string, string>();
+    if (stored.length > 0) {
+      await queue.send<{ seq: number; line: string; id: string }>(
+        `WITH removed AS (DELETE FROM ssh_keys WHERE organization_id = $1 AND user_seq = ANY ($2) RETURNING *)
+         SELECT user_seq AS seq, line, id FROM removed`,
+        [tenant.id, stored],
+        (removed) => removed.forEach(({ seq, line, id }) => ids.set(`${seq} ${line}`, id)),
+      );
+      await queue.end();
+    }
     const rows = batch.flatMap(({ seq, isNew, keys }) =>
       keys!.map((line, position) => ({
         seq,
@@ -120,13 +132,14 @@ export async function writeKeys(
         id: isNew ? undefined : ids.get(`${seq} ${line}`),
       })),
     );
-    await manager.query(
+    await queue.send(
       `INSERT INTO ssh_keys (organization_id, user_seq, position, line, id)
        SELECT $1, seq, position, line, coalesce(id, gen_random_uuid())
        FROM json_to_recordset($2) AS v (seq bigint, position integer, line text, id uuid)`,
       [tenant.id, JSON.stringify(rows)],
     );
   }
+  await queue.end();
 }
 
 /** A user has one id of each kind, so a new one replaces the old. */

@@ -65,6 +65,8 @@ DECLARE
   stamp timestamptz := directory_clock(organization);
   drawn bigint := drawn_version(organization);
 BEGIN
+  -- Set only for work that is then rolled back.
+  IF current_setting('rollcall.rehearsal', true) = 'on' THEN RETURN; END IF;
   UPDATE ${table} SET modified_at = stamp, revision = drawn
   WHERE organization_id = organization AND seq = ANY (seqs) AND revision <> drawn;
 END $$;`,

@@ -123,7 +123,8 @@ BEGIN
   RETURN NEW;
 END $$;
 
-CREATE FUNCTION take_former_name() RETURNS trigger LANGUAGE plpgsql AS $$
+-- Its plan is cached, and one made while there were few groups would read them all for each that an import adds.
+CREATE FUNCTION take_former_name() RETURNS trigger LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE taken text := fold_case(NEW.posix_name);
 BEGIN
   UPDATE groups SET former_names = ARRAY(SELECT name FROM unnest(former_names) name WHERE fold_case(name) <> taken)
