@@ -123,8 +123,9 @@ BEGIN
   RETURN NEW;
 END $$;
 
--- Its plan is cached, and one made while there were few groups would read them all for each that an import adds.
-CREATE FUNCTION take_former_name() RETURNS trigger LANGUAGE plpgsql SET enable_seqscan = off AS $$
+-- It runs for each group that an import adds, so it is planned once, and not for a table that is still tiny.
+CREATE FUNCTION take_former_name() RETURNS trigger LANGUAGE plpgsql
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE taken text := fold_case(NEW.posix_name);
 BEGIN
   UPDATE groups SET former_names = ARRAY(SELECT name FROM unnest(former_names) name WHERE fold_case(name) <> taken)
