@@ -9,7 +9,9 @@ import { withServices } from './with-services.js';
 
 export function resetPasswordCommand(): Command {
   return new Command('reset-password')
-    .description('give someone a new password, remove their second factor and end their sessions')
+    .description(
+      'give someone a new password, remove their second factor and API keys, and end their sessions',
+    )
     .argument('<username>', 'a platform admin or, with --org, a user')
     .option('--org <name>', "the user's organization")
     .option('--password-stdin', 'read the password from standard input instead of making one up')

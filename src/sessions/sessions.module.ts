@@ -64,6 +64,7 @@ import { TotpService } from './totp/totp.service.js';
     SessionCookie,
     SignInService,
     InvitationsService,
+    ApiKeysService,
     SingleSignOn,
   ],
 })

@@ -25,12 +25,12 @@ export class SignInPolicies {
     return method === 'password' && !hasFactor && (await this.of(tenant, manager))['enforce-mfa'] === true;
   }
 
-  async allowsPasswords(tenant: Tenant | null): Promise<boolean> {
-    return !(await this.of(tenant))['disable-password-login'];
+  async allowsPasswords(tenant: Tenant | null, manager?: EntityManager): Promise<boolean> {
+    return !(await this.of(tenant, manager))['disable-password-login'];
   }
 
-  async requirePasswords(tenant: Tenant | null): Promise<void> {
-    if (!(await this.allowsPasswords(tenant)))
+  async requirePasswords(tenant: Tenant | null, manager?: EntityManager): Promise<void> {
+    if (!(await this.allowsPasswords(tenant, manager)))
       throw new Forbidden('This organization has switched passwords off. Use its single sign-on.');
   }
 

@@ -22,6 +22,8 @@ import { spendCode } from './totp/second-factor.js';
 
 /** Anyone can fail to sign in, so the audit log keeps only this many for each account, and for unknown names. */
 const FAILURES_KEPT = 20;
+/** Refusals after single sign-on are counted apart, for each organization: admins need them to let people in. */
+const REFUSALS_KEPT = 1000;
 
 class CodeNeeded extends Unauthenticated {
   readonly field: string = 'code';
@@ -96,17 +98,19 @@ export class SignInService {
     tenant: Tenant | null,
     address: string,
     target?: AuditEntry['target'],
-    details?: object,
+    details?: { reason: string; provider?: string },
   ): Promise<void> {
     const { manager } = this.database;
     const action = 'session.sign-in-failed';
     const actor: Actor = { kind: 'anonymous', name: 'anonymous', address };
     await this.audit.record(tenant, actor, manager, { action, target, details });
-    const alike = `action = '${action}' AND coalesce(organization_id, 0) = $1 AND coalesce(target_id, '') = $2`;
+    const isRefusal = details?.provider !== undefined;
+    const alike = `action = '${action}' AND coalesce(organization_id, 0) = $1 AND coalesce(target_id, '') = $2
+      AND (details ? 'provider') = $3`;
     await manager.query(
       `DELETE FROM audit_events WHERE ${alike}
-       AND id <= (SELECT id FROM audit_events WHERE ${alike} ORDER BY id DESC OFFSET ${FAILURES_KEPT} LIMIT 1)`,
-      [tenant?.id ?? 0, target?.id ?? ''],
+       AND id <= (SELECT id FROM audit_events WHERE ${alike} ORDER BY id DESC OFFSET $4 LIMIT 1)`,
+      [tenant?.id ?? 0, target?.id ?? '', isRefusal, isRefusal ? REFUSALS_KEPT : FAILURES_KEPT],
     );
   }
 

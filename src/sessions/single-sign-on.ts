@@ -9,6 +9,8 @@ export interface SingleSignOnKind {
   linkedSql(userIdSql: string): string;
   /** Whether this user has signed in through a provider as it is set up now. */
   worksFor(userId: string, manager: EntityManager): Promise<boolean>;
+  /** Removes all of this user's links, and describes each for the audit log. */
+  unlink(userId: string, manager: EntityManager): Promise<object[]>;
 }
 
 /** Where a way to sign in without a password makes itself known. */
@@ -18,6 +20,7 @@ export class SingleSignOn {
     offered: () => Promise.resolve(false),
     linkedSql: () => 'false',
     worksFor: () => Promise.resolve(false),
+    unlink: () => Promise.resolve([]),
   };
 
   register(kind: SingleSignOnKind): void {

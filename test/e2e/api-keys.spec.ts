@@ -1,3 +1,6 @@
+import { COMMAND_LINE } from '../../src/platform/access/caller.js';
+import { OrganizationsService } from '../../src/organizations/organizations.service.js';
+import { PasswordsService } from '../../src/sessions/passwords/passwords.service.js';
 import { enrol, keyClient, tokenIn } from '../support/credentials.js';
 import { everythingStored } from '../support/database.js';
 import { Client } from '../support/http.js';
@@ -78,12 +81,33 @@ test('a key has the power that its owner has now, until it expires or is revoked
 
   const path = `/api/apikeys/${encodeURIComponent('HR / nightly')}`;
   expect((await context.admin.send('DELETE', path)).status).toBe(404);
-  const brief = await keyClient(await org.signInAs(user), 'brief');
+  const brief = await keyClient(
+    await signIn(context.url, { organization: org.name, username: 'ada', password: 'a user password' }),
+    'brief',
+  );
   await context.database.sql(
     `UPDATE api_keys SET expires_at = now() - interval '1 second' WHERE title = 'brief'`,
   );
   await script.ok('DELETE', path);
   expect([await statusOf(script), await statusOf(brief)]).toEqual([401, 401]);
+});
+
+test('keys outlast a change of password, but neither an accepted invitation nor a reset', async () => {
+  await ada.ok('PUT', '/api/session/password', {
+    currentPassword: 'a user password',
+    newPassword: 'a new password',
+  });
+  await org.ok('POST', `/users/${user.id}/invitation`);
+  expect(await statusOf(script)).toBe(200);
+  const later = await keyClient(await org.signInAs(user), 'later');
+  expect([await statusOf(script), await statusOf(later)]).toEqual([401, 200]);
+
+  const { app } = context.server;
+  const tenant = await app.get(OrganizationsService).get(org.name);
+  await app.get(PasswordsService).reset(tenant, COMMAND_LINE, 'ada', 'a third password');
+  expect(await statusOf(later)).toBe(401);
+  const { items } = await org.ok('GET', '/audit?action=api-key.revoke');
+  expect(items.map(({ target }: any) => target.name)).toEqual(['later', 'HR / nightly']);
 });
 
 test('the nightly import disables leavers, and the audit log names the key', async () => {

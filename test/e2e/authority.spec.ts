@@ -109,6 +109,36 @@ test('of two admins who disable each other at once, exactly one succeeds', async
   expect(answers.map(({ status }) => status).sort()).toEqual([200, 401]);
 });
 
+test('a key that is revoked while it issues an invitation gets 401', async () => {
+  const [bob, key] = [await org.addUser('bob'), await keyClient(ada, 'job')];
+  const release = await holding('accounts');
+  const invited = key.send('POST', `${org.path}/users/${bob.id}/invitation`);
+  await untilWaiting(1);
+  const revoked = ada.ok('DELETE', '/api/apikeys/job');
+  await untilWaiting(2).finally(release);
+  await revoked;
+  expect((await invited).status).toBe(401);
+});
+
+test('a password is not set by invitation if passwords are switched off meanwhile', async () => {
+  const token = tokenIn(await org.ok('POST', `/users/${user.id}/invitation`));
+  const issuer = 'https://id.invalid';
+  await context.database.sql(
+    `INSERT INTO auth_methods (organization_id, name, display_name, issuer, client_id, client_secret, scopes,
+       connection_id, allow_new_user_creation, allowed_domains)
+     SELECT id, 'staff', 'Staff', $2, 'a', 'b', 'openid', gen_random_uuid(), false, '{}' FROM organizations WHERE name = $1`,
+    [org.name, issuer],
+  );
+  const release = await holding('password_links');
+  const accepted = new Client(context.url).send('POST', '/api/invitation/accept', {
+    token,
+    password: 'a new password',
+  });
+  await untilWaiting(1);
+  await org.ok('POST', '/policies/disable-password-login', true).finally(release);
+  expect([(await accepted).status, (await ada.get('/api/session')).status]).toEqual([403, 200]);
+});
+
 test('two password changes at once do not deadlock', async () => {
   const release = await holding('audit_events');
   const body = { currentPassword: 'a user password', newPassword: 'a new password' };

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { TOTP } from 'otpauth';
 import { Housekeeping } from '../../src/platform/database/housekeeping.js';
+import { eventually } from '../support/eventually.js';
 import { Client } from '../support/http.js';
 import { CLIENT, useFaultyProvider, useRealProvider } from '../support/oidc-providers.js';
 import type { TestOrganization } from '../support/organization.js';
@@ -14,7 +15,7 @@ const PROOF = { password: 'a user password' };
 
 const provider = useRealProvider();
 const other = useFaultyProvider();
-const env: Record<string, string> = {};
+const env: Record<string, string> = { TRUST_PROXY: 'loopback' };
 beforeAll(() => void (env.OIDC_PRIVATE_ISSUERS = `${provider.url},${other.url}`));
 const context = useServer(env);
 beforeAll(() => provider.start(provider.url, context.url));
@@ -52,6 +53,17 @@ const linksOf = (user: { id: string }) => org.ok('GET', `/users/${user.id}/sso-l
 const userNames = async () => (await org.ok('GET', '/users')).items.map(({ userName }: any) => userName);
 const tokenFor = async (user: { id: string }) =>
   new URL((await org.ok('POST', `/users/${user.id}/invitation`)).url).hash.slice(1);
+
+const byPassword = (username = 'ada') =>
+  new Client(context.url).send('POST', '/api/session', { organization: org.name, username, ...PROOF });
+
+/** Makes an API key in this browser, and returns what tells whether it still works. */
+async function keyOf(visitor: Visitor) {
+  const { key } = (await visitor.send('POST', '/api/apikeys', { title: randomUUID() })).body;
+  const script = new Client(context.url, { authorization: `Bearer ${key}` });
+  await script.ok('GET', '/api/session');
+  return async () => (await script.get('/api/session')).status === 200;
+}
 
 describe('auth methods', () => {
   test('are listed, read, edited and deleted by name or id, without their secret', async () => {
@@ -240,6 +252,44 @@ describe('the way out and back', () => {
     expect((await visitor.get(await visitor.atProvider(pages[1]!, subject))).status).toBe(302);
   });
 
+  const departFrom = (address: string, { id } = method) =>
+    new Client(context.url, {}, false).get(`${SSO}/redirect/${id}`, { 'x-forwarded-for': address });
+
+  test("keeps the newest 1,000 unfinished sign-ins of a network, at no other's cost", async () => {
+    const [visitor, network] = [new Visitor(context.url), '2001:db8:0:0::/64'];
+    const page = await visitor.depart(method);
+    await context.database.sql(
+      `INSERT INTO sso_trips SELECT n, '{}', now() + n * interval '0.5 s', $1 FROM generate_series(1, 1000) n`,
+      [network],
+    );
+    for (const address of ['2001:db8::1', '2001:db8::2'])
+      expect((await departFrom(address)).status).toBe(302);
+    const kept = await context.database.sql(
+      'SELECT state FROM sso_trips WHERE network = $1 ORDER BY expires_at',
+      [network],
+    );
+    expect([kept.length, kept[0].state]).toEqual([1000, '3']);
+    expect((await visitor.get(await visitor.atProvider(page, person(ADA)))).status).toBe(302);
+  });
+
+  test("is open to other networks, and to callbacks, while one network's departures are stuck", async () => {
+    const busy = await org.ok('POST', METHODS, { name: 'busy', issuer: other.url, ...CLIENT });
+    const visitor = new Visitor(context.url);
+    const callback = await visitor.atProvider(await visitor.depart(busy));
+    const stuck: { destroy(): void }[] = [];
+    other.faults = {
+      routes: { '/.well-known/openid-configuration': (_, response) => void stuck.push(response) },
+    };
+    const departures = Array.from({ length: 70 }, () => departFrom('127.0.0.1', busy));
+    await eventually(() => expect(stuck).toHaveLength(32));
+    other.faults = { idToken: ADA };
+    expect([(await departFrom('192.0.2.1', busy)).status, (await visitor.get(callback)).status]).toEqual([
+      302, 302,
+    ]);
+    for (const response of stuck) response.destroy();
+    await Promise.all(departures);
+  });
+
   test('says so when it is cancelled', async () => {
     expect(await outcome('&cancel')).toMatch(/^400 The sign-in was cancelled/);
   });
@@ -321,6 +371,31 @@ describe('linking', () => {
     expect(await outcome(person(), { token: bobs })).toBe('bob');
   });
 
+  test('by invitation, or a password by invitation, closes every earlier way in', async () => {
+    const second = await org.ok('POST', METHODS, { name: 'second', issuer: other.url, ...CLIENT });
+    const stranger = new Visitor(context.url, await org.signInAs(ada));
+    const works = await keyOf(stranger);
+    await stranger.signIn(second, '', PROOF, 'link');
+    expect(await outcome('', undefined, second)).toBe('ada');
+
+    const subject = person();
+    for (let round = 0; round < 2; round++) {
+      expect(await outcome(subject, { token: await tokenFor(ada) })).toBe('ada');
+      expect(await linksOf(ada)).toMatchObject([{ subject }]);
+    }
+    expect([await stranger.who(), await works(), (await byPassword()).status]).toEqual([
+      undefined,
+      false,
+      401,
+    ]);
+    expect(await outcome('', undefined, second)).toMatch(/^403/);
+
+    await org.signInAs(ada);
+    expect(await outcome(subject)).toMatch(/^403/);
+    expect((await byPassword()).status).toBe(200);
+    expect((await org.ok('GET', '/audit?action=sso.unlink')).items[0].details.subject).toBe(subject);
+  });
+
   test('by invitation asks for the second factor', async () => {
     const session = await org.signInAs(ada);
     const [token, early] = [await tokenFor(ada), new Visitor(context.url)];
@@ -347,8 +422,11 @@ describe('linking', () => {
     await visitor.send('DELETE', '/api/session');
     expect(messageOf(await visitor.get(callback))).toMatch(/session .* has ended/);
 
-    const link = async (as: string) =>
-      new Visitor(context.url, await org.signInAs(ada)).signIn(method, as, PROOF, 'link');
+    async function link(as: string) {
+      const browser = new Visitor(context.url);
+      await browser.send('POST', '/api/session', { organization: org.name, username: 'ada', ...PROOF });
+      return browser.signIn(method, as, PROOF, 'link');
+    }
     expect((await link(subject)).headers.location).toBe('/profile');
     expect(await outcome(subject)).toBe('ada');
     expect(messageOf(await link(person()))).toMatch(/An admin can unlink it/);
@@ -362,6 +440,28 @@ describe('linking', () => {
     expect(await visitor.who()).toBeUndefined();
     expect(await outcome(subject)).toMatch(/^403/);
     expect(await outcome(person(ADA))).toBe('ada');
+  });
+
+  test("is undone by an admin for themselves, which ends a stranger's session and keys but not their own", async () => {
+    await org.ok('PATCH', `/users/${ada.id}`, { role: 'admin' });
+    const [admin, stranger] = [new Visitor(context.url, await org.signInAs(ada)), new Visitor(context.url)];
+    await stranger.signIn(method, person(ADA));
+    const [hers, theirs] = [await keyOf(admin), await keyOf(stranger)];
+    await admin.send('DELETE', `${org.path}/users/${ada.id}/sso-links/${(await linksOf(ada))[0].id}`);
+    expect([await admin.who(), await hers()]).toEqual(['ada', true]);
+    expect([await stranger.who(), await theirs()]).toEqual([undefined, false]);
+  });
+
+  test('leaves its latest 1,000 refusals in the audit log, whatever passwords are tried', async () => {
+    await outcome(person());
+    await context.database.sql(
+      `INSERT INTO audit_events (organization_id, actor_kind, actor_name, action, details)
+       SELECT organization_id, actor_kind, actor_name, action, details
+       FROM (SELECT * FROM audit_events ORDER BY id DESC LIMIT 1) latest, generate_series(1, 999)`,
+    );
+    await byPassword('unknown');
+    await outcome(person());
+    expect((await org.ok('GET', '/audit?action=session.sign-in-failed')).total).toBe(1001);
   });
 });
 

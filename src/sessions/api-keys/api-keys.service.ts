@@ -8,7 +8,7 @@ import { withConflicts } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
 import { NotFound } from '../../platform/errors/domain-errors.js';
 import { checkName, isStorable } from '../../platform/text/text-rules.js';
-import { type Caller, lockAccount, type Principal, principalById } from '../principal.js';
+import { type Caller, lockAccount, type Principal, principalById, type SignInMethod } from '../principal.js';
 import { SignInPolicies } from '../sign-in-policies.js';
 import { ApiKey } from './api-key.entity.js';
 
@@ -87,5 +87,25 @@ export class ApiKeysService {
     });
     // No new change can begin now. The answer waits for those that had.
     await lockAccount(accountId, this.database.manager);
+  }
+
+  /** Those of an account that may have been in the wrong hands; with a method, only those made after such a sign-in. */
+  async revokeAll(
+    { accountId, tenant }: Principal,
+    actor: Actor,
+    manager: EntityManager,
+    method?: SignInMethod,
+  ): Promise<void> {
+    await lockAccount(accountId, manager);
+    const [revoked] = await manager.query<[{ id: string; name: string }[]]>(
+      'DELETE FROM api_keys WHERE account_id = $1 AND method = coalesce($2, method) RETURNING id, title AS name',
+      [accountId, method],
+    );
+    await this.audit.record(
+      tenant,
+      actor,
+      manager,
+      revoked.map((target) => ({ action: 'api-key.revoke', target })),
+    );
   }
 }

@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { type Actor, refuseApiKey, type Tenant } from '../../platform/access/caller.js';
 import { hashToken } from '../../platform/access/secret-token.js';
+import { AuditService } from '../../audit/audit.service.js';
 import { Database } from '../../platform/database/database.js';
 import { Housekeeping } from '../../platform/database/housekeeping.js';
 import { Conflict } from '../../platform/errors/domain-errors.js';
@@ -10,7 +11,8 @@ import { findUser, userTarget } from '../../users/find-user.js';
 import { Invitations } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import { Account } from '../account.entity.js';
-import { lockAccount, openAccounts, type Principal, principalById } from '../principal.js';
+import { ApiKeysService } from '../api-keys/api-keys.service.js';
+import { actorOf, lockAccount, openAccounts, type Principal, principalById, targetOf } from '../principal.js';
 import type { InvitationView } from '../session.dto.js';
 import { SignInService } from '../sign-in.service.js';
 import { SingleSignOn } from '../single-sign-on.js';
@@ -25,6 +27,8 @@ export class InvitationsService implements OnApplicationBootstrap {
     private readonly signIns: SignInService,
     private readonly singleSignOn: SingleSignOn,
     private readonly directory: Invitations,
+    private readonly apiKeys: ApiKeysService,
+    private readonly audit: AuditService,
     housekeeping: Housekeeping,
   ) {
     // An account's link stays, to show as expired. It has one at most.
@@ -60,13 +64,29 @@ export class InvitationsService implements OnApplicationBootstrap {
     return principal;
   }
 
-  /** After `check`. Of two transactions that spend one link, one fails. */
-  async spend(tokenHash: string, manager: EntityManager): Promise<Principal> {
+  /**
+   * After `check`. Of two transactions that spend one link, one fails. An earlier link may have reached a stranger,
+   * so this closes every way in: the caller opens the new one, and ends the sessions.
+   */
+  async spend(tokenHash: string, address: string, manager: EntityManager): Promise<Principal> {
     const link = await findLink(tokenHash, manager);
     if (link.accountId) await lockAccount(link.accountId, manager);
     if (!(await manager.delete(PasswordLink, { tokenHash })).affected) throw deadLink();
     const principal = await holderOf(link, manager);
-    if (link.apiKeyId) await manager.update(Account, principal.accountId, { viaApiKey: true });
+    const actor = actorOf(principal, address);
+    // Before the account is written: a sign-in under way holds its link, and would wait for that write.
+    const unlinked = await this.singleSignOn.kind.unlink(principal.id, manager);
+    const entries = unlinked.map((details) => ({
+      action: 'sso.unlink',
+      target: targetOf(principal),
+      details,
+    }));
+    await this.audit.record(principal.tenant, actor, manager, entries);
+    await this.apiKeys.revokeAll(principal, actor, manager);
+    await manager.update(Account, principal.accountId, {
+      passwordHash: null,
+      ...(link.apiKeyId && { viaApiKey: true }),
+    });
     return principal;
   }
 }

@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { Actor } from '../../platform/access/caller.js';
 import { hashToken, newSecretToken } from '../../platform/access/secret-token.js';
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import { InvalidInput, Unauthenticated } from '../../platform/errors/domain-errors.js';
 import type { InvitationView } from '../session.dto.js';
 import { PasswordLink } from './password-link.entity.js';
 
@@ -23,6 +23,13 @@ export async function issueInvitations(
   origin: string,
   manager: EntityManager,
 ): Promise<InvitationView[]> {
+  if (issuer.apiKey) {
+    // The links refer to the key, so a revocation has to come before this or wait for the commit.
+    const held = await manager.query<unknown[]>('SELECT FROM api_keys WHERE id = $1 FOR KEY SHARE', [
+      issuer.apiKey.id,
+    ]);
+    if (held.length === 0) throw new Unauthenticated('This API key has been revoked.');
+  }
   const tokens = accountIds.map(newSecretToken);
   const expiresAt = inHours(INVITATION_HOURS);
   await manager.query(

@@ -6,6 +6,7 @@ import { AuditService } from '../../audit/audit.service.js';
 import { Database } from '../../platform/database/database.js';
 import { NotFound } from '../../platform/errors/domain-errors.js';
 import { Account } from '../account.entity.js';
+import { ApiKeysService } from '../api-keys/api-keys.service.js';
 import { InvitationsService } from '../invitations/invitations.service.js';
 import { PasswordLink } from '../invitations/password-link.entity.js';
 import {
@@ -28,6 +29,7 @@ export class PasswordsService {
     private readonly database: Database,
     private readonly invitations: InvitationsService,
     private readonly totp: TotpService,
+    private readonly apiKeys: ApiKeysService,
     private readonly policies: SignInPolicies,
     private readonly throttle: SignInThrottle,
     private readonly audit: AuditService,
@@ -44,7 +46,9 @@ export class PasswordsService {
     const hash = await hashPassword('password', password);
     await this.invitations.check(token, code, address);
     return this.store(hash, 'password.set', async (manager) => {
-      const principal = await this.invitations.spend(hashToken(token), manager);
+      const principal = await this.invitations.spend(hashToken(token), address, manager);
+      // Again, now that their links are gone: had passwords been switched off meanwhile, no way in would be left.
+      await this.policies.requirePasswords(principal.tenant, manager);
       return [principal, actorOf(principal, address)];
     });
   }
@@ -57,7 +61,7 @@ export class PasswordsService {
     });
   }
 
-  /** For whoever runs the server: it removes the second factor too. With no tenant, the name is a platform admin's. */
+  /** For whoever runs the server: it removes the second factor and API keys too. With no tenant, the name is a platform admin's. */
   async reset(tenant: Tenant | null, actor: Actor, username: string, password: string): Promise<Principal> {
     const hash = await hashPassword('password', password);
     return this.store(hash, 'password.reset', async (manager) => {
@@ -73,6 +77,7 @@ export class PasswordsService {
           tenant ? `${tenant.name} has no user ${name}.` : `There is no platform admin ${name}.`,
         );
       }
+      await this.apiKeys.revokeAll(principal, actor, manager);
       if (principal.hasFactor) await this.totp.remove(principal, actor, 'totp.reset', manager);
       return [principal, actor];
     });

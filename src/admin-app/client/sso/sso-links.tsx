@@ -40,8 +40,8 @@ export function UserSsoLinks({ user }: { user: UserView }): ReactNode {
       run={() => send('DELETE', `${path}/${id}`)}
       done="Account unlinked"
     >
-      This ends the sessions of <b>{user.userName}</b>. A sign-in with their verified email links them again:
-      to keep them out, disable them instead.
+      This ends the sessions of <b>{user.userName}</b>, and revokes the API keys that they made after single
+      sign-on. A sign-in with their verified email links them again: to keep them out, disable them instead.
     </ConfirmButton>
   );
   return (

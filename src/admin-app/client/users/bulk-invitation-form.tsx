@@ -41,7 +41,8 @@ export function BulkInvitationForm({ invite, close }: Props): ReactNode {
       <Text size="sm">
         You get a CSV file with a one-time link for each of them, to send by mail merge. A link lets its owner
         set a password, or replace one, and then sign in here to manage their SSH keys. Their earlier links
-        stop working.
+        stop working. Accepting one replaces its owner’s password and linked accounts, and revokes their API
+        keys.
       </Text>
     </Form>
   );

@@ -33,7 +33,8 @@ export function InvitationForm({
     <Form of={form} action="Create link" onCancel={close}>
       <Text size="sm">
         A one-time link lets <b>{user.displayName}</b> set a password, or replace a forgotten one, and then
-        sign in here to manage their SSH keys. Any earlier link stops working.
+        sign in here to manage their SSH keys. Any earlier link stops working. Accepting it replaces their
+        password and linked accounts, and revokes their API keys.
       </Text>
     </Form>
   );

@@ -33,7 +33,13 @@ CREATE TABLE sso_links (
 );
 
 -- Sign-ins that have left for a provider. Each is taken out when its browser comes back.
-CREATE TABLE sso_trips (state text PRIMARY KEY, trip jsonb NOT NULL, expires_at timestamptz NOT NULL);
+CREATE TABLE sso_trips (
+  state text PRIMARY KEY,
+  trip jsonb NOT NULL,
+  expires_at timestamptz NOT NULL,
+  network text NOT NULL
+);
+CREATE INDEX sso_trips_by_network ON sso_trips (network, expires_at);
 `;
 
 // Whoever held the API key may hold the links too, so they go before the account's mark does.

@@ -1,14 +1,19 @@
-import { Controller, Delete, Get, HttpCode, Param } from '@nestjs/common';
+import { Controller, Delete, Get, HttpCode, Param, Req } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../../platform/access/access.decorator.js';
-import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../../platform/access/caller.js';
+import { CurrentTenant, type Tenant } from '../../../platform/access/caller.js';
+import { SessionCookie } from '../../session-cookie.js';
+import type { SignedInRequest } from '../../session.guard.js';
 import { SsoLinkView } from './sso-link.dto.js';
 import { SsoLinksService } from './sso-links.service.js';
 
 @Controller(`${ORGANIZATION_ROUTE}/users/:userId/sso-links`)
 @CookieOnly()
 export class SsoLinksController {
-  constructor(private readonly links: SsoLinksService) {}
+  constructor(
+    private readonly links: SsoLinksService,
+    private readonly cookie: SessionCookie,
+  ) {}
 
   @Get()
   @Access('admin-or-self')
@@ -20,12 +25,14 @@ export class SsoLinksController {
   @Delete(':linkId')
   @Access('admin')
   @HttpCode(204)
-  unlink(
+  async unlink(
     @CurrentTenant() tenant: Tenant,
-    @CurrentActor() actor: Actor,
+    @Req() request: SignedInRequest,
     @Param('userId') userId: string,
     @Param('linkId') id: string,
   ): Promise<void> {
-    return this.links.unlink(tenant, actor, userId, id);
+    const { caller, actor } = request;
+    const principal = await this.links.unlink(tenant, actor, userId, id);
+    if (principal.accountId === caller.accountId) await this.cookie.begin(request, principal, caller.method);
   }
 }

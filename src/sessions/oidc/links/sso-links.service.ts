@@ -6,7 +6,8 @@ import { Housekeeping } from '../../../platform/database/housekeeping.js';
 import { NotFound } from '../../../platform/errors/domain-errors.js';
 import { isUuid } from '../../../platform/text/uuid.js';
 import { findUser, userTarget } from '../../../users/find-user.js';
-import { endSessions, principalOfUser } from '../../principal.js';
+import { ApiKeysService } from '../../api-keys/api-keys.service.js';
+import { endSessions, type Principal, principalOfUser } from '../../principal.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
 import type { SsoLinkView } from './sso-link.dto.js';
@@ -19,6 +20,7 @@ export class SsoLinksService {
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly wayIn: WayIn,
+    private readonly apiKeys: ApiKeysService,
     housekeeping: Housekeeping,
   ) {
     housekeeping.add(`DELETE FROM sso_links l WHERE NOT EXISTS (SELECT FROM users WHERE id = l.user_id)
@@ -42,18 +44,20 @@ export class SsoLinksService {
     });
   }
 
-  unlink(tenant: Tenant, actor: Actor, userId: string, id: string): Promise<void> {
+  /** The link may have been to the wrong person, so what they could have kept goes with it. */
+  unlink(tenant: Tenant, actor: Actor, userId: string, id: string): Promise<Principal> {
     return this.changes.run(tenant, actor, async (change) => {
       const { manager } = change;
       const user = await findUser(tenant, userId, manager);
       const link = isUuid(id) && (await manager.findOneBy(SsoLink, { id, userId }));
       if (!link) throw new NotFound('There is no such link.');
       await manager.delete(SsoLink, id);
-      if (actor.id === userId) await this.wayIn.check(change, actor, 'id');
-      // The link may have been to the wrong person, who would otherwise stay signed in.
-      else await endSessions((await principalOfUser(userId, manager)).accountId, manager);
+      if (actor.id === user.id) await this.wayIn.check(change, actor, 'id');
+      const principal = await principalOfUser(userId, manager);
+      await this.apiKeys.revokeAll(principal, actor, manager, 'sso');
       const details = { issuer: link.issuer, subject: link.subject };
       await change.audit({ action: 'sso.unlink', target: userTarget(user), details });
+      return endSessions(principal.accountId, manager);
     });
   }
 }

@@ -19,6 +19,14 @@ async function worksFor(userId: string, manager: EntityManager): Promise<boolean
   return links.length > 0;
 }
 
+async function unlink(userId: string, manager: EntityManager): Promise<object[]> {
+  const [links] = await manager.query<[object[]]>(
+    'DELETE FROM sso_links WHERE user_id = $1 RETURNING issuer, subject',
+    [userId],
+  );
+  return links;
+}
+
 function offered(tenant: Tenant, manager: EntityManager): Promise<boolean> {
   return manager.existsBy(AuthMethod, { organizationId: tenant.id });
 }
@@ -30,7 +38,7 @@ export class WayIn {
     private readonly policies: PoliciesService,
     singleSignOn: SingleSignOn,
   ) {
-    singleSignOn.register({ offered, linkedSql, worksFor });
+    singleSignOn.register({ offered, linkedSql, worksFor, unlink });
   }
 
   async passwordsAreOff(tenant: Tenant, manager: EntityManager): Promise<boolean> {

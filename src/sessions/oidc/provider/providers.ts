@@ -2,7 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { newSecretToken } from '../../../platform/access/secret-token.js';
 import { Field } from '../../../platform/http/field.decorator.js';
 import { Settings } from '../../../platform/config/settings.js';
-import { Turns } from '../../../platform/queues/turns.js';
+import { networkOf } from '../../../platform/http/client-address.js';
+import { type Share, Turns } from '../../../platform/queues/turns.js';
 import { ClientRefused, ProviderDown, ProviderError } from './provider-error.js';
 import { type Connection, Provider, PROVIDER_TIMEOUT_MS } from './provider.js';
 
@@ -14,21 +15,34 @@ export class ConnectionTest {
   @Field('string', { description: 'What was found, or what is wrong' }) message!: string;
 }
 
-/** Anyone can begin a sign-in, so each method has a share of connections, and a slow one holds up only its own. */
+const LINE: Share = {
+  waiting: 256,
+  waitMs: PROVIDER_TIMEOUT_MS / 2,
+  refusal: () => new ProviderDown('Too many sign-ins are waiting for the provider. Try again shortly.'),
+};
+
+/**
+ * Anyone can begin a sign-in, so each method has a line for each purpose, and a slow one holds up only its own.
+ * No network gets more than half of a line's connections.
+ */
 @Injectable()
 export class Providers {
-  private readonly turns = new Turns<string>({
-    running: 32,
-    waiting: 256,
-    waitMs: PROVIDER_TIMEOUT_MS / 2,
-    refusal: () => new ProviderDown('Too many sign-ins are waiting for the provider. Try again shortly.'),
-  });
+  private readonly lines = new Turns<string>({ ...LINE, running: 64 });
+  private readonly networks = new Turns<string>({ ...LINE, running: 32 });
 
   constructor(private readonly settings: Settings) {}
 
-  with<T>(method: Method, step: (provider: Provider) => Promise<T>): Promise<T> {
-    return this.turns.run(method.id, async () =>
-      step(await Provider.discover(method, this.settings.oidcPrivateIssuers)),
+  with<T>(
+    method: Method,
+    purpose: 'departure' | 'callback' | 'test',
+    address: string,
+    step: (provider: Provider) => Promise<T>,
+  ): Promise<T> {
+    const line = `${method.id} ${purpose}`;
+    return this.networks.run(`${line} ${networkOf(address)}`, () =>
+      this.lines.run(line, async () =>
+        step(await Provider.discover(method, this.settings.oidcPrivateIssuers)),
+      ),
     );
   }
 
@@ -46,7 +60,7 @@ export class Providers {
 
   private async objection(method: Method, callbackUrl: string): Promise<ProviderError | undefined> {
     try {
-      await this.with(method, (provider) => provider.check(callbackUrl));
+      await this.with(method, 'test', '', (provider) => provider.check(callbackUrl));
       return undefined;
     } catch (error) {
       if (error instanceof ProviderError) return error;

@@ -6,7 +6,14 @@ import { Database } from '../../../platform/database/database.js';
 import { Conflict, Forbidden, InvalidInput } from '../../../platform/errors/domain-errors.js';
 import { UsersService } from '../../../users/users.service.js';
 import { InvitationsService } from '../../invitations/invitations.service.js';
-import { endSessions, type Principal, principalById, principalOfUser, targetOf } from '../../principal.js';
+import {
+  endSessions,
+  lockAccount,
+  type Principal,
+  principalById,
+  principalOfUser,
+  targetOf,
+} from '../../principal.js';
 import { SsoLink } from '../links/sso-link.entity.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
@@ -90,8 +97,8 @@ export class Arrivals {
   private async resolve(change: Change, arrival: Arrival): Promise<Principal> {
     const { manager } = change;
     const { claim, identity } = arrival;
+    const claimed = claim && (await this.redeem(claim, arrival.address, manager));
     const linked = await linkedUser(arrival, manager);
-    const claimed = claim && (await this.redeem(claim, manager));
     if (linked && claimed && linked !== claimed) {
       throw new Forbidden('Your account at the provider is already linked to another user.');
     }
@@ -107,11 +114,14 @@ export class Arrivals {
   /** Returns the user's id. A password or second factor that was set meanwhile voids the claim. */
   private async redeem(
     { accountId, sessionEpoch, invitation }: Claim,
+    address: string,
     manager: EntityManager,
   ): Promise<string> {
     const stale = new Forbidden(`The ${invitation ? 'invitation' : 'session'} is no longer valid.`);
+    // Or a link could slip in while an invitation that is being accepted removes the others.
+    await lockAccount(accountId, manager);
     const principal = invitation
-      ? await this.invitations.spend(invitation, manager).catch((error: unknown) => {
+      ? await this.invitations.spend(invitation, address, manager).catch((error: unknown) => {
           throw error instanceof InvalidInput ? stale : error;
         })
       : await principalById(accountId, manager);
@@ -138,12 +148,11 @@ export class Arrivals {
     const principal = await activeUser(userId, manager);
     const key = keyOf(arrival);
     const { issuer, subject } = key;
-    if (!arrival.claim?.invitation && (await manager.existsBy(SsoLink, { userId, issuer }))) {
+    if (await manager.existsBy(SsoLink, { userId, issuer })) {
       throw new Forbidden('You are linked to another account at this provider. An admin can unlink it.');
     }
-    // What a deleted user held, and what an invitation replaces.
+    // What a deleted user held.
     await manager.delete(SsoLink, key);
-    await manager.delete(SsoLink, { userId, issuer });
     await manager.insert(SsoLink, { ...key, userId, connectionId: arrival.method.connectionId });
     await change.audit({ action: 'sso.link', target: targetOf(principal), details: { issuer, subject, by } });
     return principal;

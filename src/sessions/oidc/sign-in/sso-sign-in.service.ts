@@ -72,12 +72,12 @@ export class SsoSignInService {
     ) {
       throw new Forbidden('The session that asked for this link has ended.');
     }
-    const identity = await this.providers.with(method, (provider) =>
+    const address = addressOf(request);
+    const identity = await this.providers.with(method, 'callback', address, (provider) =>
       provider.identify(trip, query.toString(), method.usernameClaim),
     );
 
     const tenant = await manager.findOneByOrFail(Organization, { id: method.organizationId });
-    const address = addressOf(request);
     try {
       const principal = await this.arrivals.admit(tenant, { method, identity, address, claim });
       await this.signIns.enter(request, principal, 'sso', { provider: method.name });
@@ -99,7 +99,7 @@ export class SsoSignInService {
 
   private leave(request: Request, method: AuthMethod, purpose: Pick<Trip, 'to' | 'claim'>): Promise<string> {
     const trip = { ...purpose, methodId: method.id, connectionId: method.connectionId };
-    return this.providers.with(method, async (provider) =>
+    return this.providers.with(method, 'departure', addressOf(request), async (provider) =>
       provider.authorizationUrl(await this.trips.begin(request, trip)),
     );
   }

@@ -5,6 +5,7 @@ import { Settings } from '../../../platform/config/settings.js';
 import { Database } from '../../../platform/database/database.js';
 import { Housekeeping } from '../../../platform/database/housekeeping.js';
 import { DomainError } from '../../../platform/errors/domain-errors.js';
+import { addressOf, networkOf } from '../../../platform/http/client-address.js';
 import { callbackUrlOf, SSO_ROUTE } from '../callback-url.js';
 import type { Challenge } from '../provider/provider.js';
 import type { Principal } from '../../principal.js';
@@ -14,6 +15,8 @@ const MINUTES = 15;
 const COOKIE = 'rollcall_sso_';
 /** Each unfinished sign-in leaves a cookie, and proxies refuse a request with too many. */
 const MAX_COOKIES = 10;
+/** Past this a network's oldest trips give way. Refusing new ones would let one visitor shut out all behind a NAT. */
+const MAX_PER_NETWORK = 1000;
 
 /** Who someone proved to be before they left, so that their account at the provider is linked to that. */
 export interface Claim extends Pick<Principal, 'accountId' | 'sessionEpoch'> {
@@ -49,8 +52,18 @@ export class Trips {
     const state = hashToken(verifier);
     const kept = { nonce: newSecretToken(), callbackUrl: callbackUrlOf(request, this.settings) };
     await this.database.manager.query(
-      'INSERT INTO sso_trips VALUES ($1, $2, now() + make_interval(mins => $3))',
-      [state, JSON.stringify({ ...trip, ...kept }), MINUTES],
+      `WITH dropped AS (DELETE FROM sso_trips WHERE state IN (
+         SELECT state FROM sso_trips WHERE network = $4 AND expires_at <= (
+           SELECT expires_at FROM sso_trips WHERE network = $4 ORDER BY expires_at DESC OFFSET $5 LIMIT 1)
+         FOR UPDATE SKIP LOCKED))
+       INSERT INTO sso_trips VALUES ($1, $2, now() + make_interval(mins => $3), $4)`,
+      [
+        state,
+        JSON.stringify({ ...trip, ...kept }),
+        MINUTES,
+        networkOf(addressOf(request)),
+        MAX_PER_NETWORK - 1,
+      ],
     );
     // Browsers list the oldest first.
     for (const [name] of cookiesOf(request).slice(0, 1 - MAX_COOKIES)) {
