@@ -624,5 +624,11 @@ test("an API key reaches no admin's session through a provider", async () => {
   await org.ok('PATCH', `/users/${carol.id}`, { role: 'admin' });
   expect(await outcome(person(eve))).toMatch(/^403 .*that an API key has set/);
   await org.ok('PATCH', `/users/${carol.id}`, { email: 'carol@example.org' });
+  // Another value cannot pass for a change of email.
+  await org.ok('PATCH', `/users/${carol.id}`, { role: 'member' });
+  const rename = Buffer.from('userName,displayName\ncarol,x; email y\n');
+  await job.send('POST', `${org.path}/import`, rename, { 'content-type': 'application/octet-stream' });
+  expect((await org.ok('GET', `/users/${carol.id}`)).displayName).toBe('x; email y');
+  await org.ok('PATCH', `/users/${carol.id}`, { role: 'admin' });
   expect(await outcome(person({ ...ADA, email: 'carol@example.org' }))).toBe('carol');
 });

@@ -10,6 +10,7 @@ interface Changed {
   seq: number | undefined;
   isNew?: boolean;
   changes?: string[];
+  update?: { email: string | null };
 }
 
 /** A record for each user, group and membership that changed, and one for the import as a whole. */
@@ -54,12 +55,18 @@ function recordEach(insert: Insert, kind: 'user' | 'group', all: Changed[]): Pro
     `CASE WHEN "isNew" THEN '${kind}.create' ELSE '${kind}.update' END, t.id, t.${name},
        jsonb_strip_nulls(CASE WHEN "isNew"
          THEN jsonb_build_object('via', 'import', 'posixName', t.posix_name, '${id}', t.${id}, 'changes', changes)
-         ELSE jsonb_build_object('via', 'import', 'changes', changes) END)
-     FROM json_to_recordset($2) AS v (seq bigint, "isNew" boolean, changes text)
+         ELSE jsonb_build_object('via', 'import', 'changes', changes, 'email', v.email) END)
+     FROM json_to_recordset($2) AS v (seq bigint, "isNew" boolean, changes text, email text)
      JOIN ${kind}s t ON t.organization_id = $1 AND t.seq = v.seq`,
     all
       .filter(({ isNew, changes }) => isNew || changes?.length)
-      .map(({ seq, isNew, changes }) => ({ seq, isNew, changes: changes?.join('; ') || undefined })),
+      .map(({ seq, isNew, changes, update }) => ({
+        seq,
+        isNew,
+        changes: changes?.join('; ') || undefined,
+        // Single sign-on asks who set an address. The joined text cannot say, since it holds the file's values.
+        email: changes?.some((change) => change.startsWith('email ')) ? update?.email : undefined,
+      })),
   );
 }
 
@@ -77,8 +84,8 @@ function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void
 }
 
 function withMoves(users: Changed[], groups: PlannedGroup[]): Changed[] {
-  const bySeq = new Map(
-    users.map(({ seq, isNew, changes = [] }) => [seq, { seq, isNew, changes: [...changes] }]),
+  const bySeq = new Map<Changed['seq'], Changed>(
+    users.map(({ seq, isNew, update, changes = [] }) => [seq, { seq, isNew, update, changes: [...changes] }]),
   );
   for (const { values, joining, leaving } of groups) {
     for (const [members, move] of [

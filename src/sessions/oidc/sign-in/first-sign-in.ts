@@ -35,8 +35,7 @@ export async function distrustEmailByKey({ manager }: Change, user: Principal): 
   const [written] = await manager.query<{ byKey: boolean }[]>(
     // Ordered by an expression, so that the planner starts from the user and not from the end of the log.
     `SELECT api_key IS NOT NULL AS "byKey" FROM audit_events
-     WHERE target_id = $1 AND (action = 'user.create'
-       OR action = 'user.update' AND (details ? 'email' OR details ->> 'changes' ~ '(^|; )email '))
+     WHERE target_id = $1 AND (action = 'user.create' OR action = 'user.update' AND details ? 'email')
      ORDER BY id + 0 DESC LIMIT 1`,
     [user.id],
   );
