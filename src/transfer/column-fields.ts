@@ -23,6 +23,7 @@ export const STATE_FIELDS = [
   'disabled',
   'disabledSince',
   'lockedUntil',
+  'validFrom',
   'expires',
   'expiresDayFirst',
   'expiresMonthFirst',

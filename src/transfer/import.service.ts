@@ -159,11 +159,11 @@ function refuseProblems(report: ImportReport, options: ImportOptions): void {
   throw new ImportRefused('problems', question ? `${message} ${question.message}.` : message, report);
 }
 
-/** A group that is new or renamed may take over a name in a cluster's list. */
+/** A group that is renamed, or new under a stored group's name, may take over a name in a cluster's list. */
 function mayRemove({ groups, report }: Plan): boolean {
   return (
     report.cautions.some(({ kind }) => kind === 'disabled') ||
-    groups.some(({ isNew, isUpdated, leaving }) => isNew || isUpdated || leaving.length > 0)
+    groups.some(({ takesName, isUpdated, leaving }) => takesName || isUpdated || leaving.length > 0)
   );
 }
 

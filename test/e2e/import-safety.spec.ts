@@ -95,7 +95,7 @@ it('addOnly creates and adds, and never removes, disables, re-enables or replace
   const org = await organization();
   const header = 'userName,givenName,email,active,expires,shell,groups,sshKeys';
   await org.import(`${header}\nada,Ada,,yes,2090-01-01,,gpu,no-pty ${OLD_KEY}\nbob,Bob,,no,,,gpu,`);
-  const file = `${header}\nada,,ada@x,no,2020-01-01,/bin/zsh,class,"${OLD_KEY}\n${NEW_KEY}"\nbob,Rob,,yes,,,,\ncy,,,no,,,class,`;
+  const file = `${header}\nada,,ada@x,yes,2080-01-01,/bin/zsh,class,"${OLD_KEY}\n${NEW_KEY}"\nbob,Rob,,yes,,,,\ncy,,,no,,,class,`;
   const { cautions, notes } = await org.import(file, { addOnly: 'true' });
   expect([cautions, notes]).toEqual([[], [expect.stringMatching(/only adds: ada\.$/)]]);
   expect((await org.read()).users).toMatchObject([
@@ -112,6 +112,20 @@ it('addOnly creates and adds, and never removes, disables, re-enables or replace
   ]);
   expect((await stored(org))[0].expires).toBe('2090-01-01T00:00:00.000Z');
   expect((await org.upload(file, { addOnly: 'true', deactivateMissing: 'true' })).status).toBe(400);
+});
+
+it.each([
+  `userName,email,active,groups,sshKeys\nada,ada@x,no,gpu;class,${NEW_KEY}`,
+  `dn: uid=ada,dc=x\nuid: ada\nnsAccountLock: true\nsshPublicKey: ${NEW_KEY}\n\ndn: cn=gpu,dc=x\ncn: gpu\nmemberUid: ada`,
+])('addOnly gives nothing to a stored user whom the file disables (%#)', async (file) => {
+  const org = await organization();
+  await org.import('userName,groups\nada,bio\nbob,gpu');
+  const before = await org.read();
+  expect((await org.import(file, { addOnly: 'true' })).notes).toEqual([
+    expect.stringMatching(/only adds: ada\.$/),
+    expect.stringMatching(/given no new groups.*: ada\.$/),
+  ]);
+  expect(await org.read()).toEqual(before);
 });
 
 it('follows end dates, and re-enables nobody by one alone', async () => {
@@ -241,6 +255,15 @@ describe('with a cluster and the removal guard', () => {
       impact,
     });
     expect(await org.admitted()).toBe(7);
+  });
+
+  it("tries out a new group only if it takes over a stored group's name", async () => {
+    const org = await guarded();
+    const [{ id }] = (await org.ok('GET', '/groups')).items;
+    await org.ok('PATCH', `/groups/${id}`, { displayName: 'Accelerators', posix: { name: 'accel' } });
+    const impactOf = async (name: string) =>
+      (await org.import(`dn: cn=${name},dc=x\ncn: ${name}\nmemberUid: u0`, { dryRun: 'true' })).impact;
+    expect([await impactOf('class'), await impactOf('gpu')]).toEqual([undefined, expect.any(Object)]);
   });
 
   it('is passed by --confirm-removals, and not by --yes', async () => {

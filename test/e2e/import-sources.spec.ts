@@ -87,6 +87,42 @@ it('removes a key that a replica lists as deleted', async () => {
   expect((await org.read()).users).toMatchObject([{ keys: [] }]);
 });
 
+describe('a deleted entry', () => {
+  const ID = '11111111-22222222-33333333-44444444';
+  const TOMBSTONE = `nsuniqueid=${ID},uid=odo,dc=x`;
+  const entry = (dn: string, login: string, more = '') =>
+    `dn: ${dn}\nobjectClass: person\nuid: ${login}\n${more}\n\n`;
+  const REST = `${entry('uid=mira,dc=x', 'mira')}dn: cn=gpu,dc=x\ncn: gpu\nmemberUid: mira\nmemberUid: odo`;
+  const ODO = entry('uid=odo,dc=x', 'odo', `uidNumber: 7002\nnsUniqueId: ${ID}`);
+  async function odoAfter(entries: string, query = {}) {
+    const org = await organization();
+    await org.import(ODO + REST);
+    await org.import(entries + REST, query);
+    const { users } = await org.read();
+    expect(users.map(({ userName }) => userName)).toEqual(['odo', 'mira']);
+    return users[0];
+  }
+
+  it.each([
+    entry(TOMBSTONE, 'odo'),
+    entry(TOMBSTONE, 'renamed', `nsUniqueId: ${ID}`),
+    entry('cn=Odo\\0ADEL:1,cn=Deleted Objects,dc=x', 'odo', 'isDeleted: TRUE'),
+    entry('uid=odo,cn=deleted users,cn=accounts,cn=provisioning,dc=x', 'odo'),
+  ])('disables its user, who leaves the groups: %j', async (deleted) => {
+    expect(await odoAfter(deleted)).toMatchObject({ active: false, groups: [] });
+  });
+
+  it.each([
+    ['beside a live one', entry(TOMBSTONE, 'odo') + ODO, {}],
+    ['with another id', entry(TOMBSTONE, 'odo', `nsUniqueId: ${ID.replace('1', '9')}`), {}],
+    ['with another UID', entry(TOMBSTONE, 'odo', 'uidNumber: 6000'), {}],
+    ['of a conflict', entry(`nsuniqueid=${ID}+uid=odo,dc=x`, 'odo', 'objectClass: nsTombstone'), {}],
+    ['under addOnly', entry(TOMBSTONE, 'odo'), { addOnly: 'true' }],
+  ])('changes nothing %s', async (_, entries, query) => {
+    expect(await odoAfter(entries, query)).toMatchObject({ active: true, groups: ['gpu'] });
+  });
+});
+
 describe("a machine's files", () => {
   async function importFiles(files: Record<string, string>) {
     const org = await organization();
@@ -115,6 +151,19 @@ describe("a machine's files", () => {
     expect(
       (await importFiles({ passwd: pathOf(`${name}.passwd`), group: pathOf(`${name}.group`) })).group,
     ).toEqual(['domain_users:x:200513:mira']);
+  });
+
+  it('take a name with a space whole, and derive one that a machine would trust', async () => {
+    const names = ['john', 'smith', 'john smith', 'admin@ipa.test', 'DOM\\ubuntu', 'pi'];
+    const path = await folderWith({
+      passwd: names.map((name, at) => `${name}:*:${2001 + at}:${2001 + at}::/h/${at}:/bin/sh`).join('\n'),
+      group:
+        'hpc:x:3000:john smith,DOM\\ubuntu\nbio:x:3001:john doe\nslip:x:3002:john pi\nadmin@ipa.test:x:2004:',
+    });
+    expect(await importFiles({ passwd: path('passwd'), group: path('group') })).toMatchObject({
+      users: ['john', 'smith', 'john_smith', 'admin2', 'ubuntu2', 'pi'].map((posixName) => ({ posixName })),
+      group: ['hpc:x:3000:john_smith,ubuntu2', 'bio:x:3001:', 'slip:x:3002:john,pi'],
+    });
   });
 
   it("keep one domain's users from another's, and a domain's groups from the machine's own", async () => {
@@ -169,6 +218,33 @@ describe('the same person', () => {
       expect((await org.import(entry('lovelace', 2))).problems).toEqual([]);
     },
   );
+
+  it("may have an id from each tool, and is asked about when one tool's id differs", async () => {
+    const org = await organization();
+    const row = (login: string, id: string) => `login,email,id\n${login},mira@lab.test,${id}`;
+    const ids = [
+      '00000000-0000-4000-8000-000000000001',
+      `00u${'a'.repeat(17)}`,
+      '1'.repeat(21),
+      'a'.repeat(24),
+    ];
+    for (const id of ids) await org.import(row('mira', id));
+    for (const login of ['mira', 'mholt'])
+      expect((await org.upload(row(login, '2'.repeat(21)))).status).toBe(400);
+    await org.import(row('mholt', ids[1]!));
+    expect((await org.read()).users).toMatchObject([{ userName: 'mholt' }]);
+  });
+
+  it.each([
+    ['email\nmira@lab.test', 400],
+    ['email,name\nodo@lab.test,Odo Berg', 400],
+    ['email,name\nmira@lab.test,Mira Sen', 200],
+    ['userName\nmira@lab.test', 200],
+  ])('may be a namesake without an email, so that %j gets %i', async (text, status) => {
+    const org = await organization();
+    await org.import('userName,name\nmira,Mira Holt\nodo,');
+    expect((await org.upload(text)).status).toBe(status);
+  });
 
   it('is known by source id after being deleted and restored', async () => {
     const org = await organization();

@@ -1,5 +1,6 @@
 import { foldCase } from '../../platform/text/fold-case.js';
 import type { MemberReference } from '../readers/findings.js';
+import { withoutDomain } from '../readers/unix-names.js';
 import type { Identity, Source, SourceGroup } from '../source/source.js';
 import type { PlannedUser } from './plan.js';
 
@@ -20,7 +21,11 @@ export class FileMembers {
     };
     for (const user of source.withheld) enter(user, user.line);
     for (const user of source.users) enter(user.values, user.line);
-    for (const user of planned) this.users.set(user.source.line, user).set(loginOf(user.source.values), user);
+    for (const user of planned) {
+      const login = loginOf(user.source.values);
+      if (!user.source.isDeleted) this.users.set(user.source.line, user).set(login, user);
+      else if (!this.users.has(login)) this.users.set(login, null);
+    }
 
     // An alias gives way to a login, and one that two users share means neither.
     const aliased = new Map<string, PlannedUser | null>();
@@ -50,8 +55,9 @@ export class FileMembers {
 
   /** The group that `useradd` makes: a user's name and primary GID, and nobody else in it. */
   isPrivateGroup({ values, knownByName, members = [] }: SourceGroup): boolean {
-    const [owner, ...others] = this.primaries.get(values.gid) ?? [];
-    if (!knownByName || owner !== foldCase(values.displayName) || others.length > 0) return false;
+    const [owner = '', ...others] = this.primaries.get(values.gid) ?? [];
+    if (!knownByName || withoutDomain(owner) !== foldCase(values.displayName) || others.length > 0)
+      return false;
     return members.every((reference) => this.find(reference) === this.find(owner));
   }
 }

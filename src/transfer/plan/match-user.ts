@@ -51,11 +51,21 @@ export class UserMatcher {
     return named && !others.includes(named) ? [named, ...others] : others;
   }
 
-  /** Whoever logs in under the name that a new user's would be derived from, unless their emails differ. */
-  namesake({ values }: SourceUser): { user: StoredUser; hasFullName: boolean } | undefined {
+  /**
+   * Whoever logs in under the name that a new user's would be derived from, unless their emails or source ids
+   * differ. `sign` is what makes them a lookalike, if anything does.
+   */
+  namesake(record: SourceUser): { user: StoredUser; sign?: string } | undefined {
+    const { values, knownByEmail } = record;
     const user = this.byPosixName.get(loginIn(values));
-    if (!user || (user.email !== null && addressOf(values) !== undefined)) return undefined;
-    return { user, hasFullName: isSame(user.displayName, values.displayName ?? defaultDisplayName(values)) };
+    if (!user || (user.email !== null && addressOf(values) !== undefined) || isAnotherAccount(record, user))
+      return undefined;
+    const fullName = values.displayName ?? defaultDisplayName(values);
+    if (isSame(user.displayName, fullName)) return { user, sign: 'login and full name' };
+    // A user name of its own sets a record apart. An address alone does so only with two full names that differ.
+    const logins = [values.userName, user.userName, user.posixName];
+    const lacksName = logins.some((login) => isSame(login, fullName) || isSame(login, user.displayName));
+    return { user, sign: knownByEmail && lacksName ? 'login' : undefined };
   }
 
   /** Why the record cannot be written as `self`, or as a new user, without taking what another user has. */

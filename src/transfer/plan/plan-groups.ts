@@ -66,6 +66,10 @@ export async function planGroups(
     });
     for (const { values } of unnamed) values.posixName = picker.pick(values.displayName);
   }
+  for (const group of groups.filter(({ isNew }) => isNew)) {
+    const { displayName, posixName } = group.values;
+    group.takesName = [displayName, posixName].some((name) => index.match({ displayName: name }));
+  }
   ledger.noteCases(
     peopled,
     'Skipped as system groups, though people are in them (--min-id takes GIDs from 100 up)',

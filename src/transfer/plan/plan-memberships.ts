@@ -2,6 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 import { foldCase } from '../../platform/text/fold-case.js';
 import { batchesOf } from '../batches.js';
 import { fitToShow } from '../ledger.js';
+import type { MemberReference } from '../readers/findings.js';
+import { withoutDomain } from '../readers/unix-names.js';
 import type { SourceGroup } from '../source/source.js';
 import { Tally } from '../tally.js';
 import type { FileMembers } from './file-members.js';
@@ -27,7 +29,7 @@ export async function planListedOnUsers(
     for (const named of user.source.groups ?? []) {
       const members = wanted.get(groups.get(named)!);
       if (!members) unsure.add(user);
-      else if (members.at(-1) !== user) members.push(user);
+      else if (members.at(-1) !== user && !user.gainsNothing) members.push(user);
     }
   }
   const named = new Set([...wanted.keys()].map(({ seq }) => seq));
@@ -66,21 +68,32 @@ export async function planListedOnGroups(
 ): Promise<PlannedGroup[]> {
   const { source, ledger } = planning;
   const outsiders = await storedOutsiders(planning, [...groups.keys()], fileMembers);
+  const find = (reference: MemberReference): Member | null | undefined => {
+    const inFile = fileMembers.find(reference);
+    return inFile === undefined ? outsiders.get(foldCase(String(reference))) : inFile;
+  };
+  // A domain account's name may hold spaces. Only between the names of users is a space a slip for a comma.
+  const namesMeant = (reference: MemberReference): MemberReference[] => {
+    const words = find(reference) === undefined ? wordsOf(reference) : [];
+    return words.length > 0 && words.every((word) => find(word) !== undefined) ? words : [reference];
+  };
   const wanted: Wanted = new Map();
   const [unknown, unlisted, kept] = [new Tally(), new Tally(), new Tally()];
   for (const [group, planned] of groups) {
     if (!group.members) continue;
     const { displayName } = planned.values;
     const members = new Set<Member>();
-    for (const reference of group.members) {
-      const inFile = fileMembers.find(reference);
-      const member = inFile === undefined ? outsiders.get(foldCase(String(reference))) : inFile;
+    for (const reference of source.format === 'passwd' ? group.members.flatMap(namesMeant) : group.members) {
+      const member = find(reference);
       if (member) members.add(member);
       else if (member === undefined)
         unknown.add(`${fitToShow(String(reference)) ? reference : 'one'} in ${displayName}`);
     }
     if (fileMembers.primaryMembers(group).some((user) => !members.has(user))) unlisted.add(displayName);
-    wanted.set(planned, [...members]);
+    wanted.set(
+      planned,
+      [...members].filter(({ seq }) => !bySeq.get(seq!)?.gainsNothing),
+    );
     await setImmediate();
   }
 
@@ -96,6 +109,11 @@ export async function planListedOnGroups(
   return [...groups.values()];
 }
 
+function wordsOf(reference: MemberReference): string[] {
+  const name = String(reference);
+  return withoutDomain(name) === name ? name.split(/\s+/) : [];
+}
+
 /** The stored users that groups name, and that the file does not hold. */
 async function storedOutsiders(
   { stored }: Planning,
@@ -104,8 +122,10 @@ async function storedOutsiders(
 ): Promise<Map<string, Member>> {
   const names = new Set<string>();
   for (const { members = [] } of groups) {
-    for (const reference of members)
-      if (fileMembers.find(reference) === undefined) names.add(String(reference));
+    for (const reference of members) {
+      if (fileMembers.find(reference) !== undefined) continue;
+      for (const name of [String(reference), ...wordsOf(reference)]) names.add(name);
+    }
   }
   const outsiders = new Map<string, Member>();
   for (const batch of batchesOf(names)) {

@@ -15,10 +15,16 @@ export class UserUpdates {
   private readonly stillDisabled = new Tally();
   private readonly stillExpired = new Tally();
   private readonly leftAsTheyAre = new Tally();
+  private readonly givenNothing = new Tally();
 
   constructor(private readonly planning: Planning) {}
 
   plan(source: SourceUser, keys: string[] | undefined, before: StoredUser): PlannedUser {
+    if (this.planning.options.addOnly && source.values.active === false) {
+      if (before.active) this.leftAsTheyAre.add(before.userName);
+      this.givenNothing.add(before.userName);
+      return { seq: before.seq, name: before.userName, source, isNew: false, gainsNothing: true };
+    }
     const given = this.planning.options.addOnly
       ? this.additions(source, before)
       : this.values(source, before);
@@ -58,6 +64,7 @@ export class UserUpdates {
       this.leftAsTheyAre,
       'Disabled or ending sooner in the file, and left with their access because this import only adds',
     );
+    ledger.noteCases(this.givenNothing, 'Disabled in the file, and so given no new groups, keys or values');
     ledger.noteCases(
       this.stillDisabled,
       'Disabled in Rollcall, and staying so because the file does not say who is active',
@@ -84,7 +91,7 @@ export class UserUpdates {
   /** Only what the stored user has no value for. */
   private additions({ values }: SourceUser, before: StoredUser): CheckedUser {
     const endsSooner = values.expires && (before.expires === null || values.expires < before.expires);
-    if (before.active && (values.active === false || endsSooner)) this.leftAsTheyAre.add(before.userName);
+    if (before.active && endsSooner) this.leftAsTheyAre.add(before.userName);
     const missing = FILLED_IN.filter((field) => before[field] === null && values[field]);
     return Object.fromEntries(missing.map((field) => [field, values[field]]));
   }

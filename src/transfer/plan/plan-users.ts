@@ -1,6 +1,7 @@
 import { loadNamePicker } from '../../posix/posix-names.js';
 import { uidWarning } from '../../posix/posix-rules.js';
 import { batchesOf, withProgress } from '../batches.js';
+import { withoutDomain } from '../readers/unix-names.js';
 import type { SourceUser } from '../source/source.js';
 import { Tally } from '../tally.js';
 import { idChangeFault } from './describe-changes.js';
@@ -52,6 +53,10 @@ export async function planUsers(planning: Planning): Promise<UserPlan> {
     const byEmail = batch.filter(({ email }) => email);
     const like = [...(await stored.usersLike(batch, false)), ...(await stored.usersLike(byEmail, true))];
     for (const { seq } of like) plan.spared.add(seq);
+  }
+  for (const batch of batchesOf(source.deleted)) {
+    const matcher = await matcherFor(batch, false);
+    for (const user of batch) planner.takeDeleted(user, matcher);
   }
 
   if (unmatched.length > 0) plan.users.sort((a, b) => a.source.line - b.source.line);
@@ -119,19 +124,30 @@ class UserPlanner {
 
     const namesake = matcher.namesake(user);
     const isFree = (other: StoredUser): boolean =>
-      !this.plan.bySeq.has(other.seq) && !hasOtherExternalId(user, other) && !isAnotherAccount(user, other);
-    const alike = (holders.length === 0 && namesake?.hasFullName ? [namesake.user] : holders).filter(isFree);
+      !this.plan.bySeq.has(other.seq) && !hasOtherExternalId(user, other);
+    const alike = (holders.length === 0 && namesake?.sign ? [namesake.user] : holders).filter(isFree);
     if (!alike[0] || lookalikes === 'new' || user.values.uid !== undefined) {
       if (namesake && isFree(namesake.user)) this.namesakes.add(user.values.userName);
       return this.take(user, undefined, matcher);
     }
     if (lookalikes === 'same' && alike.length === 1) return this.take(user, alike[0], matcher);
-    const sign = holders.length > 0 ? 'email' : 'login and full name';
+    const sign = holders.length > 0 ? 'email' : namesake?.sign;
     this.reject(
       user,
       `this may be the stored user ${alike[0].userName}, who has the same ${sign}. Say which: --lookalikes same, or --lookalikes new for another user with a new UID`,
       alike,
     );
+  }
+
+  /** Disables the stored user, unless a live record is about them or their name was somebody else's before. */
+  takeDeleted(user: SourceUser, matcher: UserMatcher): void {
+    const match = matcher.match(user);
+    if (!match || this.plan.bySeq.has(match.seq) || this.plan.spared.has(match.seq)) return;
+    const hasOtherId = isAnotherAccount(user, match) || (user.values.uid ?? match.uid) !== match.uid;
+    if (hasOtherId && !match.sourceIds.includes(user.sourceId!)) return;
+    const values = { userName: match.userName, posixName: match.posixName, active: false };
+    const groups = this.planning.source.listsOnUsers ? [] : undefined;
+    this.take({ line: user.line, values, groups, knownByLogin: true, isDeleted: true }, match, matcher);
   }
 
   private objection(
@@ -171,14 +187,18 @@ class UserPlanner {
 }
 
 /** Comes last, so that a derived name never takes a name or a home that a later line asks for. */
-async function derivePosixNames(users: PlannedUser[], { stored }: Planning): Promise<void> {
+async function derivePosixNames(
+  users: PlannedUser[],
+  { source: { format }, stored }: Planning,
+): Promise<void> {
   const unnamed = users.filter(({ isNew, source }) => isNew && source.values.posixName === undefined);
   if (unnamed.length === 0) return;
   const picker = await loadNamePicker(stored.manager, stored.organizationId, 'user', {
     names: users.flatMap(({ source }) => source.values.posixName ?? []),
     homes: users.flatMap(({ source }) => source.values.home ?? []),
   });
-  for (const user of unnamed) user.derivedPosixName = picker.pick(user.name);
+  for (const user of unnamed)
+    user.derivedPosixName = picker.pick(format === 'passwd' ? withoutDomain(user.name) : user.name);
 }
 
 function sharedExternalIds(users: SourceUser[]): Set<string> {

@@ -42,6 +42,8 @@ export interface PlannedUser extends Member {
   keys?: string[];
   /** An id from the source that is not stored yet. */
   sourceId?: string;
+  /** A stored user whom the file disables, in an import that only adds and so cannot. */
+  gainsNothing?: boolean;
   /** What changes about a stored user, in words. */
   changes?: string[];
 }
@@ -53,6 +55,8 @@ export interface PlannedGroup {
   isNew: boolean;
   values: Omit<GroupValues, 'gid'> & { gid?: number };
   isUpdated?: boolean;
+  /** One of a new group's names means a stored group so far. */
+  takesName?: boolean;
   joining: Member[];
   leaving: Member[];
   changes: string[];

@@ -42,7 +42,7 @@ export async function planImport(
     ledger.change({ kind: 'user', action: 'deactivate', name, detail: 'not in the file' });
     ledger.caution('disabled', name, 'not in the file');
   }
-  if (source.users.length + source.withheld.length + source.groups.length === 0)
+  if (source.users.length + source.withheld.length + source.deleted.length + source.groups.length === 0)
     ledger.note('The file holds no users and no groups.');
   return {
     users: userPlan.users,

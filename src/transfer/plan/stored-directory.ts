@@ -82,14 +82,14 @@ export class StoredDirectory {
     );
   }
 
-  /** A name with a domain is no POSIX name, but is what a domain account was imported under. */
+  /** A name with a domain or a space is no POSIX name, but is what a domain account was imported under. */
   usersWithLogins(names: string[]): Promise<{ seq: number; name: string }[]> {
     const folded = names.filter(isStorable).map(foldCase);
     return this.query(
       `SELECT seq, posix_name AS name FROM users WHERE organization_id = $1 AND fold_case(posix_name) = ANY ($2)
        UNION ALL SELECT seq, user_name FROM users WHERE organization_id = $1 AND fold_case(user_name) = ANY ($3)`,
       folded,
-      folded.filter((name) => /[@\\+]/.test(name)),
+      folded.filter((name) => /[@\\+]|[^!-~]/.test(name)),
     );
   }
 

@@ -49,6 +49,16 @@ describe('a CSV column', () => {
     expect([problems, users[0]!.active === false]).toEqual([[], false]);
   });
 
+  it.each([
+    ['accountExpires,AccountExpirationDate\nada,0,2020-01-01', ['accountExpires=ignore']],
+    ['State,activated\nada,Ohio,false', []],
+  ])('is no detail of one that is not read as a state: %j', async (text, column) => {
+    expect(await csv(`login,${text}`, { column })).toMatchObject({
+      users: [{ active: false }],
+      problems: [],
+    });
+  });
+
   it('keeps a user out whatever the others say', async () => {
     const { users } = await csv('login,enabled,status,archived\na,true,Suspended,false\nb,true,Active,true');
     expect(users).toMatchObject([{ active: false }, { active: false }]);
@@ -111,6 +121,9 @@ describe('an LDIF attribute', () => {
     ['pwdEndTime: 20250101190000+0900', false],
     ['pwdEndTime: 20250101060000-0800', true],
     ['pwdStartTime: 20260101000000Z', false],
+    ['pwdStartTime: 19700101000000Z', undefined],
+    ['accountUnlockTime: 19700101000000Z', false],
+    ['accountUnlockTime: 20200101000000Z', undefined],
     ['inetUserStatus: inactive', false],
     ['sambaKickoffTime: 1600000000', false],
     ['sambaKickoffTime: 2147483647', true],
@@ -125,6 +138,24 @@ describe('an LDIF attribute', () => {
     ],
   ])('%j means active: %s', async (lines, active) => {
     expect(await ldif(entry(lines))).toMatchObject({ users: [{ active }], problems: [] });
+  });
+
+  it.each([
+    ['shadowLastChange: 19000\nshadowMax: 90\nshadowInactive: 7', []],
+    ['accountUnlockTime: 20260101000000Z', []],
+    ['pwdStartTime: 20260101000000Z', []],
+    ['pwdStartTime: 20260101000000Z\nnsAccountLock: false', ['active']],
+    ['pwdAccountLockedTime: 000001010000Z', ['active']],
+  ])('%j keeps out, and makes the file carry %j', async (lines, carried) => {
+    expect(await ldif(entry(lines))).toMatchObject({ users: [{ active: false }], carried });
+  });
+
+  it('is no detail of one that is ignored', async () => {
+    const text = entry('lockedOut: FALSE', 'lockoutTime: 133000000000000000');
+    expect((await ldif(text)).problems).toEqual([]);
+    expect((await ldif(text, { column: ['lockedOut=ignore'] })).problems).toEqual([
+      expect.stringContaining('"lockoutTime" is not used'),
+    ]);
   });
 
   it('gives the earliest end', async () => {

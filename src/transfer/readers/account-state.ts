@@ -14,6 +14,8 @@ export class AccountState {
   active: boolean | undefined;
   /** Null when the record has a place for an end date, and none in it. */
   expires: Date | null | undefined;
+  /** Whether `active` comes from a lock or a status, and not merely from the passing of time. */
+  isStated = false;
 
   constructor(
     private readonly now: number,
@@ -22,6 +24,7 @@ export class AccountState {
 
   allow(allowed: boolean): void {
     this.active = allowed && this.active !== false;
+    this.isStated = true;
   }
 
   endAt(time: number): void {
@@ -33,7 +36,7 @@ export class AccountState {
   /** shadow(5): some days after a password has run out, the account is closed to keys as well. */
   agePassword(changed: string | undefined, maxAge: string | undefined, grace: string | undefined): void {
     const days = [changed, maxAge, grace].map((text) => (/^\d+$/.test(text ?? '') ? Number(text) : NaN));
-    if (days[0]! > 0 && shadowTime(days[0]! + days[1]! + days[2]! + 1) <= this.now) this.allow(false);
+    if (days[0]! > 0 && shadowTime(days[0]! + days[1]! + days[2]! + 1) <= this.now) this.active = false;
   }
 
   read(field: StateField, value: string): Unclear | void {
@@ -44,9 +47,12 @@ export class AccountState {
         return this.readWord(value, field === 'active');
       case 'disabledSince':
         return this.readSince(value);
-      case 'lockedUntil': {
+      case 'lockedUntil':
+      case 'validFrom': {
         const times = readTimes(value);
-        if (times.some((time) => time > this.now && time < Infinity)) this.allow(false);
+        // 389 DS writes time 0 for a lockout that only an admin ends.
+        const isForGood = field === 'lockedUntil' && times[0] === 0;
+        if (isForGood || times.some((time) => time > this.now && time < Infinity)) this.active = false;
         return times.length === 0 ? 'date' : undefined;
       }
       case 'expires':

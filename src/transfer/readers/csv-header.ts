@@ -86,16 +86,17 @@ export function readHeader({ titles }: Header, rows: string[][], choices: Choice
   const bare = names.map(bareName);
   const found = meanings(names, choices);
   const hasUserName = found.some((meaning) => meaning?.field === 'userName');
-  // GAM puts the length of a list before its items.
-  const isDetail = (at: number): boolean =>
-    found[at]?.rank !== CHOSEN &&
-    (DETAIL_OF.get(bare[at]!)?.some((name) => bare.includes(name)) ||
-      titles.some((title) => title.startsWith(`${titles[at]}.0.`)));
-  const settled = found.map((meaning, at) => {
-    if (isDetail(at)) return undefined;
+  const alone = found.map((meaning, at) => {
     const values = rows.flatMap((row) => (row[at] && row[at] !== titles[at] ? row[at] : []));
     return byValues(bare[at]!, meaning, values, hasUserName);
   });
+  const states = bare.filter((_, at) => isStateField(alone[at]?.field));
+  // GAM puts the length of a list before its items.
+  const isDetail = (at: number): boolean =>
+    found[at]?.rank !== CHOSEN &&
+    (DETAIL_OF.get(bare[at]!)?.some((name) => states.includes(name)) ||
+      titles.some((title) => title.startsWith(`${titles[at]}.0.`)));
+  const settled = alone.map((meaning, at) => (isDetail(at) ? undefined : meaning));
   return settled.map((meaning, at) => {
     const isOutranked =
       meaning &&

@@ -35,6 +35,8 @@ export interface FoundUser extends FoundRecord {
   knownByLogin?: boolean;
   /** The file gives no user name, so `userName` is the email, and a stored user keeps theirs. */
   knownByEmail?: boolean;
+  /** The source has deleted the user, and the record only says who they were. */
+  isDeleted?: boolean;
   /** Other names under which groups may list the user. */
   aliases?: string[];
   /** What the source calls the user, whatever they are renamed to. */
@@ -45,6 +47,8 @@ export interface FoundUser extends FoundRecord {
   email?: string | null;
   externalId?: string | null;
   active?: boolean;
+  /** Only a sign that can let nobody in has set `active`, so it says nothing about other users. */
+  onlyKeptOut?: boolean;
   expires?: Date | null;
   posixUsername?: string;
   uid?: number;

@@ -116,7 +116,11 @@ export class LdifAttributes {
     const field = this.fieldOf(name, written);
     const isHidden =
       field === undefined && name !== 'memberof' && (this.wanted.has(name) || isBookkeeping(name));
-    const isKnown = name === 'memberof' || DETAIL_OF.get(squeeze(name))?.some((other) => entry.has(other));
+    const isKnown =
+      name === 'memberof' ||
+      DETAIL_OF.get(squeeze(name))?.some(
+        (other) => entry.has(other) && isStateField(this.fieldOf(other, other)),
+      );
     column = isHidden ? null : new Column('attribute', name.includes(';') ? name : written, field, isKnown);
     if (this.columns.size >= 10 * MAX_ATTRIBUTES)
       throw new UnreadableFile('The file has too many kinds of attribute.');

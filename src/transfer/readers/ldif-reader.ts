@@ -7,7 +7,7 @@ import { canonicalDn, GroupDns, isFreeIpaInternal } from './ldif-dn.js';
 import { incompleteSearch, type LdifEntry, readEntries } from './ldif-entries.js';
 import { LdifGroups, MEMBER_ATTRIBUTES } from './ldif-groups.js';
 import { LdifRoles } from './ldif-roles.js';
-import { readUser } from './ldif-user.js';
+import { readDeletedUser, readUser } from './ldif-user.js';
 import type { TextFile } from './text-file.js';
 
 const USER_CLASSES = ['posixaccount', 'inetorgperson', 'person', 'organizationalperson', 'user'];
@@ -31,6 +31,10 @@ const CLEARABLE: ClearableField[] = [
   'expires',
 ];
 
+/** The copy that lost a conflict between replicas, or its tombstone. It says nothing about the original. */
+const CONFLICT_COPY = /^(nsuniqueid=[\da-f-]+,)?(nsuniqueid=[\da-f-]+\+|[^,]+\+nsuniqueid=)/;
+const PRESERVED_USER = /,cn=deleted users,cn=accounts,cn=provisioning,dc=/;
+
 /** Reads users and groups from LDIF. The groups come last. */
 export async function* readLdif(
   file: TextFile,
@@ -51,12 +55,17 @@ export async function* readLdif(
     const classes = entry.all('objectclass').map((name) => name.toLowerCase());
     checkRecordType(entry);
     const kind = entry.has('dn') && !isFreeIpaInternal(dn) ? kindOf(entry, classes, attributes) : undefined;
-    if (isDeleted(entry, dn, classes)) {
+    if (CONFLICT_COPY.test(dn)) {
       deleted.add(entry.line);
+    } else if (isDeleted(entry, dn, classes)) {
+      deleted.add(entry.line);
+      if (kind === 'user' || PRESERVED_USER.test(dn)) yield readDeletedUser(entry, dn, attributes);
     } else if (kind === 'user') {
       attributes.count(entry);
       const user = readUser(entry, dn, classes, reading);
-      for (const field of CLEARABLE) if (user[field] !== undefined) carried.add(field);
+      for (const field of CLEARABLE) {
+        if (user[field] !== undefined && !(field === 'active' && user.onlyKeptOut)) carried.add(field);
+      }
       if (readsGroups) groups.addUser(entry, dn);
       roles.addUser(entry);
       yield user;
@@ -78,17 +87,18 @@ export async function* readLdif(
   yield { kind: 'carried', fields: [...carried] };
   const notes = [
     others.count > 0 && `Entries that are neither users nor groups were passed over: line ${others.list()}.`,
-    deleted.count > 0 && `Deleted entries and conflicting copies were passed over: line ${deleted.list()}.`,
+    deleted.count > 0 && `Deleted entries and conflicting copies were not imported: line ${deleted.list()}.`,
   ];
   for (const message of notes) if (message) yield { kind: 'note', message };
   yield* attributes.findings();
 }
 
-/** A tombstone of 389 DS or Active Directory, or the copy that lost a conflict between replicas. */
+/** A tombstone of 389 DS or Active Directory, or a user whom FreeIPA has deleted and preserved. */
 function isDeleted(entry: LdifEntry, dn: string, classes: string[]): boolean {
   return (
     classes.includes('nstombstone') ||
-    /^(nsuniqueid=[\da-f-]+[,+]|[^,]+\+nsuniqueid=)|,cn=deleted objects,dc=/.test(dn) ||
+    /^nsuniqueid=[\da-f-]+,|,cn=deleted objects,dc=/.test(dn) ||
+    PRESERVED_USER.test(dn) ||
     entry.first('isdeleted')?.toUpperCase() === 'TRUE'
   );
 }

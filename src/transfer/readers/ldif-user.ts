@@ -33,21 +33,19 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
 
   const logins = entry.all(from('userName'));
   const login = namingAttribute(entry, dn, from('userName'));
-  const uid = readId(entry, from('uid'), 'uidNumber');
-  const userName = findExtra('userName', extras);
-  const [sourceId, keys] = [from('sourceId'), attributes.of('sshKeys')];
+  const { userName, knownByLogin, sourceId, posixUsername, uid } = readIdentity(entry, login, attributes);
+  const keys = attributes.of('sshKeys');
   const keyed =
     keys.some((name) => entry.has(name)) ||
     (keys.includes('sshpublickey') && classes.includes('ldappublickey'));
   return {
     kind: 'user',
     line: entry.line,
-    userName: userName ?? login ?? entry.first('cn') ?? '',
-    knownByLogin: userName === undefined,
+    userName: userName || (entry.first('cn') ?? ''),
+    knownByLogin,
     aliases: logins.length > 1 ? logins : undefined,
-    sourceId: sourceId ? sourceIdOf(sourceId, entry.first(sourceId)!) : undefined,
-    // Without a UID the entry is no Unix account yet, and a name that would not do as one gets derived.
-    posixUsername: entry.first(from('posixUsername')) ?? (uid === undefined ? undefined : login),
+    sourceId,
+    posixUsername,
     displayName: fullName(entry, from('displayName'), login ?? ''),
     givenName: entry.exact(from('givenName')),
     familyName: entry.exact(from('familyName')),
@@ -55,6 +53,7 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     externalId: entry.first(from('externalId')) ?? findExtra('externalId', extras),
     // A server lets in whoever has an end date that is still to come.
     active: state.active ?? (state.expires === undefined ? undefined : true),
+    onlyKeptOut: !state.isStated && state.expires === undefined,
     expires: state.expires,
     uid,
     gid: readId(entry, from('gid'), 'gidNumber'),
@@ -66,6 +65,30 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     faults: entry.faults,
     lineOf: (field) =>
       entry.attributes.get(from(field === 'posixUsername' ? 'userName' : (field as ValueField)))?.lines[0],
+  };
+}
+
+export function readDeletedUser(entry: LdifEntry, dn: string, attributes: LdifAttributes): FoundUser {
+  const login = namingAttribute(entry, dn, attributes.holding(entry, 'userName'));
+  return { kind: 'user', isDeleted: true, line: entry.line, ...readIdentity(entry, login, attributes) };
+}
+
+function readIdentity(
+  entry: LdifEntry,
+  login: string | undefined,
+  attributes: LdifAttributes,
+): Pick<FoundUser, 'userName' | 'knownByLogin' | 'sourceId' | 'posixUsername' | 'uid'> {
+  const uid = readId(entry, attributes.holding(entry, 'uid'), 'uidNumber');
+  const userName = findExtra('userName', entry.all('description'));
+  const sourceId = attributes.holding(entry, 'sourceId');
+  return {
+    userName: userName ?? login ?? '',
+    knownByLogin: userName === undefined,
+    sourceId: sourceId ? sourceIdOf(sourceId, entry.first(sourceId)!) : undefined,
+    // Without a UID the entry is no Unix account yet, and a name that would not do as one gets derived.
+    posixUsername:
+      entry.first(attributes.holding(entry, 'posixUsername')) ?? (uid === undefined ? undefined : login),
+    uid,
   };
 }
 

@@ -1,3 +1,4 @@
+import { isNeverDerived } from '../../posix/special-names.js';
 import { isLockedHash } from './account-state.js';
 import { readColonLines } from './colon-lines.js';
 import type { Finding, FoundGroup, FoundUser } from './findings.js';
@@ -26,8 +27,7 @@ export async function* readPasswd(text: TextFile, file: string): AsyncGenerator<
       userName: name,
       knownByLogin: true,
       aliases: login === name ? undefined : [name],
-      // A domain allows spaces and accents in a name, for which one is derived.
-      posixUsername: /[^!-~]/.test(login) && login !== name ? undefined : login,
+      posixUsername: needsDerivedName(name, login) ? undefined : login,
       displayName: nameInGecos(gecos, login),
       active: isLockedHash(hash) ? false : undefined,
       uid: idNumber(uid),
@@ -38,6 +38,14 @@ export async function* readPasswd(text: TextFile, file: string): AsyncGenerator<
       skip: login.endsWith('$') ? 'machine account' : undefined,
     } satisfies FoundUser;
   }
+}
+
+/**
+ * A domain allows spaces and accents in a name, and winbind may leave the domain out. Without its domain, a name
+ * such as ubuntu would pass for the machine's own.
+ */
+function needsDerivedName(name: string, login: string): boolean {
+  return login === name ? name.includes(' ') : /[^!-~]/.test(login) || isNeverDerived(login.toLowerCase());
 }
 
 /** Reads group(5), where a long group may be split over lines that repeat its name and GID. */
@@ -71,17 +79,8 @@ export async function* readGroup(text: TextFile, file: string): AsyncGenerator<F
           ? 'built-in group'
           : undefined,
     };
-    group.members = (group.members ?? []).concat(memberNames(members));
+    group.members = (group.members ?? []).concat(members.split(',').flatMap((member) => member.trim() || []));
     groups.set(`${name}:${gid}`, group);
   }
   yield* groups.values();
-}
-
-/** A domain account's name may hold spaces. Between local names, a space is a slip for a comma. */
-function memberNames(list: string): string[] {
-  return list
-    .split(',')
-    .flatMap((name) =>
-      withoutDomain(name.trim()) === name.trim() ? (name.match(/\S+/g) ?? []) : name.trim(),
-    );
 }

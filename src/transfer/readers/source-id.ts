@@ -1,17 +1,29 @@
 import { squeeze } from './vocabulary.js';
 
 const UUID = /^\{?[\da-f]{8}(-?[\da-f]{4}){6}\}?$/i;
+/** Many tools call their column `id`, so only the shape tells whose it is. */
+const SHAPES = Object.entries({
+  uuid: UUID,
+  okta: /^00u\w{17}$/,
+  google: /^\d{21}$/,
+  jumpcloud: /^[\da-f]{24}$/,
+});
 
-/** A UUID, or an id as Okta, Google or JumpCloud makes them: no row number, which another file would reuse. */
+function shapeOf(text: string): string | undefined {
+  return SHAPES.find(([, shape]) => shape.test(text))?.[0];
+}
+
+/** No row number does, which another file would reuse. */
 export function looksLikeSourceId(text: string): boolean {
-  return UUID.test(text) || /^(00u\w{17}|\d{21}|[\da-f]{24})$/.test(text);
+  return shapeOf(text) !== undefined;
 }
 
 /** `kind:value`, the same however a tool spells it. Only ids of one kind can contradict each other. */
 export function sourceIdOf(title: string, text: string): string | undefined {
   // What FreeIPA is given in place of an id.
   if (text === 'autogenerate') return undefined;
-  const kind = squeeze(title).replace(/^(object|user)id$/, 'id');
+  const name = squeeze(title);
+  const kind = /^(object|user)?id$/.test(name) ? (shapeOf(text) ?? 'id') : name;
   return `${kind}:${UUID.test(text) ? text.replace(/[{}-]/g, '').toLowerCase() : text}`;
 }
 

@@ -122,7 +122,7 @@ const TOOLS: Record<string, Vocabulary> = {
       sourceId: 'entryuuid nsuniqueid',
       disabled: 'logindisabled dspwpaccountdisabled',
       disabledSince: 'pwdaccountlockedtime',
-      lockedUntil: 'pwdstarttime',
+      validFrom: 'pwdstarttime',
       expires: 'pwdendtime sambakickofftime loginexpirationtime dspwpaccountexpirationtime',
       shadowExpire: 'shadowexpire',
       sambaAcctFlags: 'sambaacctflags',
@@ -130,7 +130,7 @@ const TOOLS: Record<string, Vocabulary> = {
   },
 };
 
-/** A column that only adds detail to another, which has the last word where the file holds it. */
+/** A column that only adds detail to another, which has the last word where it is read as a state. */
 export const DETAIL_OF = new Map([
   ['accountexpirationdate', ['accountexpires']],
   ['lockouttime', ['lockedout']],

@@ -28,6 +28,7 @@ export class SourceBuilder {
       users: [],
       groups: [],
       withheld: [],
+      deleted: [],
       invalidGroups: [],
       listsOnUsers: format === 'csv',
       holdsGroups: format === 'ldif',
@@ -43,7 +44,7 @@ export class SourceBuilder {
     if (finding.kind === 'locked') return this.lock(finding.lines);
     if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
     this.allowance.use('records', 1);
-    if (finding.kind === 'user') return this.addUser(finding);
+    if (finding.kind === 'user') return finding.isDeleted ? this.addDeleted(finding) : this.addUser(finding);
     if (finding.kind === 'group') return this.addGroup(finding);
     this.ledger.problem(finding.place, '', finding.message);
     this.source.unreadLines++;
@@ -70,6 +71,11 @@ export class SourceBuilder {
       uid,
       gid,
     });
+  }
+
+  private addDeleted(found: FoundUser): void {
+    const { line, userName, posixUsername: posixName, uid, knownByLogin, sourceId } = found;
+    this.source.deleted.push({ line, values: { userName, posixName, uid }, knownByLogin, sourceId });
   }
 
   private acceptUser(found: FoundUser, faults: Fault[]): boolean {

@@ -17,13 +17,14 @@ export interface RefusedKey extends FoundKey {
 
 export interface SourceUser extends Place {
   values: CheckedUser & Identity;
-  knownByLogin: boolean;
-  knownByEmail: boolean;
-  aliases: string[] | undefined;
-  sourceId: string | undefined;
-  keys: string[] | undefined;
-  refusedKeys: RefusedKey[] | undefined;
-  groups: SourceGroup[] | undefined;
+  knownByLogin?: boolean;
+  knownByEmail?: boolean;
+  aliases?: string[];
+  sourceId?: string;
+  keys?: string[];
+  refusedKeys?: RefusedKey[];
+  groups?: SourceGroup[];
+  isDeleted?: boolean;
 }
 
 export interface SourceGroup extends Place {
@@ -43,6 +44,8 @@ export interface Source {
   groups: SourceGroup[];
   /** Users that are in the file but skipped or invalid. They do not count as missing. */
   withheld: (Identity & Place & { aliases?: string[] })[];
+  /** Users whom the source has deleted. They are unchecked, and serve only to find a stored user. */
+  deleted: SourceUser[];
   /** The names of groups that are in the file but invalid. */
   invalidGroups: string[];
   /** Each user lists their groups, rather than each group its members. */

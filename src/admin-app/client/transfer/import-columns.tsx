@@ -27,6 +27,7 @@ const MEANINGS: Record<Field, string> = {
   disabled: 'Status (yes is disabled)',
   disabledSince: 'Disabled, if yes or a date',
   lockedUntil: 'Disabled until a date',
+  validFrom: 'Start date',
   expires: 'End date',
   expiresDayFirst: 'End date, day first',
   expiresMonthFirst: 'End date, month first',
