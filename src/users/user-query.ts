@@ -69,8 +69,11 @@ export async function queryUsers(
   if (active !== undefined) query.andWhere({ active });
   if (role) query.andWhere({ role });
   if (hasKeys !== undefined) {
-    const keys = 'SELECT FROM ssh_keys k WHERE k.organization_id = u.organization_id AND k.user_seq = u.seq';
-    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (${keys})`);
+    // Made distinct first, which the planner then merges with the users rather than hashing every key.
+    const keyed = 'SELECT DISTINCT user_seq FROM ssh_keys WHERE organization_id = :tenant';
+    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (SELECT FROM (${keyed}) k WHERE k.user_seq = u.seq)`, {
+      tenant: tenant.id,
+    });
   }
   if (expires) query.andWhere(END_DATES[expires]);
   if (expiresBefore !== undefined) {

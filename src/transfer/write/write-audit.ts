@@ -2,6 +2,7 @@ import type { Actor } from '../../platform/access/caller.js';
 import type { Change } from '../../organizations/organization-changes.js';
 import { batchesOf } from '../batches.js';
 import type { Plan, PlannedGroup } from '../plan/plan.js';
+import { StatementQueue } from './statement-queue.js';
 
 /** Past this, a record for each membership would outweigh the import, so each user gets one for all of theirs. */
 const MOST_MEMBERSHIP_RECORDS = 20_000;
@@ -15,11 +16,12 @@ interface Changed {
 
 /** A record for each user, group and membership that changed, and one for the import as a whole. */
 export async function writeAudit(change: Change, actor: Actor, plan: Plan): Promise<void> {
+  const queue = new StatementQueue(change.manager);
   const insert: Insert = async (select, rows) => {
     const { kind, id, name, address, apiKey } = actor;
     for (const batch of batchesOf(rows)) {
       // Not through the audit service, which would need every row's id fetched first.
-      await change.manager.query(
+      await queue.send(
         `INSERT INTO audit_events
            (organization_id, actor_kind, actor_id, actor_name, address, api_key, action, target_id, target_name, details)
          SELECT $1, $3, $4, $5, $6, $7, ${select}`,
@@ -43,6 +45,7 @@ export async function writeAudit(change: Change, actor: Actor, plan: Plan): Prom
   await recordEach(insert, 'group', plan.groups);
   if (moves <= MOST_MEMBERSHIP_RECORDS) await recordMemberships(insert, plan.groups);
   await recordEach(insert, 'user', moves > MOST_MEMBERSHIP_RECORDS ? withMoves(users, plan.groups) : users);
+  await queue.end();
   const { format, users: userCounts, groups } = plan.report;
   await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });
 }
