@@ -108,7 +108,7 @@ describe('by index', () => {
   });
 
   test.each([
-    ['on their own connections', (n: number) => ({}), true, 9],
+    ['on their own connections', () => ({}), true, 9],
     ['from two addresses', (n: number) => ({ 'x-forwarded-for': `192.0.2.${n}` }), false, 9],
     [
       'from two addresses, and it is the last',
