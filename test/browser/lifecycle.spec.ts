@@ -111,7 +111,7 @@ test("the user's and the group's history tell who gave access, and when", async 
   ]) {
     const tab = await visit(path!);
     await tab.lists('History', changes);
-    const row = tab.row('Added ada');
+    const row = tab.row('Added ada', 'History');
     expect(await row.textContent()).toMatch(/grace.*API key nightly/);
     expect(await row.locator('time').getAttribute('datetime')).toMatch(/^\d{4}-/);
     await tab.inspect(`history-${path!.split('/')[1]}`);

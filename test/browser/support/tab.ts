@@ -53,8 +53,10 @@ export class Tab {
     return within.getByRole('button', { name, exact: true });
   }
 
-  row(text: string) {
-    return this.page.locator('tbody tr').filter({ hasText: text });
+  /** The History table repeats what the others show, a moment later, so it counts only when it is named. */
+  row(text: string, table?: string) {
+    const tables = table ? `table[aria-label="${table}"]` : 'table:not([aria-label="History"])';
+    return this.page.locator(`${tables} tbody tr`).filter({ hasText: text });
   }
 
   /** Waits until the table's rows are these, in this order, by the first line of each. */
