@@ -52,18 +52,17 @@ export class Matches {
     reader: Reader,
   ): Promise<Slice> {
     const { position } = request;
-    let { total, stretches } = this.known(query, version);
-    let ahead = keysAhead(stretches, position);
-    const added: Stretch[] = [];
-    if (!ahead)
-      added.push({ from: position, keys: (ahead = await readKeys(query, position, groups, reader)) });
+    const before = this.known(query, version);
+    const ahead = keysAhead(before.stretches, position) ?? (await readKeys(query, position, groups, reader));
+    let { total } = before;
     if (request.total === undefined && total === undefined) {
       const whole = 'skip' in position && position.skip === 0 && ahead.length / 2 < STRETCH_LENGTH;
       total = whole ? ahead.length / 2 : await countMatches(query, groups, reader);
     }
     // Other requests may have added to it meanwhile.
     const known = this.known(query, version);
-    stretches = keysAhead(known.stretches, position) ? known.stretches : [...known.stretches, ...added];
+    const isNew = !keysAhead(known.stretches, position) && !keysAhead(before.stretches, position);
+    const stretches = isNew ? [...known.stretches, { from: position, keys: ahead }] : known.stretches;
     this.cache.set(query.matchKey, { version, total: total ?? known.total, stretches });
     return sliceOf(ahead, request.count, request.total ?? total!);
   }
