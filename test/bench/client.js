@@ -1,7 +1,8 @@
 import { Agent, get } from 'node:http';
 import { gunzipSync } from 'node:zlib';
 
-const unzipped = (bytes) => gunzipSync(bytes, { chunkSize: 2 ** 19 }).toString();
+/** Into one buffer, of the length that gzip ends with. */
+const unzipped = (bytes) => gunzipSync(bytes, { chunkSize: bytes.readUInt32LE(bytes.length - 4) + 64 }).toString();
 
 /** One consumer of an organization, with one connection. It asks for gzip, as nsscache and rollcall-sync do. */
 export class Consumer {

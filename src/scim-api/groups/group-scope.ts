@@ -13,14 +13,30 @@ function ownerOfPrivateGroup(id: string): string | undefined {
 }
 
 /** Private groups are not stored. Each is its user's row, and has the user as its one member. */
-function privateGroupsSql(owners: string): string {
-  const unless = (clash: string): string => `NOT EXISTS (SELECT FROM visible_groups g WHERE ${clash})`;
-  return `SELECT seq, overlay(id::text PLACING '8' FROM ${VERSION_DIGIT + 1})::uuid, posix_name, posix_name, gid,
-      created_at, modified_at, revision
-    FROM visible_users u WHERE gid = uid AND ${owners}
-      AND ${unless('g.gid = u.gid')}
-      AND ${unless('fold_case(g.posix_name) = fold_case(u.posix_name)')}
-      AND ${unless('fold_case(g.display_name) = fold_case(u.posix_name)')}`;
+const PRIVATE_GROUPS = `SELECT seq, overlay(id::text PLACING '8' FROM ${VERSION_DIGIT + 1})::uuid, posix_name, posix_name,
+  gid, created_at, modified_at, revision FROM visible_users u`;
+
+const HAS_PRIVATE_GROUP = [
+  'gid = uid',
+  // Always true. PostgreSQL expects few such users, and without a bound would sort them all for each page.
+  'seq >= (SELECT min(seq) FROM users WHERE organization_id = $1)',
+  ...[
+    'g.gid = u.gid',
+    'fold_case(g.posix_name) = fold_case(u.posix_name)',
+    'fold_case(g.display_name) = fold_case(u.posix_name)',
+  ].map((clash) => `NOT EXISTS (SELECT FROM visible_groups g WHERE ${clash})`),
+].join(' AND ');
+
+/** The users who are served as members, each with a `group_seq`. */
+function membersSql(users: string, withPrivate: boolean, found: boolean): string {
+  const through = (memberships: string): string =>
+    `SELECT m.group_seq, u.* FROM ${memberships} m JOIN ${users} u ON u.seq = m.user_seq`;
+  if (!withPrivate) return through('memberships');
+  // The same rows either way. Only the second lets a filter look up one group's members, but for a page of
+  // private groups PostgreSQL would hash every user.
+  return found
+    ? `${through('memberships')} UNION ALL SELECT seq, * FROM ${users} u`
+    : through(`(SELECT group_seq, user_seq FROM memberships UNION ALL SELECT seq, seq FROM users WHERE organization_id = $1)`);
 }
 
 /**
@@ -46,16 +62,16 @@ export function groupScope(parameters: Parameters, { groupIds }: Visibility, id?
     type: GROUP,
     groupNames: id === undefined ? groupNames : undefined,
     variant: JSON.stringify([activeOnly, groupIds]),
-    relations({ limit, named }, sql) {
+    relations({ limit, named }, sql, found) {
       const owners = owner ? `u.id = ${sql.add(owner, 'uuid')}` : named && memberOfSql('u.seq', named);
       const change = limit ? limitedChangeSql(limit, groupIds!.length) : 'modified_at, revision';
-      return `resources AS NOT MATERIALIZED (
-          SELECT seq, id, display_name, posix_name, gid, created_at, ${change} FROM visible_groups
-          ${owners ? `UNION ALL ${privateGroupsSql(owners)}` : ''}),
-        served_memberships AS NOT MATERIALIZED (
-          SELECT group_seq, user_seq FROM memberships
-          ${owners ? 'UNION ALL SELECT seq, seq FROM users WHERE organization_id = $1' : ''}),
-        served_members AS NOT MATERIALIZED (SELECT * FROM visible_users ${activeOnly ? 'WHERE active' : ''})`;
+      const stored = `SELECT seq, id, display_name, posix_name, gid, created_at, ${change} FROM visible_groups`;
+      const unstored = `${PRIVATE_GROUPS} WHERE ${found && !owner ? 'true' : `${owners} AND ${HAS_PRIVATE_GROUP}`}`;
+      // With each part in order, a page merges their first rows rather than sort them all.
+      const all = owners ? `(${stored} ORDER BY seq) UNION ALL (${unstored} ORDER BY seq)` : stored;
+      const users = `(SELECT * FROM visible_users ${activeOnly ? 'WHERE active' : ''})`;
+      return `resources AS NOT MATERIALIZED (${all}),
+        members AS NOT MATERIALIZED (${membersSql(users, owners !== null, found)})`;
     },
   };
 }

@@ -16,12 +16,8 @@ const CORE: Attribute[] = [
     name: 'members',
     description: 'All of the members.',
     type: 'complex',
-    // Both relations are defined by the request, in group-scope.ts.
-    rows: {
-      from: 'served_memberships m JOIN served_members u ON u.seq = m.user_seq',
-      owner: 'm.group_seq',
-      orderBy: 'm.user_seq',
-    },
+    // The relation is defined by the request, in group-scope.ts.
+    rows: { from: 'members u', owner: 'u.group_seq', orderBy: 'u.seq' },
     subAttributes: [
       ...pointerTo('User', 'u'),
       constant('type', 'The kind of member.', 'User'),

@@ -58,14 +58,19 @@ export class ResourceQuery {
   }
 
   /** A WITH clause that defines `resources`. */
-  begin(groups: KnownGroups, values: readonly unknown[] = this.values): Prelude {
+  begin(groups: KnownGroups, values: readonly unknown[] = this.values, found: boolean = false): Prelude {
     const sql = new SqlValues(values);
     const limit = groups.limit && sql.add(groups.limit, 'bigint[]');
     const named = groups.named && sql.add(groups.named, 'bigint[]');
     // PostgreSQL wants a type for every parameter, whether or not the rest uses it.
     const prelude = `WITH declared AS (SELECT $1::integer, $2::text, ${named}),
-      ${visibleSql(this.grant, sql, limit)}, ${this.scope.relations({ limit, named }, sql)}`;
+      ${visibleSql(this.grant, sql, limit)}, ${this.scope.relations({ limit, named }, sql, found)}`;
     return { prelude, sql };
+  }
+
+  /** As `begin`, for a statement that reads only resources which another has found. */
+  beginReading(groups: KnownGroups): Prelude {
+    return this.begin(groups, this.values, true);
   }
 }
 

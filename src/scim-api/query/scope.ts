@@ -18,7 +18,8 @@ export interface Scope {
   variant: string;
   /**
    * The members of a WITH clause that defines `resources`, and what else the attributes read.
-   * They are built on `visible_users` and `visible_groups`.
+   * They are built on `visible_users` and `visible_groups`. With `found`, the statement names its resources by
+   * `seq`, and who belongs to the scope need not be decided again.
    */
-  relations(sets: GroupSets, sql: SqlValues): string;
+  relations(sets: GroupSets, sql: SqlValues, found: boolean): string;
 }

@@ -76,13 +76,7 @@ export class Matches {
 function sliceOf(ahead: Float64Array, count: number, total: number): Slice {
   const keys = ahead.subarray(0, 2 * count);
   const next = count > 0 && ahead.length > keys.length ? { seq: keys.at(-2)! } : undefined;
-  return {
-    keys,
-    total,
-    next,
-    following: ahead.subarray(keys.length),
-    remaining: Math.min(ahead.length / 2, LOOKAHEAD),
-  };
+  return { keys, total, next, remaining: Math.min(ahead.length / 2, LOOKAHEAD) };
 }
 
 /** The keys from this position on: all that there are, or at least `LOOKAHEAD`. */
@@ -119,13 +113,13 @@ async function readKeys(
   reader: Reader,
 ): Promise<Float64Array> {
   const { prelude, matches, sql } = query.beginMatching(groups);
-  const [row] = await reader.query<{ keys: Buffer | null }>(
-    `${prelude} SELECT string_agg(float8send(seq) || float8send(revision), '' ORDER BY seq) AS keys FROM (
+  const [row] = await reader.query<{ keys: string | null }>(
+    `${prelude} SELECT encode(string_agg(float8send(seq) || float8send(revision), '' ORDER BY seq), 'base64') AS keys FROM (
        SELECT r.seq, r.revision ${matches} ${'after' in from ? `AND r.seq > ${sql.add(from.after.seq, 'bigint')}` : ''}
        ORDER BY r.seq OFFSET ${sql.add('skip' in from ? from.skip : 0, 'bigint')} LIMIT ${STRETCH_LENGTH}) stretch`,
     sql.values,
   );
-  const bytes = row!.keys ?? Buffer.alloc(0);
+  const bytes = Buffer.from(row!.keys ?? '', 'base64');
   if (endianness() === 'LE') bytes.swap64();
   return new Float64Array(new Uint8Array(bytes).buffer);
 }

@@ -34,8 +34,7 @@ export class PageReader {
   ) {}
 
   async read(query: ListQuery, request: PageRequest, encoding: Encoding): Promise<Page> {
-    const { slice, runs } =
-      (await this.fromCache(query, request)) ?? (await this.fromDatabase(query, request));
+    const { slice, runs } = await this.content(query, request);
     const deflated = runs.flatMap(({ fragments }, index) =>
       index === 0 ? fragments! : [COMMA, ...fragments!],
     );
@@ -44,14 +43,23 @@ export class PageReader {
     return { ...slice, resources, fingerprint: runs.map(({ key }) => key).join() };
   }
 
-  private async fromCache(query: ListQuery, request: PageRequest): Promise<Content | undefined> {
+  private async content(query: ListQuery, request: PageRequest): Promise<Content> {
+    if (query.sort) return this.fromDatabase(query, request);
+    let content = this.fromCache(query, request);
+    const underWay = !content && this.ahead.underWay(query, request.position);
+    if (underWay) content = await underWay.then(() => this.fromCache(query, request));
+    const missed = !content;
+    content ??= await this.fromDatabase(query, request);
+    // A first page is often a mere look.
+    if ('after' in request.position) this.ahead.follow(query, request.count, content.slice.next, missed);
+    return content;
+  }
+
+  private fromCache(query: ListQuery, request: PageRequest): Content | undefined {
     const { version } = query.grant;
-    const slice = query.sort ? undefined : this.matches.cached(query, request, version);
+    const slice = this.matches.cached(query, request, version);
     if (!slice) return undefined;
-    let runs = this.runs.cut(query, slice.keys, version);
-    const awaited = this.ahead.awaited(runs);
-    if (awaited.length > 0)
-      runs = await Promise.all(awaited).then(() => this.runs.cut(query, slice.keys, version));
+    const runs = this.runs.cut(query, slice.keys, version);
     return runs.every(({ fragments }) => fragments) ? { slice, runs } : undefined;
   }
 
@@ -62,14 +70,7 @@ export class PageReader {
         ? await readSortedSlice(query, query.sort, request, groups, reader)
         : await this.matches.read(query, request, version, groups, reader);
       const runs = this.runs.cut(query, slice.keys, version);
-      if (
-        slice.following &&
-        slice.next &&
-        'after' in request.position &&
-        runs.some(({ fragments }) => !fragments)
-      )
-        this.ahead.begin(query, slice.following, request.count, version, groups);
-      await this.runs.fill(query, runs, groups, reader);
+      for (const fill of await this.runs.read(query, runs, groups, reader)) fill();
       return { slice, runs };
     });
   }

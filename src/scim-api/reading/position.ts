@@ -26,8 +26,6 @@ export interface Slice {
   total: number;
   /** Where the next page begins, if any resource follows. */
   next: Mark | undefined;
-  /** In creation order: the keys that are known to follow. */
-  following?: Float64Array;
   /** In creation order: how many match from this page's beginning on, up to `LOOKAHEAD`. */
   remaining?: number;
 }

@@ -1,74 +1,107 @@
+import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import { Settings } from '../../platform/config/settings.js';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
-import type { KnownGroups, ListQuery } from '../query/resource-query.js';
+import type { ListQuery } from '../query/resource-query.js';
+import { Matches } from './matches.js';
+import type { Mark, Position } from './position.js';
 import { type Run, Runs } from './runs.js';
 
-/** About this many resources are read at a time. */
-const BATCH = 600;
-/** While PostgreSQL reads one batch, we write the other. */
-const LANES = 2;
+/** A batch ends with the page at which it lacks this many resources, or has looked at this many pages. */
+const BATCH = { missing: 1000, pages: 15 };
+/** How many batches are kept in front of the client. */
+const LEAD = 2;
 
-/** Fills the cache for a walk's next pages while its client parses this one. It serves nothing itself. */
+interface Batch {
+  /** The `seq` that it begins after. */
+  after: number;
+  /** Never fails: the request for a page meets any fault itself. */
+  cached: Promise<void>;
+}
+
+interface Walk {
+  query: ListQuery;
+  count: number;
+  /** The client's own batch, and those in front of it. */
+  batches: Batch[];
+  /** Where the next batch begins; nowhere at the end of the list, or after a change. */
+  next: Mark | undefined;
+}
+
+/**
+ * Fills the caches for a walk's next pages while its client parses this one. It serves nothing itself.
+ * It is for using idle time, so it helps one walk at once.
+ */
 @Injectable()
 export class ReadAhead {
-  private readonly underWay = new Map<string, Promise<void>>();
-  /** It is for using idle time, so it helps one walk at once. */
+  private walk: Walk | undefined;
   private busy = false;
 
   constructor(
     private readonly directory: DirectoryReader,
+    private readonly matches: Matches,
     private readonly runs: Runs,
     private readonly settings: Settings,
   ) {}
 
-  /** The readings under way that hold any of these runs. They never fail. */
-  awaited(runs: Run[]): Promise<void>[] {
-    return runs.flatMap(({ key }) => this.underWay.get(key) ?? []);
+  /** The batch that this page may be in. */
+  underWay(query: ListQuery, position: Position): Promise<void> | undefined {
+    if (!('after' in position)) return undefined;
+    return this.walkOf(query)?.batches.findLast(({ after }) => after <= position.after.seq)?.cached;
   }
 
-  begin(
-    query: ListQuery,
-    keys: Float64Array,
-    count: number,
-    version: DirectoryVersion,
-    groups: KnownGroups,
-  ): void {
-    if (this.busy || this.settings.scimCacheBytes === 0) return;
+  /** Notes that a walk has come to `next`. One that has `missed` the caches is helped from there on. */
+  follow(query: ListQuery, count: number, next: Mark | undefined, missed: boolean): void {
+    if (!next || this.settings.scimCacheBytes === 0) return;
+    if (missed && !this.busy) this.walk = { query, count, batches: [], next };
+    const walk = this.walkOf(query);
+    if (!walk) return;
+    while (walk.batches.length > 1 && walk.batches[1]!.after <= next.seq) walk.batches.shift();
+    if (!this.busy) void this.lead(walk);
+  }
+
+  private walkOf({ walkKey, grant }: ListQuery): Walk | undefined {
+    const { query } = this.walk ?? {};
+    return query?.walkKey === walkKey && query.grant.version === grant.version ? this.walk : undefined;
+  }
+
+  private async lead(walk: Walk): Promise<void> {
     this.busy = true;
-    const batches = this.batches(query, keys, count, version);
-    const lane = async (): Promise<void> => {
-      // Leaving this loop ends the other lane's too.
-      for (const batch of batches) {
-        const reading = this.directory.read(query.grant, async (reader, current) => {
-          if (current === version) await this.runs.fill(query, batch, groups, reader);
-          return current === version;
-        });
-        // The request for that page meets any fault itself.
-        const succeeded = reading.catch(() => false);
-        const ended = succeeded.then(() => batch.forEach(({ key }) => this.underWay.delete(key)));
-        for (const { key } of batch) this.underWay.set(key, ended);
-        if (!(await succeeded)) return;
-      }
-    };
-    void Promise.all(Array.from({ length: LANES }, lane)).finally(() => (this.busy = false));
+    while (walk.next && walk.batches.length <= LEAD) {
+      const before = walk.batches.at(-1)?.cached;
+      const after = walk.next.seq;
+      const reading = this.read(walk);
+      const cached = Promise.all([reading, before]).then(([fills]) => inGaps(fills));
+      walk.batches.push({ after, cached: cached.catch(() => undefined) });
+      await reading.catch(() => (walk.next = undefined));
+      // PostgreSQL reads one batch while the one before is written, but no more are held.
+      await before;
+    }
+    this.busy = false;
   }
 
-  private *batches(
-    query: ListQuery,
-    keys: Float64Array,
-    count: number,
-    version: DirectoryVersion,
-  ): Generator<Run[]> {
-    let batch: Run[] = [];
-    for (let at = 0; at < keys.length; at += 2 * count) {
-      const page = this.runs.cut(query, keys.subarray(at, at + 2 * count), version);
-      batch.push(...page.filter(({ fragments }) => !fragments));
-      if (batch.reduce((sum, { seqs }) => sum + seqs.length, 0) < BATCH) continue;
-      yield batch;
-      batch = [];
-    }
-    if (batch.length > 0) yield batch;
+  private read(walk: Walk): Promise<(() => void)[]> {
+    const { query, count } = walk;
+    return this.directory.read(query.grant, async (reader, version) => {
+      if (version !== query.grant.version) walk.next = undefined;
+      const groups = await query.readGroups(reader);
+      const missing: Run[] = [];
+      for (let pages = 0, size = 0; walk.next && pages < BATCH.pages && size < BATCH.missing; pages++) {
+        // With a total, the matches are not counted.
+        const request = { position: { after: walk.next }, count, total: 0 };
+        const { keys, next } = await this.matches.read(query, request, version, groups, reader);
+        for (const run of this.runs.cut(query, keys, version).filter(({ fragments }) => !fragments)) {
+          missing.push(run);
+          size += run.seqs.length;
+        }
+        walk.next = next;
+      }
+      return this.runs.read(query, missing, groups, reader);
+    });
   }
+}
+
+/** Lets requests be answered between the pieces of work. */
+async function inGaps(pieces: (() => void)[]): Promise<void> {
+  for (const work of pieces) await setImmediate().then(work);
 }

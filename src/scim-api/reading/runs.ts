@@ -62,19 +62,18 @@ export class Runs {
     return runs;
   }
 
-  /** Reads what is missing in one statement. The reader's snapshot must be the one that the keys are of. */
-  async fill(query: ListQuery, runs: Run[], groups: KnownGroups, reader: Reader): Promise<void> {
+  /**
+   * Reads what is missing in one statement, and returns the work of filling each in, which needs no database.
+   * The reader's snapshot must be the one that the keys are of.
+   */
+  async read(query: ListQuery, runs: Run[], groups: KnownGroups, reader: Reader): Promise<(() => void)[]> {
     const missing = runs.filter(({ fragments }) => !fragments);
-    if (missing.length === 0) return;
-    const write = await readJson(
-      query,
-      missing.flatMap(({ seqs }) => seqs),
-      groups,
-      reader,
-    );
-    for (const run of missing) {
+    if (missing.length === 0) return [];
+    const seqs = missing.flatMap((run) => run.seqs);
+    const write = await readJson(query, seqs, groups, reader);
+    return missing.map((run) => () => {
       run.fragments = write(run.seqs, GZIP.encode);
       this.cache.add(run.key, run.fragments);
-    }
+    });
   }
 }

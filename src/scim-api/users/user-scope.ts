@@ -10,7 +10,7 @@ export function userScope(parameters: Parameters): Scope {
     type: ascii ? ASCII_USER : USER,
     groupNames: parameters.groupNames('groups'),
     variant: String(ascii),
-    relations: ({ named }) => `resources AS NOT MATERIALIZED (
-      SELECT * FROM visible_users u WHERE ${named ? memberOfSql('u.seq', named) : 'true'})`,
+    relations: ({ named }, _, found) => `resources AS NOT MATERIALIZED (
+      SELECT * FROM visible_users u WHERE ${named && !found ? memberOfSql('u.seq', named) : 'true'})`,
   };
 }
