@@ -3,7 +3,7 @@ import type { Response } from 'express';
 import { map, type Observable } from 'rxjs';
 import { isListed } from '../../platform/http/etags.js';
 import { EncodedBody } from '../../platform/http/http-adapter.js';
-import { encodingFor } from './encoding.js';
+import { encodingFor } from '../../platform/http/encoding.js';
 import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
 
 /** Turns a document into bytes, or into a 304. The body is whole before its first byte is sent. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Fragment } from './fragment.js';
+import type { Fragment } from '../../platform/http/fragment.js';
 
 export const SCIM_CONTENT_TYPE = 'application/scim+json; charset=utf-8';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DEFAULT_COUNT, MAX_COUNT } from '../../organizations/scim-endpoint.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
-import { encodingFor } from '../http/encoding.js';
+import { encodingFor } from '../../platform/http/encoding.js';
 import type { ResourcePage } from '../http/scim-document.js';
 import type { Parameters } from '../query/parameters.js';
 import type { ListQuery } from '../query/resource-query.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
-import type { Encoding, Fragment } from '../http/fragment.js';
-import { GZIP, plainOf, textLength } from '../http/gzip.js';
+import type { Encoding, Fragment } from '../../platform/http/fragment.js';
+import { GZIP, plainOf, textLength } from '../../platform/http/gzip.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { Matches } from './matches.js';
 import type { PageRequest, Slice } from './position.js';

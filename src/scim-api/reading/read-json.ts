@@ -1,6 +1,6 @@
 import type { Reader } from '../../platform/database/read-pool.js';
 import type { Columns, Fields, Output } from '../attributes/json-template.js';
-import { CHUNK_LENGTH } from '../http/fragment.js';
+import { CHUNK_LENGTH } from '../../platform/http/fragment.js';
 import type { KnownGroups, ResourceQuery } from '../query/resource-query.js';
 
 // A table travels as one text, column after column: building rows in SQL takes PostgreSQL half as long again,

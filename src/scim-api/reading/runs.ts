@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { type DirectoryVersion, schemaStateOf } from '../../organizations/directory-version.js';
 import { Settings } from '../../platform/config/settings.js';
 import type { Reader } from '../../platform/database/read-pool.js';
-import { type Deflated, GZIP } from '../http/gzip.js';
+import { type Deflated, GZIP } from '../../platform/http/gzip.js';
 import type { KnownGroups, ListQuery } from '../query/resource-query.js';
 import { cacheBudget } from './cache-budget.js';
 import { RandomCache } from './random-cache.js';

@@ -8,7 +8,7 @@ import type { Visibility } from '../../scim-tokens/visibility.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { isUuid } from '../../platform/text/uuid.js';
 import { ETAG_SQL } from '../attributes/common-attributes.js';
-import { encodingFor } from '../http/encoding.js';
+import { encodingFor } from '../../platform/http/encoding.js';
 import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
 import { Pager } from '../paging/pager.js';
 import { Parameters } from '../query/parameters.js';

@@ -1,4 +1,4 @@
-import type { Chunk } from '../../platform/http/http-adapter.js';
+import type { Chunk } from './http-adapter.js';
 
 /** Past this length text is cut off and encoded, so that a huge group never exists as one string. */
 export const CHUNK_LENGTH: number = 2 ** 18;

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { constants, crc32, deflateRawSync, gunzip, gunzipSync, type ZlibOptions } from 'node:zlib';
-import type { Packed } from '../../platform/http/http-adapter.js';
+import type { Packed } from './http-adapter.js';
 import type { Encoding, Fragment } from './fragment.js';
 
 /**
