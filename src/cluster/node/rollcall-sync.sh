@@ -84,6 +84,12 @@ link() {
   try "write $2" mv -fT "$2.new" "$2"
 }
 
+# side_by_side COMMAND COMMAND: fails, once both have ended, if either did.
+side_by_side() {
+  "$1" &
+  if "$2"; then wait $!; else wait && return 1; fi
+}
+
 need_root() { [ "$(id -u)" = 0 ] || fail 'run this as root'; }
 need_install() { [ -f "$SETTINGS" ] || fail "not installed; see $NAME --help"; }
 
@@ -255,7 +261,7 @@ write_accounts() {
       return substr(list members[gid], 2)
     }
 
-    BEGIN { gid_min = 1000 }
+    BEGIN { gid_min = 1000; passwd = new "passwd.cache" }
     FILENAME != snapshot {
       if ($1 == "passwd" && NF > 4) {
         local_user[tolower($2)]
@@ -284,15 +290,14 @@ write_accounts() {
     $1 == "user" {
       name = $2; uid = $3; home = $6
       if (NF != 8 || !is_name(name) || !is_id(uid) || uid + 0 < 500 || !is_id($4) || home !~ /^\// || $7 !~ /^\// ||
-          name in uid_of || uid in uid_taken) invalid()
+          uid_of[name] != "" || uid_taken[uid]++) invalid()
       uid_of[name] = uid
-      uid_taken[uid]
       gsub(/\/\/+/, "/", home)
       if (home != "/") sub(/\/$/, "", home)
       if ((why = against_user(name, uid, $4, home)) != "") { leave_out("user " name, why); next }
-      print name ":x:" uid ":" $4 ":" $5 ":" home ":" $7 > (new "passwd.cache")
+      print name ":x:" uid ":" $4 ":" $5 ":" home ":" $7 > passwd
       print name ":*:::::::" > (new "shadow.cache")
-      if (uid == $4) private[++privates] = name
+      if (uid == $4) has_privates = 1
       for (i = split($8, list, ","); i > 0; i--) add_member(list[i], name)
       next
     }
@@ -311,11 +316,11 @@ write_accounts() {
     $1 == "unknown" { print "no group is named " substr($0, 9) > (new "unknown"); next }
     FNR > 1 && $1 != "end" { invalid() }
     END {
-      for (i = 1; i <= privates && !broken; i++) {
-        name = private[i]
-        if (!(tolower(name) in real_name || uid_of[name] in real_gid) && start_group(name, uid_of[name]))
-          print "" > (new "group.cache")
-      }
+      # Private groups. Reading the users back is faster than a large array in mawk.
+      if (broken || !has_privates) exit
+      if (close(passwd)) exit 1
+      while ((getline < passwd) > 0)
+        if ($3 == $4 && !(tolower($1) in real_name || $3 in real_gid) && start_group($1, $3)) print "" > (new "group.cache")
     }' "$work/local" "$work/records" "$work/snapshot"
 }
 
@@ -379,8 +384,7 @@ build() {
   try 'write the accounts' mktemp -d "$HERE/generation.XXXXXX"
   new=$output
   try 'use the snapshot' write_accounts
-  try 'write the accounts' write_holders
-  try 'write the accounts' "stage_$nss"
+  try 'write the accounts' side_by_side write_holders "stage_$nss"
   [ ! -s "$new/sudoers" ] || try 'validate the sudoers file' visudo -cf "$new/sudoers"
   note "$new/checksum" "$checksum"
   chgrp --reference=/etc/shadow "$new"/shadow.cache* 2>/dev/null || :

@@ -1,13 +1,12 @@
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import { Controller, Get, Query, Req, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiProduces, ApiResponse } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { addressOf } from '../../platform/http/client-address.js';
+import { encodingFor } from '../../platform/http/encoding.js';
 import { isListed } from '../../platform/http/etags.js';
+import { EncodedBody } from '../../platform/http/http-adapter.js';
 import { TextParameter } from '../../platform/http/list-query.js';
 import { KeepsToLimit, type ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
@@ -43,8 +42,8 @@ export class SnapshotController {
   async get(
     @Query() query: SnapshotQuery,
     @Req() request: ScimRequest,
-    @Res() response: Response,
-  ): Promise<void> {
+    @Res({ passthrough: true }) response: Response,
+  ): Promise<EncodedBody> {
     const { grant } = request;
     const groups = names(query, 'groups');
     const snapshot = await this.snapshots.get(grant, { groups, sudoGroups: names(query, 'sudoGroups') });
@@ -53,22 +52,19 @@ export class SnapshotController {
     if (request.method === 'GET') {
       response.once('finish', () => this.activity.synced(grant, { users, address, groups, version }));
     }
-    await send(snapshot, response);
+    return bodyOf(snapshot, response);
   }
 }
 
-async function send({ gzipped, length, checksum }: Snapshot, response: Response): Promise<void> {
-  const { req: request } = response;
+function bodyOf({ fragments, checksum }: Snapshot, response: Response): EncodedBody {
   const etag = `W/"${checksum}"`;
   response.set({ ETag: etag, 'Cache-Control': 'private, no-cache', Vary: 'Accept-Encoding' });
-  if (isListed(etag, request.headers['if-none-match'])) return void response.status(304).end();
-
-  const compressed = request.acceptsEncodings('gzip');
-  const size = compressed ? gzipped.reduce((sum, chunk) => sum + chunk.length, 0) : length;
-  response.type('text').set({ 'Content-Length': size, ...(compressed && { 'Content-Encoding': 'gzip' }) });
-  if (request.method === 'HEAD') return void response.end();
-  // A client that hangs up is no fault of ours, and knows that it got less than the Content-Length.
-  await pipeline([Readable.from(gzipped), ...(compressed ? [] : [createGunzip()]), response]).catch(
-    () => undefined,
-  );
+  if (isListed(etag, response.req.headers['if-none-match'])) {
+    response.status(304);
+    return new EncodedBody([]);
+  }
+  const encoding = encodingFor(response.req);
+  response.type('text');
+  if (encoding.name !== 'identity') response.setHeader('Content-Encoding', encoding.name);
+  return new EncodedBody(encoding.join(fragments));
 }

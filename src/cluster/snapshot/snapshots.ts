@@ -1,6 +1,3 @@
-import { createHash } from 'node:crypto';
-import { pipeline } from 'node:stream/promises';
-import { constants, createGzip } from 'node:zlib';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
@@ -8,18 +5,11 @@ import { Settings } from '../../platform/config/settings.js';
 import { Turns } from '../../platform/queues/turns.js';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
 import type { ScimGrant } from '../../scim-tokens/token-verifier.js';
-import { type Selection, type SnapshotPart, snapshotText } from './snapshot-text.js';
+import { buildContent, type Content } from './snapshot-content.js';
+import type { Selection } from './snapshot-rows.js';
 
 /** Roughly what an entry's bookkeeping takes. */
 const ENTRY_BYTES = 1000;
-
-interface Content {
-  gzipped: Buffer[];
-  /** Of the text, in bytes. */
-  length: number;
-  checksum: string;
-  users: number;
-}
 
 export interface Snapshot extends Content {
   version: DirectoryVersion;
@@ -36,17 +26,13 @@ export class Snapshots {
 
   constructor(
     private readonly directory: DirectoryReader,
-    settings: Settings,
+    private readonly settings: Settings,
   ) {
     const maxSize = Math.max(1, Math.floor(settings.scimCacheBytes / 2));
     this.cache = new LRUCache({
       maxSize,
       // One that is larger than the cache is kept alone: otherwise every poll would build it again.
-      sizeCalculation: ({ gzipped }, key) =>
-        Math.min(
-          maxSize,
-          gzipped.reduce((size, chunk) => size + chunk.length, ENTRY_BYTES + key.length),
-        ),
+      sizeCalculation: ({ bytes }, key) => Math.min(maxSize, bytes + ENTRY_BYTES + key.length),
     });
   }
 
@@ -63,49 +49,16 @@ export class Snapshots {
   }
 
   private async build(key: string, grant: ScimGrant, selection: Selection): Promise<Snapshot> {
-    // Its memory is free for the new one.
+    // Handed over, so that what the new one cannot use of it is free meanwhile.
+    const blocks = new Map(this.settings.scimCacheBytes > 0 ? this.cache.get(key)?.blocks : []);
     this.cache.delete(key);
     const begun = ++this.ticks;
     const snapshot = await this.directory.read(grant, async (reader, version) => ({
-      ...(await pack(snapshotText(reader, grant, selection))),
+      ...(await buildContent(reader, version, grant, selection, blocks)),
       version,
       begun,
     }));
     this.cache.set(key, snapshot);
     return snapshot;
   }
-}
-
-/** Ends the text with its checksum, and compresses it as it comes, so that it is never held whole. */
-async function pack(parts: AsyncIterable<SnapshotPart>): Promise<Content> {
-  const content: Content = { gzipped: [], length: 0, checksum: '', users: 0 };
-  function counted(text: string): Buffer {
-    const bytes = Buffer.from(text);
-    content.length += bytes.length;
-    return bytes;
-  }
-  await pipeline(
-    async function* (): AsyncGenerator<Buffer> {
-      const hash = createHash('sha256');
-      for await (const { text, users } of parts) {
-        const bytes = counted(text);
-        content.users += users;
-        hash.update(bytes);
-        yield bytes;
-      }
-      content.checksum = hash.digest('hex');
-      yield counted(`end:${content.checksum}\n`);
-    },
-    // Room for a few batches, so that one is compressed while the next is read.
-    createGzip({
-      level: constants.Z_BEST_SPEED,
-      chunkSize: 2 ** 20,
-      writableHighWaterMark: 2 ** 22,
-    } as object),
-    async (chunks: AsyncIterable<Buffer>) => {
-      // Copied, since a chunk is a view that keeps zlib's whole buffer alive.
-      for await (const chunk of chunks) content.gzipped.push(Buffer.from(chunk));
-    },
-  );
-  return content;
 }
