@@ -2,7 +2,8 @@ import { Agent, get } from 'node:http';
 import { gunzipSync } from 'node:zlib';
 
 /** Into one buffer, of the length that gzip ends with. */
-const unzipped = (bytes) => gunzipSync(bytes, { chunkSize: bytes.readUInt32LE(bytes.length - 4) + 64 }).toString();
+const unzipped = (bytes) =>
+  gunzipSync(bytes, { chunkSize: bytes.readUInt32LE(bytes.length - 4) + 64 }).toString();
 
 /** One consumer of an organization, with one connection. It asks for gzip, as nsscache and rollcall-sync do. */
 export class Consumer {

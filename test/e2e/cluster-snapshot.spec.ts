@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { jest } from '@jest/globals';
+import pg from 'pg';
 import { Snapshots } from '../../src/cluster/snapshot/snapshots.js';
 import type { Reader } from '../../src/platform/database/read-pool.js';
 import { DirectoryReader } from '../../src/scim-tokens/directory-reader.js';
@@ -177,14 +178,24 @@ test('a database fault in the middle is a 503, and is not kept', async () => {
   expect(usersIn(await linesOf())).toHaveLength(3);
 });
 
-test('loses nobody between batches', async () => {
-  await addManyUsers(context.database, organization.name, 2100);
+test('loses nobody between blocks, and after a change reads only a block again', async () => {
+  const users = await addManyUsers(context.database, organization.name, 4200);
   await addEveryoneTo(
     context.database,
     (await organization.addGroup('all', [], { posix: { gid: 3005 } })).id,
   );
-  const members = (await linesOf('groups=all')).filter((line) => /^user:.*\b3005$/.test(line));
-  expect([members.length, new Set(members).size]).toEqual([2103, 2103]);
+  const before = await linesOf('groups=all');
+  const members = before.filter((line) => /^user:.*\b3005$/.test(line));
+  expect([members.length, new Set(members).size]).toEqual([4203, 4203]);
+
+  await organization.ok('PATCH', `/users/${users[2099].id}`, { displayName: 'Changed' });
+  const statements = jest.spyOn(pg.Client.prototype, 'query');
+  expect(await linesOf('groups=all')).toEqual(before.map((line) => line.replace(':User 2100:', ':Changed:')));
+  const [, values] = statements.mock.calls.find(([sql]) => String(sql).startsWith('DECLARE'))!;
+  expect((values as unknown[]).at(-1)).toHaveLength(1);
+
+  await organization.ok('PATCH', `/groups/${ops.id}`, { posix: { gid: 3011 } });
+  expect((await linesOf('groups=all')).filter((line) => /[:,]3001\b/.test(line))).toEqual([]);
 });
 
 test.each(['rollcall-sync', 'nsscache-keys'])('serves %s to anyone, as it is', async (name) => {

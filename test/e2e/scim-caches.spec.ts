@@ -1,6 +1,6 @@
 import { compareWhileChanging } from '../support/changing-directory.js';
-import { addManyUsers } from '../support/directory.js';
-import { USER_URN } from '../support/organization.js';
+import { addEveryoneTo, addManyUsers } from '../support/directory.js';
+import { GROUP_URN, ScimClient, USER_URN } from '../support/organization.js';
 import { startInstance, useServer } from '../support/server.js';
 
 const context = useServer({ LOG_LEVEL: 'silent' });
@@ -51,6 +51,29 @@ test('deleting and reinserting thousands of rows shows', async () => {
       SELECT u.* FROM users u JOIN organizations o ON o.id = organization_id WHERE o.name = '${org.name}';
     DELETE FROM users WHERE seq IN (SELECT seq FROM u); UPDATE u SET shell = '/bin/sh'; INSERT INTO users TABLE u`);
   expect(await shells()).toEqual(new Set(['/bin/sh']));
+});
+
+test.each([
+  ['/Users', { attributes: USER_URN, filter: 'active eq true' }],
+  ['/Groups', { attributes: GROUP_URN, excludeInactiveUsers: 'true', includeVirtualUserGroups: 'all' }],
+])('each page of a long walk of %s shows the changes to what was read ahead', async (path, query) => {
+  const org = await context.createOrganization();
+  const users = await addManyUsers(context.database, org.name, 5000);
+  await addEveryoneTo(context.database, (await org.addGroup('all')).id);
+  const reference = new ScimClient(uncached.url, org.name, org.token);
+  let pages = 0;
+  for (let cursor = ''; cursor !== undefined; pages++) {
+    const [got, expected] = await Promise.all(
+      [org.scim, reference].map((client) => client.read(path, { ...query, count: 200, cursor })),
+    );
+    expect(JSON.stringify(got.Resources)).toBe(JSON.stringify(expected.Resources));
+    cursor = got.nextCursor;
+    if (![3, 10, 17].includes(pages)) continue;
+    const [onNextPage, later] = [users[200 * pages + 250], users[200 * pages + 900]];
+    await org.ok('PATCH', `/users/${onNextPage.id}`, { posix: { username: `renamed${pages}` } });
+    await org.ok('PATCH', `/users/${later.id}`, { active: false });
+  }
+  expect(pages).toBeGreaterThanOrEqual(25);
 });
 
 test.each([

@@ -97,6 +97,10 @@ export async function compareWhileChanging(
         const [expected, got] = await Promise.all(clients.map((client) => client.walk(path, query)));
         expect(JSON.stringify(got)).toBe(JSON.stringify(expected));
       }
+      const [expected, got] = await Promise.all(
+        clients.map(({ http }) => http.get(`${org.path}/posix-snapshot`)),
+      );
+      expect([got!.status, got!.text]).toEqual([200, expected!.text]);
     }
   }
 

@@ -20,8 +20,8 @@ const BLOCK_BYTES = 600;
 
 interface Block {
   lines: Deflated;
-  /** The GIDs of the groups that these lines refer to. */
-  gids: Uint32Array;
+  /** A bit for each group, by its place in their list: whether these lines refer to it. */
+  groupBits: Uint8Array;
 }
 
 /** By names that stand for their content, so that one is never stale, only unused. */
@@ -50,13 +50,21 @@ export async function buildContent(
   const groups = await readGroups(reader, visibility, selection);
   const rows = await readBlocks(reader, visibility, selection);
   // A user's line holds their groups' GIDs, which their revision does not cover.
-  const basis = hash('sha256', `${schemaStateOf(version)} ${groups.map(({ seq, gid }) => [seq, gid]).join()}`);
-  const names = new Map(rows.map(({ block, users, digest }) => [block, `${basis} ${block} ${users} ${digest}`]));
+  const basis = hash(
+    'sha256',
+    `${schemaStateOf(version)} ${groups.map(({ seq, gid }) => [seq, gid]).join()}`,
+  );
+  const names = new Map(
+    rows.map(({ block, users, digest }) => [block, `${basis} ${block} ${users} ${digest}`]),
+  );
 
   const wanted = new Set(names.values());
   for (const name of blocks.keys()) if (!wanted.has(name)) blocks.delete(name);
   const missing = [...names].filter(([, name]) => !blocks.has(name)).map(([block]) => block);
-  for await (const [block, content] of packed(readUsers(reader, visibility, selection, groups, missing), groups))
+  for await (const [block, content] of packed(
+    readUsers(reader, visibility, selection, groups, missing),
+    groups,
+  ))
     blocks.set(names.get(block)!, content);
 
   const ordered = [...wanted].map((name) => blocks.get(name)!);
@@ -75,24 +83,29 @@ export async function buildContent(
     blocks,
     bytes: sum([
       ...fragments.map(({ bytes }) => bytes.length),
-      ...ordered.map(({ gids }) => gids.byteLength + BLOCK_BYTES),
+      ...ordered.map(({ groupBits }) => groupBits.length + BLOCK_BYTES),
     ]),
   };
 }
 
 /** Compresses each block as it comes, so that the text is never held whole. */
-async function* packed(batches: AsyncIterable<UserRow[]>, groups: GroupRow[]): AsyncGenerator<[number, Block]> {
-  const known = new Set(groups.map(({ gid }) => String(gid)));
+async function* packed(
+  batches: AsyncIterable<UserRow[]>,
+  groups: GroupRow[],
+): AsyncGenerator<[number, Block]> {
+  const places = new Map(groups.map(({ gid }, place) => [String(gid), place]));
   let users: UserRow[] = [];
   function pack(): [number, Block] {
     let text = '';
-    const used = new Set<string>();
+    const groupBits = new Uint8Array(Math.ceil(groups.length / 8));
     for (const { fields, gid, gids, keyLines } of users) {
-      if (known.has(gid)) used.add(gid);
-      if (gids !== '') for (const held of gids.split(',')) used.add(held);
+      for (const held of [gid, ...gids.split(',')]) {
+        const place = places.get(held);
+        if (place !== undefined) groupBits[place >> 3]! |= 1 << (place & 7);
+      }
       text += `${fields}:${gids}\n${keyLines}`;
     }
-    return [users[0]!.block, { lines: deflated(text), gids: Uint32Array.from(used, Number) }];
+    return [users[0]!.block, { lines: deflated(text), groupBits }];
   }
   for await (const batch of batches) {
     for (const user of batch) {
@@ -107,10 +120,8 @@ async function* packed(batches: AsyncIterable<UserRow[]>, groups: GroupRow[]): A
 }
 
 function groupLines(groups: GroupRow[], blocks: Block[]): string {
-  const used = new Set<number>();
-  for (const { gids } of blocks) for (const gid of gids) used.add(gid);
   return groups
-    .filter(({ gid }) => used.has(gid))
+    .filter((_, place) => blocks.some(({ groupBits }) => groupBits[place >> 3]! & (1 << (place & 7))))
     .map(({ name, gid, sudo }) => `group:${name}:${gid}:${sudo ? 'sudo' : ''}\n`)
     .join('');
 }

@@ -75,7 +75,11 @@ function admittedSql(visibility: Visibility, { groups }: Selection, sql: SqlValu
 }
 
 /** The blocks that hold anyone, in order. */
-export function readBlocks(reader: Reader, visibility: Visibility, selection: Selection): Promise<BlockRow[]> {
+export function readBlocks(
+  reader: Reader,
+  visibility: Visibility,
+  selection: Selection,
+): Promise<BlockRow[]> {
   const sql = new SqlValues([]);
   return reader.query<BlockRow>(
     `WITH ${visibleSql(visibility, sql)}

@@ -36,7 +36,9 @@ function membersSql(users: string, withPrivate: boolean, found: boolean): string
   // private groups PostgreSQL would hash every user.
   return found
     ? `${through('memberships')} UNION ALL SELECT seq, * FROM ${users} u`
-    : through(`(SELECT group_seq, user_seq FROM memberships UNION ALL SELECT seq, seq FROM users WHERE organization_id = $1)`);
+    : through(
+        `(SELECT group_seq, user_seq FROM memberships UNION ALL SELECT seq, seq FROM users WHERE organization_id = $1)`,
+      );
 }
 
 /**
