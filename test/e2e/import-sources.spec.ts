@@ -239,7 +239,7 @@ describe('the same person', () => {
     ['email\nmira@lab.test', 400],
     ['email,name\nodo@lab.test,Odo Berg', 400],
     ['email,name\nmira@lab.test,Mira Sen', 200],
-    ['userName\nmira@lab.test', 200],
+    ['userName\nmira@lab.test', 400],
   ])('may be a namesake without an email, so that %j gets %i', async (text, status) => {
     const org = await organization();
     await org.import('userName,name\nmira,Mira Holt\nodo,');

@@ -65,7 +65,8 @@ export class UserMatcher {
     // A user name of its own sets a record apart. An address alone does so only with two full names that differ.
     const logins = [values.userName, user.userName, user.posixName];
     const lacksName = logins.some((login) => isSame(login, fullName) || isSame(login, user.displayName));
-    return { user, sign: knownByEmail && lacksName ? 'login' : undefined };
+    const isAddress = knownByEmail || (values.userName.includes('@') && !user.userName.includes('@'));
+    return { user, sign: isAddress && lacksName ? 'login' : undefined };
   }
 
   /** Why the record cannot be written as `self`, or as a new user, without taking what another user has. */
