@@ -318,9 +318,9 @@ write_accounts() {
     END {
       # Private groups. Reading the users back is faster than a large array in mawk.
       if (broken || !has_privates) exit
-      if (close(passwd)) exit 1
-      while ((getline < passwd) > 0)
+      if (!(failed = close(passwd))) while ((failed = getline < passwd) > 0)
         if ($3 == $4 && !(tolower($1) in real_name || $3 in real_gid) && start_group($1, $3)) print "" > (new "group.cache")
+      if (failed) { print passwd ": " ERRNO; exit 1 }
     }' "$work/local" "$work/records" "$work/snapshot"
 }
 

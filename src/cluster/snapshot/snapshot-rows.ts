@@ -97,6 +97,7 @@ export async function* readUsers(
   groups: GroupRow[],
   blocks: number[],
 ): AsyncGenerator<UserRow[]> {
+  if (blocks.length === 0) return;
   const sql = new SqlValues([]);
   // Subqueries and a table of GIDs stand in for joins, so that no plan sorts or hashes the whole directory.
   const gidOf = sql.add(

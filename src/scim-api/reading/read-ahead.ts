@@ -7,8 +7,10 @@ import { Matches } from './matches.js';
 import type { Mark, Position } from './position.js';
 import { type Run, Runs } from './runs.js';
 
-/** A batch ends with the page at which it lacks this many resources, or has looked at this many pages. */
+/** At most, a batch lacks about this many resources, and looks at this many pages. */
 const BATCH = { missing: 1000, pages: 15 };
+/** Batches begin at one page, and grow only while reading them is this quick: a group can have any size. */
+const QUICK_MS = 200;
 /** How many batches are kept in front of the client. */
 const LEAD = 2;
 
@@ -26,6 +28,10 @@ interface Walk {
   batches: Batch[];
   /** Where the next batch begins; nowhere at the end of the list, or after a change. */
   next: Mark | undefined;
+  /** How many resources the next batch may lack. */
+  size: number;
+  /** It would only fail again, and keep each page waiting for that. */
+  failed?: boolean;
 }
 
 /**
@@ -53,7 +59,8 @@ export class ReadAhead {
   /** Notes that a walk has come to `next`. One that has `missed` the caches is helped from there on. */
   follow(query: ListQuery, count: number, next: Mark | undefined, missed: boolean): void {
     if (!next || this.settings.scimCacheBytes === 0) return;
-    if (missed && !this.busy) this.walk = { query, count, batches: [], next };
+    if (missed && !this.busy && !this.walkOf(query)?.failed)
+      this.walk = { query, count, batches: [], next, size: count };
     const walk = this.walkOf(query);
     if (!walk) return;
     while (walk.batches.length > 1 && walk.batches[1]!.after <= next.seq) walk.batches.shift();
@@ -70,10 +77,12 @@ export class ReadAhead {
     while (walk.next && walk.batches.length <= LEAD) {
       const before = walk.batches.at(-1)?.cached;
       const after = walk.next.seq;
+      const start = performance.now();
       const reading = this.read(walk);
       const cached = Promise.all([reading, before]).then(([fills]) => inGaps(fills));
       walk.batches.push({ after, cached: cached.catch(() => undefined) });
-      await reading.catch(() => (walk.next = undefined));
+      await reading.catch(() => Object.assign(walk, { next: undefined, failed: true }));
+      walk.size = performance.now() - start < QUICK_MS ? Math.min(2 * walk.size, BATCH.missing) : walk.count;
       // PostgreSQL reads one batch while the one before is written, but no more are held.
       await before;
     }
@@ -86,7 +95,7 @@ export class ReadAhead {
       if (version !== query.grant.version) walk.next = undefined;
       const groups = await query.readGroups(reader);
       const missing: Run[] = [];
-      for (let pages = 0, size = 0; walk.next && pages < BATCH.pages && size < BATCH.missing; pages++) {
+      for (let pages = 0, size = 0; walk.next && pages < BATCH.pages && size < walk.size; pages++) {
         // With a total, the matches are not counted.
         const request = { position: { after: walk.next }, count, total: 0 };
         const { keys, next } = await this.matches.read(query, request, version, groups, reader);
