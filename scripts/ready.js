@@ -10,14 +10,29 @@ const CLIENT = join('src', 'admin-app', 'client');
 const VITE_CONFIG = join(CLIENT, 'vite.config.ts');
 const BUILD_INFO = join('dist', 'src', '.tsbuildinfo');
 const force = process.argv.includes('--rebuild');
+const {
+  _PACOTE_NO_PREPARE_: fromGit,
+  npm_config_global: global,
+  npm_config_install_links: copies,
+} = process.env;
 
 function fail(message) {
   console.error(message);
   process.exit(1);
 }
 
-function run(label, command, args) {
+function announce(label) {
   console.error(`${label}…`);
+  try {
+    // npm hides the output of a git dependency's build. The escape clears its spinner.
+    if (fromGit) writeFileSync('/dev/tty', `\r\x1b[Krollcall-scim: ${label}…\n`, { flag: 'r+' });
+  } catch {
+    // There is no terminal.
+  }
+}
+
+function run(label, command, args) {
+  announce(label);
   const { status, stdout, stderr, error } = spawnSync(command, args, {
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
@@ -73,6 +88,8 @@ function filesUnder(folder) {
 function buildServer() {
   if (force) rmSync(BUILD_INFO, { force: true });
   const tsc = ['node_modules/typescript/bin/tsc', '--incremental', '--tsBuildInfoFile', BUILD_INFO];
+  // A first build is of code as it was committed, and checking its types would double the wait.
+  if (!force && !existsSync(BUILD_INFO)) tsc.push('--noCheck');
   run('Compiling the server', process.execPath, tsc);
   // Pruned rather than emptied first, so that a server running from here keeps its files.
   for (const file of filesUnder(join('dist', 'src'))) {
@@ -94,11 +111,6 @@ if (major < 20 || (major === 20 && minor < 19)) {
   fail(`Rollcall needs Node 20.19 or later; this is ${process.versions.node}.`);
 }
 // npm would link the global package to its temporary clone, and then delete the clone.
-const {
-  _PACOTE_NO_PREPARE_: fromGit,
-  npm_config_global: global,
-  npm_config_install_links: copies,
-} = process.env;
 if (fromGit && global === 'true' && copies !== 'true') {
   fail('To install Rollcall globally from a git URL, add --install-links to the npm command.');
 }
