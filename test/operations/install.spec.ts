@@ -9,7 +9,14 @@ import { Client } from '../support/http.js';
 import { signIn } from '../support/organization.js';
 
 const INSTALL_MS = 900_000;
+const METRICS_TOKEN = 'a-token-for-metrics';
 const make = useDisposables(afterEach);
+const makeOnce = useDisposables(afterAll);
+
+const PATH = process.env
+  .PATH!.split(':')
+  .filter((folder) => !folder.includes('node_modules'))
+  .join(':');
 
 /** A newcomer's shell: nothing that `npm run` or jest has set, except where packages come from. */
 const env = {
@@ -18,16 +25,22 @@ const env = {
       ([name]) => !/^npm_(?!config_(registry|cafile))|^NODE_ENV$/.test(name),
     ),
   ),
-  PATH: process.env
-    .PATH!.split(':')
-    .filter((folder) => !folder.includes('node_modules'))
-    .join(':'),
+  PATH,
   npm_config_prefer_offline: 'true',
   PORT: '0',
+  METRICS_TOKEN,
 };
 
 async function run(cwd: string, command: string, ...args: string[]) {
   return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+}
+
+/** Installs npm's `node` package out of everyone's way, and gives the folder to put on PATH. */
+async function installNode(major: string) {
+  const folder = await makeOnce.folder();
+  fs.writeFileSync(join(folder, 'package.json'), JSON.stringify({ allowScripts: { node: true } }));
+  await run(folder, 'npm', 'install', `node@${major}`);
+  return join(folder, 'node_modules', 'node', 'bin');
 }
 
 /** The working tree as a repository of its own, in a private folder, with nothing installed or built. */
@@ -70,13 +83,16 @@ async function start(cwd: string, [command, ...args]: string[], ready: RegExp, e
   return { output, stop };
 }
 
-async function expectDemo(cwd: string, command: string[], extra = {}) {
+async function expectDemo(major: string, cwd: string, command: string[], extra = {}) {
   const { output, stop } = await start(cwd, command, /curl .*\n/, extra);
   const [, authorization, users] = /curl .*-H 'Authorization: (.*)' '(.*)'/.exec(output)!;
   const { origin, pathname, search } = new URL(users!);
   const browser = new Client(origin);
   const listed = await browser.get(pathname + search, { authorization });
   expect(listed.body.Resources.length).toBeGreaterThan(0);
+
+  const metrics = await browser.get('/metrics', { authorization: `Bearer ${METRICS_TOKEN}` });
+  expect(metrics.text).toContain(`nodejs_version_info{version="v${major}.`);
 
   expect((await browser.get('/node/rollcall-sync')).status).toBe(200);
   const page = await browser.get('/', { accept: 'text/html' });
@@ -91,51 +107,72 @@ async function expectDemo(cwd: string, command: string[], extra = {}) {
   return output;
 }
 
-test(
-  'a fresh clone installs and builds by itself, even with NODE_ENV=production, and again only when stale',
-  async () => {
-    const clone = await freshClone();
-    const first = await expectDemo(clone, ['npm', 'run', 'demo'], { NODE_ENV: 'production' });
-    expect(first).toMatch(/Installing[^]*Compiling[^]*Building/);
-    expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
+const ownMajor = process.versions.node.split('.')[0]!;
 
-    const serve = () => start(clone, ['npm', 'start'], /listening on/, { DATA_DIR: join(clone, 'data') });
-    // Serving a build that is up to date takes no development dependency.
-    const [tool, aside] = [join(clone, 'node_modules/typescript'), join(clone, 'aside')];
-    fs.renameSync(tool, aside);
-    const second = await serve();
-    expect(second.output).not.toMatch(/Installing|Compiling|Building/);
-    expect(await second.stop()).toBe(0);
+describe.each([...new Set([ownMajor, '24'])])('on Node %s', (major) => {
+  beforeAll(async () => {
+    if (major !== ownMajor) env.PATH = `${await installNode(major)}:${PATH}`;
+  }, INSTALL_MS);
 
-    fs.renameSync(aside, tool);
-    fs.appendFileSync(join(clone, 'src/server.ts'), "console.log('edited');\n");
-    const third = await serve();
-    expect(third.output).toContain('edited');
-    expect(third.output).not.toMatch(/Installing|Building/);
-  },
-  INSTALL_MS,
-);
+  test(
+    'a fresh clone installs and builds by itself, even with NODE_ENV=production, and again only when stale',
+    async () => {
+      const clone = await freshClone();
+      const first = await expectDemo(major, clone, ['npm', 'run', 'demo'], { NODE_ENV: 'production' });
+      expect(first).toMatch(/Installing[^]*Compiling[^]*Building/);
+      expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
+      // These flags turn npm's warnings of engines and of install scripts into failures.
+      await run(clone, 'npm', 'install', '--no-save', '--engine-strict', '--strict-allow-scripts');
 
-test(
-  'the tarball, installed globally without scripts, runs the demo',
-  async () => {
-    const prefix = await make.folder();
-    const [{ filename }] = JSON.parse(await run('.', 'npm', 'pack', '--json', '--pack-destination', prefix));
-    await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, '--ignore-scripts', `./${filename}`);
-    await expectDemo(prefix, [join(prefix, 'bin', 'rollcall'), 'demo']);
-  },
-  INSTALL_MS,
-);
+      const serve = () => start(clone, ['npm', 'start'], /listening on/, { DATA_DIR: join(clone, 'data') });
+      // Serving a build that is up to date takes no development dependency.
+      const [tool, aside] = [join(clone, 'node_modules/typescript'), join(clone, 'aside')];
+      fs.renameSync(tool, aside);
+      const second = await serve();
+      expect(second.output).not.toMatch(/Installing|Compiling|Building/);
+      expect(await second.stop()).toBe(0);
 
-test(
-  'installed from a git URL, it runs the demo and can be imported',
-  async () => {
-    const project = await make.folder();
-    fs.writeFileSync(join(project, 'package.json'), '{}');
-    await run(project, 'npm', 'install', `git+file://${await freshClone()}`);
-    await expectDemo(project, [join(project, 'node_modules', '.bin', 'rollcall'), 'demo']);
-    const probe = "console.log(typeof (await import('rollcall-scim')).startServer)";
-    expect(await run(project, 'node', '--input-type=module', '-e', probe)).toBe('function\n');
-  },
-  INSTALL_MS,
-);
+      fs.renameSync(aside, tool);
+      fs.appendFileSync(join(clone, 'src/server.ts'), "console.log('edited');\n");
+      const third = await serve();
+      expect(third.output).toContain('edited');
+      expect(third.output).not.toMatch(/Installing|Building/);
+    },
+    INSTALL_MS,
+  );
+
+  test(
+    'the tarball, installed globally without scripts, runs the demo',
+    async () => {
+      const prefix = await make.folder();
+      const [{ filename }] = JSON.parse(
+        await run('.', 'npm', 'pack', '--json', '--pack-destination', prefix),
+      );
+      await run(
+        prefix,
+        'npm',
+        'install',
+        '--global',
+        '--prefix',
+        prefix,
+        '--ignore-scripts',
+        `./${filename}`,
+      );
+      await expectDemo(major, prefix, [join(prefix, 'bin', 'rollcall'), 'demo']);
+    },
+    INSTALL_MS,
+  );
+
+  test(
+    'installed from a git URL, it runs the demo and can be imported',
+    async () => {
+      const project = await make.folder();
+      fs.writeFileSync(join(project, 'package.json'), '{}');
+      await run(project, 'npm', 'install', `git+file://${await freshClone()}`);
+      await expectDemo(major, project, [join(project, 'node_modules', '.bin', 'rollcall'), 'demo']);
+      const probe = "console.log(typeof (await import('rollcall-scim')).startServer)";
+      expect(await run(project, 'node', '--input-type=module', '-e', probe)).toBe('function\n');
+    },
+    INSTALL_MS,
+  );
+});
