@@ -78,12 +78,13 @@ test('the server searches and pages a list, and the URL keeps the place', async 
   const tab = await visit('/users');
   await tab.sees('1–25 of 30');
   await tab.button('next page').click();
+  await tab.reaches(/page=2/);
   await tab.page.reload();
   await tab.row('user39').waitFor();
   expect(await tab.row('').count()).toBe(5);
   await tab.fill({ 'Search users': 'USER1' });
   await tab.sees('1–10 of 10');
-  expect(tab.path).toMatch(/users\?search=USER1$/);
+  await tab.reaches(/users\?search=USER1$/);
   await tab.page.goto(`/organizations/${organization.name}/users?page=9`);
   await tab.sees('26–30 of 30');
   await tab.page.goto(`/organizations/${organization.name}/users?search=user&page=9`);

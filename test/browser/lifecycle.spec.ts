@@ -90,7 +90,7 @@ test('people are found without accents or by a key, and the URL keeps the filter
   await tab.button('Reset').click();
   await tab.field('Role').selectOption('Member');
   await tab.field('Sort by').selectOption('Username, Z–A');
-  expect(tab.path).toMatch(/users\?role=member&sort=-userName$/);
+  await tab.reaches(/users\?role=member&sort=-userName$/);
   await tab.page.reload();
   await tab.lists('Users', ['zz', 'zb']);
   expect(await tab.field('Role').inputValue()).toBe('member');

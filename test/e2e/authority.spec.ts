@@ -1,9 +1,10 @@
 import pg from 'pg';
 import { keyClient, tokenIn } from '../support/credentials.js';
 import { eventually } from '../support/eventually.js';
-import { Client } from '../support/http.js';
+import { Client, type Headers } from '../support/http.js';
 import { ADMIN, signIn, type TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
+import { beginUpload } from '../support/transfer.js';
 
 const context = useServer();
 let org: TestOrganization;
@@ -47,30 +48,14 @@ test('a session and a key end at the very moment of their end date', async () =>
 });
 
 describe('a change that is under way', () => {
-  /** Sends half of an import, and returns a function that sends the rest. */
-  async function beginUpload(headers: Record<string, string>) {
-    let upload!: ReadableStreamDefaultController;
-    const answer = fetch(`${context.url}${org.path}/import`, {
-      method: 'POST',
-      headers: { origin: context.url, 'content-type': 'application/octet-stream', ...headers },
-      body: new ReadableStream({ start: (controller) => void (upload = controller) }),
-      duplex: 'half',
-    } as RequestInit);
-    upload.enqueue(Buffer.from('userName,active\n'));
-    // Its guard has passed once a later request's has.
-    for (let round = 0; round < 3; round++) await ada.get('/api/session');
-    return async () => {
-      upload.enqueue(Buffer.from('ada,true\nmallory,true\n'));
-      upload.close();
-      return (await answer).status;
-    };
-  }
+  const begin = (credential: Headers) =>
+    beginUpload(context.server, org, credential, 'userName,active\nada,true\nmallory,true\n');
   const imported = async () => (await org.ok('GET', '/users?search=mallory')).total;
 
   test.each([...LOSSES, ['signed out', () => ada.ok('DELETE', '/api/session')] as (typeof LOSSES)[0]])(
     'is refused if its admin is %s before it is applied',
     async (loss, lose) => {
-      const finish = await beginUpload({ cookie: ada.cookie! });
+      const finish = await begin({ cookie: ada.cookie! });
       await lose();
       expect([await finish(), await imported()]).toEqual([loss === 'demoted' ? 403 : 401, 0]);
     },
@@ -78,7 +63,7 @@ describe('a change that is under way', () => {
 
   test('is refused if its API key is revoked, and applied if not', async () => {
     const upload = async (title: string) =>
-      beginUpload({ authorization: (await keyClient(ada, title)).headers.authorization! });
+      begin({ authorization: (await keyClient(ada, title)).headers.authorization! });
     const finish = await upload('revoked');
     await ada.ok('DELETE', '/api/apikeys/revoked');
     expect([await finish(), await imported()]).toEqual([401, 0]);

@@ -40,7 +40,12 @@ beforeAll(async () => {
   const gone = await acme.addUser('gone');
   await acme.ok('DELETE', `/users/${gone.id}`);
   facts = { token: acme.token, retiredUid: gone.posix.uid, directory: await readDirectory(acme.scim) };
-  await eventually(async () => expect((await acme.ok('GET', '/scim-tokens'))[0].lastUsedAt).toBeDefined());
+  // The server notes a sync up to a second later, which must not fall between the backup and the rows read below.
+  await eventually(async () =>
+    expect(await source.database.sql('SELECT syncs FROM scim_tokens')).toMatchObject([
+      { syncs: [{ users: 2 }] },
+    ]),
+  );
 
   file = join(await shared.folder(), 'backup');
   expect(await runCommand(['backup', file], { DATABASE_URL: source.database.url })).toEqual({

@@ -14,7 +14,7 @@ const isRoot = process.getuid?.() === 0;
 /** With no entry in passwd, as in a container. */
 const NAMELESS = { uid: 54321, gid: 54321 };
 
-/** Opens the database and prints its URL. On a signal it runs one more query, then closes. */
+/** Opens the database and prints its URL. On a signal it runs one more query. It closes with its input. */
 const HOLDER = `
   const { openEmbeddedDatabase } = await import('./dist/src/platform/database/embedded/embedded-database.js');
   const database = await openEmbeddedDatabase(process.argv[1], { durable: false });
@@ -23,7 +23,6 @@ const HOLDER = `
     await client.connect();
     console.log((await client.query("SELECT pg_sleep(0.3), 'finished' AS said")).rows[0].said);
     await client.end();
-    process.stdin.destroy();
   });
   process.stdin.resume().on('close', () => database.close());
   console.log(database.url);`;
@@ -153,9 +152,9 @@ test('Ctrl-C leaves the database to the process until it has finished', async ()
   const pid = postmasterPid();
   process.kill(-child.pid!, 'SIGINT');
   process.kill(supervisorPid(), 'SIGTERM');
+  expect(await nextLine()).toBe('finished');
   await query(url, 'SELECT 1');
   expect(postmasterPid()).toBe(pid);
-  expect(await nextLine()).toBe('finished');
   await finish(child);
   await expectStopped(url);
 });

@@ -27,8 +27,8 @@ describe('while the database', () => {
       const { server, admin, acme } = await serve({ DATABASE_URL: proxy.url, DATABASE_TIMEOUT_SECONDS: '1' });
       const ada = await acme.addUser('ada');
       // Read once before, so that whatever the server remembers would be there to serve wrongly.
+      for (const path of ['/Users', `/Users/${ada.id}`]) await eventually(() => acme.scim.read(path));
       const { etag } = (await acme.scim.get('/Users')).headers;
-      await acme.scim.read(`/Users/${ada.id}`);
 
       proxy[fault]();
       const answers = await Promise.all([
@@ -62,7 +62,9 @@ describe('while the database', () => {
   test.each(['down', 'hang'] as const)('fails (%s) in mid-request, that request gets 503', async (fault) => {
     const { url } = await make.database();
     const proxy = make.keep(await startFaultyProxy(url), ({ down }) => down());
-    const { admin, acme } = await serve({ DATABASE_URL: proxy.url, DATABASE_TIMEOUT_SECONDS: '2' });
+    // The read must not time out before the fault comes. A hang lasts three times as long as this.
+    const DATABASE_TIMEOUT_SECONDS = fault === 'hang' ? '3' : '60';
+    const { admin, acme } = await serve({ DATABASE_URL: proxy.url, DATABASE_TIMEOUT_SECONDS });
     await acme.addUser('ada');
     const gate = await make.lock(url, 'LOCK ssh_keys, memberships');
     const answers = Promise.all([
@@ -123,7 +125,7 @@ describe('while the database', () => {
   test('hangs, SIGTERM still ends the server', async () => {
     const proxy = make.keep(await startFaultyProxy((await make.database()).url), ({ down }) => down());
     const { server, acme } = await serve({ DATABASE_URL: proxy.url, DATABASE_TIMEOUT_SECONDS: '1' });
-    await acme.scim.read('/Users');
+    await eventually(() => acme.scim.read('/Users'));
     proxy.hang();
     expect(await server.stop()).toBe(0);
   });
@@ -133,8 +135,12 @@ test('SIGTERM refuses new connections and finishes the requests under way', asyn
   const { url } = await make.database();
   const { server, acme } = await serve({ DATABASE_URL: url });
   await acme.addUser('ada');
-  const gate = await make.lock(url, 'LOCK users');
-  const answers = Promise.all([acme.scim.get('/Users'), acme.send('POST', '/users', { userName: 'bob' })]);
+  // Not users, for which the server's own look at end dates may wait too.
+  const gate = await make.lock(url, 'LOCK ssh_keys, memberships');
+  const answers = Promise.all([
+    acme.scim.get('/Users'),
+    acme.send('POST', '/users', { userName: 'bob', sshKeys: [ed25519Key()] }),
+  ]);
   await gate.blocks(2);
 
   server.child.kill('SIGTERM');

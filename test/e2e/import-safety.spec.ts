@@ -5,7 +5,7 @@ import { runCommand } from '../support/command.js';
 import { Client } from '../support/http.js';
 import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
-import { transferOrganization } from '../support/transfer.js';
+import { beginUpload, transferOrganization } from '../support/transfer.js';
 
 const context = useServer();
 const organization = () => transferOrganization(context.admin);
@@ -312,40 +312,26 @@ describe('with a cluster and the removal guard', () => {
 
 describe('a slow client', () => {
   const FILE = 'userName,active\nboss,yes\n';
-
-  /** Sends all of an upload but its last byte, once the server has admitted it. */
-  async function beginUpload(org: Organization, { cookie }: Client) {
-    const headers = { ...OCTETS, cookie, origin: context.url, 'content-length': FILE.length };
-    const upload = request(`${context.url}${org.path}/import`, { method: 'POST', headers, agent: false });
-    const status = once(upload, 'response').then(
-      ([response]) => response.resume().statusCode,
-      () => 0,
-    );
-    await new Promise((resolve) => upload.write(FILE.slice(0, -1), resolve));
-    await org.ok('GET', '/users');
-    return { upload, status };
-  }
+  const begin = (org: Organization, { cookie }: Client) => beginUpload(context.server, org, { cookie }, FILE);
 
   it('cannot finish an upload after its admin was disabled', async () => {
     const org = await organization();
     const boss = await org.addUser('boss', { role: 'admin' });
     await org.addUser('deputy', { role: 'admin' });
-    const { upload, status } = await beginUpload(org, await org.signInAs(boss));
+    const finish = await begin(org, await org.signInAs(boss));
     await org.ok('PATCH', `/users/${boss.id}`, { active: false });
-    upload.end('\n');
-    expect(await status).toBe(401);
+    expect(await finish()).toBe(401);
     expect(await states(org)).toEqual([false, true]);
   });
 
   it("blocks no other organization's import", async () => {
     const [org, neighbour] = [await organization(), await organization()];
     const stalled = [];
-    for (let count = 0; count < 3; count++) stalled.push(await beginUpload(org, context.admin));
+    for (let count = 0; count < 3; count++) stalled.push(await begin(org, context.admin));
     const refused = await org.upload(FILE);
     expect([refused.status, refused.headers['retry-after']]).toEqual([429, '10']);
     expect((await neighbour.import(FILE)).applied).toBe(true);
-    for (const { upload } of stalled) upload.end('\n');
-    expect(await Promise.all(stalled.map(({ status }) => status))).toEqual([200, 200, 200]);
+    expect(await Promise.all(stalled.map((finish) => finish()))).toEqual([200, 200, 200]);
   });
 
   it('holds only a share of the database connections with exports', async () => {

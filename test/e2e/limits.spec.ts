@@ -12,7 +12,12 @@ import {
 } from '../support/organization.js';
 import { startInstance, useServer } from '../support/server.js';
 
-const context = useServer({ SCIM_REQUESTS_PER_MINUTE: '20', TRUST_PROXY: 'loopback' });
+// Hundreds of requests wait in line here, and none may give up because the machine is slow.
+const context = useServer({
+  SCIM_REQUESTS_PER_MINUTE: '20',
+  TRUST_PROXY: 'loopback',
+  DATABASE_TIMEOUT_SECONDS: '100',
+});
 const { keep, lock } = useDisposables(afterEach);
 let org: TestOrganization;
 beforeEach(async () => {

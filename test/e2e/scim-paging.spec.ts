@@ -371,7 +371,9 @@ test('a page takes as many statements for 200 users as for 2, and one when nothi
     // Not those of the other pool, on which the token's use is noted now and then.
     const { calls, contexts } = statements.mock;
     const readers = contexts.filter((_, n) => /\bAS version\b/.test((calls[n]![0] as any).text));
-    return contexts.filter((client) => readers.includes(client)).length;
+    // Nor a new connection's first, which comes whenever the last page's ROLLBACK still holds the old one.
+    const sent = calls.filter((_, n) => readers.includes(contexts[n]));
+    return sent.filter(([sql]) => !String(sql).includes('pg_backend_pid')).length;
   };
   expect([await cost(2), await cost(200), await cost(200)]).toEqual([6, 6, 1]);
 });

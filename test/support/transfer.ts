@@ -1,7 +1,11 @@
+import { once } from 'node:events';
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import type { Client } from './http.js';
+import type { RunningServer } from '../../src/index.js';
+import { eventually } from './eventually.js';
+import type { Client, Headers } from './http.js';
 import {
   createOrganization,
   GROUP_URN,
@@ -24,6 +28,31 @@ function uploader(admin: Client, { path }: TestOrganization) {
       if (answer.status !== 200) throw new Error(`import: ${answer.status} ${answer.text}`);
       return answer.body;
     },
+  };
+}
+
+/**
+ * Sends all of an upload but its last byte, and waits until the server reads it, which is after the guard and the
+ * queue have admitted it. The returned function sends the rest, and gives the status.
+ */
+export async function beginUpload(
+  { app, url }: RunningServer,
+  { path }: TestOrganization,
+  credential: Headers,
+  file: string,
+) {
+  const headers = { ...credential, origin: url, 'content-type': 'application/octet-stream' };
+  const upload = request(`${url}${path}/import`, { method: 'POST', headers, agent: false });
+  const status = once(upload, 'response').then(
+    ([response]) => response.resume().statusCode,
+    () => 0,
+  );
+  upload.write(file.slice(0, -1));
+  const [received] = await once(app.getHttpServer(), 'request');
+  await eventually(() => expect(received.readableDidRead).toBe(true));
+  return () => {
+    upload.end(file.slice(-1));
+    return status;
   };
 }
 

@@ -45,6 +45,11 @@ export class Tab {
     return this.page.url().replace(/^\w+:\/\/[^/]+/, '');
   }
 
+  /** Waits for the address, which the router changes a moment after the event. */
+  reaches(path: RegExp) {
+    return eventually(() => expect(this.path).toMatch(path));
+  }
+
   field(label: string) {
     return this.page.getByLabel(label, { exact: true }).and(this.page.locator('input, textarea, select'));
   }

@@ -75,7 +75,7 @@ export async function startMachine() {
         if (code !== 255) return stdout.trimEnd();
         if (stderr.includes('Permission denied (publickey')) return 'refused';
         throw new Error(stderr);
-      }, 10_000),
+      }),
     /** Every file that an install may touch, with a checksum of its content. */
     files: () =>
       ok(
