@@ -1,3 +1,4 @@
+import { runInThisContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import pg from 'pg';
@@ -277,7 +278,10 @@ describe('by cursor', () => {
     expect(await refusal(scim, { count: 3 })).toBe('400 invalidCount');
 
     const now = Date.now();
-    const clock = jest.spyOn(Date, 'now').mockReturnValue(now + 3_000_000);
+    // The server's clock, which is outside Jest's sandbox.
+    const clock = jest
+      .spyOn(runInThisContext('Date') as DateConstructor, 'now')
+      .mockReturnValue(now + 3_000_000);
     expect(await refusal(scim, {})).toBe('200 undefined');
     clock.mockReturnValue(now + 7_200_000);
     expect(await refusal(scim, {})).toBe('400 expiredCursor');
