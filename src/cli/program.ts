@@ -1,25 +1,18 @@
 import 'reflect-metadata';
 import { Command } from 'commander';
 import { VERSION } from '../platform/config/version.js';
-import { isOutage } from '../platform/database/database-errors.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
-import { backupCommand } from './backup.command.js';
-import { demoCommand } from './demo.command.js';
-import { exportCommand } from './export.command.js';
-import { importCommand } from './import.command.js';
-import { resetPasswordCommand } from './reset-password.command.js';
-import { restoreCommand } from './restore.command.js';
-import { serveCommand } from './serve.command.js';
 
-const COMMANDS: (() => Command)[] = [
-  serveCommand,
-  demoCommand,
-  importCommand,
-  exportCommand,
-  backupCommand,
-  restoreCommand,
-  resetPasswordCommand,
-];
+/** Loading is most of a short run's time, so a command loads only its own part of the program. */
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  serve: async () => (await import('./serve.command.js')).serveCommand(),
+  demo: async () => (await import('./demo.command.js')).demoCommand(),
+  import: async () => (await import('./import.command.js')).importCommand(),
+  export: async () => (await import('./export.command.js')).exportCommand(),
+  backup: async () => (await import('./backup.command.js')).backupCommand(),
+  restore: async () => (await import('./restore.command.js')).restoreCommand(),
+  'reset-password': async () => (await import('./reset-password.command.js')).resetPasswordCommand(),
+};
 
 export async function runProgram(argv: string[]): Promise<void> {
   const program = new Command('rollcall')
@@ -27,13 +20,15 @@ export async function runProgram(argv: string[]): Promise<void> {
       'A directory of users, groups, POSIX identities and SSH keys, served over read-only SCIM 2.0.',
     )
     .version(VERSION);
-  for (const command of COMMANDS) program.addCommand(command());
+  const all = Object.entries(COMMANDS);
+  const named = all.filter(([name]) => name === argv[2]);
+  for (const [, load] of named.length > 0 ? named : all) program.addCommand(await load());
   try {
     await program.parseAsync(argv);
   } catch (error) {
     process.exitCode = 1;
     if (error instanceof DomainError) console.error(`rollcall: ${error.message}`);
-    else if (isOutage(error))
+    else if ((await import('../platform/database/database-errors.js')).isOutage(error))
       console.error(`rollcall: The database did not answer: ${(error as Error).message}`);
     // Anything else is our fault, and its stack belongs in the report.
     else console.error(error instanceof Error ? error.stack : error);

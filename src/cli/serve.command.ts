@@ -1,6 +1,5 @@
 import { Command } from 'commander';
 import { readEnvironment, Settings } from '../platform/config/settings.js';
-import { startServer } from '../server.js';
 import { stopSignal } from './stop-signal.js';
 
 const MAIN_SETTINGS = `
@@ -26,6 +25,8 @@ export function serveCommand(): Command {
         HOST: host ?? environment.HOST,
         PORT: port ?? environment.PORT,
       });
+      // Only now, so that the help and a bad setting are answered at once.
+      const { startServer } = await import('../server.js');
       const server = await startServer({ settings });
       const stopped = stopSignal();
       console.log(`Rollcall is listening on ${server.url}`);
