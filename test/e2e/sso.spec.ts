@@ -281,7 +281,7 @@ describe('the way out and back', () => {
       routes: { '/.well-known/openid-configuration': (_, response) => void stuck.push(response) },
     };
     const departures = Array.from({ length: 70 }, () => departFrom('127.0.0.1', busy));
-    await eventually(() => expect(stuck).toHaveLength(32));
+    await eventually(() => expect(stuck.length).toBe(32));
     other.faults = { idToken: ADA };
     expect([(await departFrom('192.0.2.1', busy)).status, (await visitor.get(callback)).status]).toEqual([
       302, 302,

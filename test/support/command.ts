@@ -46,7 +46,9 @@ export function spawnProgram(args: string[], env: Env, input = '', cwd = tmpdir(
 
 export async function runCommand(args: string[], env: Env = {}, input?: string) {
   const { exited, output } = spawnCommand(args, env, input);
-  return { code: await exited, ...output };
+  const code = await exited;
+  // Without the progress that an import shows after two seconds, as any may on a busy machine.
+  return { code, ...output, stderr: output.stderr.replace(/^[\w ]+: \d+%\n/gm, '') };
 }
 
 /** `rollcall serve`, on a free port unless PORT is given. */
