@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { mkdir, readFile, symlink, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { runCommand, spawnProgram } from '../support/command.js';
@@ -12,34 +12,38 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const { keep, folder, database } = useDisposables(afterAll);
 
-/** The example as a package of its own, outside the checkout, which sees only what Rollcall exports. */
-async function buildExample(file: string) {
-  const text = await readFile(join(ROOT, file), 'utf8');
-  const example = /^```ts\n(.*?)^```$/ms.exec(text)?.[1] ?? text;
-  const home = await folder();
+// The manual's, and that of each release, which must go on working.
+const EXAMPLES = ['docs/adding-a-module.md', 'test/e2e/fixtures/add-ons/0.1.0.ts.txt'];
+let home: string;
+
+// The examples as a package of their own, outside the checkout, which sees only what Rollcall exports.
+beforeAll(async () => {
+  home = await folder();
   await mkdir(join(home, 'node_modules'));
   await symlink(ROOT, join(home, 'node_modules/rollcall-scim'));
   for (const name of ['@nestjs', '@types', 'typeorm']) {
     await symlink(join(ROOT, 'node_modules', name), join(home, 'node_modules', name));
   }
   await writeFile(join(home, 'package.json'), '{ "type": "module" }');
-  await writeFile(join(home, 'main.ts'), example);
+  const sources = EXAMPLES.map((file) => `${basename(file)}.ts`);
+  for (const [at, file] of EXAMPLES.entries()) {
+    const text = await readFile(join(ROOT, file), 'utf8');
+    await writeFile(join(home, sources[at]!), /^```ts\n(.*?)^```$/ms.exec(text)?.[1] ?? text);
+  }
   const flags =
     '--module nodenext --experimentalDecorators --emitDecoratorMetadata --strict --skipLibCheck --types node';
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  await promisify(execFile)(process.execPath, [tsc, ...flags.split(' '), 'main.ts'], { cwd: home }).catch(
+  await promisify(execFile)(process.execPath, [tsc, ...flags.split(' '), ...sources], { cwd: home }).catch(
     ({ stdout }) => {
-      throw new Error(`The example does not compile:\n${stdout}`);
+      throw new Error(`An example does not compile:\n${stdout}`);
     },
   );
-  return join(home, 'main.js');
-}
+}, 240_000);
 
-// The manual's, and that of each release, which must go on working.
-test.each(['docs/adding-a-module.md', 'test/e2e/fixtures/add-ons/0.1.0.ts.txt'])(
+test.each(EXAMPLES)(
   'the example in %s compiles, and runs guarded, audited and on its own table',
   async (file) => {
-    const main = await buildExample(file);
+    const main = join(home, `${basename(file)}.js`);
     const { url: DATABASE_URL, sql } = await database();
     const program = keep(spawnProgram([main], { ...ADMIN_ENV, DATABASE_URL, PORT: '0' }), ({ stop }) =>
       stop(),
@@ -79,5 +83,4 @@ test.each(['docs/adding-a-module.md', 'test/e2e/fixtures/add-ons/0.1.0.ts.txt'])
       stderr: '',
     });
   },
-  240_000,
 );

@@ -79,10 +79,9 @@ async function everything(url: string) {
     'SELECT tgrelid::regclass, tgname, tgenabled FROM pg_trigger WHERE NOT tgisinternal',
     ...(await tablesOf(url)).map((name) => `SELECT * FROM ${name}`),
   ];
-  const results: Record<string, unknown> = {};
-  for (const query of queries)
-    results[query] = await runSql(url, `SELECT q::text FROM (${query}) q ORDER BY 1`);
-  return results;
+  const rows = queries.map((query) => `ARRAY(SELECT q::text FROM (${query}) q ORDER BY 1)`);
+  const [{ results }] = await runSql(url, `SELECT json_build_array(${rows.join()}) AS results`);
+  return Object.fromEntries(queries.map((query, at) => [query, results[at]]));
 }
 
 async function tablesOf(url: string): Promise<string[]> {

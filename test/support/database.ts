@@ -17,10 +17,13 @@ export async function createDatabase(serverUrl = process.env.TEST_DATABASE_URL!)
   await runSql(serverUrl, `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'`);
   const url = new URL(serverUrl);
   url.pathname = name;
+  // Kept open, because connecting costs far more than a statement.
+  const pool = new pg.Pool({ connectionString: url.href }).on('error', () => undefined);
   return {
     url: url.href,
-    sql: (sql: string, parameters?: unknown[]) => runSql(url.href, sql, parameters),
-    drop: () => runSql(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`),
+    sql: async (sql: string, parameters?: unknown[]): Promise<any[]> =>
+      (await pool.query(sql, parameters)).rows,
+    drop: () => pool.end().then(() => runSql(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`)),
   };
 }
 
