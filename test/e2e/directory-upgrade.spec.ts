@@ -1,8 +1,6 @@
-import { DataSource } from 'typeorm';
-import type { RunningServer } from '../../src/index.js';
-import { InitialSchema1797724800000 } from '../../src/platform/database/migrations/1797724800000-initial-schema.js';
-import { createDatabase } from '../support/database.js';
 import { namesOf } from '../support/directory.js';
+import { useDisposables } from '../support/disposables.js';
+import { asFirstRelease } from '../support/first-release.js';
 import { openOrganization, signIn, type TestOrganization, USER_URN } from '../support/organization.js';
 import { startInstance } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
@@ -32,29 +30,16 @@ SELECT 1, 'command', 'command line', action, name, details::jsonb FROM (VALUES
 ) AS past (action, name, details);
 `;
 
-let database: Awaited<ReturnType<typeof createDatabase>>;
-let server: RunningServer;
+const make = useDisposables(afterAll);
 let org: TestOrganization;
 let stored: any[];
 
 beforeAll(async () => {
-  database = await createDatabase();
-  const old = new DataSource({
-    type: 'postgres',
-    url: database.url,
-    migrations: [InitialSchema1797724800000],
-  });
-  await (await old.initialize()).runMigrations();
-  await old.destroy();
-  await database.sql(STORED);
-  stored = await database.sql('SELECT * FROM users ORDER BY seq');
-  server = await startInstance(database.url);
+  const { url, sql } = await make.database();
+  await asFirstRelease(url, STORED);
+  stored = await sql('SELECT * FROM users ORDER BY seq');
+  const server = make.keep(await startInstance(url), ({ close }) => close());
   org = await openOrganization(await signIn(server.url), 'lab');
-});
-
-afterAll(async () => {
-  await server?.close();
-  await database?.drop();
 });
 
 test('the users of release 0.1.0 are served as they were, and none counts as changed', async () => {

@@ -1,7 +1,6 @@
-import { DataSource } from 'typeorm';
 import { hashToken } from '../../src/platform/access/secret-token.js';
-import { InitialSchema1797724800000 } from '../../src/platform/database/migrations/1797724800000-initial-schema.js';
-import { createDatabase } from '../support/database.js';
+import { useDisposables } from '../support/disposables.js';
+import { asFirstRelease } from '../support/first-release.js';
 import { Client } from '../support/http.js';
 import { startInstance } from '../support/server.js';
 
@@ -24,26 +23,15 @@ SELECT 1, 'user', a.user_id, 'ada', 'password.invite', b.user_id, '{}'
 FROM people a, people b WHERE a.user_name = 'ada' AND b.user_name = 'bob';
 `;
 
+const make = useDisposables(afterAll);
+
 test('a session and an invitation of release 0.1.0 still work, and the link is tied to its issuer', async () => {
-  const database = await createDatabase();
-  const old = new DataSource({
-    type: 'postgres',
-    url: database.url,
-    migrations: [InitialSchema1797724800000],
-  });
-  await (await old.initialize()).runMigrations();
-  await old.destroy();
-  await database.sql(STORED);
-  const server = await startInstance(database.url);
-  try {
-    const ada = new Client(server.url, { cookie: COOKIE });
-    const inspect = async () =>
-      (await ada.send('POST', '/api/invitation/inspect', { token: 'a link' })).status;
-    expect([(await ada.get('/api/session')).body.username, await inspect()]).toEqual(['ada', 200]);
-    await database.sql(`UPDATE users SET role = 'member'`);
-    expect(await inspect()).toBe(400);
-  } finally {
-    await server.close();
-    await database.drop();
-  }
+  const database = await make.database();
+  await asFirstRelease(database.url, STORED);
+  const server = make.keep(await startInstance(database.url), ({ close }) => close());
+  const ada = new Client(server.url, { cookie: COOKIE });
+  const inspect = async () => (await ada.send('POST', '/api/invitation/inspect', { token: 'a link' })).status;
+  expect([(await ada.get('/api/session')).body.username, await inspect()]).toEqual(['ada', 200]);
+  await database.sql(`UPDATE users SET role = 'member'`);
+  expect(await inspect()).toBe(400);
 });

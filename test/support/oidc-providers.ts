@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import Provider from 'oidc-provider';
+import { jest } from '@jest/globals';
 
 export const CLIENT = { clientId: 'rollcall', clientSecret: 'the client+secret/of:the&tests' };
 
@@ -35,7 +35,11 @@ export function useRealProvider() {
   const listener = useListener();
   const people = new Map<string, object>();
 
-  function start(issuer: string, ...origins: string[]) {
+  async function start(issuer: string, ...origins: string[]) {
+    // It warns that it keeps its data in memory and, in Jest's sandbox, that it does not know the runtime.
+    const warn = jest.spyOn(console, 'warn').mockReturnValue();
+    // Slow to load, and most files want only the faulty one.
+    const { default: Provider } = await import('oidc-provider');
     const provider = new Provider(issuer, {
       clients: [
         {
@@ -58,6 +62,7 @@ export function useRealProvider() {
         claims: () => ({ ...people.get(sub), sub }),
       }),
     });
+    warn.mockRestore();
     const serve = provider.callback();
     listener.handle = async (request, response) => {
       const { pathname, searchParams } = new URL(request.url!, issuer);
