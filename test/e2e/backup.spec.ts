@@ -40,7 +40,12 @@ beforeAll(async () => {
   const gone = await acme.addUser('gone');
   await acme.ok('DELETE', `/users/${gone.id}`);
   facts = { token: acme.token, retiredUid: gone.posix.uid, directory: await readDirectory(acme.scim) };
-  await eventually(async () => expect((await acme.ok('GET', '/scim-tokens'))[0].lastUsedAt).toBeDefined());
+  // The server notes a sync up to a second later, which must not fall between the backup and the rows read below.
+  await eventually(async () =>
+    expect(await source.database.sql('SELECT syncs FROM scim_tokens')).toMatchObject([
+      { syncs: [{ users: 2 }] },
+    ]),
+  );
 
   file = join(await shared.folder(), 'backup');
   expect(await runCommand(['backup', file], { DATABASE_URL: source.database.url })).toEqual({
@@ -74,10 +79,9 @@ async function everything(url: string) {
     'SELECT tgrelid::regclass, tgname, tgenabled FROM pg_trigger WHERE NOT tgisinternal',
     ...(await tablesOf(url)).map((name) => `SELECT * FROM ${name}`),
   ];
-  const results: Record<string, unknown> = {};
-  for (const query of queries)
-    results[query] = await runSql(url, `SELECT q::text FROM (${query}) q ORDER BY 1`);
-  return results;
+  const rows = queries.map((query) => `ARRAY(SELECT q::text FROM (${query}) q ORDER BY 1)`);
+  const [{ results }] = await runSql(url, `SELECT json_build_array(${rows.join()}) AS results`);
+  return Object.fromEntries(queries.map((query, at) => [query, results[at]]));
 }
 
 async function tablesOf(url: string): Promise<string[]> {

@@ -1,3 +1,4 @@
+import { runInThisContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import pg from 'pg';
@@ -277,7 +278,10 @@ describe('by cursor', () => {
     expect(await refusal(scim, { count: 3 })).toBe('400 invalidCount');
 
     const now = Date.now();
-    const clock = jest.spyOn(Date, 'now').mockReturnValue(now + 3_000_000);
+    // The server's clock, which is outside Jest's sandbox.
+    const clock = jest
+      .spyOn(runInThisContext('Date') as DateConstructor, 'now')
+      .mockReturnValue(now + 3_000_000);
     expect(await refusal(scim, {})).toBe('200 undefined');
     clock.mockReturnValue(now + 7_200_000);
     expect(await refusal(scim, {})).toBe('400 expiredCursor');
@@ -371,7 +375,9 @@ test('a page takes as many statements for 200 users as for 2, and one when nothi
     // Not those of the other pool, on which the token's use is noted now and then.
     const { calls, contexts } = statements.mock;
     const readers = contexts.filter((_, n) => /\bAS version\b/.test((calls[n]![0] as any).text));
-    return contexts.filter((client) => readers.includes(client)).length;
+    // Nor a new connection's first, which comes whenever the last page's ROLLBACK still holds the old one.
+    const sent = calls.filter((_, n) => readers.includes(contexts[n]));
+    return sent.filter(([sql]) => !String(sql).includes('pg_backend_pid')).length;
   };
   expect([await cost(2), await cost(200), await cost(200)]).toEqual([6, 6, 1]);
 });
