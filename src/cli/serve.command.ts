@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { readEnvironment, Settings } from '../platform/config/settings.js';
 import { stopSignal } from './stop-signal.js';
@@ -28,6 +29,8 @@ export function serveCommand(): Command {
       // Only now, so that the help and a bad setting are answered at once.
       const { startServer } = await import('../server.js');
       const server = await startServer({ settings });
+      // V8 would let garbage grow to several times the live heap, which is more than the caches hold.
+      setFlagsFromString('--heap-growing-percent=30');
       const stopped = stopSignal();
       console.log(`Rollcall is listening on ${server.url}`);
       if (server.setupUrl)
