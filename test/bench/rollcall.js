@@ -31,10 +31,11 @@ export class Rollcall {
   }
 
   /** PostgreSQL restarts with it. */
-  async restart() {
+  async restart(settings) {
     await this.stop();
     const stdio = ['ignore', 'pipe', openSync(join(this.folder, 'rollcall.log'), 'w')];
-    this.process = start(process.execPath, [MAIN, 'serve'], { env: this.env, cwd: this.folder, stdio });
+    const env = { ...this.env, ...settings };
+    this.process = start(process.execPath, [MAIN, 'serve'], { env, cwd: this.folder, stdio });
     await firstOutput(this.process);
     this.postmaster = parseInt(readFileSync(join(this.env.DATA_DIR, 'postgres', 'postmaster.pid'), 'utf8'));
   }

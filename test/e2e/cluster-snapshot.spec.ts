@@ -12,7 +12,8 @@ import type { TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 
-const context = useServer({ LOG_LEVEL: 'silent' });
+const METRICS_TOKEN = 'the-token-for-metrics';
+const context = useServer({ LOG_LEVEL: 'silent', METRICS_TOKEN });
 
 const KEYS = [`from="::1" ${ed25519Key('äda: one')}`, ed25519Key('two')];
 let organization: TestOrganization;
@@ -133,6 +134,11 @@ test('the ETag follows the content, and a 304 counts as a sync', async () => {
 });
 
 test('is built once for each change, however many ask', async () => {
+  async function counted() {
+    const { text } = await context.admin.get('/metrics', { authorization: `Bearer ${METRICS_TOKEN}` });
+    return Number(/^rollcall_snapshot_builds_total (\d+)$/m.exec(text)![1]);
+  }
+  const before = await counted();
   const reads = jest.spyOn(context.server.app.get(DirectoryReader), 'read');
   const ask = () =>
     Promise.all(Array.from({ length: 20 }, async () => usersIn(await linesOf('groups=ops')).join()));
@@ -140,6 +146,7 @@ test('is built once for each change, however many ask', async () => {
   await organization.ok('PATCH', `/users/${ada.id}`, { active: false });
   expect(new Set(await ask())).toEqual(new Set(['bob']));
   expect(reads).toHaveBeenCalledTimes(2);
+  expect(await counted()).toBe(before + 2);
 });
 
 /** Does something between the next build's reading of the groups and of the users. */

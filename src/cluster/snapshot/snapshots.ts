@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { Counter } from 'prom-client';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import { Settings } from '../../platform/config/settings.js';
+import { Metrics } from '../../platform/observability/metrics.js';
 import { Turns } from '../../platform/queues/turns.js';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
 import type { ScimGrant } from '../../scim-tokens/token-verifier.js';
@@ -22,12 +24,19 @@ export interface Snapshot extends Content {
 export class Snapshots {
   private readonly cache: LRUCache<string, Snapshot>;
   private readonly builds = new Turns<string>();
+  private readonly built: Counter;
   private ticks = 0;
 
   constructor(
     private readonly directory: DirectoryReader,
     private readonly settings: Settings,
+    { registry }: Metrics,
   ) {
+    this.built = new Counter({
+      name: 'rollcall_snapshot_builds_total',
+      help: 'Snapshots built for rollcall-sync',
+      registers: [registry],
+    });
     const maxSize = Math.max(1, Math.floor(settings.scimCacheBytes / 2));
     this.cache = new LRUCache({
       maxSize,
@@ -52,6 +61,7 @@ export class Snapshots {
     // Handed over, so that what the new one cannot use of it is free meanwhile.
     const blocks = new Map(this.settings.scimCacheBytes > 0 ? this.cache.get(key)?.blocks : []);
     this.cache.delete(key);
+    this.built.inc();
     const begun = ++this.ticks;
     const snapshot = await this.directory.read(grant, async (reader, version) => ({
       ...(await buildContent(reader, version, grant, selection, blocks)),

@@ -9,12 +9,11 @@ import { timed } from '../statistics.js';
 const NODES = 1000;
 const PERIOD_MS = 60_000;
 const CHANGES = 6;
+const METRICS_TOKEN = 'a-token-for-metrics';
 
-/** Each reading of the directory ends in a rollback. PostgreSQL has counted them all once it has restarted. */
-async function countReadings(rollcall) {
-  await rollcall.restart();
-  const sql = 'SELECT xact_rollback FROM pg_stat_database WHERE datname = current_database()';
-  return rollcall.withDatabase(async (client) => Number((await client.query(sql)).rows[0].xact_rollback));
+async function countBuilds({ origin }) {
+  const answer = await fetch(`${origin}/metrics`, { headers: { authorization: `Bearer ${METRICS_TOKEN}` } });
+  return Number(/^rollcall_snapshot_builds_total (\d+)$/m.exec(await answer.text())[1]);
 }
 
 /** One minute, in which each node polls once. The directory has always changed since, so each downloads it. */
@@ -34,12 +33,12 @@ export async function* pollingNodes({ rollcall, folder, size }) {
   const spread = (count, work) =>
     Array.from({ length: count }, (_, n) => setTimeout((n * PERIOD_MS) / count).then(work));
 
-  const before = await countReadings(rollcall);
+  await rollcall.restart({ METRICS_TOKEN });
   let outcomes;
   const time = await timed(async () => {
     outcomes = await Promise.allSettled([...spread(NODES, poll), ...spread(CHANGES, churn.changeOne)]);
   }, rollcall);
-  const builds = (await countReadings(rollcall)) - before;
+  const builds = await countBuilds(rollcall);
   for (const body of bodies) expectSnapshotOf(users, body);
   if (builds < bodies.length)
     throw new Error('The count of builds is wrong: more snapshots than that were served.');
