@@ -35,12 +35,17 @@ async function run(cwd: string, command: string, ...args: string[]) {
   return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
 }
 
-/** Installs npm's `node` package out of everyone's way, and gives the folder to put on PATH. */
-async function installNode(major: string) {
-  const folder = await makeOnce.folder();
-  fs.writeFileSync(join(folder, 'package.json'), JSON.stringify({ allowScripts: { node: true } }));
-  await run(folder, 'npm', 'install', `node@${major}`);
-  return join(folder, 'node_modules', 'node', 'bin');
+/** The `bin` folder of another Node: the one named in NODE_24_BIN or the like, or else conda-forge's build. */
+async function otherNode(major: string) {
+  const setting = `NODE_${major}_BIN`;
+  if (process.env[setting]) return process.env[setting];
+  const prefix = join(await makeOnce.folder(), 'node');
+  const create = ['create', '--yes', '--prefix', prefix, '--override-channels', '--channel', 'conda-forge'];
+  await run('.', 'micromamba', ...create, `nodejs=${major}`).catch((error) => {
+    if (error.code !== 'ENOENT') throw error;
+    throw new Error(`Install micromamba, or set ${setting} to the bin folder of a Node ${major}.`);
+  });
+  return join(prefix, 'bin');
 }
 
 /** The working tree as a repository of its own, in a private folder, with nothing installed or built. */
@@ -111,7 +116,7 @@ const ownMajor = process.versions.node.split('.')[0]!;
 
 describe.each([...new Set([ownMajor, '24'])])('on Node %s', (major) => {
   beforeAll(async () => {
-    if (major !== ownMajor) env.PATH = `${await installNode(major)}:${PATH}`;
+    if (major !== ownMajor) env.PATH = `${await otherNode(major)}:${PATH}`;
   }, INSTALL_MS);
 
   test(
