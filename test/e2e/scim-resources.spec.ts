@@ -177,7 +177,6 @@ describe('attributes and excludedAttributes', () => {
   test('a group of 50,000 is served whole, and its members are not read unless selected', async () => {
     const large = await context.createOrganization();
     await addManyUsers(context.database, large.name, 50_000);
-    await context.database.sql('ANALYZE users');
     const { id } = await large.addGroup('everyone');
     await addEveryoneTo(context.database, id);
 

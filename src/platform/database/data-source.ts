@@ -11,6 +11,7 @@ import { SourceIds1797811500000 } from './migrations/1797811500000-source-ids.js
 import { Lifecycle1797811600000 } from './migrations/1797811600000-lifecycle.js';
 import { SignIn1797811700000 } from './migrations/1797811700000-sign-in.js';
 import { SingleSignOn1797811800000 } from './migrations/1797811800000-single-sign-on.js';
+import { Statistics1797811900000 } from './migrations/1797811900000-statistics.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -24,6 +25,7 @@ export const MIGRATIONS: MigrationClass[] = [
   Lifecycle1797811600000,
   SignIn1797811700000,
   SingleSignOn1797811800000,
+  Statistics1797811900000,
 ];
 
 /** Begins the recorded name of an add-on's migration, so that it is not taken for a later release's. */

@@ -1,12 +1,14 @@
 import type { Actor } from '../../platform/access/caller.js';
 import type { Change } from '../../organizations/organization-changes.js';
-import { BATCH_SIZE } from '../batches.js';
 import type { Plan } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
 import { allocateIds } from './new-ids.js';
 import { writeAudit } from './write-audit.js';
 import { writeGroups, writeMemberships } from './write-groups.js';
 import { createUsers, deactivateUsers, updateUsers, writeKeys, writeSourceIds } from './write-users.js';
+
+/** With this many rows that PostgreSQL's statistics do not know of, reads are slow until autovacuum comes by. */
+const MANY_ROWS = 500;
 
 /** Carries out a plan inside the transaction that made it. */
 export async function writePlan(
@@ -18,7 +20,7 @@ export async function writePlan(
   const { users, groups } = plan.report;
   const changed = users.created + users.updated + users.deactivated + groups.created + groups.updated;
   if (changed === 0) return writeSourceIds(change, plan.users);
-  const isLarge = changed + plan.groups.reduce((sum, { joining }) => sum + joining.length, 0) >= BATCH_SIZE;
+  const isLarge = changed + plan.groups.reduce((sum, { joining }) => sum + joining.length, 0) >= MANY_ROWS;
   const analyze = async (tables: string): Promise<void> => {
     if (isLarge) await change.manager.query(`ANALYZE (SKIP_LOCKED) ${tables}`);
   };
