@@ -25,7 +25,7 @@ const GROUPS = {
   neighbour,
   nodes: pollingNodes,
 };
-/** Above this size only the growth is measured, once. */
+/** Above this size only the growth is measured. */
 const LARGE = 200_000;
 
 const wholeNumber = (least) => (text) => {
@@ -82,7 +82,7 @@ async function measure(size, folder, earlier) {
       slapd,
       churn,
       earlier,
-      rounds: size > LARGE ? 1 : options.rounds,
+      rounds: options.rounds,
     };
     for (const name of Object.keys(GROUPS).filter(wanted)) {
       try {

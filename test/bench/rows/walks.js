@@ -102,27 +102,29 @@ export async function* limitedWalks(context) {
 /** Each may grow 1.2 times as fast as the directory. */
 export async function* growth(context) {
   const { rollcall, bench, size, rounds, churn, earlier } = context;
+  async function snapshot() {
+    let bytes;
+    const time = await timed(async () => (bytes = await bench.consumer().snapshot()), rollcall);
+    expectSnapshotOf(size, bytes);
+    return time;
+  }
   await rollcall.restart();
   await walkUsers(context);
+  const first = await snapshot();
   const times = await inTurn(rounds, {
     walk: () => walkUsers(context),
-    async snapshot() {
-      await churn.changeOne();
-      let bytes;
-      const time = await timed(async () => (bytes = await bench.consumer().snapshot()), rollcall);
-      expectSnapshotOf(size, bytes);
-      return time;
-    },
+    snapshot: () => churn.changeOne().then(snapshot),
   });
   const against = `at ${earlier.size?.toLocaleString('en')} users`;
   const target = Number(((1.2 * size) / earlier.size).toFixed(1));
   yield compared('Lean walk, repeated', times.walk, against, earlier.walk, target);
+  yield compared('Snapshot, first after a restart', first, against, earlier.first, target);
   yield compared('Snapshot, after one change', times.snapshot, against, earlier.snapshot, target);
   const peak = rollcall.peakMegabytes();
   yield {
-    work: 'Peak memory in those two',
+    work: 'Peak memory in those three',
     ours: `${figure(peak)} MB`,
     target: verdict('512 MB', peak < 512),
   };
-  Object.assign(earlier, times, { size });
+  Object.assign(earlier, times, { size, first });
 }
