@@ -5,7 +5,7 @@ import { type AuditEntry, AuditService } from '../audit/audit.service.js';
 import { Settings } from '../platform/config/settings.js';
 import { ADMIN_TIMEOUT_FACTOR, Database } from '../platform/database/database.js';
 import { NotFound, Unavailable } from '../platform/errors/domain-errors.js';
-import { Turns } from '../platform/queues/turns.js';
+import { KeyedQueue } from '../platform/queues/keyed-queue.js';
 import { beforeCommit } from './before-commit.js';
 import type { Impact, IntendingActor } from './impact.js';
 
@@ -29,7 +29,7 @@ export interface ChangeWatcher {
 
 @Injectable()
 export class OrganizationChanges {
-  private readonly turns: Turns<number>;
+  private readonly queue: KeyedQueue<number>;
   private watcher!: ChangeWatcher;
 
   constructor(
@@ -37,7 +37,7 @@ export class OrganizationChanges {
     private readonly audit: AuditService,
     settings: Settings,
   ) {
-    this.turns = new Turns({
+    this.queue = new KeyedQueue({
       waitMs: settings.databaseTimeoutMs * ADMIN_TIMEOUT_FACTOR,
       refusal: () => new Unavailable("The organization's earlier changes took too long."),
     });
@@ -50,7 +50,7 @@ export class OrganizationChanges {
   /** Writers of one organization take turns, so what one has checked stays true until it commits. */
   run<T>(tenant: Tenant, actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
     // They queue here first. Waiting at the lock, behind an import, they would hold every connection.
-    return this.turns.run(tenant.id, () =>
+    return this.queue.run(tenant.id, () =>
       this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager))),
     );
   }

@@ -4,7 +4,7 @@ import { Settings } from '../platform/config/settings.js';
 import { type Reader, ReadPool } from '../platform/database/read-pool.js';
 import { SCHEMA_NOT_WHOLE } from '../platform/database/schema-state.js';
 import { Unavailable } from '../platform/errors/domain-errors.js';
-import { Turns } from '../platform/queues/turns.js';
+import { KeyedQueue } from '../platform/queues/keyed-queue.js';
 import type { ScimGrant } from './token-verifier.js';
 
 /** An organization may hold this part of the pool, and wait for this part of the time limit. */
@@ -14,13 +14,13 @@ const MAX_WAITING = 200;
 /** How a token's requests read the directory. */
 @Injectable()
 export class DirectoryReader {
-  private readonly turns: Turns<number>;
+  private readonly queue: KeyedQueue<number>;
 
   constructor(
     private readonly pool: ReadPool,
     settings: Settings,
   ) {
-    this.turns = new Turns({
+    this.queue = new KeyedQueue({
       running: Math.max(1, Math.floor(settings.databasePoolSize * SHARE)),
       waiting: MAX_WAITING,
       waitMs: settings.databaseTimeoutMs * SHARE,
@@ -32,7 +32,7 @@ export class DirectoryReader {
     { tokenId, tenant }: ScimGrant,
     work: (reader: Reader, version: DirectoryVersion) => Promise<T>,
   ): Promise<T> {
-    return this.turns.run(tenant.id, () =>
+    return this.queue.run(tenant.id, () =>
       this.pool.snapshot(async (reader) => {
         // Through the token: an organization deleted or replaced since the guard saw it must not read as empty.
         const [row] = await reader.prepared<{ version: DirectoryVersion | null }>(

@@ -2,17 +2,17 @@ import { Injectable } from '@nestjs/common';
 import type { Tenant } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
 import { TooManyRequests } from '../platform/errors/domain-errors.js';
-import { Turns } from '../platform/queues/turns.js';
+import { KeyedQueue } from '../platform/queues/keyed-queue.js';
 
 /** Runs work at once or refuses it, within a share for each organization and a total for all. */
 class Shares {
-  private readonly each: Turns<number>;
-  private readonly all: Turns<'all'>;
+  private readonly each: KeyedQueue<number>;
+  private readonly all: KeyedQueue<'all'>;
 
   constructor(what: string, each: number, all: number) {
     const refusal = (): Error => new TooManyRequests(`Other ${what} are under way. Try again shortly.`, 10);
-    this.each = new Turns({ running: each, waiting: 0, refusal });
-    this.all = new Turns({ running: all, waiting: 0, refusal });
+    this.each = new KeyedQueue({ running: each, waiting: 0, refusal });
+    this.all = new KeyedQueue({ running: all, waiting: 0, refusal });
   }
 
   run<T>({ id }: Tenant, work: () => Promise<T>): Promise<T> {
@@ -25,9 +25,9 @@ class Shares {
 export class TransferQueue {
   private readonly uploads = new Shares('imports', 3, 12);
   private readonly downloads: Shares;
-  private readonly ownTurn = new Turns<number>();
+  private readonly ownTurn = new KeyedQueue<number>();
   /** Two, so that an import which waits for its organization's turn holds up no other. */
-  private readonly workers = new Turns<'all'>({ running: 2 });
+  private readonly workers = new KeyedQueue<'all'>({ running: 2 });
 
   constructor({ databasePoolSize }: Settings) {
     const each = Math.max(1, Math.floor(databasePoolSize / 5));

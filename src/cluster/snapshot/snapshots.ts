@@ -4,7 +4,7 @@ import { Counter } from 'prom-client';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import { Settings } from '../../platform/config/settings.js';
 import { Metrics } from '../../platform/observability/metrics.js';
-import { Turns } from '../../platform/queues/turns.js';
+import { KeyedQueue } from '../../platform/queues/keyed-queue.js';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
 import type { ScimGrant } from '../../scim-tokens/token-verifier.js';
 import { buildContent, type Content } from './snapshot-content.js';
@@ -23,7 +23,7 @@ export interface Snapshot extends Content {
 @Injectable()
 export class Snapshots {
   private readonly cache: LRUCache<string, Snapshot>;
-  private readonly builds = new Turns<string>();
+  private readonly builds = new KeyedQueue<string>();
   private readonly built: Counter;
   private ticks = 0;
 

@@ -3,7 +3,7 @@ import type { Request } from 'express';
 import { lastValueFrom, type Observable, of } from 'rxjs';
 import type { Settings } from '../config/settings.js';
 import type { Database } from '../database/database.js';
-import { Turns } from '../queues/turns.js';
+import { KeyedQueue } from '../queues/keyed-queue.js';
 
 const MAX_WAITING = 200;
 
@@ -15,7 +15,7 @@ type Admitted = Request & { actor?: object; tenant?: { id: number } };
  * restore is filling. Its changes need neither: they are made one at a time, in transactions that check.
  */
 export class FairShareInterceptor implements NestInterceptor {
-  private readonly turns: Turns<number>;
+  private readonly queue: KeyedQueue<number>;
 
   constructor(
     private readonly database: Database,
@@ -23,7 +23,7 @@ export class FairShareInterceptor implements NestInterceptor {
   ) {
     // A listing takes two connections, one for its page and one for its total.
     const running = Math.ceil(databasePoolSize / 4);
-    this.turns = new Turns({ running, waiting: MAX_WAITING, waitMs: databaseTimeoutMs });
+    this.queue = new KeyedQueue({ running, waiting: MAX_WAITING, waitMs: databaseTimeoutMs });
   }
 
   intercept(
@@ -32,7 +32,7 @@ export class FairShareInterceptor implements NestInterceptor {
   ): Observable<unknown> | Promise<Observable<unknown>> {
     const { method, actor, tenant, socket } = context.switchToHttp().getRequest<Admitted>();
     if (!actor || !tenant || (method !== 'GET' && method !== 'HEAD')) return next.handle();
-    return this.turns.run(tenant.id, async () => {
+    return this.queue.run(tenant.id, async () => {
       if (socket.destroyed) return of(undefined);
       await this.database.requireWholeSchema();
       return of(await lastValueFrom(next.handle()));

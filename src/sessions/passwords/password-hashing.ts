@@ -1,6 +1,6 @@
 import { hash, verify } from '@node-rs/argon2';
 import { InvalidInput, TooManyRequests } from '../../platform/errors/domain-errors.js';
-import { Turns } from '../../platform/queues/turns.js';
+import { KeyedQueue } from '../../platform/queues/keyed-queue.js';
 import { toNfc } from '../../platform/text/normal-form.js';
 
 const MIN_LENGTH = 8;
@@ -11,17 +11,17 @@ const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 
 const EVERYONE = Symbol('the line at the hasher');
 const NEW_PASSWORDS = Symbol('the line of those who set a password');
-const turns = new Turns<string | symbol>();
+const queue = new KeyedQueue<string | symbol>();
 
 /**
  * One at a time: a flood of sign-ins must leave the other cores, and gzip's thread pool, to SCIM.
  * Each source sends only its first in line on to the hasher, so a flood delays nobody else for long.
  */
 async function inTurn<T>(source: string | symbol, work: () => Promise<T>): Promise<T> {
-  if (Math.max(turns.length(source), turns.length(EVERYONE)) >= MAX_WAITING) {
+  if (Math.max(queue.length(source), queue.length(EVERYONE)) >= MAX_WAITING) {
     throw new TooManyRequests('Too many sign-ins at once. Try again shortly.', 5);
   }
-  return turns.run(source, () => turns.run(EVERYONE, work));
+  return queue.run(source, () => queue.run(EVERYONE, work));
 }
 
 export async function hashPassword(field: string, password: string): Promise<string> {

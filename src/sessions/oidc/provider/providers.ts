@@ -3,7 +3,7 @@ import { newSecretToken } from '../../../platform/access/secret-token.js';
 import { Field } from '../../../platform/http/field.decorator.js';
 import { Settings } from '../../../platform/config/settings.js';
 import { networkOf } from '../../../platform/http/client-address.js';
-import { type Share, Turns } from '../../../platform/queues/turns.js';
+import { type QueueLimits, KeyedQueue } from '../../../platform/queues/keyed-queue.js';
 import { ClientRefused, ProviderDown, ProviderError } from './provider-error.js';
 import { type Connection, Provider, PROVIDER_TIMEOUT_MS } from './provider.js';
 
@@ -15,7 +15,7 @@ export class ConnectionTest {
   @Field('string', { description: 'What was found, or what is wrong' }) message!: string;
 }
 
-const LINE: Share = {
+const LINE: QueueLimits = {
   waiting: 256,
   waitMs: PROVIDER_TIMEOUT_MS / 2,
   refusal: () => new ProviderDown('Too many sign-ins are waiting for the provider. Try again shortly.'),
@@ -27,8 +27,8 @@ const LINE: Share = {
  */
 @Injectable()
 export class Providers {
-  private readonly lines = new Turns<string>({ ...LINE, running: 64 });
-  private readonly networks = new Turns<string>({ ...LINE, running: 32 });
+  private readonly lines = new KeyedQueue<string>({ ...LINE, running: 64 });
+  private readonly networks = new KeyedQueue<string>({ ...LINE, running: 32 });
 
   constructor(private readonly settings: Settings) {}
 
