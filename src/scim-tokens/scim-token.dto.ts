@@ -16,6 +16,7 @@ export class SyncView {
   @Field('integer') users!: number;
   @Field('string') address!: string;
   @OptionalField('strings', { description: 'The names that it asked for' }) groups?: readonly string[];
+  @OptionalField('strings', { description: 'The groups that it gives sudo' }) sudoGroups?: readonly string[];
 }
 
 export class TokenErrorView {

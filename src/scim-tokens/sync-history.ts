@@ -6,6 +6,8 @@ export interface FinishedSync {
   address: string;
   /** The names in its `groups` parameter, if it had one. */
   groups?: readonly string[];
+  /** The names in a snapshot's `sudoGroups` parameter, if it had one. */
+  sudoGroups?: readonly string[];
   /** The directory's version when it began. */
   version: string;
 }
@@ -25,8 +27,8 @@ const ROUND_MS = MINUTE_MS / 2;
 const PAUSES_KEPT = 5;
 const LISTS_KEPT = 8;
 
-function listOf({ groups }: FinishedSync): string {
-  return JSON.stringify(groups && [...new Set(groups.map(foldCase))].sort());
+function listOf({ groups, sudoGroups }: FinishedSync): string {
+  return JSON.stringify([groups, sudoGroups].map((names) => names && [...new Set(names.map(foldCase))].sort()));
 }
 
 /** How long a consumer may stay silent: twice its longest recent pause, or a day until it has a rhythm. */

@@ -49,9 +49,10 @@ export class TokenActivity implements BeforeApplicationShutdown {
     this.note(tokenId, { lastUsedAt: new Date() });
   }
 
-  synced({ tokenId }: { tokenId: string }, { users, address, groups, version }: FinishedSync): void {
+  synced({ tokenId }: { tokenId: string }, finished: FinishedSync): void {
     const at = Date.now();
-    const sync = { users, address, groups: groups?.map(storable), version, at, roundAt: at, pauses: [] };
+    const [groups, sudoGroups] = [finished.groups?.map(storable), finished.sudoGroups?.map(storable)];
+    const sync = { ...finished, groups, sudoGroups, at, roundAt: at, pauses: [] };
     this.note(tokenId, { lastUsedAt: new Date(at), syncs: [sync] });
   }
 

@@ -45,6 +45,6 @@ function view(token: ScimToken, { version, groupNames }: Surroundings): TokenVie
   };
 }
 
-function syncView({ at, users, address, groups }: Sync): SyncView {
-  return { at: new Date(at).toISOString(), users, address, groups };
+function syncView({ at, users, address, groups, sudoGroups }: Sync): SyncView {
+  return { at: new Date(at).toISOString(), users, address, groups, sudoGroups };
 }

@@ -17,6 +17,13 @@ const rowOf = async (id: string) =>
 const written = (id: string, row: object) =>
   eventually(async () => expect(await rowOf(id)).toMatchObject(row));
 
+const snapshot = async (token: string, query: string) => {
+  const url = `${context.url}/api/organizations/${c.org.name}/posix-snapshot?${query}`;
+  const response = await fetch(url, { headers: { authorization: `Bearer ${token}` } });
+  expect(response.status).toBe(200);
+  return response.text();
+};
+
 test('a finished walk is the last sync, and is up to date until something changes', async () => {
   const lastSync = { at: expect.any(String), users: 10, address: '127.0.0.1', groups: ['gpu'] };
   expect((await c.cluster.listed()).lastSync).toEqual(lastSync);
@@ -28,6 +35,21 @@ test('a finished walk is the last sync, and is up to date until something change
   expect(await c.cluster.listed()).toMatchObject({ lastSync: { users: 9 }, upToDate: true });
   await c.cluster.scim.walk('/Users', { groups: 'gpu', count: 5, cursor: '' }, () => disable(1));
   expect(await c.cluster.listed()).toMatchObject({ lastSync: { users: 10 }, upToDate: false });
+});
+
+test('machines that share a token but give sudo to different groups each keep a sync record', async () => {
+  await c.org.addGroup('ops', [c.users[0]]);
+  const { id, token, listed } = await c.addToken('nodes');
+  for (const [index, query] of ['groups=gpu', 'groups=gpu&sudoGroups=ops', 'groups=gpu'].entries()) {
+    await snapshot(token, query);
+    await eventually(async () => expect((await listed()).lastSync?.sudoGroups).toEqual(index === 1 ? ['ops'] : undefined));
+  }
+  await eventually(async () =>
+    expect((await rowOf(id)).syncs.map(({ groups, sudoGroups }: any) => [groups, sudoGroups])).toEqual([
+      [['gpu'], undefined],
+      [['gpu'], ['ops']],
+    ]),
+  );
 });
 
 test('a lookup, a count, an unfinished walk and a walk of the groups are no sync', async () => {

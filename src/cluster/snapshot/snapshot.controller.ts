@@ -46,11 +46,12 @@ export class SnapshotController {
   ): Promise<EncodedBody> {
     const { grant } = request;
     const groups = names(query, 'groups');
-    const snapshot = await this.snapshots.get(grant, { groups, sudoGroups: names(query, 'sudoGroups') });
+    const sudoGroups = names(query, 'sudoGroups');
+    const snapshot = await this.snapshots.get(grant, { groups, sudoGroups });
     const { users, version } = snapshot;
     const address = addressOf(request);
     if (request.method === 'GET') {
-      response.once('finish', () => this.activity.synced(grant, { users, address, groups, version }));
+      response.once('finish', () => this.activity.synced(grant, { users, address, groups, sudoGroups, version }));
     }
     return bodyOf(snapshot, response);
   }
