@@ -6,7 +6,7 @@ import { Page } from '../components/page.js';
 import { PagedTable } from '../components/paged-table.js';
 import { SearchInput } from '../components/search-input.js';
 import { Section } from '../components/section.js';
-import { TwoTone } from '../components/two-tone.js';
+import { WithDetails } from '../components/with-details.js';
 import { UrlSelect } from '../components/url-select.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
@@ -18,7 +18,7 @@ const COLUMNS: Column<AuditEventView>[] = [
   { label: 'Action', short: true, cell: ({ action }) => <NameCell name={actionLabel(action)} /> },
   {
     label: 'Target',
-    cell: ({ target, details }) => <TwoTone details={describeDetails(details)}>{target?.name}</TwoTone>,
+    cell: ({ target, details }) => <WithDetails details={describeDetails(details)}>{target?.name}</WithDetails>,
   },
   ...WHO_AND_WHEN,
 ];

@@ -1,7 +1,7 @@
 import type { AuditEventView } from '../api/types.js';
 import type { Column } from '../components/data-table.js';
 import { Time } from '../components/time.js';
-import { TwoTone } from '../components/two-tone.js';
+import { WithDetails } from '../components/with-details.js';
 
 /** The columns that every list of audit records ends with. */
 export const WHO_AND_WHEN: Column<AuditEventView>[] = [
@@ -14,7 +14,7 @@ export const WHO_AND_WHEN: Column<AuditEventView>[] = [
         apiKey && `API key ${apiKey.title}`,
         address,
       ];
-      return <TwoTone details={[facts.filter(Boolean).join(', ')]}>{name}</TwoTone>;
+      return <WithDetails details={[facts.filter(Boolean).join(', ')]}>{name}</WithDetails>;
     },
   },
   { label: 'Time', short: true, cell: ({ at }) => <Time at={at} to="second" /> },

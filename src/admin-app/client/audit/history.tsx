@@ -6,7 +6,7 @@ import { type Column, DataTable } from '../components/data-table.js';
 import { Loaded } from '../components/loaded.js';
 import { Pager } from '../components/pager.js';
 import { Section } from '../components/section.js';
-import { TwoTone } from '../components/two-tone.js';
+import { WithDetails } from '../components/with-details.js';
 import { actionLabel } from './audit-actions.js';
 import { describeDetails } from './describe-details.js';
 import { WHO_AND_WHEN } from './event-columns.js';
@@ -27,11 +27,11 @@ function change(event: AuditEventView): ReactNode {
   const sentence = sentenceFor(event);
   const { via } = details as { via?: string };
   return (
-    <TwoTone details={describeDetails(sentence ? { ...(via && { via }) } : details)}>
+    <WithDetails details={describeDetails(sentence ? { ...(via && { via }) } : details)}>
       <Text inherit fw={600}>
         {sentence ?? actionLabel(action)}
       </Text>
-    </TwoTone>
+    </WithDetails>
   );
 }
 

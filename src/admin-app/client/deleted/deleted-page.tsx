@@ -12,7 +12,7 @@ import { PagedTable } from '../components/paged-table.js';
 import { Section } from '../components/section.js';
 import { SelectionBar } from '../components/selection-bar.js';
 import { Time } from '../components/time.js';
-import { TwoTone } from '../components/two-tone.js';
+import { WithDetails } from '../components/with-details.js';
 import { type Selection, useSelection } from '../components/use-selection.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
 import { ConfirmButton } from '../forms/confirm-button.js';
@@ -27,15 +27,15 @@ const COLUMNS: Column<DeletedView>[] = [
     label: 'Kind',
     short: true,
     cell: ({ kind, posixId }) => (
-      <TwoTone details={[`${KINDS[kind].id} ${posixId}`]}>{KINDS[kind].label}</TwoTone>
+      <WithDetails details={[`${KINDS[kind].id} ${posixId}`]}>{KINDS[kind].label}</WithDetails>
     ),
   },
   {
     label: 'Deleted',
     cell: ({ deleted, deletedBy }) => (
-      <TwoTone details={[`by ${deletedBy}`]}>
+      <WithDetails details={[`by ${deletedBy}`]}>
         <Time at={deleted} />
-      </TwoTone>
+      </WithDetails>
     ),
   },
   { label: 'Kept until', short: true, cell: ({ restorableUntil }) => <Time at={restorableUntil} to="day" /> },

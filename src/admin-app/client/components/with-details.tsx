@@ -2,7 +2,7 @@ import { Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 
 /** A cell's value, with lines of small print below. */
-export function TwoTone({ details, children }: { details: string[]; children: ReactNode }): ReactNode {
+export function WithDetails({ details, children }: { details: string[]; children: ReactNode }): ReactNode {
   if (!children && details.length === 0) return null;
   return (
     <div>
