@@ -28,7 +28,9 @@ const PAUSES_KEPT = 5;
 const LISTS_KEPT = 8;
 
 function listOf({ groups, sudoGroups }: FinishedSync): string {
-  return JSON.stringify([groups, sudoGroups].map((names) => names && [...new Set(names.map(foldCase))].sort()));
+  return JSON.stringify(
+    [groups, sudoGroups].map((names) => names && [...new Set(names.map(foldCase))].sort()),
+  );
 }
 
 /** How long a consumer may stay silent: twice its longest recent pause, or a day until it has a rhythm. */

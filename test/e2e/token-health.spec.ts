@@ -42,7 +42,9 @@ test('machines that share a token but give sudo to different groups each keep a 
   const { id, token, listed } = await c.addToken('nodes');
   for (const [index, query] of ['groups=gpu', 'groups=gpu&sudoGroups=ops', 'groups=gpu'].entries()) {
     await snapshot(token, query);
-    await eventually(async () => expect((await listed()).lastSync?.sudoGroups).toEqual(index === 1 ? ['ops'] : undefined));
+    await eventually(async () =>
+      expect((await listed()).lastSync?.sudoGroups).toEqual(index === 1 ? ['ops'] : undefined),
+    );
   }
   await eventually(async () =>
     expect((await rowOf(id)).syncs.map(({ groups, sudoGroups }: any) => [groups, sudoGroups])).toEqual([

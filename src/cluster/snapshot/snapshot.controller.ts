@@ -51,7 +51,9 @@ export class SnapshotController {
     const { users, version } = snapshot;
     const address = addressOf(request);
     if (request.method === 'GET') {
-      response.once('finish', () => this.activity.synced(grant, { users, address, groups, sudoGroups, version }));
+      response.once('finish', () =>
+        this.activity.synced(grant, { users, address, groups, sudoGroups, version }),
+      );
     }
     return bodyOf(snapshot, response);
   }

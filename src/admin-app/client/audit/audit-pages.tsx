@@ -18,7 +18,9 @@ const COLUMNS: Column<AuditEventView>[] = [
   { label: 'Action', short: true, cell: ({ action }) => <NameCell name={actionLabel(action)} /> },
   {
     label: 'Target',
-    cell: ({ target, details }) => <WithDetails details={describeDetails(details)}>{target?.name}</WithDetails>,
+    cell: ({ target, details }) => (
+      <WithDetails details={describeDetails(details)}>{target?.name}</WithDetails>
+    ),
   },
   ...WHO_AND_WHEN,
 ];

@@ -1,5 +1,5 @@
-import { type FormValidateInput, useForm, type UseFormReturnType } from '@mantine/form';
-import type { SubmitEventHandler } from 'react';
+import { type FormErrors, type FormValidateInput, useForm, type UseFormReturnType } from '@mantine/form';
+import { type SubmitEventHandler, useRef, useState } from 'react';
 import { ApiError } from '../api/http.js';
 import { type ChangeOptions, useChange } from '../api/use-change.js';
 
@@ -13,7 +13,7 @@ interface Options<Values, Answer> extends Omit<ChangeOptions<Answer>, 'onError'>
 export interface Submission {
   onSubmit: SubmitEventHandler<HTMLFormElement>;
   pending: boolean;
-  /** A failure that belongs to no field. */
+  /** A failure that belongs to no field on screen. */
   error: Error | null;
 }
 
@@ -25,19 +25,17 @@ export interface ApiForm<Values, Answer = unknown> extends Submission {
   field: UseFormReturnType<Values>['getInputProps'];
 }
 
-/** "posix.uid must be …" reads "Must be …" under its own label. */
-function besideField({ message, body: { field } }: ApiError): string {
+/** Turns "posix.uid must be …" into "Must be …", because the field's label already names it. */
+function messageBesideField({ message, body: { field } }: ApiError): string {
   const reason = message.startsWith(`${field} `) ? `${message.slice(`${field} `.length)}.` : message;
   const plain = reason.replace('this userName', 'this username').replace('this displayName', 'this name');
   return plain.charAt(0).toUpperCase() + plain.slice(1);
 }
 
-function inputFor(error: Error | null, values: object): string | undefined {
-  const path = error instanceof ApiError ? error.body.field?.replace(/\[\d+\].*/, '') : undefined;
-  return path && path.split('.')[0]! in values ? path : undefined;
-}
-
-/** A form whose values go to the admin API, and whose fields show the server's objections. */
+/**
+ * A form whose values go to the admin API. An error is shown beside the field that it names, or at the foot of the
+ * form if that field is not on screen.
+ */
 export function useApiForm<Values extends Record<string, unknown>, Answer>({
   initialValues,
   validate,
@@ -45,25 +43,42 @@ export function useApiForm<Values extends Record<string, unknown>, Answer>({
   ...options
 }: Options<Values, Answer>): ApiForm<Values, Answer> {
   const form = useForm<Values>({ initialValues, validate });
-  const focus = (path: string | undefined): void => form.getInputNode(path ?? '')?.focus();
+  const element = useRef<HTMLFormElement>(null);
+  const [error, setError] = useState<Error | null>(null);
+
+  /** Returns false if the field is not on screen. */
+  function focusField(path: string): boolean {
+    const input = element.current?.querySelector<HTMLElement>(`[data-path="${CSS.escape(path)}"]`);
+    if (!input?.getClientRects().length) return false;
+    input.focus();
+    return true;
+  }
+
   const change = useChange(submit, {
     ...options,
-    onError(error) {
-      const path = inputFor(error, initialValues);
-      if (path) form.setErrors({ [path]: besideField(error as ApiError) });
-      focus(path);
+    onError(failure) {
+      // An error in "sshKeys[2]" belongs to the field "sshKeys".
+      const path = failure instanceof ApiError && failure.body.field?.replace(/\[\d+\].*/, '');
+      if (path && focusField(path)) form.setErrors({ [path]: messageBesideField(failure) });
+      else setError(failure);
     },
   });
+
+  function onInvalid(errors: FormErrors): void {
+    if (!Object.keys(errors).some(focusField)) setError(new Error(Object.values(errors)[0] as string));
+  }
+
   return {
     values: form.values,
     set: form.setFieldValue,
     answer: change.data,
     field: form.getInputProps,
     pending: change.isPending,
-    error: inputFor(change.error, initialValues) ? null : change.error,
-    onSubmit: form.onSubmit(
-      (values) => change.mutate(values),
-      (errors) => focus(Object.keys(errors)[0]),
-    ),
+    error,
+    onSubmit(event) {
+      element.current = event.currentTarget;
+      setError(null);
+      form.onSubmit((values) => change.mutate(values), onInvalid)(event);
+    },
   };
 }
