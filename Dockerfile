@@ -14,7 +14,6 @@ RUN apt-get update && apt-get install -y --no-install-recommends tini && rm -rf 
   && ln -s /app/dist/src/main.js /usr/local/bin/rollcall
 COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/package.json /app/LICENSE /app/
-COPY --from=build /app/src/cluster/node/*.sh /app/src/cluster/node/
 COPY --from=build /app/dist /app/dist
 
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 DATA_DIR=/data

@@ -5,6 +5,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { writeNodeScripts } from './node-scripts.js';
 
 const CLIENT = join('src', 'admin-app', 'client');
 const VITE_CONFIG = join(CLIENT, 'vite.config.ts');
@@ -121,4 +122,5 @@ if (!isInstalled(!['start', 'demo', 'prepare'].includes(process.env.npm_lifecycl
 const sources = filesUnder('src').filter((file) => !file.endsWith('.spec.ts'));
 const isClient = (file) => file.startsWith(CLIENT);
 refresh('dist/src', ['ormconfig.ts', ...sources.filter((file) => !isClient(file))], buildServer);
+refresh('dist/node', ['scripts/node-scripts.js', ...filesUnder('src/cluster/node')], writeNodeScripts);
 if (existsSync(VITE_CONFIG)) refresh('dist/client', sources.filter(isClient), buildClient);

@@ -208,6 +208,6 @@ test('loses nobody between blocks, and after a change reads only a block again',
 test.each(['rollcall-sync', 'nsscache-keys'])('serves %s to anyone, as it is', async (name) => {
   expect(await new Client(context.url).get(`/node/${name}`)).toMatchObject({
     headers: { 'content-type': 'text/plain; charset=utf-8' },
-    text: await readFile(new URL(`../../src/cluster/node/${name}.sh`, import.meta.url), 'utf8'),
+    text: await readFile(new URL(`../../dist/node/${name}.sh`, import.meta.url), 'utf8'),
   });
 });

@@ -1,0 +1,82 @@
+# Paths and helpers that every other part uses.
+
+NAME=rollcall-sync
+SELF=/usr/local/sbin/$NAME
+HERE=/etc/$NAME
+CURRENT=$HERE/current
+SETTINGS=$HERE/settings
+STATE=/var/lib/$NAME
+USERDB=/etc/userdb
+SUDOERS=/etc/sudoers.d/$NAME
+SSHD_CONFIG=/etc/ssh/sshd_config
+SSHD_DROP_IN=$SSHD_CONFIG.d/$NAME.conf
+UNITS=/etc/systemd/system/$NAME
+CRONTAB=/etc/cron.d/$NAME
+CACHES='passwd.cache passwd.cache.ixname passwd.cache.ixuid group.cache group.cache.ixname group.cache.ixgid
+  shadow.cache shadow.cache.ixname'
+KEY_LINES="AuthorizedKeysCommand $SELF keys %u
+AuthorizedKeysCommandUser nobody"
+HOME_LINE="session optional pam_mkhomedir.so umask=0077 # $NAME"
+# Tells our records in $USERDB from the machine's own.
+MARK="\"service\":\"$NAME\""
+
+say() { printf '%s: %s\n' "$NAME" "$*" >&2; }
+has() { command -v "$1" >/dev/null; }
+matches() { printf '%s\n' "$1" | grep -Eqx -- "$2"; }
+now() { date -u '+%Y-%m-%d %H:%M:%S UTC'; }
+
+fail() {
+  cause=$*
+  say "$cause"
+  exit 1
+}
+
+# try WHAT COMMAND...: keeps the output in $output, or fails with it. The command does not inherit the lock,
+# so one that outlives a killed run holds nobody up.
+try() {
+  what=$1
+  shift
+  output=$(exec 2>&1 9>&- && "$@") || fail "cannot $what: $output"
+}
+
+# note FILE TEXT: through cat, which unlike the shell says why a write fails.
+note() { try "write $1" print_to "$@"; }
+print_to() { printf '%s\n' "$2" | cat >"$1"; }
+
+# put FILE MODE: replaces the file with standard input, whole or not at all.
+put() {
+  if (umask 077 && cat >"$1.new") && chmod "$2" "$1.new" && sync "$1.new" && mv -f "$1.new" "$1"; then return; fi
+  rm -f "$1.new"
+  fail "cannot write $1"
+}
+
+# edit FILE COMMAND...: replaces one of the machine's files with what the command makes of it.
+edit() {
+  edited=$(readlink -f "$1")
+  shift
+  text=$("$@" <"$edited")
+  [ "$text" = "$(cat "$edited")" ] || printf '%s\n' "$text" | put "$edited" "$(stat -c %a "$edited")"
+}
+
+link() {
+  [ "$(readlink "$2")" != "$1" ] || return 0
+  try "write $2" ln -sfn "$1" "$2.new"
+  try "write $2" mv -fT "$2.new" "$2"
+}
+
+# side_by_side COMMAND COMMAND: fails, once both have ended, if either did.
+side_by_side() {
+  "$1" &
+  if "$2"; then wait $!; else wait && return 1; fi
+}
+
+need_root() { [ "$(id -u)" = 0 ] || fail 'run this as root'; }
+need_install() { [ -f "$SETTINGS" ] || fail "not installed; see $NAME --help"; }
+
+# lock SECONDS: the kernel lets go of it however the run ends. Only root may open it, and so hold it.
+lock() {
+  mkdir -p "$STATE"
+  (umask 077 && : >>"$STATE/lock")
+  exec 9>>"$STATE/lock"
+  flock -w "$1" 9 || fail 'another run is under way'
+}

@@ -1,0 +1,66 @@
+# The two NSS back ends, libnss-cache and userdb: their files, and nsswitch.conf.
+
+# write_index FILE FIELD SUFFIX: for libnss-cache, sorted lines of one width: key, NUL, offset in bytes, NULs.
+write_index() {
+  awk -F: -v field="$2" "$(cat ./cache-index.awk)" "$new/$1" >"$work/index" && sort -T "$work" -o "$work/index" "$work/index" &&
+    tr ' ' '\000' <"$work/index" >"$new/$1.$3"
+}
+
+stage_cache() {
+  write_index passwd.cache 1 ixname && write_index passwd.cache 3 ixuid && write_index shadow.cache 1 ixname &&
+    write_index group.cache 1 ixname && write_index group.cache 3 ixgid
+}
+
+# Writes the records that differ from those in $USERDB to $new/staged, and lists those to remove in $work/gone.
+stage_userdb() {
+  mkdir -p "$USERDB" "$new/staged" &&
+    awk -F: -v mark="$MARK" "$(cat ./userdb-records.awk)" "$new/passwd.cache" "$new/group.cache" >"$work/wanted" &&
+    (cd "$USERDB" && grep -rF "$MARK" >"$work/present" || [ $? = 1 ]) &&
+    awk -v staged="$new/staged/" -v present="$work/present" "$(cat ./userdb-changes.awk)" "$work/present" "$work/wanted" >"$work/gone" &&
+    { [ -z "$(ls -A "$new/staged")" ] || sync -f "$new"; }
+}
+
+swap_cache() {
+  for cache in $CACHES; do link "$CURRENT/$cache" "/etc/$cache"; done
+  if [ -e "$CURRENT" ]; then
+    # libnss-cache opens an index and then its file. Without one it reads the file through, which is always right.
+    # So the old indexes go first, and the lookups that have one open are given time to end.
+    rm -f "$CURRENT"/*.ix*
+    sleep 0.2 9>&-
+  fi
+  link "${new##*/}" "$CURRENT"
+}
+
+# systemd reads a file for each record, so here each is replaced whole, after the keys.
+swap_userdb() {
+  link "${new##*/}" "$CURRENT"
+  try "update $USERDB" find "$new/staged" -type f -exec mv -ft "$USERDB" {} +
+  (cd "$USERDB" && xargs -rd '\n' rm -f -- <"$work/gone")
+}
+
+# Adds the module last, so that the machine's own sources answer first, and notes where for uninstall.
+set_up_nss() {
+  if [ "$nss" = cache ]; then module=cache; else module=systemd; fi
+  for map in passwd group shadow; do
+    grep -Eq "^$map:([^#]*[ 	])?$module([ 	#]|\$)" /etc/nsswitch.conf && continue
+    echo "$map $module" >>"$HERE/nss-added.$nss"
+    grep -q "^$map:" /etc/nsswitch.conf || edit /etc/nsswitch.conf sed "\$a$map: files"
+    edit /etc/nsswitch.conf sed -E "s/^$map:[^#]*[^# 	]/& $module/"
+  done
+}
+
+# remove_back_end cache|userdb
+remove_back_end() {
+  if [ -f "$HERE/nss-added.$1" ]; then
+    while read -r map module; do
+      edit /etc/nsswitch.conf sed -E "s/^($map:[^#]*) $module([ 	#]|\$)/\1\2/"
+    done <"$HERE/nss-added.$1"
+    rm "$HERE/nss-added.$1"
+  fi
+  if [ "$1" = cache ]; then
+    find /etc/ -maxdepth 1 -lname "$CURRENT/*" -delete
+  elif [ -d "$USERDB" ]; then
+    grep -rlZF "$MARK" "$USERDB" | xargs -r0 rm -f
+    rmdir "$USERDB" 2>/dev/null || :
+  fi
+}
