@@ -1,12 +1,15 @@
 import type { Impact } from '../../../organizations/impact.js';
 import type { ImportReport } from '../../../transfer/import-report.js';
 import { askToConfirm } from '../consumers/guard-question.js';
+import { askAboutLockout, type Lockout } from '../session/lockout-question.js';
+import { tabUserHeader } from '../session/tab-user.js';
 
 interface ErrorBody {
   message?: string;
   field?: string;
   report?: ImportReport;
   impact?: Impact;
+  lockout?: Lockout;
   /** The names in a list of people that mean nobody, or more than one. */
   unknown?: string[];
   ambiguous?: string[];
@@ -42,7 +45,10 @@ export async function request(
   const response = await fetch(`/api${path}`, {
     method,
     signal,
-    headers: body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' },
+    headers: {
+      ...tabUserHeader(method, path),
+      ...(body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
+    },
     body: isFile ? body : JSON.stringify(body),
   }).catch(() => {
     throw new ApiError(0, { message: 'The server cannot be reached. Check your connection and try again.' });
@@ -54,6 +60,12 @@ export async function request(
   if (response.status === 409 && answer.impact && !answer.report) {
     if (!(await askToConfirm(answer.impact))) throw new ApiError(409, { message: 'Nothing was changed.' });
     return request(method, withQuery(path, { confirm: true }), body, signal);
+  }
+  if (response.status === 409 && answer.lockout) {
+    if (!(await askAboutLockout(answer.lockout)))
+      throw new ApiError(409, { message: 'Nothing was changed.' });
+    const confirmation = { confirm: true, expectLockout: answer.lockout.id };
+    return request(method, withQuery(path.split('?')[0]!, confirmation), body, signal);
   }
   throw new ApiError(response.status, response.status === 403 ? explainOrigin(answer) : answer);
 }

@@ -1,7 +1,8 @@
 import { ActionIcon, Button, Modal, Tooltip } from '@mantine/core';
 import { useDisclosure } from '@mantine/hooks';
 import type { Icon } from '@tabler/icons-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import { SetKeepOpen } from './keep-dialog-open.js';
 
 interface Props {
   label: string;
@@ -24,6 +25,7 @@ export function DialogButton({
   children,
 }: Props): ReactNode {
   const [opened, { open, close }] = useDisclosure();
+  const [keepOpen, setKeepOpen] = useState(false);
   return (
     <>
       {look === 'icon' ? (
@@ -40,11 +42,13 @@ export function DialogButton({
       <Modal
         opened={opened}
         onClose={close}
+        closeOnEscape={!keepOpen}
+        withCloseButton={!keepOpen}
         title={title}
         size={wide ? '44rem' : 'md'}
         transitionProps={{ exitDuration: 0 }}
       >
-        {children(close)}
+        <SetKeepOpen value={setKeepOpen}>{children(close)}</SetKeepOpen>
       </Modal>
     </>
   );

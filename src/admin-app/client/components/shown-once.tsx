@@ -1,6 +1,7 @@
 import { Button, Group, Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Copyable } from './copyable.js';
+import { useKeepDialogOpen } from './keep-dialog-open.js';
 import { Notice } from './notice.js';
 
 interface Props {
@@ -11,8 +12,9 @@ interface Props {
   children: ReactNode;
 }
 
-/** A dialog's last step: a secret that the server cannot show again. */
+/** A dialog's last step: a secret that the server cannot show again. Only Done closes it. */
 export function ShownOnce({ label, secret, close, children }: Props): ReactNode {
+  useKeepDialogOpen();
   return (
     <Stack>
       <Notice kind="warning">{children}</Notice>

@@ -38,7 +38,7 @@ const COLUMNS: Column<ApiKeyView>[] = [
   },
 ];
 
-function revocation({ id, title }: ApiKeyView): ReactNode {
+function revokeButton({ id, title }: ApiKeyView): ReactNode {
   return (
     <ConfirmButton
       label={`Revoke key ${title}`}
@@ -57,7 +57,7 @@ export function ApiKeys(): ReactNode {
   return (
     <Section
       title="API keys"
-      description="A key lets a script act as you, except that it cannot make tokens, keys or admins."
+      description="A key lets a script act as you, except that it cannot create SCIM tokens, API keys or admins."
       action={
         <DialogButton label="Create API key" icon={IconKey} wide>
           {(close) => <ApiKeyForm close={close} />}
@@ -68,7 +68,7 @@ export function ApiKeys(): ReactNode {
         label="API keys"
         query={useResource<ApiKeyView[]>(PATH)}
         columns={COLUMNS}
-        action={revocation}
+        action={revokeButton}
         empty="No API keys yet."
       />
     </Section>
@@ -78,7 +78,7 @@ export function ApiKeys(): ReactNode {
 function ApiKeyForm({ close }: { close: () => void }): ReactNode {
   const form = useApiForm({
     initialValues: { title: '', duration: '' },
-    // To the API, 0 means never.
+    // The API reads 0 as "never expires", which nobody who types 0 days would expect.
     validate: {
       duration: (text) => (/^\s*0+\s*$/.test(text) ? 'Enter 1 or more, or leave it blank.' : null),
     },

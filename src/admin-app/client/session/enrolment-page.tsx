@@ -3,7 +3,7 @@ import { EnrolmentForm } from './enrolment-form.js';
 import { EntryPage } from './entry-page.js';
 import { useSignOut } from './session.js';
 
-/** Stands in for every page until someone has the second factor that a policy asks for. */
+/** Shown in place of every other page until the user has set up the second factor that a policy requires. */
 export function EnrolmentPage({ onDone }: { onDone: () => void }): ReactNode {
   return (
     <EntryPage title="Set up a second factor" description="Your organization requires one.">

@@ -3,7 +3,7 @@ import { useDocumentTitle } from '@mantine/hooks';
 import type { ReactNode } from 'react';
 import { Brand } from '../components/brand.js';
 
-/** The frame of the pages that need no session. */
+/** The layout of pages shown outside the app's navigation, such as the sign-in page. */
 export function EntryPage({
   title,
   description,

@@ -9,22 +9,22 @@ import { useApiForm } from '../forms/use-api-form.js';
 import { SsoButtons } from '../sso/sso-buttons.js';
 import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
-import { NewPasswordFields, repeats } from './new-password-fields.js';
+import { NewPasswordFields, mustMatch } from './new-password-fields.js';
 import { usePasswordLink } from './use-password-link.js';
 
 export function InvitationPage(): ReactNode {
   const link = usePasswordLink('Ask an admin for a new one.');
   const invitee = useQuery({
     queryKey: ['invitation', link.token],
-    queryFn: () => link.present<InviteeView>('/invitation/inspect'),
+    queryFn: () => link.submit<InviteeView>('/invitation/inspect'),
     staleTime: 'static',
   });
   const form = useApiForm({
     initialValues: { password: '', repeated: '', code: '' },
-    validate: { repeated: repeats('password') },
-    submit: ({ password, code }) => link.present('/invitation/accept', { password, code }),
+    validate: { repeated: mustMatch('password') },
+    submit: ({ password, code }) => link.submit('/invitation/accept', { password, code }),
     leaves: true,
-    onSuccess: link.enter,
+    onSuccess: link.openApp,
   });
   return (
     <EntryPage title={invitee.data?.passwordLogin === false ? 'Accept your invitation' : 'Set your password'}>

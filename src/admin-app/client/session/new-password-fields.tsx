@@ -2,7 +2,7 @@ import type { GetInputPropsReturnType } from '@mantine/form';
 import type { ReactNode } from 'react';
 import { PasswordField } from './password-field.js';
 
-export function repeats(field: string): (text: string, values: Record<string, unknown>) => string | null {
+export function mustMatch(field: string): (text: string, values: Record<string, unknown>) => string | null {
   return (text, values) => (text === values[field] ? null : 'The two passwords differ.');
 }
 

@@ -17,6 +17,7 @@ import { ConfirmButton } from '../forms/confirm-button.js';
 import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { useSession } from './session.js';
 
 const PATH = '/platform-admins';
 
@@ -33,7 +34,8 @@ const COLUMNS: Column<PlatformAdminView>[] = [
   { label: 'Second factor', short: true, cell: ({ hasFactor }) => (hasFactor ? 'On' : 'Off') },
 ];
 
-function actions(admin: PlatformAdminView): ReactNode {
+function AdminActions({ admin }: { admin: PlatformAdminView }): ReactNode {
+  const isOwnAccount = useSession().id === admin.id;
   return (
     <Group gap={4} justify="end" wrap="nowrap">
       <DialogButton label={`New link for ${admin.username}`} icon={IconLink} look="icon" wide>
@@ -47,7 +49,9 @@ function actions(admin: PlatformAdminView): ReactNode {
         run={() => send('DELETE', `${PATH}/${admin.id}`)}
         done="Platform admin removed"
       >
-        The sessions, API keys and open invitations of <b>{admin.username}</b> end at once.
+        The sessions, API keys and open invitations of <b>{admin.username}</b> end at once, and this cannot be
+        undone.
+        {isOwnAccount && <b> This is your own account: you will be signed out and cannot sign in again.</b>}
       </ConfirmButton>
     </Group>
   );
@@ -70,7 +74,7 @@ export function PlatformAdminsPage(): ReactNode {
           label="Platform admins"
           query={admins}
           columns={COLUMNS}
-          action={actions}
+          action={(admin) => <AdminActions admin={admin} />}
           empty="None."
         />
       </Section>
@@ -78,7 +82,7 @@ export function PlatformAdminsPage(): ReactNode {
   );
 }
 
-/** Without `admin`, for a new one. */
+/** Creates a new link for `admin`. Without `admin`, it adds a platform admin. */
 function InviteForm({ admin, close }: { admin?: PlatformAdminView; close: () => void }): ReactNode {
   const form = useApiForm({
     initialValues: { username: '' },
@@ -90,12 +94,15 @@ function InviteForm({ admin, close }: { admin?: PlatformAdminView; close: () => 
   return form.answer ? (
     <ShownOnce label="Link" secret={form.answer.url} close={close}>
       Whoever opens this link administers every organization, so pass it on with care. It works once, until{' '}
-      <Time at={form.answer.expiration} />.
+      <Time at={form.answer.expiration} />, and will not be shown again.
     </ShownOnce>
   ) : (
     <Form of={form} action="Create link" onCancel={close}>
       {admin ? (
-        <Text size="sm">The link sets a new password. Any earlier link stops working.</Text>
+        <Text size="sm">
+          The link lets <b>{admin.username}</b> set a new password. Any earlier link stops working. Using it
+          ends their sessions and revokes their API keys. Their second factor stays.
+        </Text>
       ) : (
         <TextField of={form} name="username" label="Username" kind="exact" first />
       )}

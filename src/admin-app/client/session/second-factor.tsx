@@ -22,7 +22,7 @@ const TITLE = 'Second factor';
 function describe({ enabled, recoveryCodesLeft }: TotpView): string {
   return enabled
     ? `On, with ${counted(recoveryCodesLeft, 'recovery code')} left.`
-    : 'Off. With it, signing in takes a code from an authenticator app beside your password.';
+    : 'Off. With it, signing in needs a code from an authenticator app as well as your password.';
 }
 
 export function OwnSecondFactor({ factor }: { factor: OwnTotpView }): ReactNode {
@@ -40,7 +40,7 @@ export function OwnSecondFactor({ factor }: { factor: OwnTotpView }): ReactNode 
 }
 
 function FactorDialog({ enabled, close }: { enabled: boolean; close: () => void }): ReactNode {
-  // As it was when the dialog opened: the recovery codes are shown after it has changed.
+  // Keep the form that the dialog opened with: it still shows the recovery codes after `enabled` becomes true.
   const [wasEnabled] = useState(enabled);
   return wasEnabled ? <TurnOffForm close={close} /> : <EnrolmentForm onDone={close} onCancel={close} />;
 }
@@ -54,7 +54,10 @@ function TurnOffForm({ close }: { close: () => void }): ReactNode {
   });
   return (
     <Form of={form} action="Turn off" danger onCancel={close}>
-      <Hint>To move to another device, or for new recovery codes, turn it off and set it up again.</Hint>
+      <Hint>
+        To move to another device, or for new recovery codes, turn it off and set it up again. You will be
+        signed out everywhere else.
+      </Hint>
       <PasswordField
         label="Your password"
         autoComplete="current-password"
@@ -66,7 +69,7 @@ function TurnOffForm({ close }: { close: () => void }): ReactNode {
   );
 }
 
-/** For an admin, on the page of a user who has one. */
+/** The section of a user's page where an admin can see and reset their second factor. */
 export function UserSecondFactor({ user }: { user: UserView }): ReactNode {
   const path = `${useOrganizationPath()}/users/${user.id}/totp`;
   const factor = useResource<TotpView>(path).data;
@@ -80,7 +83,7 @@ export function UserSecondFactor({ user }: { user: UserView }): ReactNode {
       done="Second factor reset"
     >
       <b>{user.displayName}</b> will be signed out, and their password alone will then sign them in. Make sure
-      that it is they who ask.
+      that the request really comes from them.
     </ConfirmButton>
   );
   return <Section title={TITLE} description={describe(factor)} action={mayReset && reset} />;

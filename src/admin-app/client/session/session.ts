@@ -7,6 +7,13 @@ import { notifyOfError, useChange } from '../api/use-change.js';
 
 const ORGANIZATION_KEY = 'rollcall-organization';
 
+// Tabs tell each other who is signed in, because they all share one cookie.
+const otherTabs = new BroadcastChannel('rollcall-session');
+otherTabs.onmessage = ({ data: userId }: MessageEvent<string>): void => {
+  if (userId !== queryClient.getQueryData<SessionView | null>(SESSION_KEY)?.id)
+    void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
+};
+
 queryClient.setQueryDefaults(SESSION_KEY, { gcTime: Infinity, staleTime: 60_000 });
 if (document.documentElement.dataset.hasCookie === 'false') queryClient.setQueryData(SESSION_KEY, null);
 
@@ -14,6 +21,7 @@ async function readSession(): Promise<SessionView | null> {
   try {
     const session = await send<SessionView>('GET', '/session');
     rememberOrganization(session);
+    otherTabs.postMessage(session.id);
     return session;
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) return null;
@@ -21,7 +29,7 @@ async function readSession(): Promise<SessionView | null> {
   }
 }
 
-/** Who is signed in; null for nobody. */
+/** The signed-in person, or null if nobody is signed in. */
 export function useSessionQuery(): UseQueryResult<SessionView | null> {
   return useQuery({ queryKey: SESSION_KEY, queryFn: readSession });
 }
@@ -36,12 +44,13 @@ export function useSession(): SessionView {
 export function beginSession(session: SessionView): void {
   queryClient.setQueryData(SESSION_KEY, session);
   rememberOrganization(session);
+  otherTabs.postMessage(session.id);
 }
 
 export function useSignOut(): () => void {
   const { mutate } = useChange(() => send('DELETE', '/session'), {
     leaves: true,
-    // A full load, so that nothing of this account stays in the page's memory.
+    // Reload the page, so that nothing of this account stays in the page's memory.
     onSuccess: () => window.location.assign('/sign-in'),
     onError: notifyOfError,
   });

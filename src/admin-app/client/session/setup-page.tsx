@@ -9,7 +9,7 @@ import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { EntryPage } from './entry-page.js';
-import { NewPasswordFields, repeats } from './new-password-fields.js';
+import { NewPasswordFields, mustMatch } from './new-password-fields.js';
 import { usePasswordLink } from './use-password-link.js';
 
 export function SetupPage(): ReactNode {
@@ -17,10 +17,10 @@ export function SetupPage(): ReactNode {
   const setup = useResource<SetupView>('/setup');
   const form = useApiForm({
     initialValues: { username: '', password: '', repeated: '' },
-    validate: { repeated: repeats('password') },
-    submit: ({ username, password }) => link.present('/setup', { username: username.trim(), password }),
+    validate: { repeated: mustMatch('password') },
+    submit: ({ username, password }) => link.submit('/setup', { username: username.trim(), password }),
     leaves: true,
-    onSuccess: link.enter,
+    onSuccess: link.openApp,
   });
 
   function step({ needed }: SetupView): ReactNode {

@@ -4,6 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { useParams } from 'react-router';
 import type { BulkResult } from '../api/types.js';
 import { counted } from '../components/format.js';
+import { useKeepDialogOpen } from '../components/keep-dialog-open.js';
 import { Notice } from '../components/notice.js';
 import { saveFile } from '../components/save-file.js';
 import { Time } from '../components/time.js';
@@ -51,6 +52,7 @@ export function BulkInvitationForm({ invite, close }: Props): ReactNode {
 function Links({ invitations, close }: { invitations: Invitation[]; close: () => void }): ReactNode {
   const { organization } = useParams();
   const [saved, setSaved] = useState(false);
+  useKeepDialogOpen(!saved);
   function save(): void {
     saveFile(`${organization}-invitations.csv`, csvOf(invitations));
     setSaved(true);

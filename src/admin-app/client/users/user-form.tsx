@@ -8,6 +8,7 @@ import { FieldGrid, Hint, TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { SignInWarnings } from '../session/sign-in-warnings.js';
 import { expiresOn } from './days.js';
 import { EndDateEffect, EndDateField } from './end-date.js';
 import { LargeIdWarning } from './large-id-warning.js';
@@ -64,6 +65,7 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
         <EndDateField of={form} />
       </FieldGrid>
       {expires !== initialValues.expires && <EndDateEffect user={user} expires={expiresOn(expires)} />}
+      {user && <SignInWarnings user={user} role={form.values.role} expires={expiresOn(expires)} />}
       <Divider label="POSIX identity" labelPosition="left" />
       {user && (
         <Hint>Files on a cluster belong to a UID and GID. They do not follow when you change one here.</Hint>
