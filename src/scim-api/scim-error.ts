@@ -1,4 +1,5 @@
 import { DomainError } from '../platform/errors/domain-errors.js';
+import { InvalidParameter } from '../platform/http/query-parameters.js';
 
 export type ScimType = 'invalidFilter' | 'invalidValue' | 'invalidCursor' | 'expiredCursor' | 'invalidCount';
 
@@ -12,7 +13,9 @@ export class BadQuery extends DomainError {
   }
 }
 
-/** A piece of the client's own text, for a message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text);
+export function scimTypeOf(error: unknown): ScimType | undefined {
+  if (error instanceof BadQuery) return error.scimType;
+  if (!(error instanceof InvalidParameter)) return undefined;
+  if (error.field === 'filter') return 'invalidFilter';
+  return error.field === 'cursor' ? 'invalidCursor' : 'invalidValue';
 }

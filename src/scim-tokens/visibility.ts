@@ -38,7 +38,7 @@ export function visibleSql(
 
 /** The `seq`s of the groups that the names of an access list mean, as an array. */
 export function namedGroupsSql(tenant: Tenant, names: readonly string[], sql: SqlValues): string {
-  return `ARRAY(SELECT group_named(${sql.add(tenant.id, 'integer')}, name) FROM unnest(${sql.add(names, 'text[]')}) name)`;
+  return `(SELECT groups_named(${sql.add(tenant.id, 'integer')}, ${sql.add(names, 'text[]')}))::bigint[]`;
 }
 
 /** Whether the user with this `seq` is in one of an array of groups. */

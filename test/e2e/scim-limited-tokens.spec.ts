@@ -152,6 +152,76 @@ describe('with ada in gpu, and ada and bob in staff', () => {
     expect(changed.Resources).toContainEqual(after.body);
   });
 
+  describe.each([
+    ['both of its groups exist', false],
+    ['one of its two groups has been deleted', true],
+  ])('when %s', (_, loseGroup) => {
+    let carl: any, lab: any;
+
+    beforeEach(async () => {
+      carl = await org.addUser('carl');
+      lab = await org.addGroup('lab', [carl]);
+      await org.ok('PUT', `/groups/${staff.id}/members/${carl.id}`);
+      limited = await limitedTo(org, [gpu, lab]);
+      if (loseGroup) await org.ok('DELETE', `/groups/${lab.id}`);
+    });
+
+    test('no time, version, ETag, filter or order shows that an outsider changed', async () => {
+      const { meta } = await limited.read(`/Groups/${staff.id}`);
+      const requests: [string, Record<string, string>?][] = [
+        ['/Users'],
+        ['/Groups', { includeVirtualUserGroups: 'gpu' }],
+        [`/Groups/${staff.id}`],
+        ['/Groups', { filter: `meta.lastModified gt "${meta.lastModified}"` }],
+        ['/Groups', { filter: `meta.version eq ${JSON.stringify(meta.version)}` }],
+        ['/Groups', { sortBy: 'meta.lastModified', sortOrder: 'descending' }],
+        ['/Groups', { sortBy: 'meta.version' }],
+      ];
+      const answers = async () =>
+        (await Promise.all(requests.map((request) => limited.get(...request)))).map(
+          ({ status, headers, text }) => [status, headers.etag, text],
+        );
+      const before = await answers();
+      const changes: [string, string, object?][] = [
+        ['PATCH', `/users/${bob.id}`, { displayName: 'Robert' }],
+        ['PATCH', `/users/${bob.id}`, { active: false }],
+        ['DELETE', `/groups/${staff.id}/members/${bob.id}`],
+        ['PUT', `/groups/${staff.id}/members/${bob.id}`],
+        ['POST', '/groups', { displayName: 'outsiders' }],
+        ['DELETE', `/users/${bob.id}`],
+      ];
+      for (const change of changes) {
+        await org.ok(...change);
+        expect([change, await answers()]).toEqual([change, before]);
+      }
+    });
+  });
+
+  test('every change that it can see in a group moves the time and version of that group', async () => {
+    const carl = await org.addUser('carl');
+    const lab = await org.addGroup('lab', [carl, bob]);
+    limited = await limitedTo(org, [gpu, lab]);
+    const changes: [string, string, object?][] = [
+      ['PUT', `/groups/${staff.id}/members/${carl.id}`],
+      ['PATCH', `/users/${carl.id}`, { displayName: 'Charles' }],
+      ['DELETE', `/groups/${staff.id}/members/${carl.id}`],
+      ['PATCH', `/groups/${staff.id}`, { posix: { gid: 4321 } }],
+      ['PUT', `/groups/${staff.id}/members/${carl.id}`],
+      ['DELETE', `/users/${carl.id}`],
+      ['DELETE', `/groups/${lab.id}`],
+    ];
+    const read = async (filter = 'id pr') =>
+      (await limited.read('/Groups', { attributes: GROUP_URN, filter: `displayName eq staff and ${filter}` }))
+        .Resources;
+    for (const change of changes) {
+      const [{ meta, ...before }] = await read();
+      await org.ok(...change);
+      const [{ meta: newMeta, ...after }] = await read(`meta.lastModified gt "${meta.lastModified}"`);
+      expect(after).not.toEqual(before);
+      expect(newMeta.version).not.toBe(meta.version);
+    }
+  });
+
   test('when its groups are gone it sees nobody, even if another takes their name', async () => {
     await limited.read('/Users');
     await org.ok('DELETE', `/groups/${gpu.id}`);

@@ -10,8 +10,8 @@ test("one organization's slow reads leave the pool to its neighbours, and its ex
   await neighbour.addUser('ada');
   // Stands for a costly filter: a read that names a group lasts until the test lets it end.
   await context.database.sql(`CREATE TABLE gate ();
-    CREATE OR REPLACE FUNCTION group_named(organization integer, name text) RETURNS bigint LANGUAGE plpgsql
-    AS 'BEGIN RETURN (SELECT count(*) FROM gate); END'`);
+    CREATE OR REPLACE FUNCTION groups_named(organization integer, names text[]) RETURNS bigint[] LANGUAGE plpgsql
+    AS 'BEGIN RETURN ARRAY(SELECT count(*) FROM gate); END'`);
   const holder = new pg.Client(context.database.url);
   await holder.connect();
   await holder.query('BEGIN; LOCK gate');

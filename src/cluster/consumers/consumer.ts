@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { Tenant } from '../../platform/access/caller.js';
 import { SqlValues } from '../../platform/database/sql-values.js';
+import { MAX_NAMES_IN_LIST } from '../../platform/http/query-parameters.js';
 import type { ScimToken } from '../../scim-tokens/scim-token.entity.js';
 import { inUse } from '../../scim-tokens/sync-history.js';
 import { limitSql, namedGroupsSql } from '../../scim-tokens/visibility.js';
@@ -15,9 +16,11 @@ export interface Consumer {
 export function consumersOf(tokens: ScimToken[]): Consumer[] {
   return tokens
     .filter(({ expiresAt }) => !expiresAt || expiresAt.getTime() > Date.now())
-    .flatMap((token) =>
-      token.syncs.length > 0 ? inUse(token.syncs).map(({ groups }) => ({ token, groups })) : [{ token }],
-    );
+    .flatMap((token) => {
+      // A stored list that is over the limit is refused now, so no consumer can still be syncing with it.
+      const syncs = inUse(token.syncs.filter(({ groups = [] }) => groups.length <= MAX_NAMES_IN_LIST));
+      return syncs.length > 0 ? syncs.map(({ groups }) => ({ token, groups })) : [{ token }];
+    });
 }
 
 /** A consumer admits the active users who pass each of its gates, by being in one of the gate's groups (`seq`s). */

@@ -1,29 +1,26 @@
-import { Controller, Get, Query, Req, Res } from '@nestjs/common';
-import { ApiOkResponse, ApiProduces, ApiResponse } from '@nestjs/swagger';
+import { Controller, Get, Req, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiProduces, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { addressOf } from '../../platform/http/client-address.js';
 import { encodingFor } from '../../platform/http/encoding.js';
 import { isListed } from '../../platform/http/etags.js';
 import { EncodedBody } from '../../platform/http/http-adapter.js';
-import { TextParameter } from '../../platform/http/list-query.js';
+import { InvalidParameter, QueryParameters } from '../../platform/http/query-parameters.js';
 import { KeepsToLimit, type ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
+import type { Selection } from './snapshot-rows.js';
 import { type Snapshot, Snapshots } from './snapshots.js';
 
 const MAX_LIST_LENGTH = 20_000;
 
-/** Any other parameter is refused, so a misspelt `groups` cannot admit everyone. */
-class SnapshotQuery {
-  @TextParameter('Only the members of these groups, between commas', MAX_LIST_LENGTH) groups?: string;
-  @TextParameter('Groups to mark as those that may use sudo', MAX_LIST_LENGTH) sudoGroups?: string;
-}
-
-function names(query: SnapshotQuery, field: keyof SnapshotQuery): string[] | undefined {
-  const list = query[field]?.split(',').flatMap((name) => name.trim() || []);
-  if (list?.length === 0) throw new InvalidInput(field, 'must name at least one group');
-  return list;
+/** Reads `groups` and `sudoGroups`. Any other parameter is refused, so a misspelt `groups` cannot admit everyone. */
+function parseSelection(url: string): Selection {
+  const names = ['groups', 'sudoGroups'] as const;
+  const parameters = new QueryParameters(url, { names, unknown: 'refuse' });
+  const tooLong = names.find((name) => (parameters.text(name) ?? '').length > MAX_LIST_LENGTH);
+  if (tooLong) throw new InvalidParameter(tooLong, `must be at most ${MAX_LIST_LENGTH} characters long`);
+  return { groups: parameters.groupNames('groups'), sudoGroups: parameters.groupNames('sudoGroups') };
 }
 
 @Controller(`${ORGANIZATION_ROUTE}/posix-snapshot`)
@@ -36,17 +33,27 @@ export class SnapshotController {
   ) {}
 
   @Get()
+  @ApiQuery({
+    name: 'groups',
+    required: false,
+    type: String,
+    description: 'Only the members of these groups, separated by commas',
+  })
+  @ApiQuery({
+    name: 'sudoGroups',
+    required: false,
+    type: String,
+    description: 'Groups to mark as those that may use sudo',
+  })
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String, description: "The active members' accounts, groups and keys at one moment" })
   @ApiResponse({ status: 304, description: 'If-None-Match names its ETag' })
   async get(
-    @Query() query: SnapshotQuery,
     @Req() request: ScimRequest,
     @Res({ passthrough: true }) response: Response,
   ): Promise<EncodedBody> {
     const { grant } = request;
-    const groups = names(query, 'groups');
-    const sudoGroups = names(query, 'sudoGroups');
+    const { groups, sudoGroups } = parseSelection(request.url);
     const snapshot = await this.snapshots.get(grant, { groups, sudoGroups });
     const { users, version } = snapshot;
     const address = addressOf(request);

@@ -12,6 +12,7 @@ import { Lifecycle1797811600000 } from './migrations/1797811600000-lifecycle.js'
 import { SignIn1797811700000 } from './migrations/1797811700000-sign-in.js';
 import { SingleSignOn1797811800000 } from './migrations/1797811800000-single-sign-on.js';
 import { Statistics1797811900000 } from './migrations/1797811900000-statistics.js';
+import { GroupLookups1798144000000 } from './migrations/1798144000000-group-lookups.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -26,6 +27,7 @@ export const MIGRATIONS: MigrationClass[] = [
   SignIn1797811700000,
   SingleSignOn1797811800000,
   Statistics1797811900000,
+  GroupLookups1798144000000,
 ];
 
 /** Begins the recorded name of an add-on's migration, so that it is not taken for a later release's. */

@@ -6,7 +6,7 @@ const TRIGGERS: Record<string, string[]> = {
   scim_tokens: [],
   organizations: ['changing'],
   users: TRACKED_ROW,
-  groups: [...TRACKED_ROW, 'came_or_went', 'identity_changed'],
+  groups: [...TRACKED_ROW, 'came_or_went', 'identity_changed', 'record_change'],
   ssh_keys: TRACKED_LIST,
   memberships: TRACKED_LIST,
 };

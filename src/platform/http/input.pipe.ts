@@ -27,6 +27,7 @@ export class InputPipe extends ValidationPipe {
       checkStructure(value, 'body', 0);
     }
     const isQuery = metadata.type === 'query' && metadata.data === undefined && this.toValidate(metadata);
+    if (isQuery) checkStructure(value, 'query', 0);
     return super.transform(
       isQuery ? withoutCommonFlags(value as object, metadata.metatype!) : value,
       metadata,

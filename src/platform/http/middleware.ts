@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { parse as parseQueryString } from 'node:querystring';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { RequestHandler, Response } from 'express';
 import helmet from 'helmet';
@@ -57,6 +58,8 @@ function securityHeaders(settings: Settings): RequestHandler {
 /** What every request passes through before its route. */
 export function useMiddleware(app: NestExpressApplication, settings: Settings): void {
   app.set('trust proxy', settings.trustProxy).set('etag', false).disable('x-powered-by');
+  // By default, everything after the 1,000th "&" is silently dropped, even a filter or `preview=true`.
+  app.set('query parser', (query: string) => parseQueryString(query, '&', '=', { maxKeys: 0 }));
   const forBrowsers = securityHeaders(settings);
   const common: RequestHandler = (request, response, next) => {
     response.setHeader('Cache-Control', 'no-store');

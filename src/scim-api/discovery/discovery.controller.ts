@@ -6,7 +6,7 @@ import { GROUP } from '../groups/group-type.js';
 import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
 import { ScimController } from '../http/scim-controller.decorator.js';
 import { documentOf, pageOf, type ResourcePage, type ScimDocument } from '../http/scim-document.js';
-import { Parameters } from '../query/parameters.js';
+import { parseScimParameters } from '../query/scim-parameters.js';
 import { endpointOf } from '../resources/resources.js';
 import { USER } from '../users/user-type.js';
 import { describeResourceType, describeSchema, describeService } from './descriptions.js';
@@ -53,7 +53,7 @@ export class DiscoveryController {
 
   /** RFC 7644 §4: these endpoints ignore paging, and refuse a filter lest it seem to have matched. */
   private endpoint(request: ScimRequest): string {
-    if (new Parameters(request.url).text('filter') !== undefined) {
+    if (parseScimParameters(request.url).text('filter') !== undefined) {
       throw new Forbidden('The discovery endpoints take no filter.');
     }
     return endpointOf(request, this.settings);

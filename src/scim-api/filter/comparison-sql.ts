@@ -1,7 +1,7 @@
 import { isUuid } from '../../platform/text/uuid.js';
 import { type Attribute, comparableSql } from '../attributes/attribute.js';
 import type { SqlValues } from '../../platform/database/sql-values.js';
-import { quoted } from '../scim-error.js';
+import { quoted } from '../../platform/http/query-parameters.js';
 import { badFilter, type Comparison, type Operator, type Token } from './filter.js';
 
 const SIGNS: Partial<Record<Operator, string>> = { eq: '=', gt: '>', ge: '>=', lt: '<', le: '<=' };

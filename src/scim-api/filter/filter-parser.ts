@@ -1,5 +1,5 @@
 import { isStorable } from '../../platform/text/text-rules.js';
-import { quoted } from '../scim-error.js';
+import { quoted } from '../../platform/http/query-parameters.js';
 import { badFilter, type Filter, OPERATORS, type Token } from './filter.js';
 
 const MAX_LENGTH = 32_768;

@@ -1,7 +1,7 @@
 import { type Attribute, isMultiValued, type ResourceType } from '../attributes/attribute.js';
 import { type AttributePath, leafOf, named, resolvePath } from '../attributes/attribute-path.js';
 import type { SqlValues } from '../../platform/database/sql-values.js';
-import { quoted } from '../scim-error.js';
+import { quoted } from '../../platform/http/query-parameters.js';
 import { comparisonSql } from './comparison-sql.js';
 import { badFilter, type Comparison, type Filter, type Token } from './filter.js';
 

@@ -1,7 +1,9 @@
 import { memberOfSql, type Visibility } from '../../scim-tokens/visibility.js';
-import type { Parameters } from '../query/parameters.js';
+import type { ScimParameters } from '../query/scim-parameters.js';
 import type { Scope } from '../query/scope.js';
 import { GROUP } from './group-type.js';
+
+const GROUP_COLUMNS = 'seq, id, display_name, posix_name, gid, created_at';
 
 // A private group's id is its user's, with the UUID's version digit changed from 4 to 8.
 const VERSION_DIGIT = 14;
@@ -42,20 +44,26 @@ function membersSql(users: string, withPrivate: boolean, found: boolean): string
 }
 
 /**
- * A group's `modified_at` and `revision` for a limited token. It is served only the members who are in the token's
- * groups, so it changes with those too. When one of them went is not kept, so any change may have been that.
+ * The stored groups as a limited token sees them. A group's own `modified_at` and `revision` also move for members
+ * whom the token cannot see, so they are replaced by those of the latest change that it can see: to the group's own
+ * attributes, to one of the token's groups, or to any visible user, who may have joined or left this group.
  */
-function limitedChangeSql(limit: string, expected: number): string {
-  const own = `FROM groups WHERE organization_id = $1 AND seq = ANY (${limit})`;
-  const time = `CASE WHEN count(*) = ${expected} THEN max(modified_at)
-    ELSE (SELECT changed_at FROM organizations WHERE id = $1) END`;
-  const salt = `hashtextextended(concat(array_agg(ARRAY[seq, revision] ORDER BY seq), date_part('epoch', ${time})), 0)`;
-  return `greatest(modified_at, (SELECT ${time} ${own})) AS modified_at,
-    revision # (SELECT ${salt} & ${Number.MAX_SAFE_INTEGER} ${own}) AS revision`;
+function limitedGroupsSql(limitSeqs: string, limitIds: string): string {
+  const latest = (column: string): string => `(SELECT ${column} FROM (
+      SELECT modified_at, revision FROM groups WHERE organization_id = $1 AND seq = ANY (${limitSeqs})
+      UNION ALL SELECT modified_at, revision FROM group_changes WHERE organization_id = $1 AND group_id = ANY (${limitIds})
+      UNION ALL (SELECT modified_at, revision FROM visible_users ORDER BY modified_at DESC LIMIT 1)
+    ) changes ORDER BY modified_at DESC LIMIT 1)`;
+  const ofAttributes = (column: string): string =>
+    `(SELECT ${column} FROM group_changes WHERE organization_id = $1 AND group_id = g.id)`;
+  // Tokens with different limits are served different members, so the limit is part of the revision.
+  const revision = `hashtextextended(concat_ws(' ', ${limitIds}, ${latest('revision')}, ${ofAttributes('revision')}), 0)`;
+  return `SELECT ${GROUP_COLUMNS}, greatest(${latest('modified_at')}, ${ofAttributes('modified_at')}) AS modified_at,
+    ${revision} & ${Number.MAX_SAFE_INTEGER} AS revision FROM visible_groups g`;
 }
 
 /** With an id, the scope also holds the private group of that id, so that its `meta.location` works alone. */
-export function groupScope(parameters: Parameters, { groupIds }: Visibility, id?: string): Scope {
+export function groupScope(parameters: ScimParameters, { groupIds }: Visibility, id?: string): Scope {
   const activeOnly = parameters.flag('excludeInactiveUsers');
   const groupNames = parameters.groupNames('includeVirtualUserGroups');
   const owner = id && ownerOfPrivateGroup(id);
@@ -66,8 +74,9 @@ export function groupScope(parameters: Parameters, { groupIds }: Visibility, id?
     variant: JSON.stringify([activeOnly, groupIds]),
     relations({ limit, named }, sql, found) {
       const owners = owner ? `u.id = ${sql.add(owner, 'uuid')}` : named && memberOfSql('u.seq', named);
-      const change = limit ? limitedChangeSql(limit, groupIds!.length) : 'modified_at, revision';
-      const stored = `SELECT seq, id, display_name, posix_name, gid, created_at, ${change} FROM visible_groups`;
+      const stored = limit
+        ? limitedGroupsSql(limit, sql.add(groupIds, 'uuid[]'))
+        : `SELECT ${GROUP_COLUMNS}, modified_at, revision FROM visible_groups`;
       const unstored = `${PRIVATE_GROUPS} WHERE ${found && !owner ? 'true' : `${owners} AND ${HAS_PRIVATE_GROUP}`}`;
       // With each part in order, a page merges their first rows rather than sort them all.
       const all = owners ? `(${stored} ORDER BY seq) UNION ALL (${unstored} ORDER BY seq)` : stored;

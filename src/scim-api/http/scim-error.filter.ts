@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { Response } from 'express';
 import { failWith } from '../../platform/http/failure.js';
-import { BadQuery } from '../scim-error.js';
+import { scimTypeOf } from '../scim-error.js';
 import { SCIM_CONTENT_TYPE } from './scim-document.js';
 
 @Catch()
@@ -12,7 +12,7 @@ export class ScimErrorFilter implements ExceptionFilter {
     response.type(SCIM_CONTENT_TYPE).json({
       schemas: ['urn:ietf:params:scim:api:messages:2.0:Error'],
       status: String(status),
-      scimType: error instanceof BadQuery ? error.scimType : undefined,
+      scimType: scimTypeOf(error),
       detail: message,
     });
   }

@@ -3,7 +3,7 @@ import { DEFAULT_COUNT, MAX_COUNT } from '../../organizations/scim-endpoint.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { encodingFor } from '../../platform/http/encoding.js';
 import type { ResourcePage } from '../http/scim-document.js';
-import type { Parameters } from '../query/parameters.js';
+import type { ScimParameters } from '../query/scim-parameters.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { type Page, PageReader } from '../reading/page-reader.js';
 import { LOOKAHEAD } from '../reading/position.js';
@@ -15,6 +15,16 @@ import { type OwnWalk, Walks } from './walks.js';
 
 function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(Math.max(value, lowest), highest);
+}
+
+/** RFC 9865 gives a bad `count` a `scimType` of its own, which applies only to cursor paging. */
+function requestedCount(parameters: ScimParameters): number | undefined {
+  try {
+    return parameters.integer('count');
+  } catch (error) {
+    if (parameters.text('cursor') === undefined) throw error;
+    throw new BadQuery('invalidCount', (error as Error).message);
+  }
 }
 
 function contentOf({ keys, total, resources, fingerprint }: Page): ResourcePage {
@@ -32,9 +42,9 @@ export class Pager {
     private readonly syncs: Syncs,
   ) {}
 
-  page(request: ScimRequest, query: ListQuery, parameters: Parameters): Promise<ResourcePage> {
+  page(request: ScimRequest, query: ListQuery, parameters: ScimParameters): Promise<ResourcePage> {
     const cursor = parameters.text('cursor');
-    const asked = parameters.integer('count', cursor === undefined ? 'invalidValue' : 'invalidCount');
+    const asked = requestedCount(parameters);
     const count = asked === undefined ? undefined : clamp(asked, 0, MAX_COUNT);
     const startIndex = clamp(parameters.integer('startIndex') ?? 1, 1, Number.MAX_SAFE_INTEGER);
     if (cursor === undefined) return this.byIndex(request, query, startIndex, count ?? DEFAULT_COUNT);

@@ -9,7 +9,7 @@ import { selectsKind } from '../filter/filter.js';
 import { parseFilter } from '../filter/filter-parser.js';
 import { filterSql } from '../filter/filter-sql.js';
 import { digest } from '../http/scim-document.js';
-import type { Parameters } from './parameters.js';
+import type { ScimParameters } from './scim-parameters.js';
 import type { GroupSets, Scope } from './scope.js';
 import { parseSort, type Sort } from './sort.js';
 
@@ -32,7 +32,7 @@ export class ResourceQuery {
     readonly grant: ScimGrant,
     private readonly endpoint: string,
     readonly scope: Scope,
-    parameters: Parameters,
+    parameters: ScimParameters,
   ) {
     this.values = [grant.tenant.id, endpoint];
     this.selecting = [parameters.list('attributes'), parameters.list('excludedAttributes')];
@@ -88,7 +88,7 @@ export class ListQuery extends ResourceQuery {
   private readonly condition: string;
   private readonly conditionValues: unknown[];
 
-  constructor(grant: ScimGrant, endpoint: string, scope: Scope, parameters: Parameters) {
+  constructor(grant: ScimGrant, endpoint: string, scope: Scope, parameters: ScimParameters) {
     super(grant, endpoint, scope, parameters);
     const { type } = scope;
     const filter = parameters.text('filter');

@@ -1,7 +1,8 @@
 import { type Attribute, comparableSql, type ResourceType } from '../attributes/attribute.js';
 import { leafOf, resolvePath } from '../attributes/attribute-path.js';
-import { BadQuery, quoted } from '../scim-error.js';
-import type { Parameters } from './parameters.js';
+import { quoted } from '../../platform/http/query-parameters.js';
+import { BadQuery } from '../scim-error.js';
+import type { ScimParameters } from './scim-parameters.js';
 
 export interface Sort {
   /** The value to sort `r` by; NULL where it has none. */
@@ -17,7 +18,7 @@ const SQL_TYPES: Partial<Record<Attribute['type'], string>> = {
 };
 
 /** RFC 7644 §3.4.2.3. A multi-valued attribute sorts by its first value. */
-export function parseSort(type: ResourceType, parameters: Parameters): Sort | undefined {
+export function parseSort(type: ResourceType, parameters: ScimParameters): Sort | undefined {
   const descending = parameters.choice('sortOrder', ['ascending', 'descending']) === 'descending';
   const sortBy = parameters.text('sortBy');
   if (sortBy === undefined) return undefined;

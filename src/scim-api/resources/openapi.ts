@@ -1,7 +1,7 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiOkResponse, ApiQuery, type ApiResponseSchemaHost } from '@nestjs/swagger';
 import { type Attribute, isMultiValued, type ResourceType } from '../attributes/attribute.js';
-import { type ParameterName, PARAMETERS } from '../query/parameters.js';
+import { type ParameterName, PARAMETERS } from '../query/scim-parameters.js';
 
 type JsonSchema = ApiResponseSchemaHost['schema'];
 

@@ -11,12 +11,12 @@ import { ETAG_SQL } from '../attributes/common-attributes.js';
 import { encodingFor } from '../../platform/http/encoding.js';
 import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
 import { Pager } from '../paging/pager.js';
-import { Parameters } from '../query/parameters.js';
+import { parseScimParameters, type ScimParameters } from '../query/scim-parameters.js';
 import { ListQuery, ResourceQuery } from '../query/resource-query.js';
 import type { Scope } from '../query/scope.js';
 import { readJson } from '../reading/read-json.js';
 
-type ScopeOf = (parameters: Parameters, visibility: Visibility, id?: string) => Scope;
+type ScopeOf = (parameters: ScimParameters, visibility: Visibility, id?: string) => Scope;
 
 export function endpointOf(request: ScimRequest, settings: Settings): string {
   return scimEndpoint(request.grant.tenant, originOf(request, settings));
@@ -33,7 +33,7 @@ export class Resources {
 
   list(request: ScimRequest, scopeOf: ScopeOf): Promise<ResourcePage> {
     const { grant, url } = request;
-    const parameters = new Parameters(url);
+    const parameters = parseScimParameters(url);
     const query = new ListQuery(
       grant,
       endpointOf(request, this.settings),
@@ -47,7 +47,7 @@ export class Resources {
     const notFound = (): NotFound => new NotFound('There is no resource with this id.');
     if (!isUuid(id)) throw notFound();
     const { grant, url } = request;
-    const parameters = new Parameters(url);
+    const parameters = parseScimParameters(url);
     const endpoint = endpointOf(request, this.settings);
     const query = new ResourceQuery(grant, endpoint, scopeOf(parameters, grant, id), parameters);
     return this.directory.read(grant, async (reader) => {

@@ -1,10 +1,10 @@
 import { memberOfSql } from '../../scim-tokens/visibility.js';
-import type { Parameters } from '../query/parameters.js';
+import type { ScimParameters } from '../query/scim-parameters.js';
 import type { Scope } from '../query/scope.js';
 import { ASCII_USER, USER } from './user-type.js';
 
 /** A visible user's groups are all visible, so every token is served the same JSON. */
-export function userScope(parameters: Parameters): Scope {
+export function userScope(parameters: ScimParameters): Scope {
   const ascii = parameters.flag('asciiNames');
   return {
     type: ascii ? ASCII_USER : USER,
