@@ -1,4 +1,4 @@
-import { type DynamicModule, Module, type ModuleMetadata } from '@nestjs/common';
+import { type DynamicModule, Module, type ModuleMetadata, type Type } from '@nestjs/common';
 import { APP_FILTER, APP_PIPE } from '@nestjs/core';
 import { AccessModule } from './platform/access/access.module.js';
 import { AdminAppModule } from './admin-app/admin-app.module.js';
@@ -9,6 +9,8 @@ import type { Settings } from './platform/config/settings.js';
 import type { MigrationClass } from './platform/database/data-source.js';
 import { DatabaseModule } from './platform/database/database.module.js';
 import { GroupsModule } from './groups/groups.module.js';
+import { HooksModule } from './hooks.js';
+import type { WriteHook } from './organizations/write-hooks.js';
 import { ApiErrorFilter } from './platform/http/api-error.filter.js';
 import { InputPipe } from './platform/http/input.pipe.js';
 import { ObservabilityModule } from './platform/observability/observability.module.js';
@@ -28,6 +30,8 @@ export interface Extensions {
   modules?: ModuleMetadata['imports'];
   /** TypeORM migrations for the added modules' own tables. */
   migrations?: MigrationClass[];
+  /** Providers of the added modules that take part in every change to an organization. */
+  hooks?: Type<WriteHook>[];
 }
 
 @Module({
@@ -56,12 +60,13 @@ export interface Extensions {
 })
 export class AppModule {
   static with(settings: Settings, databaseUrl: string, extensions: Extensions = {}): DynamicModule {
-    const { modules = [], migrations = [] } = extensions;
+    const { modules = [], migrations = [], hooks = [] } = extensions;
     return {
       module: AppModule,
       imports: [
         ConfigModule.with(settings),
         DatabaseModule.with(databaseUrl, settings, migrations),
+        HooksModule.with(hooks),
         ...modules,
       ],
     };

@@ -2,16 +2,12 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager, SelectQueryBuilder } from 'typeorm';
 import { type Actor, refuseApiKey, type Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
-import { Housekeeping } from '../platform/database/housekeeping.js';
 import { type Listing, listPage } from '../platform/database/listing.js';
 import { NotFound } from '../platform/errors/domain-errors.js';
 import { isUuid } from '../platform/text/uuid.js';
-import { GroupsService } from '../groups/groups.service.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
-import { UsersService } from '../users/users.service.js';
 import { DeletedEntry, RESTORABLE_DAYS } from './deleted-entry.entity.js';
 import type { DeletedQuery } from './deleted.dto.js';
-import { keep } from './keep.js';
 import { restoreEntries } from './restore.js';
 
 const OLDEST_RESTORABLE = `now() - interval '${RESTORABLE_DAYS * 24} hours'`;
@@ -20,20 +16,15 @@ const SEARCHED = [
   ...['display_name', 'email', 'posix_name', 'uid', 'gid'].map((key) => `d.record ->> '${key}'`),
 ];
 
+export const DELETE_EXPIRED_ENTRIES = `DELETE FROM deleted_entries WHERE deleted_at <= ${OLDEST_RESTORABLE}`;
+
 /** Deleted users and groups, for as long as they can be restored. */
 @Injectable()
 export class DeletedService {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
-    users: UsersService,
-    groups: GroupsService,
-    housekeeping: Housekeeping,
-  ) {
-    users.beforeRemoval.push((...removal) => keep('user', ...removal));
-    groups.beforeRemoval.push((...removal) => keep('group', ...removal));
-    housekeeping.add(`DELETE FROM deleted_entries WHERE deleted_at <= ${OLDEST_RESTORABLE}`);
-  }
+  ) {}
 
   /** The latest first. */
   list(tenant: Tenant, options: DeletedQuery): Promise<Listing<DeletedEntry>> {

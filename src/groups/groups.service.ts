@@ -7,11 +7,11 @@ import { Database } from '../platform/database/database.js';
 import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
 import { NotFound } from '../platform/errors/domain-errors.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
+import { deprecatedRemovalHooks, WriteHooks } from '../organizations/write-hooks.js';
 import { allocatePosixId } from '../posix/posix-ids.js';
 import { derivePosixName } from '../posix/posix-names.js';
 import { isUuid } from '../platform/text/uuid.js';
 import { foldCase } from '../platform/text/fold-case.js';
-import type { BeforeRemoval } from '../users/users.service.js';
 import { formerNameLoss } from './former-names.js';
 import { checkGroup, type GroupInput } from './group-rules.js';
 import { Group } from './group.entity.js';
@@ -38,12 +38,16 @@ export function groupTarget(group: Group): { id: string; name: string } {
 
 @Injectable()
 export class GroupsService {
-  readonly beforeRemoval: BeforeRemoval<Group>[] = [];
+  /** @deprecated Pass a `WriteHook` to `startServer` instead. */
+  readonly beforeRemoval;
 
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
-  ) {}
+    private readonly hooks: WriteHooks,
+  ) {
+    this.beforeRemoval = deprecatedRemovalHooks<Group>(hooks, 'beforeGroupsDeleted');
+  }
 
   /** In order of displayName. `narrow` adds conditions on the groups, whose alias is `g`. */
   async list(
@@ -124,7 +128,7 @@ export class GroupsService {
     return this.changes.run(tenant, actor, async (change) => {
       const { manager, audit } = change;
       const group = await findGroup(tenant, id, manager);
-      for (const hook of this.beforeRemoval) await hook(change, actor, [group]);
+      await this.hooks.call('beforeGroupsDeleted', change, [group]);
       await manager.delete(Group, { id });
       const details = { posixName: group.posixName, gid: group.gid };
       await audit({ action: 'group.delete', target: groupTarget(group), details });

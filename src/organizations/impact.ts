@@ -2,28 +2,57 @@ import { applyDecorators, SetMetadata } from '@nestjs/common';
 import { ApiQuery } from '@nestjs/swagger';
 import type { Actor } from '../platform/access/caller.js';
 import { Conflict } from '../platform/errors/domain-errors.js';
+import type { Change } from './change.js';
 
-/** Whom a change takes from one consumer. */
+/** What a change takes from one consumer. */
 export interface ConsumerImpact {
-  tokenId: string;
-  /** The token's name. */
+  kind: 'token' | 'machine-group';
+  tokenId?: string;
+  machineGroupId?: string;
+  /** The name of the token or of the machine group. */
   name: string;
-  /** The groups that it asks for. A token that syncs with several lists has an entry for each. */
+  /** The groups that a token asks for. A token that syncs with several lists has an entry for each. */
   groups?: readonly string[];
-  /** How many it admits before the change. */
+  /** How many people it admits before the change. */
   people: number;
+  /** How many of them can no longer log in as they did. */
   removed: number;
   /** The userNames of the removed, or of the first few hundred. */
   names: string[];
-  /** Whether that is more than `max-removal-percent` allows. */
+  /** How many of the removed are still admitted, but lose their last SSH key. */
+  lostKeys: number;
+  /** How many of the rest get `nologin` or `false` as their shell. */
+  lostShell: number;
+  /** How many of the rest get another POSIX username. */
+  renamed: number;
+  /** How many people lose some or all of their sudo rights. */
+  sudoRemoved: number;
+  sudoNames: string[];
+  /** Whether `removed` is more than `max-removal-percent` allows. */
   exceeds: boolean;
 }
 
 export interface Impact {
-  /** Those that lose somebody, the largest share first. */
+  /** Equal for two changes only if they do the same thing to the same people. `?expect=` takes it. */
+  id: string;
+  /** The consumers that lose something, the largest share first. */
   consumers: ConsumerImpact[];
   maxRemovalPercent?: number;
   needsConfirmation: boolean;
+}
+
+/** The injection token of the `ImpactMeter`. `src/hooks.ts` provides it. */
+export const IMPACT_METER = Symbol('impact meter');
+
+export interface ImpactMeter {
+  /** Notes whom each consumer admits now. */
+  start(change: Change): Promise<Measurement>;
+}
+
+export interface Measurement {
+  hasConsumers: boolean;
+  /** Tells what the consumers have lost since the start. */
+  finish(): Promise<Impact>;
 }
 
 /** The answer to `?preview=true`. */
@@ -32,18 +61,7 @@ export interface PreviewView {
   impact: Impact;
 }
 
-/**
- * `confirmed` passes the removal guard, and the audit log says so. `unguarded` is for what was decided earlier,
- * such as an end date. `preview` is rolled back, by throwing `Previewed`.
- */
-export type Intent = 'confirmed' | 'unguarded' | 'preview';
-
-/** The intent travels with the actor, so that it reaches the transaction through any service. */
-export interface IntendingActor extends Actor {
-  readonly intent?: Intent;
-}
-
-export function intending(actor: Actor, intent: Intent | undefined): IntendingActor {
+export function intending(actor: Actor, intent: Actor['intent']): Actor {
   return intent ? { ...actor, intent } : actor;
 }
 
@@ -67,6 +85,21 @@ export class RemovalRefused extends Conflict {
   }
 }
 
+/** The change would no longer do what the caller was shown, and nothing was changed. */
+export class ImpactChanged extends Conflict {
+  override readonly details: object;
+
+  constructor(impact: Impact) {
+    super(
+      'expect',
+      'The directory has changed since the preview, so this would no longer do the same. Nothing was changed. ' +
+        'Check the new impact, and repeat the call with its id.',
+    );
+    this.details = { impact };
+  }
+}
+
+/** Thrown in place of the commit, so that a preview is rolled back. */
 export class Previewed extends Error {
   constructor(readonly impact: Impact) {
     super('The change was only previewed.');
@@ -75,13 +108,14 @@ export class Previewed extends Error {
 
 export const PREVIEWABLE = Symbol('previewable');
 
-/** Lets a route take `?preview=true`. Only for one whose every effect lies in a single `OrganizationChanges.run`. */
+/** Lets a route take `?preview=true`. Everything that the route does must lie in a single `OrganizationChanges.run`. */
 export function Previewable(): MethodDecorator {
-  const flag = (name: string, description: string): MethodDecorator =>
-    ApiQuery({ name, description, type: 'boolean', required: false });
+  const parameter = (name: string, type: string, description: string): MethodDecorator =>
+    ApiQuery({ name, description, type, required: false });
   return applyDecorators(
     SetMetadata(PREVIEWABLE, true),
-    flag('preview', 'Change nothing, and answer 200 with whom each consumer would lose'),
-    flag('confirm', 'Go ahead even if that is more than max-removal-percent allows'),
+    parameter('preview', 'boolean', 'Change nothing, and answer 200 with what each consumer would lose'),
+    parameter('confirm', 'boolean', 'Go ahead even if that is more than max-removal-percent allows'),
+    parameter('expect', 'string', "An impact's id: answer 409 if the change would no longer do the same"),
   );
 }

@@ -1,40 +1,33 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { Actor, Tenant } from '../platform/access/caller.js';
 import { type AuditEntry, AuditService } from '../audit/audit.service.js';
+import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
 import { ADMIN_TIMEOUT_FACTOR, Database } from '../platform/database/database.js';
+import { onCommit } from '../platform/database/transaction-events.js';
 import { NotFound, Unavailable } from '../platform/errors/domain-errors.js';
 import { KeyedQueue } from '../platform/queues/keyed-queue.js';
-import { beforeCommit } from './before-commit.js';
-import type { Impact, IntendingActor } from './impact.js';
+import type { Change } from './change.js';
+import { type Impact, IMPACT_METER, type ImpactMeter } from './impact.js';
+import { WriteHooks } from './write-hooks.js';
 
-/** Work that will be rolled back need not stamp each member of a large group as changed. */
-const REHEARSING = 'SET LOCAL rollcall.rehearsal = on';
+export type { Change };
 
-/** A transaction that is the only writer of one organization. */
-export interface Change {
-  readonly tenant: Tenant;
-  readonly manager: EntityManager;
-  readonly audit: (entry: AuditEntry | AuditEntry[]) => Promise<void>;
-}
+/** Tells the triggers that the work will be rolled back, so they need not mark each member of a group as changed. */
+const SKIP_REVISIONS_SQL = 'SET LOCAL rollcall.rehearsal = on';
 
-/** What knows the consumers. It registers itself, so that the directory need not import it. */
-export interface ChangeWatcher {
-  /** Sees each change begin. What it returns runs just before the commit, and throws to prevent it. */
-  guard(change: Change, actor: IntendingActor): Promise<(() => Promise<void>) | undefined>;
-  /** Notes whom each consumer admits now, and returns what tells whom they have lost since. */
-  watch(change: Change): Promise<{ isWatching: boolean; impact: () => Promise<Impact> }>;
-}
+type BeforeCommit = () => Promise<void>;
 
+/** Every write to an organization's directory goes through here. */
 @Injectable()
 export class OrganizationChanges {
   private readonly queue: KeyedQueue<number>;
-  private watcher!: ChangeWatcher;
 
   constructor(
     private readonly database: Database,
     private readonly audit: AuditService,
+    private readonly hooks: WriteHooks,
+    @Inject(IMPACT_METER) private readonly meter: ImpactMeter,
     settings: Settings,
   ) {
     this.queue = new KeyedQueue({
@@ -43,19 +36,15 @@ export class OrganizationChanges {
     });
   }
 
-  register(watcher: ChangeWatcher): void {
-    this.watcher = watcher;
-  }
-
-  /** Writers of one organization take turns, so what one has checked stays true until it commits. */
+  /** An organization has one writer at a time, so what the work has checked stays true until it commits. */
   run<T>(tenant: Tenant, actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
-    // They queue here first. Waiting at the lock, behind an import, they would hold every connection.
+    // Writers queue here first. If they all waited at the lock behind an import, they would hold every connection.
     return this.queue.run(tenant.id, () =>
       this.database.transaction(async (manager) => work(await this.begin(tenant, actor, manager))),
     );
   }
 
-  /** Takes the organization's turn inside a transaction that the caller has opened, and guards its commit. */
+  /** Like `run`, for a transaction that the caller has opened and will commit. */
   async begin(tenant: Tenant, actor: Actor, manager: EntityManager): Promise<Change> {
     const locked: unknown[] = await manager.query(
       'SELECT FROM organizations WHERE id = $1 FOR NO KEY UPDATE',
@@ -63,34 +52,55 @@ export class OrganizationChanges {
     );
     if (locked.length === 0) throw new NotFound('There is no such organization.');
     await actor.recheck?.(manager);
+    const audited: AuditEntry[] = [];
     const change: Change = {
       tenant,
+      actor,
       manager,
-      audit: (entry) => this.audit.record(tenant, actor, manager, entry),
+      audited,
+      audit: (entries) => {
+        for (const entry of [entries].flat()) audited.push(entry);
+        return this.audit.record(tenant, actor, manager, entries);
+      },
     };
-    if ((actor as IntendingActor).intent === 'preview') await manager.query(REHEARSING);
-    const check = await this.watcher.guard(change, actor);
-    if (check) beforeCommit(manager, check);
+    if (actor.intent === 'preview') await manager.query(SKIP_REVISIONS_SQL);
+    await this.hooks.call('afterBegin', change);
+    onCommit(manager, {
+      beforeCommit: () => this.hooks.call('beforeCommit', change),
+      afterCommit: () => this.hooks.announceCommit(change),
+    });
     return change;
   }
 
-  /** Does a change's work, and tells whom that takes from each consumer. */
+  /** Does the work, and returns whom it takes from each consumer. */
   async measure(change: Change, work: () => Promise<unknown>): Promise<Impact> {
-    const { impact } = await this.watcher.watch(change);
+    const measurement = await this.meter.start(change);
     await work();
-    return impact();
+    return measurement.finish();
   }
 
-  /** As `measure`, but undoes the work, and skips it where there is no consumer. */
+  /** Like `measure`, but undoes the work. Where there is no consumer, the work is not done at all. */
   async rehearse(change: Change, work: () => Promise<unknown>): Promise<Impact> {
-    const { isWatching, impact } = await this.watcher.watch(change);
-    if (!isWatching) return impact();
-    await change.manager.query(`SAVEPOINT rehearsal; ${REHEARSING}`);
+    const measurement = await this.meter.start(change);
+    if (!measurement.hasConsumers) return measurement.finish();
+    await change.manager.query(`SAVEPOINT rehearsal; ${SKIP_REVISIONS_SQL}`);
     try {
       await work();
-      return await impact();
+      return await measurement.finish();
     } finally {
       await change.manager.query('ROLLBACK TO SAVEPOINT rehearsal');
     }
+  }
+
+  /** @deprecated Pass a `WriteHook` to `startServer` instead. */
+  register(watcher: {
+    guard(change: Change, actor: Actor): Promise<BeforeCommit | undefined>;
+    watch?(change: Change): Promise<{ isWatching: boolean; impact: () => Promise<Partial<Impact>> }>;
+  }): void {
+    const checks = new WeakMap<Change, BeforeCommit | undefined>();
+    this.hooks.add({
+      afterBegin: async (change) => void checks.set(change, await watcher.guard(change, change.actor)),
+      beforeCommit: async (change) => checks.get(change)?.(),
+    });
   }
 }

@@ -5,11 +5,12 @@ import { OrganizationChanges } from './organization-changes.js';
 import { Organization } from './organization.entity.js';
 import { OrganizationsController } from './organizations.controller.js';
 import { OrganizationsService } from './organizations.service.js';
+import { WriteHooks } from './write-hooks.js';
 
 @Module({
   imports: [TypeOrmModule.forFeature([Organization]), AuditModule],
   controllers: [OrganizationsController],
-  providers: [OrganizationsService, OrganizationChanges],
-  exports: [OrganizationsService, OrganizationChanges],
+  providers: [OrganizationsService, OrganizationChanges, WriteHooks],
+  exports: [OrganizationsService, OrganizationChanges, WriteHooks],
 })
 export class OrganizationsModule {}

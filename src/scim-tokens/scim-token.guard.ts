@@ -2,7 +2,7 @@ import { type ExecutionContext, Injectable, SetMetadata } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import passport from 'passport';
 import { Strategy as BearerStrategy, type VerifyFunctionWithRequest } from 'passport-http-bearer';
-import { AccessGuard, type CredentialGuard } from '../platform/access/access.guard.js';
+import type { CredentialGuard } from '../platform/access/access.guard.js';
 import type { AdmittedRequest } from '../platform/access/caller.js';
 import { Forbidden, Unauthenticated } from '../platform/errors/domain-errors.js';
 import { TokenActivity } from './token-activity.js';
@@ -29,9 +29,7 @@ export class ScimTokenGuard implements CredentialGuard {
     verifier: TokenVerifier,
     private readonly rateLimit: TokenRateLimit,
     private readonly activity: TokenActivity,
-    access: AccessGuard,
   ) {
-    access.register('scimToken', this);
     const verify: VerifyFunctionWithRequest = (request, token, done) => {
       verifier
         .verify(String(request.params.organization), token)

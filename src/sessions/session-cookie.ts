@@ -5,7 +5,6 @@ import type { EntityManager } from 'typeorm';
 import { hashToken, newSecretToken } from '../platform/access/secret-token.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
-import { Housekeeping } from '../platform/database/housekeeping.js';
 import { originOf } from '../platform/http/origin.js';
 import { type Caller, type Principal, principalById, type SignInMethod } from './principal.js';
 
@@ -15,6 +14,8 @@ export const SESSION_COOKIE = 'rollcall_session';
 export function isSecure(request: Request, settings: Settings): boolean {
   return request.secure || (settings.publicUrl?.startsWith('https:') ?? false);
 }
+
+export const DELETE_EXPIRED_SESSIONS = 'DELETE FROM sessions WHERE expire < now()';
 
 /**
  * The session behind a request's cookie. The cookie is a random token, stored as a hash, so there is no
@@ -28,10 +29,7 @@ export class SessionCookie {
   constructor(
     private readonly database: Database,
     private readonly settings: Settings,
-    housekeeping: Housekeeping,
-  ) {
-    housekeeping.add('DELETE FROM sessions WHERE expire < now()');
-  }
+  ) {}
 
   /** Who is signed in, read afresh, so that a change to their account holds from this request on. */
   async caller(request: Request, manager: EntityManager): Promise<Caller | undefined> {

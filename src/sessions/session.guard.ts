@@ -3,7 +3,7 @@ import { Reflector } from '@nestjs/core';
 import type { Request } from 'express';
 import type { EntityManager } from 'typeorm';
 import { accessRuleOf, COOKIE_ONLY } from '../platform/access/access.decorator.js';
-import { AccessGuard, type CredentialGuard } from '../platform/access/access.guard.js';
+import type { CredentialGuard } from '../platform/access/access.guard.js';
 import { presentedApiKey } from '../platform/access/api-key-header.js';
 import { type Actor, type AdmittedRequest, refuseApiKey, type Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
@@ -37,10 +37,7 @@ export class SessionGuard implements CredentialGuard {
     private readonly policies: SignInPolicies,
     private readonly organizations: OrganizationsService,
     private readonly reflector: Reflector,
-    access: AccessGuard,
-  ) {
-    access.register('session', this);
-  }
+  ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<SignedInRequest>();

@@ -22,7 +22,6 @@ import { SetupController } from './setup.controller.js';
 import { SignInPolicies } from './sign-in-policies.js';
 import { SignInThrottle } from './sign-in-throttle.js';
 import { SignInService } from './sign-in.service.js';
-import { SingleSignOn } from './single-sign-on.js';
 import { SecondFactor } from './totp/second-factor.entity.js';
 import { OwnTotpController, UserTotpController } from './totp/totp.controller.js';
 import { TotpService } from './totp/totp.service.js';
@@ -50,7 +49,6 @@ import { TotpService } from './totp/totp.service.js';
     SignInThrottle,
     SignInPolicies,
     SignInService,
-    SingleSignOn,
     InvitationsService,
     PasswordsService,
     TotpService,
@@ -65,7 +63,6 @@ import { TotpService } from './totp/totp.service.js';
     SignInService,
     InvitationsService,
     ApiKeysService,
-    SingleSignOn,
   ],
 })
 export class SessionsModule {}

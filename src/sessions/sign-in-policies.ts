@@ -1,23 +1,24 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { Actor, Tenant } from '../platform/access/caller.js';
+import type { Tenant } from '../platform/access/caller.js';
 import { Conflict, Forbidden } from '../platform/errors/domain-errors.js';
 import type { Change } from '../organizations/organization-changes.js';
+import type { WriteHook } from '../organizations/write-hooks.js';
 import { PoliciesService } from '../policies/policies.service.js';
 import { expiryWithin, type PolicyValues } from '../policies/policy-rules.js';
 import type { Caller } from './principal.js';
-import { SingleSignOn } from './single-sign-on.js';
+import { SINGLE_SIGN_ON, type SingleSignOn } from './single-sign-on.js';
 
 /** What an organization's policies mean for signing in. None binds a platform admin, who can undo them all. */
 @Injectable()
-export class SignInPolicies {
+export class SignInPolicies implements WriteHook {
   constructor(
     private readonly policies: PoliciesService,
-    private readonly singleSignOn: SingleSignOn,
-  ) {
-    policies.beforeSet('disable-password-login', async (on, actor, change) => {
-      if (on) await this.refuseLockOut(actor, change);
-    });
+    @Inject(SINGLE_SIGN_ON) private readonly singleSignOn: SingleSignOn,
+  ) {}
+
+  async beforePolicySet(change: Change, name: string, value: number | boolean): Promise<void> {
+    if (name === 'disable-password-login' && value) await this.refuseLockOut(change);
   }
 
   /** After single sign-on, factors are the provider's business. */
@@ -42,11 +43,10 @@ export class SignInPolicies {
     return tenant ? this.policies.of(tenant, manager) : {};
   }
 
-  private async refuseLockOut(actor: Actor, { tenant, manager }: Change): Promise<void> {
-    const { kind } = this.singleSignOn;
-    if (!(await kind.offered(tenant, manager)))
+  private async refuseLockOut({ tenant, actor, manager }: Change): Promise<void> {
+    if (!(await this.singleSignOn.offered(tenant, manager)))
       throw new Conflict('body', 'Add a single sign-on provider first, or nobody could sign in.');
-    if (actor.kind === 'user' && !(await kind.worksFor(actor.id!, manager)))
+    if (actor.kind === 'user' && !(await this.singleSignOn.worksFor(actor.id!, manager)))
       throw new Conflict('body', 'Sign in through single sign-on once first, or you would be locked out.');
   }
 }

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { hashToken } from '../platform/access/secret-token.js';
 import { Database } from '../platform/database/database.js';
-import { Housekeeping } from '../platform/database/housekeeping.js';
 import { TooManyRequests } from '../platform/errors/domain-errors.js';
 import { networkOf } from '../platform/http/client-address.js';
 import { foldCase } from '../platform/text/fold-case.js';
@@ -19,18 +18,15 @@ export interface Attempt {
   address: string;
 }
 
+export const DELETE_OLD_SIGN_IN_ATTEMPTS = 'DELETE FROM sign_in_attempts WHERE expires_at < now()';
+
 /**
  * Limits password guessing, across instances. Only a pair of account and address is ever blocked,
  * so nobody can lock another person out from elsewhere.
  */
 @Injectable()
 export class SignInThrottle {
-  constructor(
-    private readonly database: Database,
-    housekeeping: Housekeeping,
-  ) {
-    housekeeping.add('DELETE FROM sign_in_attempts WHERE expires_at < now()');
-  }
+  constructor(private readonly database: Database) {}
 
   /** Counts the attempt before the password is checked, so that parallel guesses are limited too. */
   async admit(attempt: Attempt): Promise<void> {

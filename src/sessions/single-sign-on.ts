@@ -1,8 +1,8 @@
-import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Tenant } from '../platform/access/caller.js';
 
-export interface SingleSignOnKind {
+/** What the rest of signing in needs to know about single sign-on. */
+export interface SingleSignOn {
   /** Whether the organization has a provider. */
   offered(tenant: Tenant, manager: EntityManager): Promise<boolean>;
   /** An SQL condition: the user whose id this expression gives is linked to a provider. */
@@ -13,17 +13,5 @@ export interface SingleSignOnKind {
   unlink(userId: string, manager: EntityManager): Promise<object[]>;
 }
 
-/** Where a way to sign in without a password makes itself known. */
-@Injectable()
-export class SingleSignOn {
-  kind: SingleSignOnKind = {
-    offered: () => Promise.resolve(false),
-    linkedSql: () => 'false',
-    worksFor: () => Promise.resolve(false),
-    unlink: () => Promise.resolve([]),
-  };
-
-  register(kind: SingleSignOnKind): void {
-    this.kind = kind;
-  }
-}
+/** The injection token of `SingleSignOn`. `src/hooks.ts` provides it. */
+export const SINGLE_SIGN_ON = Symbol('single sign-on');

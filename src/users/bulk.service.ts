@@ -1,11 +1,11 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Conflict } from '../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
 import { apiKeyLimits } from './api-key-limits.js';
 import type { BulkBody, BulkInvitation, BulkResult } from './bulk.dto.js';
 import { userTarget } from './find-user.js';
-import { Invitations } from './invitations.js';
+import { INVITER, type Inviter } from './invitations.js';
 import { listNames, resolveUsers } from './resolve-users.js';
 import { hasEnded } from './user-rules.js';
 import type { User } from './user.entity.js';
@@ -17,7 +17,7 @@ export class BulkService {
   constructor(
     private readonly changes: OrganizationChanges,
     private readonly users: UsersService,
-    private readonly invitations: Invitations,
+    @Inject(INVITER) private readonly inviter: Inviter,
   ) {}
 
   /** `origin` begins the links of invitations. */
@@ -47,7 +47,7 @@ export class BulkService {
       users.filter(({ active }) => !active),
       'Disabled users cannot be invited',
     );
-    const links = await this.invitations.inviter.invite(change, actor, users, origin);
+    const links = await this.inviter.invite(change, actor, users, origin);
     return users.map(({ id, userName, displayName, email }, at) => ({
       id,
       userName,

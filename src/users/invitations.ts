@@ -1,4 +1,3 @@
-import { Injectable } from '@nestjs/common';
 import type { Actor } from '../platform/access/caller.js';
 import type { Change } from '../organizations/organization-changes.js';
 import type { User } from './user.entity.js';
@@ -18,15 +17,5 @@ export interface Inviter {
   ): Promise<{ url: string; expiration: string }[]>;
 }
 
-/** Where the module that signs users in offers its invitations to the users' list and bulk calls. */
-@Injectable()
-export class Invitations {
-  inviter: Inviter = {
-    statusSql: 'SELECT NULL::uuid AS user_id, NULL AS status WHERE false',
-    invite: () => Promise.reject(new Error('No module provides invitations.')),
-  };
-
-  provide(inviter: Inviter): void {
-    this.inviter = inviter;
-  }
-}
+/** The injection token of the `Inviter`. `src/hooks.ts` provides it. */
+export const INVITER = Symbol('inviter');

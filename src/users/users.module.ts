@@ -4,7 +4,6 @@ import { OrganizationsModule } from '../organizations/organizations.module.js';
 import { BulkController } from './bulk.controller.js';
 import { BulkService } from './bulk.service.js';
 import { EndDates } from './end-dates.js';
-import { Invitations } from './invitations.js';
 import { SshKey } from './ssh-keys/ssh-key.entity.js';
 import { SshKeysController } from './ssh-keys/ssh-keys.controller.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
@@ -15,7 +14,7 @@ import { UsersService } from './users.service.js';
 @Module({
   imports: [TypeOrmModule.forFeature([User, SshKey]), OrganizationsModule],
   controllers: [UsersController, BulkController, SshKeysController],
-  providers: [UsersService, BulkService, EndDates, Invitations, SshKeysService],
-  exports: [UsersService, Invitations, SshKeysService],
+  providers: [UsersService, BulkService, EndDates, SshKeysService],
+  exports: [UsersService, SshKeysService],
 })
 export class UsersModule {}

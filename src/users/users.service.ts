@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager, SelectQueryBuilder } from 'typeorm';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { differences } from '../audit/audit.service.js';
@@ -7,9 +7,10 @@ import { Database } from '../platform/database/database.js';
 import { type Listing, listPage } from '../platform/database/listing.js';
 import { Conflict, DomainError } from '../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
+import { deprecatedRemovalHooks, WriteHooks } from '../organizations/write-hooks.js';
 import { apiKeyLimits } from './api-key-limits.js';
 import { findUser, usersBySeq, userTarget } from './find-user.js';
-import { type InvitationStatus, Invitations } from './invitations.js';
+import { type InvitationStatus, INVITER, type Inviter } from './invitations.js';
 import { newUserValues } from './new-user.js';
 import { MAX_PEOPLE_PER_CALL } from './resolve-users.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
@@ -22,9 +23,6 @@ export interface UserWithKeys extends User {
   invitation: InvitationStatus;
 }
 
-/** Runs in the change that deletes these, while they are still there. */
-export type BeforeRemoval<Entity> = (change: Change, actor: Actor, removed: Entity[]) => Promise<void>;
-
 const CONFLICTS: Record<string, [string, string]> = {
   users_user_name: ['userName', 'Another user has this userName.'],
   users_posix_name: ['posix.username', 'Another user has this POSIX username.'],
@@ -33,14 +31,18 @@ const CONFLICTS: Record<string, [string, string]> = {
 
 @Injectable()
 export class UsersService {
-  readonly beforeRemoval: BeforeRemoval<User>[] = [];
+  /** @deprecated Pass a `WriteHook` to `startServer` instead. */
+  readonly beforeRemoval;
 
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly keys: SshKeysService,
-    private readonly invitations: Invitations,
-  ) {}
+    private readonly hooks: WriteHooks,
+    @Inject(INVITER) private readonly inviter: Inviter,
+  ) {
+    this.beforeRemoval = deprecatedRemovalHooks<User>(hooks, 'beforeUsersDeleted');
+  }
 
   /** By default in order of userName. `narrow` adds conditions on the users, whose alias is `u`. */
   async list(
@@ -49,7 +51,7 @@ export class UsersService {
     narrow?: (query: SelectQueryBuilder<User>) => void,
   ): Promise<Listing<UserWithKeys>> {
     const { manager } = this.database;
-    const query = await queryUsers(tenant, options, this.invitations.inviter, manager);
+    const query = await queryUsers(tenant, options, this.inviter, manager);
     narrow?.(query);
     // Only `seq` at first, since whole rows are slow to sort.
     const page = await listPage(query.select('u.seq'), [], { offset: options.offset, limit: options.limit });
@@ -61,7 +63,7 @@ export class UsersService {
 
   /** Everyone whom the filters match, if one bulk call can take them all. */
   async idsMatching(tenant: Tenant, filter: Partial<UserQuery>): Promise<string[]> {
-    const query = await queryUsers(tenant, filter, this.invitations.inviter, this.database.manager);
+    const query = await queryUsers(tenant, filter, this.inviter, this.database.manager);
     const rows = await query
       .select('u.id', 'id')
       .limit(MAX_PEOPLE_PER_CALL + 1)
@@ -139,7 +141,7 @@ export class UsersService {
     const { tenant, manager } = change;
     const check = await apiKeyLimits(manager, tenant.id, actor);
     for (const user of users) check(user, null);
-    for (const hook of this.beforeRemoval) await hook(change, actor, users);
+    await this.hooks.call('beforeUsersDeleted', change, users);
     await manager.query('DELETE FROM users WHERE organization_id = $1 AND seq = ANY ($2)', [
       tenant.id,
       users.map(({ seq }) => seq),
@@ -156,7 +158,7 @@ export class UsersService {
   private async complete(tenant: Tenant, users: User[], manager: EntityManager): Promise<UserWithKeys[]> {
     const keys = await this.keys.of(tenant, users, manager);
     const invited = await manager.query<{ id: string; status: InvitationStatus }[]>(
-      `SELECT user_id AS id, status FROM (${this.invitations.inviter.statusSql}) i WHERE user_id = ANY ($1)`,
+      `SELECT user_id AS id, status FROM (${this.inviter.statusSql}) i WHERE user_id = ANY ($1)`,
       [users.map(({ id }) => id)],
     );
     return users.map((user) => ({

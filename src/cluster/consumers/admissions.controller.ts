@@ -7,7 +7,7 @@ import { Database } from '../../platform/database/database.js';
 import { Field, OptionalField } from '../../platform/http/field.decorator.js';
 import { ScimTokensService } from '../../scim-tokens/scim-tokens.service.js';
 import { findUser } from '../../users/find-user.js';
-import { consumersOf, readGates } from './consumer.js';
+import { admittedThrough, tokenConsumers } from './consumer.js';
 
 export class AdmissionView {
   @Field('string') tokenId!: string;
@@ -42,13 +42,11 @@ export class AdmissionsController {
        WHERE organization_id = $1 AND seq IN (SELECT group_seq FROM memberships WHERE user_seq = $2) ORDER BY name`,
       [tenant.id, user.seq],
     );
-    const consumers = consumersOf(await this.tokens.list(tenant, manager));
-    const gates = await readGates(tenant, consumers, manager);
-    return consumers.flatMap(({ token, groups }, index) => {
-      const ways = gates[index]!.map((gate) => held.filter(({ seq }) => gate.includes(seq)));
-      if (ways.some((way) => way.length === 0)) return [];
-      const through = ways.at(-1)?.map(({ name }) => name) ?? [];
-      return { tokenId: token.id, name: token.name, groups, through, hasSynced: token.syncs.length > 0 };
+    const tokens = await this.tokens.list(tenant, manager);
+    return (await tokenConsumers(tenant, tokens, manager)).flatMap(({ label, rules }) => {
+      const { id: tokenId, name, syncs } = tokens.find((token) => token.id === label.tokenId)!;
+      const through = admittedThrough(rules, held)?.map((group) => group.name);
+      return through ? { tokenId, name, groups: label.groups, through, hasSynced: syncs.length > 0 } : [];
     });
   }
 }

@@ -1,55 +1,88 @@
 import type { EntityManager } from 'typeorm';
+import type { ConsumerImpact } from '../../organizations/impact.js';
 import type { Tenant } from '../../platform/access/caller.js';
 import { SqlValues } from '../../platform/database/sql-values.js';
 import { MAX_NAMES_IN_LIST } from '../../platform/http/query-parameters.js';
 import type { ScimToken } from '../../scim-tokens/scim-token.entity.js';
-import { inUse } from '../../scim-tokens/sync-history.js';
+import { inUse, type Sync } from '../../scim-tokens/sync-history.js';
 import { limitSql, namedGroupsSql } from '../../scim-tokens/visibility.js';
 
-/** A token, and one list of groups that it syncs with. */
+/** What the admitted members of one group may run through sudo. */
+export interface SudoGrant {
+  groupSeq: number;
+  /** Absent for every command. */
+  commands?: string[];
+  /** Absent for any account. */
+  runAs?: string;
+}
+
+/** Who may log in somewhere, and who has sudo there. Groups are given by their `seq`. */
+export interface AccessRules {
+  /** A user is admitted if they are active, and are in at least one group of each of these lists. */
+  requiredGroups: number[][];
+  sudo: SudoGrant[];
+}
+
+/** A machine group, or a SCIM token with one list of groups that it syncs with. */
 export interface Consumer {
-  token: ScimToken;
-  groups?: readonly string[];
+  /** Identifies it before and after a change. */
+  key: string;
+  label: Pick<ConsumerImpact, 'kind' | 'tokenId' | 'machineGroupId' | 'name' | 'groups'>;
+  rules: AccessRules;
 }
 
-/** A token that has yet to sync counts with all that it may see. One that has expired gets nobody. */
-export function consumersOf(tokens: ScimToken[]): Consumer[] {
-  return tokens
-    .filter(({ expiresAt }) => !expiresAt || expiresAt.getTime() > Date.now())
-    .flatMap((token) => {
-      // A stored list that is over the limit is refused now, so no consumer can still be syncing with it.
-      const syncs = inUse(token.syncs.filter(({ groups = [] }) => groups.length <= MAX_NAMES_IN_LIST));
-      return syncs.length > 0 ? syncs.map(({ groups }) => ({ token, groups })) : [{ token }];
-    });
-}
-
-/** A consumer admits the active users who pass each of its gates, by being in one of the gate's groups (`seq`s). */
-export type Gate = number[];
-
-/** Each consumer's gates: its token's limit, then its list. Those that ask for the same share one array. */
-export async function readGates(
+/** The consumers behind these tokens. One that has yet to sync counts with all that it may see, an expired one not at all. */
+export async function tokenConsumers(
   tenant: Tenant,
-  consumers: Consumer[],
+  tokens: ScimToken[],
   manager: EntityManager,
-): Promise<Gate[][]> {
-  const known = new Map<string, Gate[]>();
-  const all: Gate[][] = [];
-  for (const { token, groups } of consumers) {
-    const key = JSON.stringify([token.groupIds, groups]);
-    if (!known.has(key)) {
-      const sql = new SqlValues([]);
-      const arrays = [
-        limitSql({ tenant, groupIds: token.groupIds }, sql),
-        groups && namedGroupsSql(tenant, groups, sql),
-      ];
-      const gates = arrays.filter(Boolean).map((array) => `array_remove(${array}, NULL)`);
-      const [row] = await manager.query<{ gates: Gate[] }[]>(
-        `SELECT json_build_array(${gates.join()}) AS gates`,
-        sql.values,
-      );
-      known.set(key, row!.gates);
+): Promise<Consumer[]> {
+  const consumers: Consumer[] = [];
+  // Tokens that ask for the same share one object, so that their people are worked out once.
+  const known = new Map<string, AccessRules>();
+  for (const token of tokens) {
+    if (token.expiresAt && token.expiresAt.getTime() <= Date.now()) continue;
+    // A stored list that is over the limit is refused now, so no consumer can still be syncing with it.
+    const syncs: Partial<Sync>[] = inUse(
+      token.syncs.filter(({ groups = [] }) => groups.length <= MAX_NAMES_IN_LIST),
+    );
+    for (const { groups, sudoGroups } of syncs.length > 0 ? syncs : [{}]) {
+      const asked = JSON.stringify([token.groupIds, groups, sudoGroups]);
+      if (!known.has(asked))
+        known.set(asked, await readRules(tenant, token, { groups, sudoGroups }, manager));
+      consumers.push({
+        key: token.id + asked,
+        label: { kind: 'token', tokenId: token.id, name: token.name, groups },
+        rules: known.get(asked)!,
+      });
     }
-    all.push(known.get(key)!);
   }
-  return all;
+  return consumers;
+}
+
+/** The token's limit comes first in `requiredGroups`, and then the list that it syncs with. */
+async function readRules(
+  tenant: Tenant,
+  { groupIds }: ScimToken,
+  { groups, sudoGroups = [] }: Partial<Sync>,
+  manager: EntityManager,
+): Promise<AccessRules> {
+  const sql = new SqlValues([]);
+  const lists = [limitSql({ tenant, groupIds }, sql), groups && namedGroupsSql(tenant, groups, sql)];
+  const known = (array: unknown): string => `array_remove(${String(array)}, NULL)`;
+  const [row] = await manager.query<{ requiredGroups: number[][]; sudo: number[] }[]>(
+    `SELECT json_build_array(${lists.filter(Boolean).map(known).join()}) AS "requiredGroups",
+       to_json(${known(namedGroupsSql(tenant, sudoGroups, sql))}) AS sudo`,
+    sql.values,
+  );
+  return { requiredGroups: row!.requiredGroups, sudo: row!.sudo.map((groupSeq) => ({ groupSeq })) };
+}
+
+/** Of an active user's groups, those that let them in: empty if everyone is admitted, undefined if they are not. */
+export function admittedThrough<Group extends { seq: number }>(
+  rules: AccessRules,
+  groups: Group[],
+): Group[] | undefined {
+  const matches = rules.requiredGroups.map((list) => groups.filter(({ seq }) => list.includes(seq)));
+  return matches.some((match) => match.length === 0) ? undefined : (matches.at(-1) ?? []);
 }

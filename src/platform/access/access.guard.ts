@@ -1,4 +1,5 @@
-import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Inject, Injectable, type Type } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
 import type { Request } from 'express';
 import { Settings } from '../config/settings.js';
 import { Forbidden } from '../errors/domain-errors.js';
@@ -10,17 +11,20 @@ export interface CredentialGuard extends CanActivate {
   canActivate(context: ExecutionContext): Promise<boolean> | boolean;
 }
 
+/** The injection token of the `CredentialGuards`. `src/hooks.ts` provides it. */
+export const CREDENTIAL_GUARDS = Symbol('credential guards');
+export type CredentialGuards = Record<Credential, Type<CredentialGuard>>;
+
 /** Runs before every route, and hands it to the guard for the credential that its rule asks for. */
 @Injectable()
 export class AccessGuard implements CanActivate {
   private readonly guards = new Map<Credential, CredentialGuard>();
 
-  constructor(private readonly settings: Settings) {}
-
-  /** Features bring their own guards, so that this module need not import them. */
-  register(credential: Credential, guard: CredentialGuard): void {
-    this.guards.set(credential, guard);
-  }
+  constructor(
+    private readonly settings: Settings,
+    @Inject(CREDENTIAL_GUARDS) private readonly classes: CredentialGuards,
+    private readonly modules: ModuleRef,
+  ) {}
 
   canActivate(context: ExecutionContext): Promise<boolean> | boolean {
     const rule = accessRuleOf(context.getHandler(), context.getClass());
@@ -31,7 +35,15 @@ export class AccessGuard implements CanActivate {
     if (credential === undefined || (credential === 'session' && !presentedApiKey(request))) {
       this.checkOrigin(request);
     }
-    return credential === undefined || (this.guards.get(credential)?.canActivate(context) ?? false);
+    return credential === undefined || this.guardFor(credential).canActivate(context);
+  }
+
+  private guardFor(credential: Credential): CredentialGuard {
+    const guard =
+      this.guards.get(credential) ??
+      this.modules.get<CredentialGuard>(this.classes[credential], { strict: false });
+    this.guards.set(credential, guard);
+    return guard;
   }
 
   private checkOrigin(request: Request): void {

@@ -1,10 +1,6 @@
-import { Global, Module } from '@nestjs/common';
+import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { AccessGuard } from './access.guard.js';
 
-@Global()
-@Module({
-  providers: [AccessGuard, { provide: APP_GUARD, useExisting: AccessGuard }],
-  exports: [AccessGuard],
-})
+@Module({ providers: [{ provide: APP_GUARD, useClass: AccessGuard }] })
 export class AccessModule {}

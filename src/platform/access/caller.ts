@@ -16,19 +16,27 @@ export interface Actor {
   readonly name: string;
   readonly address?: string;
   /**
-   * Throws unless they still have the authority that admitted them, and keeps it from being taken away until the
-   * commit. Every change calls it in its transaction: after taking its turn, if it takes one, and before it writes.
+   * Throws unless they still have the rights that they had when the request arrived, and keeps those rights from
+   * being taken away until the commit. Every change calls it after it has its locks, and before it writes.
    */
   readonly recheck?: (manager: EntityManager) => Promise<void>;
   /** The API key that they act through, if any. */
   readonly apiKey?: { readonly id: string; readonly title: string };
+  /**
+   * How the removal guard treats their change. It is kept on the actor so that it reaches the transaction through
+   * any service. `preview` is rolled back. `confirmed` passes the guard, and the audit log says so. `unguarded` is
+   * for something that was decided earlier, such as an end date.
+   */
+  readonly intent?: 'preview' | 'confirmed' | 'unguarded';
+  /** The id of the impact that they were shown. Their change is refused if it would now have another. */
+  readonly expectedImpact?: string;
 }
 
 export const COMMAND_LINE: Actor = { kind: 'command', name: 'command line' };
 
-/** For a change that would lead from an API key to an admin's session or a SCIM token. */
-export function refuseApiKey(actor: Actor, deed: string): void {
-  if (actor.apiKey) throw new Forbidden(`An API key cannot ${deed}. Sign in to do it.`);
+/** An API key must not be used to sign in as an admin or to create a token, even indirectly. */
+export function refuseApiKey(actor: Actor, action: string): void {
+  if (actor.apiKey) throw new Forbidden(`An API key cannot ${action}. Sign in to do it.`);
 }
 
 /** A request after its guard has admitted it. */

@@ -1,19 +1,20 @@
-import { Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
+import { Inject, Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
 import { Database } from './database.js';
 
 const INTERVAL_MS = 5 * 60_000;
 
+/** The injection token of the SQL statements to run. `src/hooks.ts` provides it. */
+export const HOUSEKEEPING_STATEMENTS = Symbol('housekeeping statements');
+
 /** Deletes expired rows. Nothing depends on it for correctness, and every instance may run it. */
 @Injectable()
 export class Housekeeping implements OnModuleDestroy {
-  private readonly statements: string[] = [];
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly database: Database) {}
-
-  add(statement: string): void {
-    this.statements.push(statement);
-  }
+  constructor(
+    private readonly database: Database,
+    @Inject(HOUSEKEEPING_STATEMENTS) private readonly statements: string[],
+  ) {}
 
   async start(): Promise<void> {
     this.timer = setInterval(() => void this.run(), INTERVAL_MS).unref();

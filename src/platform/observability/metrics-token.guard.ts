@@ -1,18 +1,13 @@
 import { type ExecutionContext, Injectable } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import { AccessGuard, type CredentialGuard } from '../access/access.guard.js';
+import type { CredentialGuard } from '../access/access.guard.js';
 import { hashToken } from '../access/secret-token.js';
 import { Settings } from '../config/settings.js';
 import { NotFound, Unauthenticated } from '../errors/domain-errors.js';
 
 @Injectable()
 export class MetricsTokenGuard implements CredentialGuard {
-  constructor(
-    private readonly settings: Settings,
-    access: AccessGuard,
-  ) {
-    access.register('metricsToken', this);
-  }
+  constructor(private readonly settings: Settings) {}
 
   canActivate(context: ExecutionContext): boolean {
     const { metricsToken } = this.settings;

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Housekeeping } from '../../platform/database/housekeeping.js';
 import { ReadPool } from '../../platform/database/read-pool.js';
 import type { Handover } from './connections.js';
 
@@ -46,18 +45,15 @@ export interface Resumed {
   walk?: Walk;
 }
 
+export const DELETE_ABANDONED_WALKS = `DELETE FROM scim_walks WHERE NOT ${AWAITED}`;
+
 /**
  * Remembers where each startIndex walk's last page ended, so that the next one begins exactly there
  * however the indexes have shifted. It is in the database because the next page may go to another instance.
  */
 @Injectable()
 export class Walks {
-  constructor(
-    private readonly pool: ReadPool,
-    housekeeping: Housekeeping,
-  ) {
-    housekeeping.add(`DELETE FROM scim_walks WHERE NOT ${AWAITED}`);
-  }
+  constructor(private readonly pool: ReadPool) {}
 
   async resume(step: Step): Promise<Resumed | undefined> {
     if (step.startIndex === 1) return undefined;

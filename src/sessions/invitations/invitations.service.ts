@@ -1,46 +1,37 @@
-import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { type Actor, refuseApiKey, type Tenant } from '../../platform/access/caller.js';
 import { hashToken } from '../../platform/access/secret-token.js';
 import { AuditService } from '../../audit/audit.service.js';
 import { Database } from '../../platform/database/database.js';
-import { Housekeeping } from '../../platform/database/housekeeping.js';
 import { Conflict } from '../../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
 import { findUser, userTarget } from '../../users/find-user.js';
-import { Invitations } from '../../users/invitations.js';
+import type { Inviter } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import { Account } from '../account.entity.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
 import { actorOf, lockAccount, openAccounts, type Principal, principalById, targetOf } from '../principal.js';
 import type { InvitationView } from '../session.dto.js';
 import { SignInService } from '../sign-in.service.js';
-import { SingleSignOn } from '../single-sign-on.js';
+import { SINGLE_SIGN_ON, type SingleSignOn } from '../single-sign-on.js';
 import { PasswordLink } from './password-link.entity.js';
 import { deadLink, findLink, invitationStatusSql, issueInvitations } from './password-links.js';
 
+/** An account's link stays, so that it can be shown as expired. An account has one link at most. */
+export const DELETE_EXPIRED_SETUP_LINKS =
+  'DELETE FROM password_links WHERE expires_at < now() AND account_id IS NULL';
+
 @Injectable()
-export class InvitationsService implements OnApplicationBootstrap {
+export class InvitationsService {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly signIns: SignInService,
-    private readonly singleSignOn: SingleSignOn,
-    private readonly directory: Invitations,
+    @Inject(SINGLE_SIGN_ON) private readonly singleSignOn: SingleSignOn,
     private readonly apiKeys: ApiKeysService,
     private readonly audit: AuditService,
-    housekeeping: Housekeeping,
-  ) {
-    // An account's link stays, to show as expired. It has one at most.
-    housekeeping.add('DELETE FROM password_links WHERE expires_at < now() AND account_id IS NULL');
-  }
-
-  /** By now single sign-on has registered itself. */
-  onApplicationBootstrap(): void {
-    const accepted = `a.password_hash IS NOT NULL OR ${this.singleSignOn.kind.linkedSql('a.user_id')}`;
-    const statusSql = `SELECT user_id, status FROM (${invitationStatusSql(accepted)}) a WHERE user_id IS NOT NULL`;
-    this.directory.provide({ statusSql, invite: inviteAll });
-  }
+  ) {}
 
   invite(tenant: Tenant, actor: Actor, userId: string, origin: string): Promise<InvitationView> {
     return this.changes.run(tenant, actor, async (change) => {
@@ -75,7 +66,7 @@ export class InvitationsService implements OnApplicationBootstrap {
     const principal = await holderOf(link, manager);
     const actor = actorOf(principal, address);
     // Before the account is written: a sign-in under way holds its link, and would wait for that write.
-    const unlinked = await this.singleSignOn.kind.unlink(principal.id, manager);
+    const unlinked = await this.singleSignOn.unlink(principal.id, manager);
     const entries = unlinked.map((details) => ({
       action: 'sso.unlink',
       target: targetOf(principal),
@@ -89,6 +80,12 @@ export class InvitationsService implements OnApplicationBootstrap {
     });
     return principal;
   }
+}
+
+export function inviter(singleSignOn: SingleSignOn): Inviter {
+  const accepted = `a.password_hash IS NOT NULL OR ${singleSignOn.linkedSql('a.user_id')}`;
+  const statusSql = `SELECT user_id, status FROM (${invitationStatusSql(accepted)}) a WHERE user_id IS NOT NULL`;
+  return { statusSql, invite: inviteAll };
 }
 
 async function inviteAll(

@@ -18,7 +18,7 @@ export function ImpactNotice({ impact }: { impact: Impact }): ReactNode {
           <div key={index}>
             Removes <b>{formatNumber(consumer.removed)}</b> of {counted(consumer.people, 'person', 'people')}{' '}
             from <b>{consumer.name}</b>
-            {isRepeated(consumer.tokenId) &&
+            {isRepeated(consumer.tokenId!) &&
               ` (${consumer.groups?.join(', ') ?? 'without a list of groups'})`}
             <Names {...consumer} />
           </div>

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { OrganizationChanges } from '../../../organizations/organization-changes.js';
 import type { Actor, Tenant } from '../../../platform/access/caller.js';
 import { Database } from '../../../platform/database/database.js';
-import { Housekeeping } from '../../../platform/database/housekeeping.js';
 import { NotFound } from '../../../platform/errors/domain-errors.js';
 import { isUuid } from '../../../platform/text/uuid.js';
 import { findUser, userTarget } from '../../../users/find-user.js';
@@ -14,6 +13,9 @@ import type { SsoLinkView } from './sso-link.dto.js';
 import { SsoLink } from './sso-link.entity.js';
 import { WayIn } from './way-in.js';
 
+export const DELETE_ORPHANED_SSO_LINKS = `DELETE FROM sso_links l WHERE NOT EXISTS (SELECT FROM users WHERE id = l.user_id)
+                      AND NOT EXISTS (SELECT FROM deleted_entries WHERE id = l.user_id)`;
+
 @Injectable()
 export class SsoLinksService {
   constructor(
@@ -21,11 +23,7 @@ export class SsoLinksService {
     private readonly changes: OrganizationChanges,
     private readonly wayIn: WayIn,
     private readonly apiKeys: ApiKeysService,
-    housekeeping: Housekeeping,
-  ) {
-    housekeeping.add(`DELETE FROM sso_links l WHERE NOT EXISTS (SELECT FROM users WHERE id = l.user_id)
-                      AND NOT EXISTS (SELECT FROM deleted_entries WHERE id = l.user_id)`);
-  }
+  ) {}
 
   async list(tenant: Tenant, userId: string): Promise<SsoLinkView[]> {
     const { manager } = this.database;

@@ -4,7 +4,7 @@ import type { Change } from '../../../organizations/organization-changes.js';
 import type { Actor, Tenant } from '../../../platform/access/caller.js';
 import { Conflict } from '../../../platform/errors/domain-errors.js';
 import { PoliciesService } from '../../../policies/policies.service.js';
-import { SingleSignOn } from '../../single-sign-on.js';
+import type { SingleSignOn } from '../../single-sign-on.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 
 function linkedSql(userIdSql: string): string {
@@ -31,15 +31,12 @@ function offered(tenant: Tenant, manager: EntityManager): Promise<boolean> {
   return manager.existsBy(AuthMethod, { organizationId: tenant.id });
 }
 
+export const oidcSingleSignOn: SingleSignOn = { offered, linkedSql, worksFor, unlink };
+
 /** Keeps an admin from losing their own way in while passwords are off. */
 @Injectable()
 export class WayIn {
-  constructor(
-    private readonly policies: PoliciesService,
-    singleSignOn: SingleSignOn,
-  ) {
-    singleSignOn.register({ offered, linkedSql, worksFor, unlink });
-  }
+  constructor(private readonly policies: PoliciesService) {}
 
   async passwordsAreOff(tenant: Tenant, manager: EntityManager): Promise<boolean> {
     return (await this.policies.of(tenant, manager))['disable-password-login'] === true;

@@ -3,7 +3,6 @@ import type { CookieOptions, Request } from 'express';
 import { hashToken, newSecretToken } from '../../../platform/access/secret-token.js';
 import { Settings } from '../../../platform/config/settings.js';
 import { Database } from '../../../platform/database/database.js';
-import { Housekeeping } from '../../../platform/database/housekeeping.js';
 import { DomainError } from '../../../platform/errors/domain-errors.js';
 import { addressOf, networkOf } from '../../../platform/http/client-address.js';
 import { callbackUrlOf, SSO_ROUTE } from '../callback-url.js';
@@ -33,6 +32,8 @@ export interface Trip {
   claim?: Claim;
 }
 
+export const DELETE_EXPIRED_SSO_LOGINS = 'DELETE FROM sso_trips WHERE expires_at < now()';
+
 /**
  * Keeps trips in the database, so that any instance can finish one, once. Each has a cookie of its own, so that
  * tabs do not disturb each other. It holds the PKCE verifier, whose hash is the state: no other browser has it.
@@ -42,10 +43,7 @@ export class Trips {
   constructor(
     private readonly database: Database,
     private readonly settings: Settings,
-    housekeeping: Housekeeping,
-  ) {
-    housekeeping.add('DELETE FROM sso_trips WHERE expires_at < now()');
-  }
+  ) {}
 
   async begin(request: Request, trip: Trip): Promise<Challenge> {
     const verifier = newSecretToken();

@@ -1,5 +1,6 @@
-import type { IntendingActor } from '../organizations/impact.js';
+import { Injectable } from '@nestjs/common';
 import type { Change } from '../organizations/organization-changes.js';
+import type { DirectoryRow, WriteHook } from '../organizations/write-hooks.js';
 import { type DeletedEntry, USER_TABLES } from './deleted-entry.entity.js';
 
 const BELONGINGS = USER_TABLES.map(
@@ -20,12 +21,22 @@ const KEPT = {
   },
 };
 
-/** Copies users or groups that are about to be deleted, and moves their memberships aside. */
-export async function keep(
+/** Copies users and groups that are about to be deleted, with their memberships, so that they can be restored. */
+@Injectable()
+export class ArchiveBeforeDelete implements WriteHook {
+  beforeUsersDeleted(change: Change, users: DirectoryRow[]): Promise<void> {
+    return archive('user', change, users);
+  }
+
+  beforeGroupsDeleted(change: Change, groups: DirectoryRow[]): Promise<void> {
+    return archive('group', change, groups);
+  }
+}
+
+async function archive(
   kind: DeletedEntry['kind'],
-  { tenant, manager }: Change,
-  actor: IntendingActor,
-  removed: { seq: number }[],
+  { tenant, actor, manager }: Change,
+  removed: DirectoryRow[],
 ): Promise<void> {
   if (actor.intent === 'preview') return;
   const seqs = removed.map(({ seq }) => seq);

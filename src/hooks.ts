@@ -1,0 +1,74 @@
+// Imports run one way, from higher modules to lower ones. This file lists every place where a lower module has to
+// call a higher one: the lower module declares an interface and an injection token, and gets the rest from here.
+import { type DynamicModule, Module, type Provider, type Type } from '@nestjs/common';
+import { ConsumersModule } from './cluster/consumers/consumers.module.js';
+import { ConsumerImpactMeter } from './cluster/consumers/impact-meter.js';
+import { RemovalGuard } from './cluster/consumers/removal-guard.js';
+import { ArchiveBeforeDelete } from './deleted/archive-before-delete.js';
+import { DELETE_EXPIRED_ENTRIES } from './deleted/deleted.service.js';
+import { IMPACT_METER } from './organizations/impact.js';
+import { WRITE_HOOKS, type WriteHook } from './organizations/write-hooks.js';
+import { CREDENTIAL_GUARDS, type CredentialGuards } from './platform/access/access.guard.js';
+import { HOUSEKEEPING_STATEMENTS } from './platform/database/housekeeping.js';
+import { MetricsTokenGuard } from './platform/observability/metrics-token.guard.js';
+import { DELETE_ABANDONED_WALKS } from './scim-api/paging/walks.js';
+import { ScimTokenGuard } from './scim-tokens/scim-token.guard.js';
+import { DELETE_EXPIRED_SETUP_LINKS, inviter } from './sessions/invitations/invitations.service.js';
+import { DELETE_ORPHANED_SSO_LINKS } from './sessions/oidc/links/sso-links.service.js';
+import { oidcSingleSignOn } from './sessions/oidc/links/way-in.js';
+import { DELETE_EXPIRED_SSO_LOGINS } from './sessions/oidc/sign-in/trips.js';
+import { DELETE_EXPIRED_SESSIONS } from './sessions/session-cookie.js';
+import { SessionGuard } from './sessions/session.guard.js';
+import { SignInPolicies } from './sessions/sign-in-policies.js';
+import { DELETE_OLD_SIGN_IN_ATTEMPTS } from './sessions/sign-in-throttle.js';
+import { SINGLE_SIGN_ON } from './sessions/single-sign-on.js';
+import { INVITER } from './users/invitations.js';
+
+/** What takes part in every change to an organization, in order. `WriteHook` says when each method is called. */
+function writeHooks(addOns: Type<WriteHook>[]): Type<WriteHook>[] {
+  return [
+    // Copies users and groups before they are deleted, so that the deletion can be undone.
+    ArchiveBeforeDelete,
+    // Refuses a policy that would lock the admins out.
+    SignInPolicies,
+    ...addOns,
+    // Last, so that it also sees what the other hooks have written.
+    RemovalGuard,
+  ];
+}
+
+/** The guard that checks each kind of credential. */
+const credentialGuards: CredentialGuards = {
+  session: SessionGuard,
+  scimToken: ScimTokenGuard,
+  metricsToken: MetricsTokenGuard,
+};
+
+/** What every instance runs every few minutes. */
+const housekeepingStatements = [
+  DELETE_ABANDONED_WALKS,
+  DELETE_EXPIRED_ENTRIES,
+  DELETE_EXPIRED_SESSIONS,
+  DELETE_EXPIRED_SETUP_LINKS,
+  DELETE_EXPIRED_SSO_LOGINS,
+  DELETE_OLD_SIGN_IN_ATTEMPTS,
+  DELETE_ORPHANED_SSO_LINKS,
+];
+
+@Module({})
+export class HooksModule {
+  static with(addOns: Type<WriteHook>[]): DynamicModule {
+    const providers: Provider[] = [
+      { provide: WRITE_HOOKS, useValue: writeHooks(addOns) },
+      { provide: CREDENTIAL_GUARDS, useValue: credentialGuards },
+      { provide: HOUSEKEEPING_STATEMENTS, useValue: housekeepingStatements },
+      // An import asks what its plan would take from the consumers.
+      { provide: IMPACT_METER, useExisting: ConsumerImpactMeter },
+      // The list of users shows and sends invitations.
+      { provide: INVITER, useValue: inviter(oidcSingleSignOn) },
+      // Invitations and sign-in policies need to know who can use single sign-on.
+      { provide: SINGLE_SIGN_ON, useValue: oidcSingleSignOn },
+    ];
+    return { module: HooksModule, global: true, imports: [ConsumersModule], providers, exports: providers };
+  }
+}
