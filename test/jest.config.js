@@ -1,3 +1,4 @@
+/** The unit and end-to-end tests. Each npm script has a configuration that builds on this one. */
 export default {
   rootDir: '..',
   testMatch: ['<rootDir>/src/**/*.spec.ts', '<rootDir>/test/e2e/**/*.spec.ts'],

@@ -49,27 +49,22 @@ async function otherNode(major: string) {
 }
 
 /** The working tree as a repository of its own, in a private folder, with nothing installed or built. */
-async function freshClone() {
-  const clone = await make.folder();
+async function freshClone(folder = make.folder) {
+  const clone = await folder();
   const files = await run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
   for (const file of files.split('\0').filter((each) => fs.existsSync(each))) {
     fs.mkdirSync(dirname(join(clone, file)), { recursive: true });
     fs.copyFileSync(file, join(clone, file));
   }
   await run(clone, 'git', 'init');
-  await run(clone, 'git', 'add', '.');
-  await run(
-    clone,
-    'git',
-    '-c',
-    'user.name=test',
-    '-c',
-    'user.email=test@example.org',
-    'commit',
-    '-m',
-    'Test',
-  );
+  await commit(clone, '.');
   return clone;
+}
+
+async function commit(clone: string, ...add: string[]) {
+  await run(clone, 'git', 'add', ...add);
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.org'];
+  await run(clone, 'git', ...author, 'commit', '-m', 'Test');
 }
 
 /** Starts a server, and resolves once it has printed `ready`. */
@@ -113,35 +108,56 @@ async function expectDemo(major: string, cwd: string, command: string[], extra =
 }
 
 const ownMajor = process.versions.node.split('.')[0]!;
+const NEWEST_MAJOR = '24';
 
-describe.each([...new Set([ownMajor, '24'])])('on Node %s', (major) => {
+let tarball: string;
+beforeAll(async () => {
+  const folder = await makeOnce.folder();
+  const [{ filename }] = JSON.parse(await run('.', 'npm', 'pack', '--json', '--pack-destination', folder));
+  tarball = join(folder, filename);
+}, INSTALL_MS);
+
+// Building is most of the time here, so each version of Node builds once: this one in a clone, and the newest
+// from a git URL. The other tests reuse a build.
+let clone: string;
+
+test(
+  'a fresh clone installs and builds by itself, even with NODE_ENV=production, and again only when stale',
+  async () => {
+    clone = await freshClone(makeOnce.folder);
+    const first = await expectDemo(ownMajor, clone, ['npm', 'run', 'demo'], { NODE_ENV: 'production' });
+    expect(first).toMatch(/Installing[^]*Compiling[^]*Building/);
+    expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
+
+    const serve = () => start(clone, ['npm', 'start'], /listening on/, { DATA_DIR: join(clone, 'data') });
+    // Serving a build that is up to date takes no development dependency.
+    const [tool, aside] = [join(clone, 'node_modules/typescript'), join(clone, 'aside')];
+    fs.renameSync(tool, aside);
+    const second = await serve();
+    expect(second.output).not.toMatch(/Installing|Compiling|Building/);
+    expect(await second.stop()).toBe(0);
+
+    fs.renameSync(aside, tool);
+    fs.appendFileSync(join(clone, 'src/server.ts'), "console.log('edited');\n");
+    const third = await serve();
+    expect(third.output).toContain('edited');
+    expect(third.output).not.toMatch(/Installing|Building/);
+  },
+  INSTALL_MS,
+);
+
+describe.each([...new Set([ownMajor, NEWEST_MAJOR])])('on Node %s', (major) => {
   beforeAll(async () => {
     if (major !== ownMajor) env.PATH = `${await otherNode(major)}:${PATH}`;
   }, INSTALL_MS);
 
   test(
-    'a fresh clone installs and builds by itself, even with NODE_ENV=production, and again only when stale',
+    'a clone installs without warnings, and runs the demo',
     async () => {
-      const clone = await freshClone();
-      const first = await expectDemo(major, clone, ['npm', 'run', 'demo'], { NODE_ENV: 'production' });
-      expect(first).toMatch(/Installing[^]*Compiling[^]*Building/);
-      expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
+      clone ??= await freshClone(makeOnce.folder);
       // These flags turn npm's warnings of engines and of install scripts into failures.
       await run(clone, 'npm', 'install', '--no-save', '--engine-strict', '--strict-allow-scripts');
-
-      const serve = () => start(clone, ['npm', 'start'], /listening on/, { DATA_DIR: join(clone, 'data') });
-      // Serving a build that is up to date takes no development dependency.
-      const [tool, aside] = [join(clone, 'node_modules/typescript'), join(clone, 'aside')];
-      fs.renameSync(tool, aside);
-      const second = await serve();
-      expect(second.output).not.toMatch(/Installing|Compiling|Building/);
-      expect(await second.stop()).toBe(0);
-
-      fs.renameSync(aside, tool);
-      fs.appendFileSync(join(clone, 'src/server.ts'), "console.log('edited');\n");
-      const third = await serve();
-      expect(third.output).toContain('edited');
-      expect(third.output).not.toMatch(/Installing|Building/);
+      await expectDemo(major, clone, ['npm', 'run', 'demo']);
     },
     INSTALL_MS,
   );
@@ -150,19 +166,7 @@ describe.each([...new Set([ownMajor, '24'])])('on Node %s', (major) => {
     'the tarball, installed globally without scripts, runs the demo',
     async () => {
       const prefix = await make.folder();
-      const [{ filename }] = JSON.parse(
-        await run('.', 'npm', 'pack', '--json', '--pack-destination', prefix),
-      );
-      await run(
-        prefix,
-        'npm',
-        'install',
-        '--global',
-        '--prefix',
-        prefix,
-        '--ignore-scripts',
-        `./${filename}`,
-      );
+      await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, '--ignore-scripts', tarball);
       await expectDemo(major, prefix, [join(prefix, 'bin', 'rollcall'), 'demo']);
     },
     INSTALL_MS,
@@ -171,9 +175,14 @@ describe.each([...new Set([ownMajor, '24'])])('on Node %s', (major) => {
   test(
     'installed from a git URL, it runs the demo and can be imported',
     async () => {
+      const repository = await freshClone();
+      if (major !== NEWEST_MAJOR) {
+        fs.cpSync('dist', join(repository, 'dist'), { recursive: true });
+        await commit(repository, '--force', 'dist');
+      }
       const project = await make.folder();
       fs.writeFileSync(join(project, 'package.json'), '{}');
-      await run(project, 'npm', 'install', `git+file://${await freshClone()}`);
+      await run(project, 'npm', 'install', `git+file://${repository}`);
       await expectDemo(major, project, [join(project, 'node_modules', '.bin', 'rollcall'), 'demo']);
       const probe = "console.log(typeof (await import('rollcall-scim')).startServer)";
       expect(await run(project, 'node', '--input-type=module', '-e', probe)).toBe('function\n');

@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
+import { createTemplate } from '../support/template-database.js';
 
 const POSTGRES = '/usr/lib/postgresql/15/bin';
 const PGBOUNCER = '/usr/sbin/pgbouncer';
@@ -79,6 +80,8 @@ server_reset_query_always = 1
 `,
   );
   process.env.TEST_DATABASE_URL = await start(pooled, 'SIGTERM', PGBOUNCER, ['pgbouncer.ini']);
+  // Not through PgBouncer, which would keep a connection open. A database that is in use cannot be copied.
+  await createTemplate(process.env.TEST_DIRECT_URL);
 }
 
 async function answers(url) {

@@ -12,9 +12,9 @@ export async function runSql(url: string, sql: string, parameters?: unknown[]): 
 }
 
 /** An empty database. Its collation is C, under which PostgreSQL's own lower() ignores non-ASCII letters. */
-export async function createDatabase(serverUrl = process.env.TEST_DATABASE_URL!) {
+export async function createDatabase(serverUrl = process.env.TEST_DATABASE_URL!, template = 'template0') {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await runSql(serverUrl, `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'`);
+  await runSql(serverUrl, `CREATE DATABASE ${name} TEMPLATE ${template} ENCODING 'UTF8' LOCALE 'C'`);
   const url = new URL(serverUrl);
   url.pathname = name;
   // Kept open, because connecting costs far more than a statement.
@@ -26,6 +26,9 @@ export async function createDatabase(serverUrl = process.env.TEST_DATABASE_URL!)
     drop: () => pool.end().then(() => runSql(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`)),
   };
 }
+
+/** A database that already has Rollcall's own tables. Copying the run's template is quicker than migrating. */
+export const createMigratedDatabase = () => createDatabase(undefined, process.env.TEST_TEMPLATE);
 
 /** Every row of every table, as text: for showing that a secret is stored nowhere. */
 export async function everythingStored(url: string): Promise<string> {

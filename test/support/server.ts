@@ -1,5 +1,5 @@
 import { type RunningServer, type ServerOptions, Settings, startServer } from '../../src/index.js';
-import { createDatabase } from './database.js';
+import { createMigratedDatabase } from './database.js';
 import type { Client } from './http.js';
 import { ADMIN_ENV, createOrganization, signIn } from './organization.js';
 
@@ -24,14 +24,14 @@ export function useServer(env: Record<string, string> = {}, options: ServerOptio
   const context = {
     createOrganization: (name?: string) => createOrganization(context.admin, name),
   } as {
-    database: Awaited<ReturnType<typeof createDatabase>>;
+    database: Awaited<ReturnType<typeof createMigratedDatabase>>;
     server: RunningServer;
     url: string;
     admin: Client;
     createOrganization: (name?: string) => ReturnType<typeof createOrganization>;
   };
   beforeAll(async () => {
-    context.database = await createDatabase();
+    context.database = await createMigratedDatabase();
     context.server = await startInstance(context.database.url, env, options);
     context.url = context.server.url;
     context.admin = await signIn(context.url);
