@@ -9,7 +9,7 @@ export function printReport(report: ImportReport, asJson: boolean, file: string 
   const { applied, changes, notes, omitted, problems, needsConfirmation } = report;
   printLines(console.log, [
     ...(report.newOrganization ? [report.newOrganization] : []),
-    ...describeWhatHurts(report, true),
+    ...describeLosses(report, true),
     ...changes.map(describeChange),
     ...(omitted.changes > 0 ? [`… and ${omitted.changes} more; --dry-run lists them all`] : []),
     ...notes.map((note) => `Note: ${note}`),
@@ -23,12 +23,12 @@ export function printReport(report: ImportReport, asJson: boolean, file: string 
     `  Users:  ${describeCounts(report.users)}`,
     `  Groups: ${describeCounts(report.groups)}`,
     // Again, since a long plan has pushed them off the screen.
-    ...describeWhatHurts(report, false),
+    ...describeLosses(report, false),
     ...(needsConfirmation ? [`Needs confirmation: ${needsConfirmation}`] : []),
   ]);
 }
 
-function describeWhatHurts({ impact, cautions }: ImportReport, withNames: boolean): string[] {
+function describeLosses({ impact, cautions }: ImportReport, withNames: boolean): string[] {
   const listing = (heading: string, names: string[], count: number): string[] => {
     if (!withNames) return [`  ${heading}`];
     return [

@@ -9,7 +9,7 @@ import type { ImportReport } from '../transfer/import-report.js';
 import { countObstacles, ImportRefused, ImportService } from '../transfer/import.service.js';
 import type { PlanOptions } from '../transfer/plan/plan.js';
 import type { Progress } from '../transfer/progress.js';
-import type { ChoiceOptions } from '../transfer/readers/choices.js';
+import type { ChoiceOptions } from '../transfer/readers/column-choices.js';
 import { readPath } from '../transfer/readers/read-bytes.js';
 import { readFileSource, readUnixSource, type UnixFiles } from '../transfer/source/read-source.js';
 import type { Source } from '../transfer/source/source.js';
@@ -108,7 +108,7 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
       const isNew =
         canAsk && !options.yes && !options.dryRun ? await imports.noteOnNew(options.org) : undefined;
       line.clear();
-      if (isNew?.nearest) await insist(`${isNew.text}\nCreate ${options.org}?`);
+      if (isNew?.nearest) await askOrAbort(`${isNew.text}\nCreate ${options.org}?`);
 
       const run = async (confirm?: boolean, confirmRemovals?: boolean): Promise<ImportReport> => {
         try {
@@ -124,7 +124,7 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
           // With --yes, the run is meant to need nobody.
           if (error.because === 'problems' || !canAsk || options.yes)
             throw new DomainError(error.message + adviceOn(error));
-          await insist('Go ahead?');
+          await askOrAbort('Go ahead?');
           return run(true, confirmRemovals || error.because === 'guard');
         }
       };
@@ -175,7 +175,7 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-async function insist(question: string): Promise<void> {
+async function askOrAbort(question: string): Promise<void> {
   process.stderr.write(`${question} [y/N] `);
   const answers = createInterface({ input: process.stdin });
   try {

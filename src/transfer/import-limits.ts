@@ -31,12 +31,12 @@ export function describeSize(bytes: number): string {
 }
 
 /** Counts what a file holds, and refuses the file as soon as that is too much. */
-export class Allowance {
+export class LimitCounter {
   private readonly used = { records: 0, memberships: 0 };
 
   constructor(private readonly limits: ImportLimits) {}
 
-  use(what: 'records' | 'memberships', count: number): void {
+  add(what: 'records' | 'memberships', count: number): void {
     const { [what]: limit, advice } = this.limits;
     if ((this.used[what] += count) <= limit) return;
     const noun = what === 'records' ? 'users and groups' : what;

@@ -5,7 +5,7 @@ import { TooManyRequests } from '../platform/errors/domain-errors.js';
 import { KeyedQueue } from '../platform/queues/keyed-queue.js';
 
 /** Runs work at once or refuses it, within a share for each organization and a total for all. */
-class Shares {
+class ConcurrencyLimit {
   private readonly each: KeyedQueue<number>;
   private readonly all: KeyedQueue<'all'>;
 
@@ -23,21 +23,21 @@ class Shares {
 /** Bounds what slow clients can hold: an upload takes memory, and a download a database connection. */
 @Injectable()
 export class TransferQueue {
-  private readonly uploads = new Shares('imports', 3, 12);
-  private readonly downloads: Shares;
-  private readonly ownTurn = new KeyedQueue<number>();
+  private readonly uploads = new ConcurrencyLimit('imports', 3, 12);
+  private readonly downloads: ConcurrencyLimit;
+  private readonly perOrganization = new KeyedQueue<number>();
   /** Two, so that an import which waits for its organization's turn holds up no other. */
   private readonly workers = new KeyedQueue<'all'>({ running: 2 });
 
   constructor({ databasePoolSize }: Settings) {
     const each = Math.max(1, Math.floor(databasePoolSize / 5));
-    this.downloads = new Shares('exports', each, Math.min(2 * each, databasePoolSize - 1));
+    this.downloads = new ConcurrencyLimit('exports', each, Math.min(2 * each, databasePoolSize - 1));
   }
 
   upload<T>(tenant: Tenant, receive: () => Promise<Buffer>, work: (bytes: Buffer) => Promise<T>): Promise<T> {
     return this.uploads.run(tenant, async () => {
       const bytes = await receive();
-      return this.ownTurn.run(tenant.id, () => this.workers.run('all', () => work(bytes)));
+      return this.perOrganization.run(tenant.id, () => this.workers.run('all', () => work(bytes)));
     });
   }
 

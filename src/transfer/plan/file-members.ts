@@ -1,6 +1,6 @@
 import { foldCase } from '../../platform/text/fold-case.js';
 import type { MemberReference } from '../readers/findings.js';
-import { withoutDomain } from '../readers/unix-names.js';
+import { withoutDomain } from '../readers/unix/unix-names.js';
 import type { Identity, Source, SourceGroup } from '../source/source.js';
 import type { PlannedUser } from './plan.js';
 
@@ -12,14 +12,14 @@ export class FileMembers {
   private readonly primaries = new Map<number | undefined, string[]>();
 
   constructor(source: Source, planned: PlannedUser[]) {
-    if (source.listsOnUsers) return;
+    if (source.listsGroupsOnUsers) return;
     for (const { values } of source.groups) if (values.gid !== undefined) this.primaries.set(values.gid, []);
     // In LDIF a line stands for one user. In the passwd form, references are always names.
     const enter = (identity: Identity, line: number): void => {
       this.users.set(line, null).set(loginOf(identity), null);
       this.primaries.get(identity.gid)?.push(loginOf(identity));
     };
-    for (const user of source.withheld) enter(user, user.line);
+    for (const user of source.skippedUsers) enter(user, user.line);
     for (const user of source.users) enter(user.values, user.line);
     for (const user of planned) {
       const login = loginOf(user.source.values);
@@ -29,7 +29,7 @@ export class FileMembers {
 
     // An alias gives way to a login, and one that two users share means neither.
     const aliased = new Map<string, PlannedUser | null>();
-    for (const { aliases, line } of [...source.withheld, ...source.users]) {
+    for (const { aliases, line } of [...source.skippedUsers, ...source.users]) {
       for (const alias of aliases?.map(foldCase) ?? [])
         aliased.set(alias, aliased.has(alias) ? null : this.users.get(line)!);
     }

@@ -7,7 +7,7 @@ const LARGE_SHARE = 0.2;
 /** Finds the users to deactivate for being absent, and whatever about the plan's deactivations needs a person's word. */
 export async function planDeactivations(
   { source, stored, options }: Planning,
-  { users, bySeq, spared }: UserPlan,
+  { users, bySeq, untouched }: UserPlan,
 ): Promise<{ missing: Plan['missing']; needsConfirmation?: string }> {
   const missing: Plan['missing'] = [];
   if (!options.deactivateMissing && !users.some(({ update }) => update?.active === false)) return { missing };
@@ -15,7 +15,7 @@ export async function planDeactivations(
   let [active, admins, adminsLost] = [0, 0, 0];
   for await (const page of stored.activeUsers()) {
     for (const { seq, name, isAdmin } of page) {
-      const isMissing = options.deactivateMissing && !bySeq.has(seq) && !spared.has(seq);
+      const isMissing = options.deactivateMissing && !bySeq.has(seq) && !untouched.has(seq);
       if (isMissing) missing.push({ seq, name });
       active++;
       if (isAdmin) admins++;
@@ -28,7 +28,7 @@ export async function planDeactivations(
     isLarge && `${missing.length} of ${active} active users are not in the file and would be deactivated.`,
     admins > 0 && adminsLost === admins && "The organization's last admin would be deactivated.",
     missing.length > 0 &&
-      source.unreadLines > 0 &&
+      source.unreadableLines > 0 &&
       'Some lines could not be read, so any user on them counts as missing.',
   ];
   return { missing, needsConfirmation: reasons.filter(Boolean).join(' ') || undefined };

@@ -1,7 +1,7 @@
 import { loadNamePicker } from '../../posix/posix-names.js';
 import { foldCase } from '../../platform/text/fold-case.js';
 import type { SourceGroup } from '../source/source.js';
-import { Tally } from '../tally.js';
+import { ExampleList } from '../example-list.js';
 import { describeChanges, describeOnly, idChangeFault } from './describe-changes.js';
 import type { FileMembers } from './file-members.js';
 import type { PlannedGroup, Planning } from './plan.js';
@@ -13,13 +13,13 @@ export async function planGroups(
   stored: StoredGroup[],
   members: FileMembers,
 ): Promise<{ named: Map<SourceGroup, PlannedGroup>; absent: StoredGroup[] }> {
-  const { source, options, ledger } = planning;
+  const { source, options, report } = planning;
   const index = new GroupIndex(stored);
   const planned = new Map<SourceGroup, PlannedGroup>();
   const matched = new Map<StoredGroup, PlannedGroup>();
   const named = new Set(source.groups.map(({ values }) => foldCase(values.displayName)));
   const held = new Set(source.invalidGroups.map((displayName) => index.match({ displayName })));
-  const [takers, peopled, withCommas] = [new Tally(), new Tally(), new Tally()];
+  const [takenFormerNames, systemGroupsInUse, withCommas] = [new ExampleList(), new ExampleList(), new ExampleList()];
 
   for (const group of source.groups) {
     const { line, values } = group;
@@ -28,32 +28,32 @@ export async function planGroups(
     const skip =
       group.skip ?? (!match && members.isPrivateGroup(group) ? "a user's private group" : undefined);
     if (skip !== undefined) {
-      if (group.skip !== undefined && members.hasImportedMember(group)) peopled.add(values.displayName);
-      ledger.skip('group', values.displayName, group, skip);
+      if (group.skip !== undefined && members.hasImportedMember(group)) systemGroupsInUse.add(values.displayName);
+      report.skip('group', values.displayName, group, skip);
       continue;
     }
-    const twin = match && matched.get(match);
-    if (twin && source.listsOnUsers) {
-      planned.set(group, twin);
+    const duplicate = match && matched.get(match);
+    if (duplicate && source.listsGroupsOnUsers) {
+      planned.set(group, duplicate);
       continue;
     }
     const message =
-      (twin &&
-        `this record and line ${twin.source?.line} are both about the stored group ${match.displayName}`) ??
+      (duplicate &&
+        `this record and line ${duplicate.source?.line} are both about the stored group ${match.displayName}`) ??
       index.clash(group, match) ??
       (match && !options.allowIdChanges ? idChangeFault(match, values) : undefined) ??
-      (!match && group.doubtful
+      (!match && group.hasBareComma
         ? commaFault(values.displayName, (name) => named.has(name) || index.has(name))
         : undefined);
     if (message !== undefined) {
-      ledger.reject('group', values.displayName, group, [{ line, message }]);
+      report.reject('group', values.displayName, group, [{ line, message }]);
       continue;
     }
-    if (!match && group.doubtful) withCommas.add(`"${values.displayName}"`);
+    if (!match && group.hasBareComma) withCommas.add(`"${values.displayName}"`);
     planned.set(group, planGroup(group, match, planning));
     const formerHolder = index.formerHolder(values.posixName);
     if (formerHolder && formerHolder !== match)
-      takers.add(`${values.posixName} (from ${formerHolder.displayName})`);
+      takenFormerNames.add(`${values.posixName} (from ${formerHolder.displayName})`);
     if (match) matched.set(match, planned.get(group)!);
   }
 
@@ -70,19 +70,19 @@ export async function planGroups(
     const { displayName, posixName } = group.values;
     group.takesName = [displayName, posixName].some((name) => index.match({ displayName: name }));
   }
-  ledger.noteCases(
-    peopled,
+  report.noteExamples(
+    systemGroupsInUse,
     'Skipped as system groups, though people are in them (--min-id takes GIDs from 100 up)',
   );
-  ledger.noteCases(withCommas, 'A comma does not separate groups, so each of these is one group');
-  ledger.noteCases(takers, 'Former names of one group that become the POSIX name of another');
+  report.noteExamples(withCommas, 'A comma does not separate groups, so each of these is one group');
+  report.noteExamples(takenFormerNames, 'Former names of one group that become the POSIX name of another');
   return { named: planned, absent: stored.filter((group) => !held.has(group)) };
 }
 
 function planGroup(
   source: SourceGroup,
   match: StoredGroup | undefined,
-  { options, ledger }: Planning,
+  { options, report }: Planning,
 ): PlannedGroup {
   const nothingYet = { source, joining: [], leaving: [] };
   if (!match)
@@ -98,8 +98,8 @@ function planGroup(
   const values = options.addOnly
     ? before
     : { ...before, ...source.values, ...(source.knownByName && { displayName }) };
-  ledger.cautionIf('changedIds', values.displayName, describeOnly(before, values, ['gid']));
-  ledger.cautionIf('renamed', values.displayName, describeOnly(before, values, ['displayName', 'posixName']));
+  report.cautionIf('changedIds', values.displayName, describeOnly(before, values, ['gid']));
+  report.cautionIf('renamed', values.displayName, describeOnly(before, values, ['displayName', 'posixName']));
   const changes = describeChanges(before, values);
   return { ...nothingYet, seq, isNew: false, values, isUpdated: changes.length > 0, changes };
 }

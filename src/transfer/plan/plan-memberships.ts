@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { foldCase } from '../../platform/text/fold-case.js';
 import { batchesOf } from '../batches.js';
-import { fitToShow } from '../ledger.js';
+import { isSafeToShow } from '../report-builder.js';
 import type { MemberReference } from '../readers/findings.js';
-import { withoutDomain } from '../readers/unix-names.js';
+import { withoutDomain } from '../readers/unix/unix-names.js';
 import type { SourceGroup } from '../source/source.js';
-import { Tally } from '../tally.js';
+import { ExampleList } from '../example-list.js';
 import type { FileMembers } from './file-members.js';
 import type { UserPlan } from './plan-users.js';
 import type { Member, PlannedGroup, PlannedUser, Planning } from './plan.js';
@@ -16,9 +16,9 @@ type Wanted = Map<PlannedGroup, Member[]>;
 const GROUPS_PER_READ = 25;
 
 /** For CSV: a user's record lists all their groups. Returns the groups concerned, named in the file or not. */
-export async function planListedOnUsers(
+export async function planMembershipsFromUsers(
   planning: Planning,
-  { users, bySeq, groupsHeld }: UserPlan,
+  { users, bySeq, currentGroups }: UserPlan,
   groups: Map<SourceGroup, PlannedGroup>,
   storedGroups: StoredGroup[],
 ): Promise<PlannedGroup[]> {
@@ -29,12 +29,12 @@ export async function planListedOnUsers(
     for (const named of user.source.groups ?? []) {
       const members = wanted.get(groups.get(named)!);
       if (!members) unsure.add(user);
-      else if (members.at(-1) !== user && !user.gainsNothing) members.push(user);
+      else if (members.at(-1) !== user && !user.isLeftUnchanged) members.push(user);
     }
   }
   const named = new Set([...wanted.keys()].map(({ seq }) => seq));
   for (const { seq, displayName, posixName, gid } of storedGroups) {
-    if (named.has(seq) || !groupsHeld.has(seq)) continue;
+    if (named.has(seq) || !currentGroups.has(seq)) continue;
     wanted.set(
       { seq, isNew: false, values: { displayName, posixName, gid }, joining: [], leaving: [], changes: [] },
       [],
@@ -60,17 +60,17 @@ export async function planListedOnUsers(
 }
 
 /** For LDIF and group files: a group lists all its members. */
-export async function planListedOnGroups(
+export async function planMembershipsFromGroups(
   planning: Planning,
   { bySeq }: UserPlan,
   groups: Map<SourceGroup, PlannedGroup>,
   fileMembers: FileMembers,
 ): Promise<PlannedGroup[]> {
-  const { source, ledger } = planning;
-  const outsiders = await storedOutsiders(planning, [...groups.keys()], fileMembers);
+  const { source, report } = planning;
+  const storedMembers = await storedMembersNotInFile(planning, [...groups.keys()], fileMembers);
   const find = (reference: MemberReference): Member | null | undefined => {
     const inFile = fileMembers.find(reference);
-    return inFile === undefined ? outsiders.get(foldCase(String(reference))) : inFile;
+    return inFile === undefined ? storedMembers.get(foldCase(String(reference))) : inFile;
   };
   // A domain account's name may hold spaces. Only between the names of users is a space a slip for a comma.
   const namesMeant = (reference: MemberReference): MemberReference[] => {
@@ -78,7 +78,7 @@ export async function planListedOnGroups(
     return words.length > 0 && words.every((word) => find(word) !== undefined) ? words : [reference];
   };
   const wanted: Wanted = new Map();
-  const [unknown, unlisted, kept] = [new Tally(), new Tally(), new Tally()];
+  const [unknown, unlisted, kept] = [new ExampleList(), new ExampleList(), new ExampleList()];
   for (const [group, planned] of groups) {
     if (!group.members) continue;
     const { displayName } = planned.values;
@@ -87,25 +87,25 @@ export async function planListedOnGroups(
       const member = find(reference);
       if (member) members.add(member);
       else if (member === undefined)
-        unknown.add(`${fitToShow(String(reference)) ? reference : 'one'} in ${displayName}`);
+        unknown.add(`${isSafeToShow(String(reference)) ? reference : 'one'} in ${displayName}`);
     }
     if (fileMembers.primaryMembers(group).some((user) => !members.has(user))) unlisted.add(displayName);
     wanted.set(
       planned,
-      [...members].filter(({ seq }) => !bySeq.get(seq!)?.gainsNothing),
+      [...members].filter(({ seq }) => !bySeq.get(seq!)?.isLeftUnchanged),
     );
     await setImmediate();
   }
 
   // A file with users may be one source of several, so it has a say over its own users only.
-  const groupsOnly = source.users.length + source.withheld.length === 0;
+  const groupsOnly = source.users.length + source.skippedUsers.length === 0;
   await compare(planning, wanted, bySeq, (seq) => groupsOnly || bySeq.has(seq), kept);
-  ledger.noteCases(unknown, 'Members left out, since they are no user in the file or in Rollcall');
-  ledger.noteCases(
+  report.noteExamples(unknown, 'Members left out, since they are no user in the file or in Rollcall');
+  report.noteExamples(
     unlisted,
     "Groups that are someone's primary group without listing them as a member, which is kept so",
   );
-  ledger.noteCases(kept, 'Groups that keep members who are not among the imported users');
+  report.noteExamples(kept, 'Groups that keep members who are not among the imported users');
   return [...groups.values()];
 }
 
@@ -115,7 +115,7 @@ function wordsOf(reference: MemberReference): string[] {
 }
 
 /** The stored users that groups name, and that the file does not hold. */
-async function storedOutsiders(
+async function storedMembersNotInFile(
   { stored }: Planning,
   groups: SourceGroup[],
   fileMembers: FileMembers,
@@ -127,20 +127,20 @@ async function storedOutsiders(
       for (const name of [String(reference), ...wordsOf(reference)]) names.add(name);
     }
   }
-  const outsiders = new Map<string, Member>();
+  const storedMembers = new Map<string, Member>();
   for (const batch of batchesOf(names)) {
-    for (const user of await stored.usersWithLogins(batch)) outsiders.set(foldCase(user.name), user);
+    for (const user of await stored.usersWithLogins(batch)) storedMembers.set(foldCase(user.name), user);
   }
-  return outsiders;
+  return storedMembers;
 }
 
 /** Fills in who joins and who leaves each group. `kept` hears of groups with unlisted members who may not leave. */
 async function compare(
-  { stored, options, ledger }: Planning,
+  { stored, options, report }: Planning,
   wanted: Wanted,
   bySeq: Map<number, PlannedUser>,
   mayLeave: (seq: number) => boolean,
-  kept?: Tally,
+  kept?: ExampleList,
 ): Promise<void> {
   for (const [group, members] of wanted) if (group.isNew) group.joining = members;
   for (const batch of batchesOf(
@@ -156,8 +156,8 @@ async function compare(
       const names = await stored.userNames(leaving.filter((seq) => !bySeq.has(seq)));
       group.leaving = leaving.map((seq) => bySeq.get(seq) ?? { seq, name: names.get(seq)! });
       if (unlisted.size > leaving.length) kept?.add(group.values.displayName);
-      if (group.joining.length > 0) group.changes.push(`adds ${ledger.names(group.joining)}`);
-      if (leaving.length > 0) group.changes.push(`removes ${ledger.names(group.leaving)}`);
+      if (group.joining.length > 0) group.changes.push(`adds ${report.names(group.joining)}`);
+      if (leaving.length > 0) group.changes.push(`removes ${report.names(group.leaving)}`);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { MAX_KEYS_PER_USER, readKeyLine } from '../../users/ssh-keys/ssh-key-rules.js';
 import { type CheckedUser, displayNameAfter } from '../../users/user-rules.js';
 import type { SourceUser } from '../source/source.js';
-import { Tally } from '../tally.js';
+import { ExampleList } from '../example-list.js';
 import { describeChanges, describeOnly } from './describe-changes.js';
 import { userNameAfter } from './match-user.js';
 import type { PlannedUser, Planning } from './plan.js';
@@ -12,10 +12,10 @@ const FILLED_IN = ['givenName', 'familyName', 'email', 'externalId'] as const;
 /** Works out what a record changes about the stored user that it is about. */
 export class UserUpdates {
   private readonly now = new Date();
-  private readonly stillDisabled = new Tally();
-  private readonly stillExpired = new Tally();
-  private readonly leftAsTheyAre = new Tally();
-  private readonly givenNothing = new Tally();
+  private readonly stillDisabled = new ExampleList();
+  private readonly stillExpired = new ExampleList();
+  private readonly leftAsTheyAre = new ExampleList();
+  private readonly givenNothing = new ExampleList();
 
   constructor(private readonly planning: Planning) {}
 
@@ -23,7 +23,7 @@ export class UserUpdates {
     if (this.planning.options.addOnly && source.values.active === false) {
       if (before.active) this.leftAsTheyAre.add(before.userName);
       this.givenNothing.add(before.userName);
-      return { seq: before.seq, name: before.userName, source, isNew: false, gainsNothing: true };
+      return { seq: before.seq, name: before.userName, source, isNew: false, isLeftUnchanged: true };
     }
     const given = this.planning.options.addOnly
       ? this.additions(source, before)
@@ -53,23 +53,23 @@ export class UserUpdates {
       changes.push(`SSH keys: ${added} added, ${removed} removed`);
     }
     if (removed > 0)
-      this.planning.ledger.caution('lostKeys', planned.name, `${removed} of ${before.keys.length}`);
+      this.planning.report.caution('lostKeys', planned.name, `${removed} of ${before.keys.length}`);
     if (changes.length > 0) planned.changes = changes;
     return planned;
   }
 
   writeNotes(): void {
-    const { ledger } = this.planning;
-    ledger.noteCases(
+    const { report } = this.planning;
+    report.noteExamples(
       this.leftAsTheyAre,
       'Disabled or ending sooner in the file, and left with their access because this import only adds',
     );
-    ledger.noteCases(this.givenNothing, 'Disabled in the file, and so given no new groups, keys or values');
-    ledger.noteCases(
+    report.noteExamples(this.givenNothing, 'Disabled in the file, and so given no new groups, keys or values');
+    report.noteExamples(
       this.stillDisabled,
       'Disabled in Rollcall, and staying so because the file does not say who is active',
     );
-    ledger.noteCases(
+    report.noteExamples(
       this.stillExpired,
       'Active in the file, and staying disabled because their end date has passed',
     );
@@ -97,11 +97,11 @@ export class UserUpdates {
   }
 
   private caution(name: string, before: StoredUser, after: StoredUser): void {
-    const { ledger } = this.planning;
-    if (before.active !== after.active) ledger.caution(after.active ? 'reEnabled' : 'disabled', name);
-    ledger.cautionIf('changedIds', name, describeOnly(before, after, ['uid', 'gid']));
-    ledger.cautionIf('renamed', name, describeOnly(before, after, ['userName', 'posixName']));
-    if (after.active) ledger.cautionIf('endDates', name, describeOnly(before, after, ['expires']));
+    const { report } = this.planning;
+    if (before.active !== after.active) report.caution(after.active ? 'reEnabled' : 'disabled', name);
+    report.cautionIf('changedIds', name, describeOnly(before, after, ['uid', 'gid']));
+    report.cautionIf('renamed', name, describeOnly(before, after, ['userName', 'posixName']));
+    if (after.active) report.cautionIf('endDates', name, describeOnly(before, after, ['expires']));
   }
 }
 

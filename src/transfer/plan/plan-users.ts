@@ -1,9 +1,9 @@
 import { loadNamePicker } from '../../posix/posix-names.js';
 import { uidWarning } from '../../posix/posix-rules.js';
 import { batchesOf, withProgress } from '../batches.js';
-import { withoutDomain } from '../readers/unix-names.js';
+import { withoutDomain } from '../readers/unix/unix-names.js';
 import type { SourceUser } from '../source/source.js';
-import { Tally } from '../tally.js';
+import { ExampleList } from '../example-list.js';
 import { idChangeFault } from './describe-changes.js';
 import { hasOtherExternalId, isAnotherAccount, UserMatcher } from './match-user.js';
 import { UserUpdates } from './plan-update.js';
@@ -15,9 +15,9 @@ export interface UserPlan {
   /** The planned users that are stored already. */
   bySeq: Map<number, PlannedUser>;
   /** Stored users whom a skipped or invalid record may be about. They are left exactly as they are. */
-  spared: Set<number>;
+  untouched: Set<number>;
   /** The stored groups of users whose record lists their groups. */
-  groupsHeld: Set<number>;
+  currentGroups: Set<number>;
 }
 
 /** Emails have no index, so each search for them reads the whole organization. */
@@ -25,7 +25,7 @@ const RECORDS_PER_SEARCH = 50_000;
 
 /** Decides whom each record is about: by names and ids first, and for the rest by what they resemble. */
 export async function planUsers(planning: Planning): Promise<UserPlan> {
-  const { source, stored, options, ledger } = planning;
+  const { source, stored, options, report } = planning;
   const planner = new UserPlanner(planning);
   const sharedIds = sharedExternalIds(source.users);
   const isFirst = !(await stored.hasUsers());
@@ -49,10 +49,10 @@ export async function planUsers(planning: Planning): Promise<UserPlan> {
     for (const user of batch) planner.takeUnmatched(user, matcher);
   }
   const { plan } = planner;
-  for (const batch of batchesOf(source.withheld, RECORDS_PER_SEARCH)) {
+  for (const batch of batchesOf(source.skippedUsers, RECORDS_PER_SEARCH)) {
     const byEmail = batch.filter(({ email }) => email);
     const like = [...(await stored.usersLike(batch, false)), ...(await stored.usersLike(byEmail, true))];
-    for (const { seq } of like) plan.spared.add(seq);
+    for (const { seq } of like) plan.untouched.add(seq);
   }
   for (const batch of batchesOf(source.deleted)) {
     const matcher = await matcherFor(batch, false);
@@ -64,15 +64,15 @@ export async function planUsers(planning: Planning): Promise<UserPlan> {
   planner.updates.writeNotes();
   const high = plan.users.filter(({ isNew, source }) => isNew && uidWarning(source.values.uid ?? 0));
   if (high[0])
-    ledger.note(`${uidWarning(high[0].source.values.uid!)} Users with such a UID: ${ledger.names(high)}.`);
-  ledger.noteCases(planner.namesakes, "New users whose name is a stored user's login, and who get another");
+    report.note(`${uidWarning(high[0].source.values.uid!)} Users with such a UID: ${report.names(high)}.`);
+  report.noteExamples(planner.namesakes, "New users whose name is a stored user's login, and who get another");
   return plan;
 }
 
 class UserPlanner {
-  readonly plan: UserPlan = { users: [], bySeq: new Map(), spared: new Set(), groupsHeld: new Set() };
+  readonly plan: UserPlan = { users: [], bySeq: new Map(), untouched: new Set(), currentGroups: new Set() };
   readonly updates: UserUpdates;
-  readonly namesakes = new Tally();
+  readonly namesakes = new ExampleList();
 
   constructor(private readonly planning: Planning) {
     this.updates = new UserUpdates(planning);
@@ -80,7 +80,7 @@ class UserPlanner {
 
   take(user: SourceUser, match: StoredUser | undefined, matcher: UserMatcher): void {
     const { plan } = this;
-    const message = this.objection(user, match, matcher);
+    const message = this.findProblem(user, match, matcher);
     const keys = message === undefined ? this.keysOf(user, match) : null;
     if (keys === null) return this.reject(user, message, matcher.candidates(user).concat(match ?? []));
     if (!match) {
@@ -97,10 +97,10 @@ class UserPlanner {
     const planned = this.updates.plan(user, keys, match);
     plan.users.push(planned);
     plan.bySeq.set(match.seq, planned);
-    if (user.groups) for (const group of match.groups) plan.groupsHeld.add(group);
+    if (user.groups) for (const group of match.groups) plan.currentGroups.add(group);
   }
 
-  /** A record that would otherwise become a new user, perhaps the twin of a stored one. */
+  /** A record that would otherwise become a new user, perhaps the duplicate of a stored one. */
   takeUnmatched(user: SourceUser, matcher: UserMatcher): void {
     const { lookalikes } = this.planning.options;
     const holders = matcher.withAddress(user);
@@ -142,22 +142,22 @@ class UserPlanner {
   /** Disables the stored user, unless a live record is about them or their name was somebody else's before. */
   takeDeleted(user: SourceUser, matcher: UserMatcher): void {
     const match = matcher.match(user);
-    if (!match || this.plan.bySeq.has(match.seq) || this.plan.spared.has(match.seq)) return;
+    if (!match || this.plan.bySeq.has(match.seq) || this.plan.untouched.has(match.seq)) return;
     const hasOtherId = isAnotherAccount(user, match) || (user.values.uid ?? match.uid) !== match.uid;
     if (hasOtherId && !match.sourceIds.includes(user.sourceId!)) return;
     const values = { userName: match.userName, posixName: match.posixName, active: false };
-    const groups = this.planning.source.listsOnUsers ? [] : undefined;
+    const groups = this.planning.source.listsGroupsOnUsers ? [] : undefined;
     this.take({ line: user.line, values, groups, knownByLogin: true, isDeleted: true }, match, matcher);
   }
 
-  private objection(
+  private findProblem(
     user: SourceUser,
     match: StoredUser | undefined,
     matcher: UserMatcher,
   ): string | undefined {
-    const twin = match && this.plan.bySeq.get(match.seq);
-    if (twin)
-      return `this record and line ${twin.source.line} are both about the stored user ${match.userName}`;
+    const duplicate = match && this.plan.bySeq.get(match.seq);
+    if (duplicate)
+      return `this record and line ${duplicate.source.line} are both about the stored user ${match.userName}`;
     const clash = matcher.clash(user, match);
     if (clash !== undefined || !match || this.planning.options.allowIdChanges) return clash;
     return isAnotherAccount(user, match)
@@ -173,7 +173,7 @@ class UserPlanner {
         (line) => line.trim() === text.replace(/[ \t]+/g, ' ') || line.trim() === text,
       );
       if (held !== undefined) keys &&= [...new Set([...keys, held])];
-      else this.planning.ledger.problem(place ?? user, user.values.userName, message);
+      else this.planning.report.problem(place ?? user, user.values.userName, message);
       if (held === undefined && !place) keys = null;
     }
     return keys;
@@ -181,8 +181,8 @@ class UserPlanner {
 
   private reject(user: SourceUser, message: string | undefined, concerned: StoredUser[]): void {
     const faults = message === undefined ? [] : [{ line: user.line, message }];
-    this.planning.ledger.reject('user', user.values.userName, user, faults);
-    for (const { seq } of concerned) this.plan.spared.add(seq);
+    this.planning.report.reject('user', user.values.userName, user, faults);
+    for (const { seq } of concerned) this.plan.untouched.add(seq);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { GroupValues } from '../../groups/group-rules.js';
 import type { ImportReport } from '../import-report.js';
-import type { Ledger } from '../ledger.js';
+import type { ReportBuilder } from '../report-builder.js';
 import type { Progress } from '../progress.js';
 import type { Source, SourceGroup, SourceUser } from '../source/source.js';
 import type { StoredDirectory, StoredUser } from './stored-directory.js';
@@ -20,7 +20,7 @@ export interface Planning {
   source: Source;
   stored: StoredDirectory;
   options: PlanOptions;
-  ledger: Ledger;
+  report: ReportBuilder;
   /** Throws if the actor may not make this change to a user. */
   checkUpdate: (before: StoredUser, after: StoredUser) => void;
 }
@@ -43,7 +43,7 @@ export interface PlannedUser extends Member {
   /** An id from the source that is not stored yet. */
   sourceId?: string;
   /** A stored user whom the file disables, in an import that only adds and so cannot. */
-  gainsNothing?: boolean;
+  isLeftUnchanged?: boolean;
   /** What changes about a stored user, in words. */
   changes?: string[];
 }

@@ -3,7 +3,7 @@ import type { GroupValues } from '../../groups/group-rules.js';
 import { foldCase } from '../../platform/text/fold-case.js';
 import { isStorable } from '../../platform/text/text-rules.js';
 import type { UserValues } from '../../users/user-rules.js';
-import { withoutDomain } from '../readers/unix-names.js';
+import { withoutDomain } from '../readers/unix/unix-names.js';
 import type { Identity } from '../source/source.js';
 
 export interface StoredUser extends UserValues {

@@ -1,16 +1,16 @@
 import { findingsOf } from '../../../test/support/findings.js';
 import { UPLOAD_LIMITS } from '../import-limits.js';
-import { type ChoiceOptions, Choices } from './choices.js';
-import { readCsv } from './csv-reader.js';
-import { readLdif } from './ldif-reader.js';
-import { readShadow } from './shadow-reader.js';
+import { type ChoiceOptions, ColumnChoices } from './column-choices.js';
+import { readCsv } from './csv/csv-reader.js';
+import { readLdif } from './ldif/ldif-reader.js';
+import { readShadow } from './unix/shadow-reader.js';
 import { TextFile } from './text-file.js';
 
 const NOW = Date.UTC(2025, 0, 1, 12);
 const csv = (text: string, choices?: ChoiceOptions) =>
-  findingsOf((file) => readCsv(file, new Choices(choices), NOW), text);
+  findingsOf((file) => readCsv(file, new ColumnChoices(choices), NOW), text);
 const ldif = (text: string, choices?: ChoiceOptions) =>
-  findingsOf((file) => readLdif(file, UPLOAD_LIMITS, new Choices(choices), NOW), text);
+  findingsOf((file) => readLdif(file, UPLOAD_LIMITS, new ColumnChoices(choices), NOW), text);
 const entry = (...lines: string[]) => ['dn: uid=ada,dc=x', 'uid: ada', ...lines].join('\n');
 
 describe('a CSV column', () => {

@@ -1,13 +1,13 @@
 import type { StateField } from '../column-fields.js';
 import { type DayOrder, readTimes, shadowTime, windowsTime } from './dates.js';
-import { BOOLEANS, STATUS_WORDS, statusWord } from './vocabulary.js';
+import { BOOLEANS, STATUS_WORDS, normalizeStatus } from './vocabulary.js';
 
 /** Why a value does not tell whether its user may log in. */
 export type Unclear = 'word' | 'date' | 'dayOrder' | 'number';
 
 const ACCOUNT_DISABLE = 2;
 /** An earlier date, as `chage -E 1` writes, is only a way to say "disabled". */
-const MERE_MARK = Date.UTC(1971, 0, 1);
+const EARLIEST_REAL_DATE = Date.UTC(1971, 0, 1);
 
 /** Gathers all that a record says about whether its user may log in. Whatever keeps them out wins. */
 export class AccountState {
@@ -15,7 +15,7 @@ export class AccountState {
   /** Null when the record has a place for an end date, and none in it. */
   expires: Date | null | undefined;
   /** Whether `active` comes from a lock or a status, and not merely from the passing of time. */
-  isStated = false;
+  hasExplicitStatus = false;
 
   constructor(
     private readonly now: number,
@@ -24,12 +24,12 @@ export class AccountState {
 
   allow(allowed: boolean): void {
     this.active = allowed && this.active !== false;
-    this.isStated = true;
+    this.hasExplicitStatus = true;
   }
 
   endAt(time: number): void {
     if (time <= this.now) this.allow(false);
-    if (time > MERE_MARK && time < (this.expires?.getTime() ?? Infinity)) this.expires = new Date(time);
+    if (time > EARLIEST_REAL_DATE && time < (this.expires?.getTime() ?? Infinity)) this.expires = new Date(time);
     else this.expires ??= null;
   }
 
@@ -91,7 +91,7 @@ export class AccountState {
 
   /** A word of state means itself, whichever way the column asks. */
   private wordAllows(value: string, yesAllows: boolean): boolean | undefined {
-    const word = statusWord(value);
+    const word = normalizeStatus(value);
     const yes = BOOLEANS.get(word);
     return this.chosenWords?.get(word) ?? (yes === undefined ? STATUS_WORDS.get(word) : yes === yesAllows);
   }

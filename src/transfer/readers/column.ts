@@ -1,9 +1,9 @@
 import { type Field, isStateField, type StateField } from '../column-fields.js';
 import type { ImportColumn } from '../import-report.js';
-import { fitToShow } from '../ledger.js';
+import { isSafeToShow } from '../report-builder.js';
 import type { AccountState, Unclear } from './account-state.js';
 import type { Finding } from './findings.js';
-import { bareName, HARMLESS, SOUNDS_LIKE_STATE, squeeze, STATUS_WORDS, statusWord } from './vocabulary.js';
+import { coreTitle, HARMLESS, SUGGESTS_ACCOUNT_STATE, normalizeTitle, STATUS_WORDS, normalizeStatus } from './vocabulary.js';
 
 const SAMPLES = 3;
 /** Samples come from the first values only, so that a column of one value costs no more than another. */
@@ -33,10 +33,10 @@ export class Column {
   ) {
     this.report = { name, field, samples: [] };
     this.stateField = isStateField(field) ? field : undefined;
-    const squeezed = squeeze(name);
-    this.toSample = SECRET_TITLE.test(squeezed) && !this.stateField ? 0 : VALUES_SAMPLED;
-    if (field === undefined && !known && !HARMLESS.test(bareName(name))) {
-      this.watch = SOUNDS_LIKE_STATE.test(squeezed) ? 'any value' : 'a status word';
+    const normalized = normalizeTitle(name);
+    this.toSample = SECRET_TITLE.test(normalized) && !this.stateField ? 0 : VALUES_SAMPLED;
+    if (field === undefined && !known && !HARMLESS.test(coreTitle(name))) {
+      this.watch = SUGGESTS_ACCOUNT_STATE.test(normalized) ? 'any value' : 'a status word';
     }
   }
 
@@ -44,7 +44,7 @@ export class Column {
   see(value: string, line: number, state: AccountState): boolean {
     if (value !== '') this.isEmpty = false;
     if (value !== '' && this.toSample > 0) this.sample(value);
-    if (value !== '' && this.watch && this.isAlarming(value)) {
+    if (value !== '' && this.watch && this.suggestsLock(value)) {
       this.watch = undefined;
       this.ask(
         'unused',
@@ -75,14 +75,14 @@ export class Column {
     this.toSample = samples.length < SAMPLES ? this.toSample - 1 : 0;
   }
 
-  private isAlarming(value: string): boolean {
+  private suggestsLock(value: string): boolean {
     // A time of 0 is no time, as in Active Directory's lockoutTime.
     if (this.watch === 'any value') return value !== '0' || !/time$/i.test(this.name);
-    return value.length <= LONGEST_STATUS_WORD && STATUS_WORDS.get(statusWord(value)) === false;
+    return value.length <= LONGEST_STATUS_WORD && STATUS_WORDS.get(normalizeStatus(value)) === false;
   }
 
   private askAbout(unclear: Unclear, value: string, line: number): void {
-    const shown = fitToShow(value.replace(/[/:]/g, '-')) ? `"${value}"` : 'a value';
+    const shown = isSafeToShow(value.replace(/[/:]/g, '-')) ? `"${value}"` : 'a value';
     const asked = this.questions.size;
     const advice = {
       word: `is no known status; it must be true or false, or a word such as active. Say what it means: --status "${shown === 'a value' ? 'Word' : value}=active" (or =disabled)`,
@@ -90,7 +90,7 @@ export class Column {
       dayOrder: `could have the day or the month first. Say which: ${this.flag('expiresDayFirst')} (or =expiresMonthFirst)`,
       number: 'is no whole number. Give it another meaning with --column',
     }[unclear];
-    const subject = unclear === 'word' ? statusWord(value) : unclear;
+    const subject = unclear === 'word' ? normalizeStatus(value) : unclear;
     this.ask(subject, line, `holds ${shown}, which ${advice}, or ${this.flag('ignore')}`);
     if (unclear === 'word' && this.questions.size > asked && shown !== 'a value') {
       (this.report.unknownWords ??= []).push(value);
@@ -102,7 +102,7 @@ export class Column {
 export const UNDECIDED = 'a value is not understood';
 
 /** What there is to say about a file's columns, once it has been read. */
-export function* surveyOf(columns: Column[]): Generator<Finding> {
+export function* columnFindings(columns: Column[]): Generator<Finding> {
   for (const { questions } of columns) yield* questions.values();
   yield { kind: 'columns', columns: columns.map(({ report }) => report) };
 }

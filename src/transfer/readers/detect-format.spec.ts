@@ -1,4 +1,4 @@
-import { Choices } from './choices.js';
+import { ColumnChoices } from './column-choices.js';
 import { detectFormat } from './detect-format.js';
 
 describe('detectFormat', () => {
@@ -10,7 +10,7 @@ describe('detectFormat', () => {
     ['# extended LDIF\n# requesting: uid,mail\n\nversion: 1\n\ndn:: ZGM9eA==', 'ldif'],
     ['SASL/GSSAPI authentication started\ndn: dc=example', 'ldif'],
   ])('takes %j for %s', (text, format) => {
-    expect(detectFormat(text.split('\n'), new Choices())).toBe(format);
+    expect(detectFormat(text.split('\n'), new ColumnChoices())).toBe(format);
   });
 
   it.each([
@@ -20,6 +20,6 @@ describe('detectFormat', () => {
     ['[{"userName": "ada"}]', 'JSON'],
     ['ada:!:19700:0:99999:7:::', '--shadow'],
   ])('says why it cannot read %j', (text, cause) => {
-    expect(() => detectFormat(text.split('\n'), new Choices())).toThrow(cause);
+    expect(() => detectFormat(text.split('\n'), new ColumnChoices())).toThrow(cause);
   });
 });

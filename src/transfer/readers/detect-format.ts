@@ -1,5 +1,5 @@
-import type { Choices } from './choices.js';
-import { findHeader } from './csv-header.js';
+import type { ColumnChoices } from './column-choices.js';
+import { findHeader } from './csv/csv-header.js';
 import { UnreadableFile } from './findings.js';
 
 const LDIF_START = /^(dn::?\s*(\S|$)|version:\s*1\s*$|search: \d+$)/i;
@@ -13,7 +13,7 @@ const OTHER_FORMATS: [RegExp, string][] = [
 ];
 
 /** Tells CSV from LDIF by a file's first lines. */
-export function detectFormat(head: string[], choices: Choices): 'csv' | 'ldif' {
+export function detectFormat(head: string[], choices: ColumnChoices): 'csv' | 'ldif' {
   if (head.every((line) => line.trim() === '')) throw new UnreadableFile('The file is empty.');
   const first = head.find((line) => line.trim() !== '' && !/^[# ]/.test(line)) ?? '';
   if (LDIF_START.test(first)) return 'ldif';

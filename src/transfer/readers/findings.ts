@@ -48,7 +48,7 @@ export interface FoundUser extends FoundRecord {
   externalId?: string | null;
   active?: boolean;
   /** Only a sign that can let nobody in has set `active`, so it says nothing about other users. */
-  onlyKeptOut?: boolean;
+  isTemporarilyBlocked?: boolean;
   expires?: Date | null;
   posixUsername?: string;
   uid?: number;
@@ -59,7 +59,7 @@ export interface FoundUser extends FoundRecord {
   /** Every group of the user, in formats that list membership on the user. */
   groups?: string[];
   /** Those of `groups` that hold a comma, which may have been meant to separate names. */
-  doubtfulGroups?: string[];
+  groupsWithComma?: string[];
 }
 
 /** A login name, or the line on which the member's own record starts. */

@@ -1,4 +1,4 @@
-import { squeeze } from './vocabulary.js';
+import { normalizeTitle } from './vocabulary.js';
 
 const UUID = /^\{?[\da-f]{8}(-?[\da-f]{4}){6}\}?$/i;
 /** Many tools call their column `id`, so only the shape tells whose it is. */
@@ -22,7 +22,7 @@ export function looksLikeSourceId(text: string): boolean {
 export function sourceIdOf(title: string, text: string): string | undefined {
   // What FreeIPA is given in place of an id.
   if (text === 'autogenerate') return undefined;
-  const name = squeeze(title);
+  const name = normalizeTitle(title);
   const kind = /^(object|user)?id$/.test(name) ? (shapeOf(text) ?? 'id') : name;
   return `${kind}:${UUID.test(text) ? text.replace(/[{}-]/g, '').toLowerCase() : text}`;
 }

@@ -24,7 +24,7 @@ export class TextFile {
   /** The first lines, to tell the format from. The last of them may be cut short. */
   head(): string[] {
     const text = iconv.decode(this.bytes.subarray(0, CHUNK_BYTES), this.encoding.name);
-    return tidy(text).split('\n');
+    return normalizeLineEnds(text).split('\n');
   }
 
   /** Runs of whole lines, without their line ends. */
@@ -37,7 +37,7 @@ export class TextFile {
       const text = decoder.write(this.bytes.subarray(at, at + CHUNK_BYTES));
       const end = last ? text.length : endOfWholeLines(text);
       if (end > 0 || last) {
-        const lines = tidy(unfinished + text.slice(0, end) + (last ? (decoder.end() ?? '') : '')).split('\n');
+        const lines = normalizeLineEnds(unfinished + text.slice(0, end) + (last ? (decoder.end() ?? '') : '')).split('\n');
         if (lines.at(-1) === '') lines.pop();
         this.refuseUndecoded(lines, linesRead);
         linesRead += lines.length;
@@ -70,7 +70,7 @@ function endOfWholeLines(text: string): number {
 }
 
 /** Joining files leaves byte-order marks inside, and DOS tools end a file with Ctrl-Z. */
-function tidy(text: string): string {
+function normalizeLineEnds(text: string): string {
   const unified = text.includes('\r') ? text.replace(/\r\r\n|\r\n?/g, '\n') : text;
   const unmarked = unified.includes('\uFEFF') ? unified.replace(/^\uFEFF+/gm, '') : unified;
   return unmarked.endsWith('\x1a') ? unmarked.slice(0, -1) : unmarked;

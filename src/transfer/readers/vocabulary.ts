@@ -146,7 +146,7 @@ const YES = 'true t yes y 1 1.0 on wahr ja vrai oui verdadero sí si vero waar';
 const NO = 'false f no n 0 0.0 off falsch nein faux non falso onwaar nee';
 
 /** Parts of a header that speak of being locked out. No list of headers is complete, so these stop an import. */
-const OF_STATE = `(?<!b|^c)lock block(ed|ing|ier|sign|log|cred|acc) disab(?!ilit) enabl expir delet suspen archiv
+const ACCOUNT_STATE_WORDS = `(?<!b|^c)lock block(ed|ing|ier|sign|log|cred|acc) disab(?!ilit) enabl expir delet suspen archiv
   (?<!inter)activ(e|at|o|é)(?!directory) status terminat banned revok frozen retired resigned leaver removed
   offboard deprov tombstone end(date|time|of) ^(contract|employment|access)?end(s|ed)?(on|at)?$ dateleft
   valid(until|till|to$|thr) leav(e|ing)date last(working)?day exitdate departure separat(ed|ion)
@@ -154,7 +154,7 @@ const OF_STATE = `(?<!b|^c)lock block(ed|ing|ier|sign|log|cred|acc) disab(?!ilit
   (login|signin|access)(allowed|denied) sperr aktiv ablauf gültigbis austritt gelöscht actif bloqu verrouill
   supprim statut attiv blocc actief blokk 停用 禁用 状态 状態 無効 статус блок`;
 /** The same words about something else than the account. */
-const OF_OTHER_THINGS = `(passw|pwd).*(expir|enabl) expir.*passw mfa 2sv 2fa totp twofactor multifactor sync
+const UNRELATED_STATE_WORDS = `(passw|pwd).*(expir|enabl) expir.*passw mfa 2sv 2fa totp twofactor multifactor sync
   mailbox licen[cs]`;
 
 const LONGEST_TITLE = 256;
@@ -195,14 +195,14 @@ export const BOOLEANS = new Map([
   ...words(NO).map((word) => [word, false] as const),
 ]);
 
-export const SOUNDS_LIKE_STATE = anyOf(words(OF_STATE));
+export const SUGGESTS_ACCOUNT_STATE = anyOf(words(ACCOUNT_STATE_WORDS));
 export const HARMLESS = anyOf([
-  ...words(OF_OTHER_THINGS),
+  ...words(UNRELATED_STATE_WORDS),
   ...tools.flatMap(({ harmless }) => words(harmless).map((start) => `^${start}`)),
 ]);
 
 /** A header in the form of the tables above. */
-export function squeeze(title: string): string {
+export function normalizeTitle(title: string): string {
   return title
     .slice(0, LONGEST_TITLE)
     .normalize('NFKC')
@@ -211,12 +211,12 @@ export function squeeze(title: string): string {
 }
 
 /** A header without what templates add to it: `user.` before it, and `[READ ONLY]` or `Required` after it. */
-export function bareName(title: string): string {
+export function coreTitle(title: string): string {
   const bare = title.normalize('NFKC').replace(/^(user|profile)\.(?!name$)|\([^()]*\)|\[[^[\]]*\]/gi, '');
-  return squeeze(bare).replace(/(?<=.)required$/, '');
+  return normalizeTitle(bare).replace(/(?<=.)required$/, '');
 }
 
-export function statusWord(text: string): string {
+export function normalizeStatus(text: string): string {
   if (/^[a-z]*$/i.test(text)) return text.toLowerCase();
   return text
     .normalize('NFKC')

@@ -1,18 +1,18 @@
 import { getHeapStatistics } from 'node:v8';
 import { TooLarge } from '../../platform/errors/domain-errors.js';
-import { Allowance, type ImportLimits } from '../import-limits.js';
+import { LimitCounter, type ImportLimits } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
-import { Ledger, type ListLimits } from '../ledger.js';
+import { ReportBuilder, type ListLimits } from '../report-builder.js';
 import type { Progress } from '../progress.js';
-import { type ChoiceOptions, Choices } from '../readers/choices.js';
-import { readCsv } from '../readers/csv-reader.js';
+import { type ChoiceOptions, ColumnChoices } from '../readers/column-choices.js';
+import { readCsv } from '../readers/csv/csv-reader.js';
 import { detectFormat } from '../readers/detect-format.js';
 import { type Finding, type FoundUser, UnreadableFile } from '../readers/findings.js';
-import { withKeys } from '../readers/keys-reader.js';
-import { readLdif } from '../readers/ldif-reader.js';
-import { readGroup, readPasswd } from '../readers/passwd-reader.js';
+import { withKeys } from '../readers/unix/keys-reader.js';
+import { readLdif } from '../readers/ldif/ldif-reader.js';
+import { readGroup, readPasswd } from '../readers/unix/passwd-reader.js';
 import { readPath } from '../readers/read-bytes.js';
-import { readShadow, withShadow } from '../readers/shadow-reader.js';
+import { readShadow, withShadow } from '../readers/unix/shadow-reader.js';
 import { TextFile } from '../readers/text-file.js';
 import { SourceBuilder } from './source-builder.js';
 import type { Source } from './source.js';
@@ -42,7 +42,7 @@ export async function readFileSource(
   stated: 'csv' | 'ldif' | undefined,
   options: ReadOptions,
 ): Promise<Source> {
-  const choices = new Choices(options);
+  const choices = new ColumnChoices(options);
   const text = openText(bytes, options);
   const format = stated ?? detectFormat(text.head(), choices);
   const builder = newBuilder(format, options);
@@ -82,11 +82,11 @@ export async function readUnixSource(
     });
   }
   if (group !== undefined) await read(group, (text) => take(builder, text, readGroup(text, group)));
-  return { ...builder.source, holdsGroups: group !== undefined };
+  return { ...builder.source, canListGroups: group !== undefined };
 }
 
 function newBuilder(format: ImportFormat, { minId, limits, listed }: ReadOptions): SourceBuilder {
-  return new SourceBuilder(format, new SystemIds(format, minId), new Allowance(limits), new Ledger(listed));
+  return new SourceBuilder(format, new SystemIds(format, minId), new LimitCounter(limits), new ReportBuilder(listed));
 }
 
 function openText(bytes: Buffer, { encoding, progress }: ReadOptions): TextFile {

@@ -1,11 +1,11 @@
 import { checkGroup } from '../../groups/group-rules.js';
 import { foldCase } from '../../platform/text/fold-case.js';
-import type { Allowance } from '../import-limits.js';
+import type { LimitCounter } from '../import-limits.js';
 import type { ImportFormat } from '../import-report.js';
-import type { Ledger } from '../ledger.js';
+import type { ReportBuilder } from '../report-builder.js';
 import type { ClearableField, Fault, Finding, FoundGroup, FoundUser } from '../readers/findings.js';
-import { checkedGroup, checkedKeys, checkedUser } from './check-found.js';
-import { reasonAgainst } from './reason-against.js';
+import { validateGroup, validateKeys, validateUser } from './validate-records.js';
+import { validationError } from './validation-error.js';
 import type { Source, SourceGroup } from './source.js';
 import type { SystemIds } from './system-ids.js';
 
@@ -20,46 +20,46 @@ export class SourceBuilder {
   constructor(
     format: ImportFormat,
     private readonly system: SystemIds,
-    private readonly allowance: Allowance,
-    private readonly ledger: Ledger,
+    private readonly counter: LimitCounter,
+    private readonly report: ReportBuilder,
   ) {
     this.source = {
       format,
       users: [],
       groups: [],
-      withheld: [],
+      skippedUsers: [],
       deleted: [],
       invalidGroups: [],
-      listsOnUsers: format === 'csv',
-      holdsGroups: format === 'ldif',
-      unreadLines: 0,
-      ledger,
+      listsGroupsOnUsers: format === 'csv',
+      canListGroups: format === 'ldif',
+      unreadableLines: 0,
+      report,
     };
   }
 
   add(finding: Finding): void {
-    if (finding.kind === 'note') return this.ledger.note(finding.message);
-    if (finding.kind === 'question') return this.ledger.question(finding.place, finding.message);
-    if (finding.kind === 'columns') return this.ledger.columns(finding.columns);
+    if (finding.kind === 'note') return this.report.note(finding.message);
+    if (finding.kind === 'question') return this.report.question(finding.place, finding.message);
+    if (finding.kind === 'columns') return this.report.columns(finding.columns);
     if (finding.kind === 'locked') return this.lock(finding.lines);
     if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
-    this.allowance.use('records', 1);
+    this.counter.add('records', 1);
     if (finding.kind === 'user') return finding.isDeleted ? this.addDeleted(finding) : this.addUser(finding);
     if (finding.kind === 'group') return this.addGroup(finding);
-    this.ledger.problem(finding.place, '', finding.message);
-    this.source.unreadLines++;
+    this.report.problem(finding.place, '', finding.message);
+    this.source.unreadableLines++;
   }
 
   private addUser(found: FoundUser): void {
     const { file, line, userName, posixUsername: posixName, externalId, sourceId, aliases, uid, gid } = found;
     const faults = [...(found.faults ?? [])];
     const skip = found.skip ?? this.system.whySkipUser(found);
-    if (skip !== undefined && faults.length === 0) this.ledger.skip('user', userName, found, skip);
-    else if (userName === '' && faults.length > 0) this.source.unreadLines++;
+    if (skip !== undefined && faults.length === 0) this.report.skip('user', userName, found, skip);
+    else if (userName === '' && faults.length > 0) this.source.unreadableLines++;
     else if (this.acceptUser(found, faults)) return;
-    if (faults.length > 0) this.ledger.reject('user', userName, found, faults);
+    if (faults.length > 0) this.report.reject('user', userName, found, faults);
     const email = found.knownByEmail ? userName : undefined;
-    this.source.withheld.push({
+    this.source.skippedUsers.push({
       file,
       line,
       userName,
@@ -80,17 +80,17 @@ export class SourceBuilder {
 
   private acceptUser(found: FoundUser, faults: Fault[]): boolean {
     const { file, line, knownByLogin = false, knownByEmail = false, aliases, sourceId } = found;
-    const values = checkedUser(found, faults);
-    const { keys, refusedKeys } = checkedKeys(found, faults);
+    const values = validateUser(found, faults);
+    const { keys, refusedKeys } = validateKeys(found, faults);
     for (const name of found.groups ?? []) {
       const reason = this.namedGroups.has(name)
         ? undefined
-        : reasonAgainst(() => checkGroup({ displayName: name }));
+        : validationError(() => checkGroup({ displayName: name }));
       if (reason !== undefined) faults.push({ line, message: `a group's name ${reason}` });
     }
     if (!values || faults.length > 0) {
       for (const { place, message } of refusedKeys ?? [])
-        this.ledger.problem(place ?? found, found.userName, message);
+        this.report.problem(place ?? found, found.userName, message);
       return false;
     }
     const claims: Claim[] = [
@@ -100,9 +100,9 @@ export class SourceBuilder {
       ['source id', sourceId],
     ];
     if (!this.claim(claims, line, faults)) return false;
-    this.allowance.use('memberships', found.groups?.length ?? 0);
+    this.counter.add('memberships', found.groups?.length ?? 0);
     const groups = found.groups?.map((name) => this.groupNamed(name, found));
-    if (groups) this.source.listsOnUsers = this.source.holdsGroups = true;
+    if (groups) this.source.listsGroupsOnUsers = this.source.canListGroups = true;
     this.source.users.push({
       file,
       line,
@@ -119,12 +119,12 @@ export class SourceBuilder {
   }
 
   /** The group that a user's row names, whatever its letter case. */
-  private groupNamed(name: string, { line, doubtfulGroups }: FoundUser): SourceGroup {
+  private groupNamed(name: string, { line, groupsWithComma }: FoundUser): SourceGroup {
     let group = this.namedGroups.get(name) ?? this.namedGroups.get(foldCase(name));
     if (!group) {
-      this.allowance.use('records', 1);
+      this.counter.add('records', 1);
       const values = checkGroup({ displayName: name }) as SourceGroup['values'];
-      group = { line, values, knownByName: true, doubtful: doubtfulGroups?.includes(name) };
+      group = { line, values, knownByName: true, hasBareComma: groupsWithComma?.includes(name) };
       this.namedGroups.set(name, group).set(foldCase(name), group);
       this.source.groups.push(group);
     }
@@ -134,10 +134,10 @@ export class SourceBuilder {
   private addGroup(found: FoundGroup): void {
     const { file, line, displayName, gid, members, knownByName = false } = found;
     const faults = [...(found.faults ?? [])];
-    this.allowance.use('memberships', members?.length ?? 0);
+    this.counter.add('memberships', members?.length ?? 0);
     const skip = faults.length === 0 ? (found.skip ?? this.system.whySkipGroup(found)) : undefined;
     const unchecked = skip !== undefined || (displayName === '' && faults.length > 0);
-    const values = unchecked ? { displayName, gid } : checkedGroup(found, faults);
+    const values = unchecked ? { displayName, gid } : validateGroup(found, faults);
     if (values && !unchecked && faults.length === 0) {
       const claims: Claim[] = [
         ['group name', values.displayName],
@@ -149,7 +149,7 @@ export class SourceBuilder {
     if (values && faults.length === 0) {
       this.source.groups.push({ file, line, values, knownByName, members, skip });
     } else {
-      this.ledger.reject('group', displayName, found, faults);
+      this.report.reject('group', displayName, found, faults);
       this.source.invalidGroups.push(displayName);
     }
   }

@@ -1,7 +1,7 @@
 import type { GroupValues } from '../../groups/group-rules.js';
 import type { CheckedUser } from '../../users/user-rules.js';
 import type { ImportFormat } from '../import-report.js';
-import type { Ledger } from '../ledger.js';
+import type { ReportBuilder } from '../report-builder.js';
 import type { FoundKey, MemberReference, Place } from '../readers/findings.js';
 
 /** What tells one user from another. */
@@ -34,7 +34,7 @@ export interface SourceGroup extends Place {
   /** Why the group is not imported. */
   skip?: string;
   /** The name holds a comma that may have been meant as a separator. */
-  doubtful?: boolean;
+  hasBareComma?: boolean;
 }
 
 /** A file after reading: every value is valid, and no name or id occurs twice. */
@@ -43,16 +43,16 @@ export interface Source {
   users: SourceUser[];
   groups: SourceGroup[];
   /** Users that are in the file but skipped or invalid. They do not count as missing. */
-  withheld: (Identity & Place & { aliases?: string[] })[];
+  skippedUsers: (Identity & Place & { aliases?: string[] })[];
   /** Users whom the source has deleted. They are unchecked, and serve only to find a stored user. */
   deleted: SourceUser[];
   /** The names of groups that are in the file but invalid. */
   invalidGroups: string[];
   /** Each user lists their groups, rather than each group its members. */
-  listsOnUsers: boolean;
+  listsGroupsOnUsers: boolean;
   /** The file is of a kind that would hold the source's groups. */
-  holdsGroups: boolean;
+  canListGroups: boolean;
   /** Lines so broken that they could have been anybody. */
-  unreadLines: number;
-  ledger: Ledger;
+  unreadableLines: number;
+  report: ReportBuilder;
 }

@@ -2,7 +2,7 @@ import { checkGid, checkUid } from '../../posix/posix-rules.js';
 import { isSystemAccount } from '../../posix/special-names.js';
 import type { ImportFormat } from '../import-report.js';
 import type { FoundGroup, FoundUser } from '../readers/findings.js';
-import { reasonAgainst } from './reason-against.js';
+import { validationError } from './validation-error.js';
 
 /** Where Linux starts the ids of people. */
 const PASSWD_MIN_ID = 1000;
@@ -31,7 +31,7 @@ export class SystemIds {
   private isSystemId(id: number | undefined, check: typeof checkUid): boolean {
     if (id === undefined) return false;
     return (
-      id < this.minId || (this.expected && id <= NOBODY && reasonAgainst(() => check('id', id)) !== undefined)
+      id < this.minId || (this.expected && id <= NOBODY && validationError(() => check('id', id)) !== undefined)
     );
   }
 }

@@ -44,7 +44,7 @@ export async function writeAudit(change: Change, actor: Actor, plan: Plan): Prom
   ];
   await recordEach(insert, 'group', plan.groups);
   if (moves <= MOST_MEMBERSHIP_RECORDS) await recordMemberships(insert, plan.groups);
-  await recordEach(insert, 'user', moves > MOST_MEMBERSHIP_RECORDS ? withMoves(users, plan.groups) : users);
+  await recordEach(insert, 'user', moves > MOST_MEMBERSHIP_RECORDS ? withMembershipChanges(users, plan.groups) : users);
   await queue.end();
   const { format, users: userCounts, groups } = plan.report;
   await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });
@@ -86,7 +86,7 @@ function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void
   );
 }
 
-function withMoves(users: Changed[], groups: PlannedGroup[]): Changed[] {
+function withMembershipChanges(users: Changed[], groups: PlannedGroup[]): Changed[] {
   const bySeq = new Map<Changed['seq'], Changed>(
     users.map(({ seq, isNew, update, changes = [] }) => [seq, { seq, isNew, update, changes: [...changes] }]),
   );

@@ -29,14 +29,14 @@ export async function createUsers(
     users.filter(({ isNew }) => isNew),
     progress,
   )) {
-    const homeless = batch.flatMap(({ source: { values } }) =>
+    const withoutHome = batch.flatMap(({ source: { values } }) =>
       values.posixName && !values.home ? [values] : [],
     );
-    if (homeless.length > 0) await queue.end();
+    if (withoutHome.length > 0) await queue.end();
     const homes =
-      homeless.length === 0
+      withoutHome.length === 0
         ? []
-        : await defaultHomes(manager, tenant.id, homeless as { posixName: string }[]);
+        : await defaultHomes(manager, tenant.id, withoutHome as { posixName: string }[]);
     homes.reverse();
     const rows = batch.map(({ source: { values }, derivedPosixName }) => {
       const {

@@ -5,27 +5,27 @@ import { checkPosixName } from '../../posix/posix-rules.js';
 import { MAX_KEYS_PER_USER, parseSshKey } from '../../users/ssh-keys/ssh-key-rules.js';
 import { checkUser, type UserInput } from '../../users/user-rules.js';
 import type { Fault, FoundGroup, FoundUser } from '../readers/findings.js';
-import { reasonAgainst } from './reason-against.js';
+import { validationError } from './validation-error.js';
 import type { RefusedKey, SourceGroup, SourceUser } from './source.js';
 
 /** The files' names for the fields that the admin API nests. */
 const FIELD_NAMES: Record<string, string> = { 'posix.username': 'posixUsername', 'posix.name': 'name' };
 
 /** The user's values in the form to store. Whatever breaks a rule is added to `faults`. */
-export function checkedUser(found: FoundUser, faults: Fault[]): SourceUser['values'] | undefined {
+export function validateUser(found: FoundUser, faults: Fault[]): SourceUser['values'] | undefined {
   const { userName, displayName, givenName, familyName, email, externalId, active, uid, gid, shell, home } =
     found;
   const posix = { username: found.posixUsername, uid, gid, shell, home };
   const input: UserInput = { userName, displayName, givenName, familyName, email, externalId, active, posix };
   if (found.expires !== undefined) input.expires = found.expires && found.expires.toISOString();
-  const reason = reasonAgainst(() => found.sourceId && checkText('sourceId', found.sourceId));
+  const reason = validationError(() => found.sourceId && checkText('sourceId', found.sourceId));
   if (reason !== undefined) faults.push({ line: found.line, message: `sourceId ${reason}` });
   return checkEveryField(checkUser, input, found, faults) as SourceUser['values'] | undefined;
 }
 
-export function checkedGroup(found: FoundGroup, faults: Fault[]): SourceGroup['values'] | undefined {
+export function validateGroup(found: FoundGroup, faults: Fault[]): SourceGroup['values'] | undefined {
   const { displayName, systemName, gid } = found;
-  const isFit = (name: string): boolean => reasonAgainst(() => checkPosixName('name', name)) === undefined;
+  const isFit = (name: string): boolean => validationError(() => checkPosixName('name', name)) === undefined;
   // Active Directory makes up a sAMAccountName for a group that was given none.
   const keptName = systemName === undefined ? undefined : [systemName, displayName].find(isFit);
   const input: GroupInput = {
@@ -36,7 +36,7 @@ export function checkedGroup(found: FoundGroup, faults: Fault[]): SourceGroup['v
 }
 
 /** The user's key lines, and those that the rules refuse. */
-export function checkedKeys(found: FoundUser, faults: Fault[]): Pick<SourceUser, 'keys' | 'refusedKeys'> {
+export function validateKeys(found: FoundUser, faults: Fault[]): Pick<SourceUser, 'keys' | 'refusedKeys'> {
   const { sshKeys = [], line } = found;
   if (sshKeys.length > MAX_KEYS_PER_USER) {
     faults.push({ line, message: `a user can have at most ${MAX_KEYS_PER_USER} SSH keys` });
@@ -45,7 +45,7 @@ export function checkedKeys(found: FoundUser, faults: Fault[]): Pick<SourceUser,
   const lines = new Set<string>();
   let refusedKeys: RefusedKey[] | undefined;
   for (const [index, key] of sshKeys.entries()) {
-    const reason = reasonAgainst(() => lines.add(parseSshKey('key', key.text).line));
+    const reason = validationError(() => lines.add(parseSshKey('key', key.text).line));
     if (reason === undefined) continue;
     (refusedKeys ??= []).push({
       ...key,
@@ -75,7 +75,7 @@ function checkEveryField<Input extends { posix?: object }, Checked>(
     ),
   ];
   for (const [field, alone] of fields) {
-    const reason = reasonAgainst(() => check(alone as Input));
+    const reason = validationError(() => check(alone as Input));
     if (reason !== undefined) faults.push({ line: lineOf?.(field) ?? line, message: `${field} ${reason}` });
   }
   return undefined;

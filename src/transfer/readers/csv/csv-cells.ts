@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
-import { type GroupName, HEX, PLACEHOLDER, splitGroupNames, unguardText } from '../spreadsheet-text.js';
-import type { FoundKey } from './findings.js';
-import { splitKeys } from './key-lines.js';
-import type { GroupDns } from './ldif-dn.js';
-import { guidText, sourceIdOf } from './source-id.js';
+import { InvalidInput } from '../../../platform/errors/domain-errors.js';
+import { type GroupName, HEX, PLACEHOLDER, splitGroupNames, unguardText } from '../../spreadsheet-text.js';
+import type { FoundKey } from '../findings.js';
+import { splitKeys } from '../key-lines.js';
+import type { GroupDns } from '../ldif/ldif-dn.js';
+import { guidText, sourceIdOf } from '../source-id.js';
 
 const SPREADSHEET_ERROR = /^#(N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|SPILL!|ERROR!|#+)$/;
 const ROUNDED = /^\d([.,]\d+)?E\+\d+$/i;

@@ -1,12 +1,12 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DomainError } from '../../platform/errors/domain-errors.js';
-import { explainFileError } from '../../platform/files/file-errors.js';
-import { Tally } from '../tally.js';
-import { type Finding, type FoundKey, type FoundUser, UnreadableFile } from './findings.js';
-import { splitKeys } from './key-lines.js';
-import { readPath } from './read-bytes.js';
-import { TextFile } from './text-file.js';
+import { DomainError } from '../../../platform/errors/domain-errors.js';
+import { explainFileError } from '../../../platform/files/file-errors.js';
+import { ExampleList } from '../../example-list.js';
+import { type Finding, type FoundKey, type FoundUser, UnreadableFile } from '../findings.js';
+import { splitKeys } from '../key-lines.js';
+import { readPath } from '../read-bytes.js';
+import { TextFile } from '../text-file.js';
 
 const KEY_FILE_LIMIT = { bytes: 2 ** 20, advice: 'It is no list of keys.' };
 
@@ -22,7 +22,7 @@ export async function* withKeys(
     throw explainFileError(error, `Cannot read ${directory}`);
   });
   const entries = new Set(names);
-  const withoutFile = new Tally();
+  const withoutFile = new ExampleList();
   for await (const finding of findings) {
     if (finding.kind === 'user') {
       // A domain account's home may go by its name with or without the domain.
@@ -41,7 +41,7 @@ export async function* withKeys(
     }
     yield finding;
   }
-  const strays = new Tally();
+  const strays = new ExampleList();
   for (const name of entries) strays.add(name);
   if (withoutFile.count > 0) {
     yield {

@@ -1,21 +1,21 @@
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
-import type { ValueField } from '../column-fields.js';
-import { findExtra } from '../ldif-extras.js';
-import { AccountState, isLockedLdapPassword } from './account-state.js';
-import type { Choices } from './choices.js';
-import { UNDECIDED } from './column.js';
-import type { FoundKey, FoundUser } from './findings.js';
-import { splitKeys } from './key-lines.js';
+import { InvalidInput } from '../../../platform/errors/domain-errors.js';
+import type { ValueField } from '../../column-fields.js';
+import { findExtra } from '../../ldif-extras.js';
+import { AccountState, isLockedLdapPassword } from '../account-state.js';
+import type { ColumnChoices } from '../column-choices.js';
+import { UNDECIDED } from '../column.js';
+import type { FoundKey, FoundUser } from '../findings.js';
+import { splitKeys } from '../key-lines.js';
 import type { LdifAttributes } from './ldif-attributes.js';
 import { type GroupDns, groupNameIn, namingValue } from './ldif-dn.js';
 import type { LdifEntry } from './ldif-entries.js';
-import { sourceIdOf } from './source-id.js';
-import { idNumber, nameInGecos, unixPath } from './unix-names.js';
+import { sourceIdOf } from '../source-id.js';
+import { idNumber, nameInGecos, unixPath } from '../unix/unix-names.js';
 
 /** What reading the users of one file works with. */
 export interface LdifReading {
   attributes: LdifAttributes;
-  choices: Choices;
+  choices: ColumnChoices;
   groupDns: GroupDns;
   now: number;
 }
@@ -53,7 +53,7 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     externalId: entry.first(from('externalId')) ?? findExtra('externalId', extras),
     // A server lets in whoever has an end date that is still to come.
     active: state.active ?? (state.expires === undefined ? undefined : true),
-    onlyKeptOut: !state.isStated && state.expires === undefined,
+    isTemporarilyBlocked: !state.hasExplicitStatus && state.expires === undefined,
     expires: state.expires,
     uid,
     gid: readId(entry, from('gid'), 'gidNumber'),

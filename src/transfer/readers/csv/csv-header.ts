@@ -1,19 +1,19 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { type Field, isStateField } from '../column-fields.js';
-import type { Choices } from './choices.js';
-import { Column } from './column.js';
-import { dayOrderOf } from './dates.js';
-import { UnreadableFile } from './findings.js';
-import { looksLikeSourceId } from './source-id.js';
+import { type Field, isStateField } from '../../column-fields.js';
+import type { ColumnChoices } from '../column-choices.js';
+import { Column } from '../column.js';
+import { dayOrderOf } from '../dates.js';
+import { UnreadableFile } from '../findings.js';
+import { looksLikeSourceId } from '../source-id.js';
 import {
-  bareName,
+  coreTitle,
   DETAIL_OF,
   type Meaning,
   MEANINGS,
-  squeeze,
+  normalizeTitle,
   STATUS_WORDS,
-  statusWord,
-} from './vocabulary.js';
+  normalizeStatus,
+} from '../vocabulary.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED = 50;
@@ -33,7 +33,7 @@ export function namesUsers(fields: (Field | undefined)[]): boolean {
 }
 
 /** Finds the line and delimiter that name the most columns, a user's name among them. */
-export function findHeader(head: string[], choices: Choices): Header | undefined {
+export function findHeader(head: string[], choices: ColumnChoices): Header | undefined {
   let best: (Header & { known: number }) | undefined;
   for (const [index, text] of head.slice(0, LINES_SEARCHED).entries()) {
     for (const delimiter of delimitersOf(head)) {
@@ -60,7 +60,7 @@ export function findHeader(head: string[], choices: Choices): Header | undefined
 }
 
 /** Where no title is known: the first line with the most cells, unless that is a user already. */
-export function guessHeader(head: string[], choices: Choices): Header {
+export function guessHeader(head: string[], choices: ColumnChoices): Header {
   let best: Header = { line: 1, delimiter: ',', titles: [] };
   for (const [index, text] of head.slice(0, LINES_SEARCHED).entries()) {
     for (const delimiter of delimitersOf(head)) {
@@ -80,10 +80,10 @@ export function sampleRows(head: string[], { line, delimiter }: Header): string[
 }
 
 /** What each column means, by the person's word, else by its title, else by its first values. */
-export function readHeader({ titles }: Header, rows: string[][], choices: Choices): Column[] {
+export function readHeader({ titles }: Header, rows: string[][], choices: ColumnChoices): Column[] {
   if (titles.length > MAX_COLUMNS) throw new UnreadableFile(`The file has more than ${MAX_COLUMNS} columns.`);
   const names = titles.map((title, at) => title || untitled(at));
-  const bare = names.map(bareName);
+  const bare = names.map(coreTitle);
   const found = meanings(names, choices);
   const hasUserName = found.some((meaning) => meaning?.field === 'userName');
   const alone = found.map((meaning, at) => {
@@ -110,13 +110,13 @@ function untitled(at: number): string {
   return `column ${at + 1}`;
 }
 
-function meanings(titles: string[], choices: Choices): (Meaning | undefined)[] {
+function meanings(titles: string[], choices: ColumnChoices): (Meaning | undefined)[] {
   const found = titles.map((title) => {
     const chosen = choices.about(title);
     return chosen ? { field: chosen.field, rank: CHOSEN } : meaningOf(title);
   });
   // Beside uidNumber, uid is LDAP's login name.
-  const names = titles.map(bareName);
+  const names = titles.map(coreTitle);
   if (!names.includes('uidnumber')) return found;
   const field = found.some((meaning) => meaning?.field === 'userName') ? 'posixUsername' : 'userName';
   return found.map((meaning, at) =>
@@ -125,9 +125,9 @@ function meanings(titles: string[], choices: Choices): (Meaning | undefined)[] {
 }
 
 function meaningOf(title: string): Meaning | undefined {
-  const known = MEANINGS.get(bareName(title).replace(/(?<=^sshpublickeys)\d+key$/, ''));
+  const known = MEANINGS.get(coreTitle(title).replace(/(?<=^sshpublickeys)\d+key$/, ''));
   // Entra's templates name the attribute in brackets, in any language. But [accountEnabled] asks the opposite.
-  const bracketed = MEANINGS.get(squeeze(/\[(\w+)\]/.exec(title)?.[1] ?? ''));
+  const bracketed = MEANINGS.get(normalizeTitle(/\[(\w+)\]/.exec(title)?.[1] ?? ''));
   return known ?? (isStateField(bracketed?.field) ? undefined : bracketed);
 }
 
@@ -151,7 +151,7 @@ function byValues(
   }
   if (/^(user)?id$/.test(name) && all(looksLikeSourceId)) return { field: 'sourceId', rank: Infinity };
   const isStatus =
-    (name === 'state' && values.some((value) => STATUS_WORDS.has(statusWord(value)))) ||
+    (name === 'state' && values.some((value) => STATUS_WORDS.has(normalizeStatus(value)))) ||
     (name === 'activated' && all((value) => /^(true|false)$/i.test(value)));
   return isStatus ? { field: 'active', rank: 0 } : meaning;
 }

@@ -1,5 +1,5 @@
-import type { Finding } from './findings.js';
-import type { TextFile } from './text-file.js';
+import type { Finding } from '../findings.js';
+import type { TextFile } from '../text-file.js';
 
 export interface ColonLine {
   kind: 'entry';

@@ -1,4 +1,4 @@
-import type { Finding } from './findings.js';
+import type { Finding } from '../findings.js';
 import { canonicalDn } from './ldif-dn.js';
 import type { LdifEntry } from './ldif-entries.js';
 

@@ -1,8 +1,8 @@
-import { isNeverDerived } from '../../posix/special-names.js';
-import { isLockedHash } from './account-state.js';
+import { isNeverDerived } from '../../../posix/special-names.js';
+import { isLockedHash } from '../account-state.js';
 import { readColonLines } from './colon-lines.js';
-import type { Finding, FoundGroup, FoundUser } from './findings.js';
-import type { TextFile } from './text-file.js';
+import type { Finding, FoundGroup, FoundUser } from '../findings.js';
+import type { TextFile } from '../text-file.js';
 import { idNumber, nameInGecos, withoutDomain } from './unix-names.js';
 
 /** Reads passwd(5). Of the password field, only a lock is kept. */

@@ -1,11 +1,11 @@
-import { type Findings, findingsOf } from '../../../test/support/findings.js';
-import { UPLOAD_LIMITS } from '../import-limits.js';
-import { Choices } from './choices.js';
+import { type Findings, findingsOf } from '../../../../test/support/findings.js';
+import { UPLOAD_LIMITS } from '../../import-limits.js';
+import { ColumnChoices } from '../column-choices.js';
 import { readLdif } from './ldif-reader.js';
 
 const NOW = Date.UTC(2025, 0, 1);
 const read = (...entries: string[]): Promise<Findings> =>
-  findingsOf((file) => readLdif(file, UPLOAD_LIMITS, new Choices(), NOW), entries.join('\n\n'));
+  findingsOf((file) => readLdif(file, UPLOAD_LIMITS, new ColumnChoices(), NOW), entries.join('\n\n'));
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 const account = (name: string, ...more: string[]): string =>
   [`dn: uid=${name},dc=x`, 'objectClass: posixAccount', `uid: ${name}`, 'uidNumber: 1001', ...more].join(

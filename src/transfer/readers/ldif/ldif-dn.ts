@@ -1,5 +1,5 @@
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
-import type { GroupName } from '../spreadsheet-text.js';
+import { InvalidInput } from '../../../platform/errors/domain-errors.js';
+import type { GroupName } from '../../spreadsheet-text.js';
 
 const PLAIN = /^[a-z0-9=,._@-]*$/;
 

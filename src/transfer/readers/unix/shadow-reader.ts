@@ -1,8 +1,8 @@
-import { Tally } from '../tally.js';
-import { AccountState, isLockedHash } from './account-state.js';
+import { ExampleList } from '../../example-list.js';
+import { AccountState, isLockedHash } from '../account-state.js';
 import { readColonLines } from './colon-lines.js';
-import { type Finding, type FoundUser, UnreadableFile } from './findings.js';
-import type { TextFile } from './text-file.js';
+import { type Finding, type FoundUser, UnreadableFile } from '../findings.js';
+import type { TextFile } from '../text-file.js';
 
 export type Shadow = Map<string, AccountState>;
 
@@ -40,7 +40,7 @@ export async function* withShadow(
   shadow: Shadow | undefined,
   isWanted: (user: FoundUser) => boolean,
 ): AsyncGenerator<Finding> {
-  const absent = new Tally();
+  const absent = new ExampleList();
   for await (const finding of findings) {
     if (shadow && finding.kind === 'user' && !finding.faults && isWanted(finding)) {
       const state = shadow.get(finding.userName);

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Allowance } from '../import-limits.js';
-import { findExtra } from '../ldif-extras.js';
-import { fitToShow } from '../ledger.js';
-import { Tally } from '../tally.js';
-import type { Finding, FoundGroup, MemberReference } from './findings.js';
+import type { LimitCounter } from '../../import-limits.js';
+import { findExtra } from '../../ldif-extras.js';
+import { isSafeToShow } from '../../report-builder.js';
+import { ExampleList } from '../../example-list.js';
+import type { Finding, FoundGroup, MemberReference } from '../findings.js';
 import type { LdifAttributes } from './ldif-attributes.js';
 import { canonicalDn, groupNameIn, isFreeIpaInternal, namingValue } from './ldif-dn.js';
 import type { LdifEntry } from './ldif-entries.js';
@@ -26,12 +26,12 @@ export class LdifGroups {
   /** Active Directory leaves users out of the member list of their primary group. */
   private readonly primaryMembers = new Map<string | undefined, number[]>();
   private readonly namedByUsers = new Set<string>();
-  private readonly unlisted = new Tally();
+  private readonly unlisted = new ExampleList();
 
   constructor(
     private readonly attributes: LdifAttributes,
     /** For what is held or walked here, and so is not yet counted by whoever takes the findings. */
-    private readonly allowance: Allowance,
+    private readonly counter: LimitCounter,
   ) {}
 
   addUser(entry: LdifEntry, dn: string): void {
@@ -43,13 +43,13 @@ export class LdifGroups {
   }
 
   addGroup(entry: LdifEntry, dn: string, classes: string[]): void {
-    this.allowance.use('records', 1);
+    this.counter.add('records', 1);
     const name = namingAttribute(entry, dn, 'cn') ?? namingValue(dn, 'cn') ?? '';
     const displayName = findExtra('displayName', entry.all('description'));
     const gid = readId(entry, this.attributes.holding(entry, 'gid') || 'gidnumber', 'gidNumber');
     const hasMembers = MEMBER_ATTRIBUTES.some((attribute) => entry.has(attribute));
     const isUnlisted = !hasMembers && (entry.has('memberurl') || classes.includes('groupofurls'));
-    if (isUnlisted) this.unlisted.add(fitToShow(name) ? name : `line ${entry.line}`);
+    if (isUnlisted) this.unlisted.add(isSafeToShow(name) ? name : `line ${entry.line}`);
     const group: ListedGroup = {
       found: {
         kind: 'group',
@@ -77,10 +77,10 @@ export class LdifGroups {
       yield { ...group.found, members: group.found.members && this.flatten(group) };
       await setImmediate();
     }
-    const absent = new Tally();
+    const absent = new ExampleList();
     for (const written of this.namedByUsers) {
       const [dn, name = ''] = [canonicalDn(written), groupNameIn(written)];
-      if (!this.byDn.has(dn) && !isFreeIpaInternal(dn) && fitToShow(name)) absent.add(name);
+      if (!this.byDn.has(dn) && !isFreeIpaInternal(dn) && isSafeToShow(name)) absent.add(name);
     }
     const notes = [
       this.unlisted.count > 0 &&
@@ -98,7 +98,7 @@ export class LdifGroups {
     const reached = new Set([group]);
     for (const { memberNames, memberDns, sid } of reached) {
       const primary = this.primaryMembers.get(sid) ?? [];
-      this.allowance.use('memberships', memberNames.length + memberDns.length + primary.length);
+      this.counter.add('memberships', memberNames.length + memberDns.length + primary.length);
       for (const name of memberNames) members.add(name);
       for (const written of memberDns) {
         const dn = canonicalDn(written);

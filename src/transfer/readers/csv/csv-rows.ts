@@ -1,8 +1,8 @@
 import { Readable, pipeline } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import type { Header } from './csv-header.js';
-import { UnreadableFile } from './findings.js';
-import type { TextFile } from './text-file.js';
+import { UnreadableFile } from '../findings.js';
+import type { TextFile } from '../text-file.js';
 
 export interface Row {
   line: number;

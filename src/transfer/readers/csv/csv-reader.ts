@@ -1,26 +1,26 @@
-import { Tally } from '../tally.js';
-import { AccountState } from './account-state.js';
-import type { Choices } from './choices.js';
-import { type Column, surveyOf } from './column.js';
+import { ExampleList } from '../../example-list.js';
+import { AccountState } from '../account-state.js';
+import type { ColumnChoices } from '../column-choices.js';
+import { type Column, columnFindings } from '../column.js';
 import { findHeader, guessHeader, type Header, namesUsers, readHeader, sampleRows } from './csv-header.js';
 import { readRows } from './csv-rows.js';
 import { CsvUsers } from './csv-user.js';
-import { type Finding, UnknownColumns } from './findings.js';
-import type { TextFile } from './text-file.js';
+import { type Finding, UnknownColumns } from '../findings.js';
+import type { TextFile } from '../text-file.js';
 
 /** Reads one user a row from CSV or TSV. */
-export async function* readCsv(file: TextFile, choices: Choices, now = Date.now()): AsyncGenerator<Finding> {
+export async function* readCsv(file: TextFile, choices: ColumnChoices, now = Date.now()): AsyncGenerator<Finding> {
   const head = file.head();
   const header = findHeader(head, choices) ?? guessHeader(head, choices);
   const columns = columnsOf(head, header, choices);
   const users = new CsvUsers(columns, choices, now);
   const lastUsed = columns.findLastIndex(({ field }) => field !== undefined && field !== 'ignore');
   const hasActive = columns.some(({ field }) => field === 'active');
-  const [shortRows, withoutState, others] = [new Tally(), new Tally(), new Tally()];
+  const [shortRows, withoutState, others] = [new ExampleList(), new ExampleList(), new ExampleList()];
 
   for await (const { line, cells: padded } of readRows(file, header)) {
     const cells = padded.map((cell) => cell.trim());
-    if (isFiller(cells, header)) continue;
+    if (isIgnorableRow(cells, header)) continue;
     const message = shapeFault(cells, header);
     if (message !== undefined) {
       yield { kind: 'user', line, userName: '', faults: [{ line, message }] };
@@ -53,11 +53,11 @@ export async function* readCsv(file: TextFile, choices: Choices, now = Date.now(
       `An empty "active" cell makes a new user active and leaves a stored one as they are: line ${withoutState.list()}.`,
   ];
   for (const message of notes) if (message) yield { kind: 'note', message };
-  yield* surveyOf(shown);
+  yield* columnFindings(shown);
 }
 
 /** Refuses a file without a column that names the users, or without one that was given a meaning. */
-function columnsOf(head: string[], header: Header, choices: Choices): Column[] {
+function columnsOf(head: string[], header: Header, choices: ColumnChoices): Column[] {
   const rows = sampleRows(head, header);
   const columns = readHeader(header, rows, choices);
   const chosen = new Set(columns.map(({ name }) => choices.about(name)));
@@ -78,7 +78,7 @@ function columnsOf(head: string[], header: Header, choices: Choices): Column[] {
 }
 
 /** An empty row, a comment, the example in Entra's template, or the header again where two files were joined. */
-function isFiller(cells: string[], { titles }: Header): boolean {
+function isIgnorableRow(cells: string[], { titles }: Header): boolean {
   if (cells.every((cell, at) => cell === '' || (at === 0 && /^#(\s|$)/.test(cell)))) return true;
   if (cells[0]?.startsWith('Example: ') && titles[0]?.endsWith('Required')) return true;
   return titles.every((title, at) => title === (cells[at] ?? ''));

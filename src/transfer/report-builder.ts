@@ -8,7 +8,7 @@ import {
   type ImportReport,
 } from './import-report.js';
 import type { Fault, Place } from './readers/findings.js';
-import { Tally } from './tally.js';
+import { ExampleList } from './example-list.js';
 
 /** How many entries a report lists. The rest are counted. */
 export interface ListLimits {
@@ -26,8 +26,8 @@ const COUNTERS = {
 } as const;
 
 /** Gathers the report while a file is read and planned. */
-export class Ledger {
-  private book = {
+export class ReportBuilder {
+  private state = {
     counts: {
       user: { created: 0, updated: 0, unchanged: 0, skipped: 0, deactivated: 0 },
       group: { created: 0, updated: 0, unchanged: 0, skipped: 0, deactivated: 0 },
@@ -48,22 +48,22 @@ export class Ledger {
   constructor(private readonly limits: ListLimits) {}
 
   /** One reading of a file can be planned more than once. */
-  copy(): Ledger {
-    const copy = new Ledger(this.limits);
-    copy.book = structuredClone(this.book);
+  copy(): ReportBuilder {
+    const copy = new ReportBuilder(this.limits);
+    copy.state = structuredClone(this.state);
     return copy;
   }
 
   change(change: ImportChange): void {
-    this.book.counts[change.kind][COUNTERS[change.action]]++;
-    const listed = this.book.changes[change.action];
+    this.state.counts[change.kind][COUNTERS[change.action]]++;
+    const listed = this.state.changes[change.action];
     if (listed.length < this.limits.changesPerAction) listed.push(change);
-    else this.book.omitted.changes++;
+    else this.state.omitted.changes++;
   }
 
   caution(kind: ImportCaution['kind'], name: string, detail?: string): void {
-    const caution = this.book.cautions.get(kind) ?? { kind, title: CAUTIONS[kind], count: 0, listed: [] };
-    this.book.cautions.set(kind, caution);
+    const caution = this.state.cautions.get(kind) ?? { kind, title: CAUTIONS[kind], count: 0, listed: [] };
+    this.state.cautions.set(kind, caution);
     if (caution.count++ < this.limits.changesPerAction) caution.listed.push({ name, detail });
   }
 
@@ -72,11 +72,11 @@ export class Ledger {
   }
 
   unchanged(kind: ImportChange['kind']): void {
-    this.book.counts[kind].unchanged++;
+    this.state.counts[kind].unchanged++;
   }
 
   skip(kind: ImportChange['kind'], name: string, { line }: Place, detail: string): void {
-    this.change({ kind, action: 'skip', name: fitToShow(name) ? name : '(no name)', line, detail });
+    this.change({ kind, action: 'skip', name: isSafeToShow(name) ? name : '(no name)', line, detail });
   }
 
   /** A record that is left out for its problems. */
@@ -86,37 +86,37 @@ export class Ledger {
   }
 
   problem({ file, line }: Place, name: string, message: string): void {
-    const { problems, omitted } = this.book;
+    const { problems, omitted } = this.state;
     if (problems.length >= this.limits.problems) omitted.problems++;
-    else problems.push({ file, line, message: fitToShow(name) ? `${name}: ${message}` : message });
+    else problems.push({ file, line, message: isSafeToShow(name) ? `${name}: ${message}` : message });
   }
 
   question({ line }: Place, message: string): void {
-    this.book.questions.push({ line, message, needsAnswer: true });
+    this.state.questions.push({ line, message, needsAnswer: true });
   }
 
   columns(columns: ImportColumn[]): void {
-    this.book.columns = this.limits.samples ? columns : columns.map((column) => ({ ...column, samples: [] }));
+    this.state.columns = this.limits.samples ? columns : columns.map((column) => ({ ...column, samples: [] }));
   }
 
   note(message: string): void {
-    this.book.notes.push(message);
+    this.state.notes.push(message);
   }
 
   /** The first few names, or all in a report without limits. */
   names(members: { name: string }[]): string {
-    const names = new Tally(this.limits.changesPerAction === Infinity ? Infinity : undefined);
+    const names = new ExampleList(this.limits.changesPerAction === Infinity ? Infinity : undefined);
     for (const { name } of members) names.add(name);
     return names.list();
   }
 
   /** Notes the cases, if there are any. */
-  noteCases(cases: Tally, lead: string): void {
+  noteExamples(cases: ExampleList, lead: string): void {
     if (cases.count > 0) this.note(`${lead}: ${cases.list()}.`);
   }
 
-  report(format: ImportFormat): ImportReport {
-    const { counts, cautions, changes, questions, problems, notes, columns, omitted } = this.book;
+  build(format: ImportFormat): ImportReport {
+    const { counts, cautions, changes, questions, problems, notes, columns, omitted } = this.state;
     const { created, updated, unchanged, skipped } = counts.group;
     return {
       applied: false,
@@ -137,7 +137,7 @@ export class Ledger {
 }
 
 /** Where a name should be, a broken line may have a password hash or part of a key. Only what looks like a name is repeated. */
-export function fitToShow(name: string): boolean {
+export function isSafeToShow(name: string): boolean {
   return (
     /^[\p{L}\p{N}_][\p{L}\p{N}\p{M} ._@+'’&(),=-]{0,99}\$?$/u.test(name) && !/[A-Za-z0-9+]{40}/.test(name)
   );

@@ -1,14 +1,14 @@
-import { Allowance, type ImportLimits } from '../import-limits.js';
-import { Tally } from '../tally.js';
-import type { Choices } from './choices.js';
-import type { ClearableField, Finding } from './findings.js';
+import { LimitCounter, type ImportLimits } from '../../import-limits.js';
+import { ExampleList } from '../../example-list.js';
+import type { ColumnChoices } from '../column-choices.js';
+import type { ClearableField, Finding } from '../findings.js';
 import { LdifAttributes } from './ldif-attributes.js';
 import { canonicalDn, GroupDns, isFreeIpaInternal } from './ldif-dn.js';
 import { incompleteSearch, type LdifEntry, readEntries } from './ldif-entries.js';
 import { LdifGroups, MEMBER_ATTRIBUTES } from './ldif-groups.js';
 import { LdifRoles } from './ldif-roles.js';
 import { readDeletedUser, readUser } from './ldif-user.js';
-import type { TextFile } from './text-file.js';
+import type { TextFile } from '../text-file.js';
 
 const USER_CLASSES = ['posixaccount', 'inetorgperson', 'person', 'organizationalperson', 'user'];
 const GROUP_CLASSES = [
@@ -39,16 +39,16 @@ const PRESERVED_USER = /,cn=deleted users,cn=accounts,cn=provisioning,dc=/;
 export async function* readLdif(
   file: TextFile,
   limits: ImportLimits,
-  choices: Choices,
+  choices: ColumnChoices,
   now = Date.now(),
 ): AsyncGenerator<Finding> {
   const attributes = new LdifAttributes(choices);
   const reading = { attributes, choices, groupDns: new GroupDns(), now };
-  const groups = new LdifGroups(attributes, new Allowance(limits));
+  const groups = new LdifGroups(attributes, new LimitCounter(limits));
   const readsGroups = attributes.of('groups').length === 0;
   const roles = new LdifRoles();
   const carried = new Set<ClearableField>();
-  const [others, deleted] = [new Tally(), new Tally()];
+  const [others, deleted] = [new ExampleList(), new ExampleList()];
 
   for await (const entry of readEntries(file, attributes.wanted)) {
     const dn = canonicalDn(entry.first('dn') ?? '');
@@ -64,7 +64,7 @@ export async function* readLdif(
       attributes.count(entry);
       const user = readUser(entry, dn, classes, reading);
       for (const field of CLEARABLE) {
-        if (user[field] !== undefined && !(field === 'active' && user.onlyKeptOut)) carried.add(field);
+        if (user[field] !== undefined && !(field === 'active' && user.isTemporarilyBlocked)) carried.add(field);
       }
       if (readsGroups) groups.addUser(entry, dn);
       roles.addUser(entry);

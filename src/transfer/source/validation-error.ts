@@ -1,7 +1,7 @@
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 
 /** Runs a value rule, and gives its objection instead of throwing it. */
-export function reasonAgainst(check: () => unknown): string | undefined {
+export function validationError(check: () => unknown): string | undefined {
   try {
     check();
     return undefined;

@@ -1,4 +1,4 @@
-import { type Findings, findingsOf } from '../../../test/support/findings.js';
+import { type Findings, findingsOf } from '../../../../test/support/findings.js';
 import { readGroup, readPasswd } from './passwd-reader.js';
 
 const passwd = (text: string): Promise<Findings> => findingsOf((file) => readPasswd(file, 'passwd'), text);

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { type Fault, UnreadableFile } from './findings.js';
-import { guidText, sidText } from './source-id.js';
-import type { TextFile } from './text-file.js';
+import { type Fault, UnreadableFile } from '../findings.js';
+import { guidText, sidText } from '../source-id.js';
+import type { TextFile } from '../text-file.js';
 
 interface Attribute {
   /** In the file's letter case. */

@@ -1,5 +1,5 @@
 /** Counts cases of one kind and keeps the first few, so that one note can stand for them all. */
-export class Tally {
+export class ExampleList {
   count = 0;
   private readonly examples: (string | number)[] = [];
 

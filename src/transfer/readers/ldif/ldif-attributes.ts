@@ -1,10 +1,10 @@
-import { type Field, isStateField, type ValueField } from '../column-fields.js';
-import type { AccountState } from './account-state.js';
-import type { Choices } from './choices.js';
-import { Column, surveyOf } from './column.js';
-import { type Finding, UnreadableFile } from './findings.js';
+import { type Field, isStateField, type ValueField } from '../../column-fields.js';
+import type { AccountState } from '../account-state.js';
+import type { ColumnChoices } from '../column-choices.js';
+import { Column, columnFindings } from '../column.js';
+import { type Finding, UnreadableFile } from '../findings.js';
 import { attributeName, type LdifEntry, MAX_ATTRIBUTES } from './ldif-entries.js';
-import { DETAIL_OF, MEANINGS, SOUNDS_LIKE_STATE, squeeze } from './vocabulary.js';
+import { DETAIL_OF, MEANINGS, SUGGESTS_ACCOUNT_STATE, normalizeTitle } from '../vocabulary.js';
 
 /** The attributes that each of a user's values is taken from, the better one first. */
 const SOURCES: Partial<Record<ValueField, string[]>> = {
@@ -27,11 +27,11 @@ const STRUCTURE = `dn objectclass changetype result iscriticalsystemobject isdel
   uniquemember memberof`.split(/\s+/);
 
 /** What a server keeps for itself, which nobody expects to be imported. */
-function isBookkeeping(name: string): boolean {
-  const isServers = /^(entry|creat|modif|structural|subschema|hassub|contextcsn|usn|when|memberof$)/.test(
+function isOperational(name: string): boolean {
+  const isServerAttribute = /^(entry|creat|modif|structural|subschema|hassub|contextcsn|usn|when|memberof$)/.test(
     name,
   );
-  return isServers && !SOUNDS_LIKE_STATE.test(name);
+  return isServerAttribute && !SUGGESTS_ACCOUNT_STATE.test(name);
 }
 
 /** What the attributes of one file mean. */
@@ -44,7 +44,7 @@ export class LdifAttributes {
   private readonly columns = new Map<string, Column | null>();
   private readonly unused = new Set<string>();
 
-  constructor(private readonly choices: Choices) {
+  constructor(private readonly choices: ColumnChoices) {
     const chosen = [...choices.columns.values()].map(
       ({ title, field }) => [attributeName(title), field] as const,
     );
@@ -94,7 +94,7 @@ export class LdifAttributes {
 
   *findings(): Generator<Finding> {
     const unused = [...this.unused].filter(
-      (name) => !isBookkeeping(name) && this.columns.get(name)?.field === undefined,
+      (name) => !isOperational(name) && this.columns.get(name)?.field === undefined,
     );
     if (unused.length > 0)
       yield { kind: 'note', message: `Attributes not used: ${unused.sort().join(', ')}.` };
@@ -107,7 +107,7 @@ export class LdifAttributes {
         message: `No user has the attribute: ${absent.map(({ title }) => title).join(', ')}.`,
       };
     }
-    yield* surveyOf([...this.columns.values()].filter((column) => column !== null));
+    yield* columnFindings([...this.columns.values()].filter((column) => column !== null));
   }
 
   private columnFor(name: string, written: string, entry: LdifEntry): Column | null {
@@ -115,10 +115,10 @@ export class LdifAttributes {
     if (column !== undefined) return column;
     const field = this.fieldOf(name, written);
     const isHidden =
-      field === undefined && name !== 'memberof' && (this.wanted.has(name) || isBookkeeping(name));
+      field === undefined && name !== 'memberof' && (this.wanted.has(name) || isOperational(name));
     const isKnown =
       name === 'memberof' ||
-      DETAIL_OF.get(squeeze(name))?.some(
+      DETAIL_OF.get(normalizeTitle(name))?.some(
         (other) => entry.has(other) && isStateField(this.fieldOf(other, other)),
       );
     column = isHidden ? null : new Column('attribute', name.includes(';') ? name : written, field, isKnown);
@@ -131,7 +131,7 @@ export class LdifAttributes {
   private fieldOf(name: string, written: string): Field | undefined {
     const chosen = name.includes(';') ? undefined : this.choices.about(written)?.field;
     const source = Object.entries(this.sources).find(([, names]) => names.includes(name))?.[0];
-    const known = MEANINGS.get(squeeze(name))?.field;
+    const known = MEANINGS.get(normalizeTitle(name))?.field;
     return chosen ?? (source as Field | undefined) ?? (isStateField(known) ? known : undefined);
   }
 }

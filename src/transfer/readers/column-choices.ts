@@ -1,6 +1,6 @@
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { type Field, FIELDS } from '../column-fields.js';
-import { bareName, MEANINGS, squeeze, statusWord } from './vocabulary.js';
+import { coreTitle, MEANINGS, normalizeTitle, normalizeStatus } from './vocabulary.js';
 
 export interface ChoiceOptions {
   /** Each is `Header=field` or `Header=ignore`. */
@@ -10,13 +10,13 @@ export interface ChoiceOptions {
 }
 
 /** What the person who imports has said that a file's columns and status words mean. */
-export class Choices {
+export class ColumnChoices {
   readonly columns = new Map<string, { title: string; field: Field }>();
   readonly words = new Map<string, boolean>();
 
   constructor({ column = [], status = [] }: ChoiceOptions = {}) {
     for (const [title, meaning] of column.map(splitPair)) {
-      const name = squeeze(meaning);
+      const name = normalizeTitle(meaning);
       const field = FIELDS.find((known) => known.toLowerCase() === name) ?? MEANINGS.get(name)?.field;
       if (!field || title === '') {
         throw new InvalidInput('column', `must read "Header=field", with one of: ${FIELDS.join(', ')}`);
@@ -30,17 +30,17 @@ export class Choices {
       if (word === '' || !/^(active|disabled)$/i.test(meaning)) {
         throw new InvalidInput('status', 'must read "Word=active" or "Word=disabled"');
       }
-      this.words.set(statusWord(word), meaning.toLowerCase() === 'active');
+      this.words.set(normalizeStatus(word), meaning.toLowerCase() === 'active');
     }
   }
 
   about(title: string): { title: string; field: Field } | undefined {
-    return this.columns.get(keyOf(title)) ?? this.columns.get(bareName(title));
+    return this.columns.get(keyOf(title)) ?? this.columns.get(coreTitle(title));
   }
 }
 
 function keyOf(title: string): string {
-  return squeeze(title) || title;
+  return normalizeTitle(title) || title;
 }
 
 /** At the last `=`, since a header may hold one. */

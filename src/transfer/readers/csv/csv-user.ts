@@ -1,14 +1,14 @@
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
-import { type Field, isStateField, type ValueField } from '../column-fields.js';
-import { TYPE_NAME } from '../spreadsheet-text.js';
-import { AccountState } from './account-state.js';
-import type { Choices } from './choices.js';
-import { type Column, UNDECIDED } from './column.js';
+import { InvalidInput } from '../../../platform/errors/domain-errors.js';
+import { type Field, isStateField, type ValueField } from '../../column-fields.js';
+import { TYPE_NAME } from '../../spreadsheet-text.js';
+import { AccountState } from '../account-state.js';
+import type { ColumnChoices } from '../column-choices.js';
+import { type Column, UNDECIDED } from '../column.js';
 import { cellGroups, cellIdentifier, cellKeys, cellNumber, cellSourceId, cellText } from './csv-cells.js';
-import type { Fault, FoundUser } from './findings.js';
-import { GroupDns } from './ldif-dn.js';
-import { unixPath } from './unix-names.js';
-import { bareName } from './vocabulary.js';
+import type { Fault, FoundUser } from '../findings.js';
+import { GroupDns } from '../ldif/ldif-dn.js';
+import { unixPath } from '../unix/unix-names.js';
+import { coreTitle } from '../vocabulary.js';
 
 const USER_CLASS = /\b(user|\w*person|\w*account)\b/i;
 const OTHER_CLASS = /\b(computer|contact|group|msDS-\w+)\b/i;
@@ -22,14 +22,14 @@ export class CsvUsers {
 
   constructor(
     private readonly columns: Column[],
-    private readonly choices: Choices,
+    private readonly choices: ColumnChoices,
     private readonly now: number,
   ) {
     for (const [at, { field }] of columns.entries()) {
       if (field === undefined || field === 'ignore' || isStateField(field)) continue;
       this.positions.set(field, [...(this.positions.get(field) ?? []), at]);
     }
-    const names = columns.map(({ name, field }) => field !== 'ignore' && bareName(name));
+    const names = columns.map(({ name, field }) => field !== 'ignore' && coreTitle(name));
     this.windowsName = names.indexOf('samaccountname');
     this.builtIn = names.indexOf('iscriticalsystemobject');
   }
@@ -85,7 +85,7 @@ export class CsvUsers {
       home: unixPath(value('home', cellText)),
       sshKeys: value('sshKeys', cellKeys, []),
       groups: groups?.map(({ name }) => name),
-      doubtfulGroups: groups?.filter(({ bareComma }) => bareComma).map(({ name }) => name),
+      groupsWithComma: groups?.filter(({ bareComma }) => bareComma).map(({ name }) => name),
     };
     if (!isClear) user.skip = UNDECIDED;
     else if (cells[this.windowsName]?.endsWith('$')) user.skip = 'machine account';

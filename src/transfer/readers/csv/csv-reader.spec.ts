@@ -1,9 +1,9 @@
-import { type Findings, findingsOf } from '../../../test/support/findings.js';
-import { Choices } from './choices.js';
+import { type Findings, findingsOf } from '../../../../test/support/findings.js';
+import { ColumnChoices } from '../column-choices.js';
 import { readCsv } from './csv-reader.js';
 
 const read = (text: string, ...column: string[]): Promise<Findings> =>
-  findingsOf((file) => readCsv(file, new Choices({ column })), text);
+  findingsOf((file) => readCsv(file, new ColumnChoices({ column })), text);
 
 const CLEAN =
   'userName,givenName,familyName,active,uid,groups\nada,Ada,King,true,1001,dev|ops\nbob,,Roy,false,1002,\n';
