@@ -43,7 +43,7 @@ const MAY_IMPORT = {
     ],
     [...DIRECTORY, 'scim-tokens'],
   ),
-  transfer: DIRECTORY,
+  transfer: [...DIRECTORY, 'deleted'],
   cluster: [...DIRECTORY, 'policies', 'scim-tokens'],
   'admin-app': [],
 };
@@ -66,7 +66,12 @@ module.exports = {
       name: 'browser-app-speaks-http-only',
       severity: 'error',
       from: { path: '^src/admin-app/client/' },
-      to: { path: '^src/', pathNot: '^src/admin-app/client/', dependencyTypesNot: ['type-only'] },
+      to: {
+        path: '^src/',
+        // The two files beside the app's own are plain functions and tables, which the server uses too.
+        pathNot: '^src/(admin-app/client/|platform/text/csv\\.ts$|transfer/page-labels\\.ts$)',
+        dependencyTypesNot: ['type-only'],
+      },
     },
     {
       name: 'scim-api-reads-only',

@@ -16,25 +16,8 @@ export async function allocatePosixIds(
   count: number,
   alsoTaken: ReadonlySet<number> = new Set(),
 ): Promise<number[]> {
-  const ids: number[] = [];
-  if (count === 0) return ids;
-  const [{ open }] = await manager.query<[{ open: string }]>(
-    'SELECT posix_id_ranges - passed_posix_ids AS open FROM organizations WHERE id = $1',
-    [tenant.id],
-  );
-  for (const { first, last } of parseIdRanges(open)) {
-    for (let next = first; next <= last && ids.length < count;) {
-      const end = Math.min(next + RESERVED_PER_READ, last + 1);
-      const rows = await manager.query<{ id: number }[]>(
-        'SELECT id FROM reserved_posix_ids WHERE organization_id = $1 AND id >= $2 AND id < $3',
-        [tenant.id, next, end],
-      );
-      const reserved = new Set([...NOBODY_IDS, ...rows.map(({ id }) => id)]);
-      for (; next < end && ids.length < count; next++) {
-        if (!reserved.has(next) && !alsoTaken.has(next)) ids.push(next);
-      }
-    }
-  }
+  if (count === 0) return [];
+  const ids = await findFreePosixIds(manager, tenant.id, count, alsoTaken);
   if (ids.length < count) {
     throw new Conflict('posix', 'This organization has run out of POSIX ids. Add a range in its settings.');
   }
@@ -44,6 +27,34 @@ export async function allocatePosixIds(
      WHERE id = $1`,
     [tenant.id, ids.at(-1)],
   );
+  return ids;
+}
+
+/** The ids that `allocatePosixIds` would take, without taking them. Fewer than `count` if the ranges run out. */
+export async function findFreePosixIds(
+  manager: EntityManager,
+  organizationId: number,
+  count: number,
+  alsoTaken: ReadonlySet<number>,
+): Promise<number[]> {
+  const ids: number[] = [];
+  const [{ open }] = await manager.query<[{ open: string }]>(
+    'SELECT posix_id_ranges - passed_posix_ids AS open FROM organizations WHERE id = $1',
+    [organizationId],
+  );
+  for (const { first, last } of parseIdRanges(open)) {
+    for (let next = first; next <= last && ids.length < count;) {
+      const end = Math.min(next + RESERVED_PER_READ, last + 1);
+      const rows = await manager.query<{ id: number }[]>(
+        'SELECT id FROM reserved_posix_ids WHERE organization_id = $1 AND id >= $2 AND id < $3',
+        [organizationId, next, end],
+      );
+      const reserved = new Set([...NOBODY_IDS, ...rows.map(({ id }) => id)]);
+      for (; next < end && ids.length < count; next++) {
+        if (!reserved.has(next) && !alsoTaken.has(next)) ids.push(next);
+      }
+    }
+  }
   return ids;
 }
 

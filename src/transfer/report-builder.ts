@@ -96,7 +96,9 @@ export class ReportBuilder {
   }
 
   columns(columns: ImportColumn[]): void {
-    this.state.columns = this.limits.samples ? columns : columns.map((column) => ({ ...column, samples: [] }));
+    this.state.columns = this.limits.samples
+      ? columns
+      : columns.map((column) => ({ ...column, samples: [] }));
   }
 
   note(message: string): void {

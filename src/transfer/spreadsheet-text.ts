@@ -1,6 +1,6 @@
 /*
- * How text is written into a cell so that neither a spreadsheet nor the import takes it for something else.
- * Export and import share this file, so that one undoes exactly what the other does.
+ * How the export marks text that the import would otherwise take for something else, such as the name "NULL".
+ * Both use this file, so that one undoes exactly what the other does. The CSV writer escapes formulas afterwards.
  */
 
 /** What databases and scripts write for a missing value. */
@@ -15,8 +15,8 @@ export const HEX = /^X'((?:[\da-f]{2})+)'$/i;
 /** GAM lists groups by their addresses, with spaces between them. */
 const ADDRESS_LIST = /^[\w.+-]+@[\w.-]+([ ,]+[\w.+-]+@[\w.-]+)+$/;
 
-/** Formulas, error values, comments, stray quotes, JSON, and numbers that a spreadsheet may have reformatted. */
-const MISLEADING = /^([=+\-@＝＋－＠#"[]|\d+[.,]0+$|\d([.,]\d+)?E\+\d+$)/i;
+/** Error values, comments, stray quotes, JSON, and numbers that a spreadsheet may have reformatted. */
+const MISLEADING = /^([#"[]|\d+[.,]0+$|\d([.,]\d+)?E\+\d+$)/i;
 
 function needsGuard(text: string): boolean {
   const bare = text.replace(/^'+/, '');
@@ -25,7 +25,7 @@ function needsGuard(text: string): boolean {
 
 /** Puts the apostrophe that means "this is text" before a value that needs it. */
 export function guardText(text: string): string {
-  // Import drops padding anyway, and a formula must not hide behind it.
+  // The import trims every cell, so the check must see the trimmed text.
   const trimmed = text.trim();
   return needsGuard(trimmed) ? `'${trimmed}` : trimmed;
 }

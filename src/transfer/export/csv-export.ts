@@ -1,4 +1,4 @@
-import { stringify } from 'csv-stringify/sync';
+import { csvFile, csvRows } from '../../platform/text/csv.js';
 import { guardText, joinGroupNames } from '../spreadsheet-text.js';
 import type { ExportedDirectory, ExportedUser } from './exported-directory.js';
 
@@ -20,16 +20,10 @@ const COLUMNS: Record<string, (user: ExportedUser) => string> = {
   sshKeys: (user) => user.keys.map(guardText).join('\n'),
 };
 
-// A semicolon is quoted because spreadsheets in many countries split on it.
-const OPTIONS = { record_delimiter: '\r\n', quoted_match: /[\n;]/ };
-
-/** One row a user. Without the byte-order mark, Excel would not read it as UTF-8. */
+/** A header, and then one row for each user. */
 export async function* exportCsv(directory: ExportedDirectory): AsyncGenerator<string> {
-  yield `\uFEFF${stringify([Object.keys(COLUMNS)], OPTIONS)}`;
+  yield csvFile([Object.keys(COLUMNS)]);
   for await (const users of directory.users()) {
-    yield stringify(
-      users.map((user) => Object.values(COLUMNS).map((cellOf) => cellOf(user))),
-      OPTIONS,
-    );
+    yield csvRows(users.map((user) => Object.values(COLUMNS).map((cellOf) => cellOf(user))));
   }
 }

@@ -19,7 +19,11 @@ export async function planGroups(
   const matched = new Map<StoredGroup, PlannedGroup>();
   const named = new Set(source.groups.map(({ values }) => foldCase(values.displayName)));
   const held = new Set(source.invalidGroups.map((displayName) => index.match({ displayName })));
-  const [takenFormerNames, systemGroupsInUse, withCommas] = [new ExampleList(), new ExampleList(), new ExampleList()];
+  const [takenFormerNames, systemGroupsInUse, withCommas] = [
+    new ExampleList(),
+    new ExampleList(),
+    new ExampleList(),
+  ];
 
   for (const group of source.groups) {
     const { line, values } = group;
@@ -28,7 +32,8 @@ export async function planGroups(
     const skip =
       group.skip ?? (!match && members.isPrivateGroup(group) ? "a user's private group" : undefined);
     if (skip !== undefined) {
-      if (group.skip !== undefined && members.hasImportedMember(group)) systemGroupsInUse.add(values.displayName);
+      if (group.skip !== undefined && members.hasImportedMember(group))
+        systemGroupsInUse.add(values.displayName);
       report.skip('group', values.displayName, group, skip);
       continue;
     }

@@ -64,7 +64,10 @@ export class UserUpdates {
       this.leftAsTheyAre,
       'Disabled or ending sooner in the file, and left with their access because this import only adds',
     );
-    report.noteExamples(this.givenNothing, 'Disabled in the file, and so given no new groups, keys or values');
+    report.noteExamples(
+      this.givenNothing,
+      'Disabled in the file, and so given no new groups, keys or values',
+    );
     report.noteExamples(
       this.stillDisabled,
       'Disabled in Rollcall, and staying so because the file does not say who is active',

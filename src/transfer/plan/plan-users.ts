@@ -65,7 +65,10 @@ export async function planUsers(planning: Planning): Promise<UserPlan> {
   const high = plan.users.filter(({ isNew, source }) => isNew && uidWarning(source.values.uid ?? 0));
   if (high[0])
     report.note(`${uidWarning(high[0].source.values.uid!)} Users with such a UID: ${report.names(high)}.`);
-  report.noteExamples(planner.namesakes, "New users whose name is a stored user's login, and who get another");
+  report.noteExamples(
+    planner.namesakes,
+    "New users whose name is a stored user's login, and who get another",
+  );
   return plan;
 }
 

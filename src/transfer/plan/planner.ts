@@ -52,7 +52,10 @@ export async function planImport(
   };
 }
 
-function reportUser(report: ReportBuilder, { name, source, isNew, derivedPosixName, changes }: PlannedUser): void {
+function reportUser(
+  report: ReportBuilder,
+  { name, source, isNew, derivedPosixName, changes }: PlannedUser,
+): void {
   if (!isNew && !changes) return report.unchanged('user');
   const { posixName = derivedPosixName, uid, active, expires } = source.values;
   const details = changes ?? [

@@ -29,7 +29,8 @@ export class AccountState {
 
   endAt(time: number): void {
     if (time <= this.now) this.allow(false);
-    if (time > EARLIEST_REAL_DATE && time < (this.expires?.getTime() ?? Infinity)) this.expires = new Date(time);
+    if (time > EARLIEST_REAL_DATE && time < (this.expires?.getTime() ?? Infinity))
+      this.expires = new Date(time);
     else this.expires ??= null;
   }
 

@@ -3,7 +3,14 @@ import type { ImportColumn } from '../import-report.js';
 import { isSafeToShow } from '../report-builder.js';
 import type { AccountState, Unclear } from './account-state.js';
 import type { Finding } from './findings.js';
-import { coreTitle, HARMLESS, SUGGESTS_ACCOUNT_STATE, normalizeTitle, STATUS_WORDS, normalizeStatus } from './vocabulary.js';
+import {
+  coreTitle,
+  HARMLESS,
+  SUGGESTS_ACCOUNT_STATE,
+  normalizeTitle,
+  STATUS_WORDS,
+  normalizeStatus,
+} from './vocabulary.js';
 
 const SAMPLES = 3;
 /** Samples come from the first values only, so that a column of one value costs no more than another. */

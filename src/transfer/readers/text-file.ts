@@ -37,7 +37,9 @@ export class TextFile {
       const text = decoder.write(this.bytes.subarray(at, at + CHUNK_BYTES));
       const end = last ? text.length : endOfWholeLines(text);
       if (end > 0 || last) {
-        const lines = normalizeLineEnds(unfinished + text.slice(0, end) + (last ? (decoder.end() ?? '') : '')).split('\n');
+        const lines = normalizeLineEnds(
+          unfinished + text.slice(0, end) + (last ? (decoder.end() ?? '') : ''),
+        ).split('\n');
         if (lines.at(-1) === '') lines.pop();
         this.refuseUndecoded(lines, linesRead);
         linesRead += lines.length;

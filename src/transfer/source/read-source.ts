@@ -86,7 +86,12 @@ export async function readUnixSource(
 }
 
 function newBuilder(format: ImportFormat, { minId, limits, listed }: ReadOptions): SourceBuilder {
-  return new SourceBuilder(format, new SystemIds(format, minId), new LimitCounter(limits), new ReportBuilder(listed));
+  return new SourceBuilder(
+    format,
+    new SystemIds(format, minId),
+    new LimitCounter(limits),
+    new ReportBuilder(listed),
+  );
 }
 
 function openText(bytes: Buffer, { encoding, progress }: ReadOptions): TextFile {

@@ -31,7 +31,8 @@ export class SystemIds {
   private isSystemId(id: number | undefined, check: typeof checkUid): boolean {
     if (id === undefined) return false;
     return (
-      id < this.minId || (this.expected && id <= NOBODY && validationError(() => check('id', id)) !== undefined)
+      id < this.minId ||
+      (this.expected && id <= NOBODY && validationError(() => check('id', id)) !== undefined)
     );
   }
 }

@@ -44,7 +44,11 @@ export async function writeAudit(change: Change, actor: Actor, plan: Plan): Prom
   ];
   await recordEach(insert, 'group', plan.groups);
   if (moves <= MOST_MEMBERSHIP_RECORDS) await recordMemberships(insert, plan.groups);
-  await recordEach(insert, 'user', moves > MOST_MEMBERSHIP_RECORDS ? withMembershipChanges(users, plan.groups) : users);
+  await recordEach(
+    insert,
+    'user',
+    moves > MOST_MEMBERSHIP_RECORDS ? withMembershipChanges(users, plan.groups) : users,
+  );
   await queue.end();
   const { format, users: userCounts, groups } = plan.report;
   await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { InvalidInput } from '../../../platform/errors/domain-errors.js';
+import { unescapeFormulas } from '../../../platform/text/csv.js';
 import { type GroupName, HEX, PLACEHOLDER, splitGroupNames, unguardText } from '../../spreadsheet-text.js';
 import type { FoundKey } from '../findings.js';
 import { splitKeys } from '../key-lines.js';
@@ -15,7 +16,7 @@ const BETWEEN_DNS = /[;|\n]\s{0,9}(?=cn=)|(?<=,\s?dc=[\w-]{1,63})[, ]+(?=cn=)/i;
 export function cellText(column: string, cell: string): string {
   refuseNonValue(column, cell);
   // ="007" is how exports keep a spreadsheet from dropping leading zeros.
-  return /^="([^"]*)"$/.exec(cell)?.[1] ?? fromHex(column, cell) ?? unguardText(cell);
+  return /^="([^"]*)"$/.exec(cell)?.[1] ?? fromHex(column, cell) ?? unguardText(unescapeFormulas(cell));
 }
 
 /** A name or id that is text, though a spreadsheet may have taken it for a number. */
@@ -51,7 +52,7 @@ export function cellNumber(column: string, cell: string): number {
 
 export function cellKeys(column: string, cell: string): FoundKey[] {
   refuseNonValue(column, cell);
-  return splitKeys(cell.split('\n').map(unguardText));
+  return splitKeys(unescapeFormulas(cell).split('\n').map(unguardText));
 }
 
 export function cellGroups(column: string, cell: string, dns: GroupDns): GroupName[] {
@@ -67,7 +68,7 @@ export function cellGroups(column: string, cell: string, dns: GroupDns): GroupNa
   if (/^(\[\s*["'\]]|\{cn=)/i.test(cell)) {
     throw new InvalidInput(column, 'must be plain group names, separated by ; or | or line breaks');
   }
-  return splitGroupNames(plain);
+  return splitGroupNames(unescapeFormulas(plain));
 }
 
 export function cellSourceId(title: string, cell: string): string | undefined {

@@ -9,7 +9,11 @@ import { type Finding, UnknownColumns } from '../findings.js';
 import type { TextFile } from '../text-file.js';
 
 /** Reads one user a row from CSV or TSV. */
-export async function* readCsv(file: TextFile, choices: ColumnChoices, now = Date.now()): AsyncGenerator<Finding> {
+export async function* readCsv(
+  file: TextFile,
+  choices: ColumnChoices,
+  now = Date.now(),
+): AsyncGenerator<Finding> {
   const head = file.head();
   const header = findHeader(head, choices) ?? guessHeader(head, choices);
   const columns = columnsOf(head, header, choices);

@@ -28,9 +28,8 @@ const STRUCTURE = `dn objectclass changetype result iscriticalsystemobject isdel
 
 /** What a server keeps for itself, which nobody expects to be imported. */
 function isOperational(name: string): boolean {
-  const isServerAttribute = /^(entry|creat|modif|structural|subschema|hassub|contextcsn|usn|when|memberof$)/.test(
-    name,
-  );
+  const isServerAttribute =
+    /^(entry|creat|modif|structural|subschema|hassub|contextcsn|usn|when|memberof$)/.test(name);
   return isServerAttribute && !SUGGESTS_ACCOUNT_STATE.test(name);
 }
 

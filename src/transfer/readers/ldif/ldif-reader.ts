@@ -64,7 +64,8 @@ export async function* readLdif(
       attributes.count(entry);
       const user = readUser(entry, dn, classes, reading);
       for (const field of CLEARABLE) {
-        if (user[field] !== undefined && !(field === 'active' && user.isTemporarilyBlocked)) carried.add(field);
+        if (user[field] !== undefined && !(field === 'active' && user.isTemporarilyBlocked))
+          carried.add(field);
       }
       if (readsGroups) groups.addUser(entry, dn);
       roles.addUser(entry);
