@@ -14,7 +14,7 @@ export function resetPasswordCommand(): Command {
     )
     .argument('<username>', 'a platform admin or, with --org, a user')
     .option('--org <name>', "the user's organization")
-    .option('--password-stdin', 'read the password from standard input instead of making one up')
+    .option('--password-stdin', 'read the password from standard input instead of generating one')
     .action(async (username: string, options: { org?: string; passwordStdin?: boolean }) => {
       const password = options.passwordStdin
         ? (await text(process.stdin)).replace(/\r?\n$/, '')

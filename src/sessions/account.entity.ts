@@ -16,9 +16,12 @@ export class Account {
   @Column('text', { name: 'admin_name', nullable: true }) adminName!: string | null;
   @Column('text', { name: 'password_hash', nullable: true }) passwordHash!: string | null;
 
-  /** Sessions carry the value they began with, so raising it ends them all. */
+  /** Each session stores the value that it began with, so incrementing this ends all of the account's sessions. */
   @Column('integer', { name: 'session_epoch', default: 0 }) sessionEpoch!: number;
 
-  /** Entered through a link that an API key issued. A trigger wipes its credentials if its user is made an admin. */
+  /**
+   * Someone has signed in to this account through an invitation or an email address that came from an API key.
+   * The key's holder may therefore control it, so a trigger removes its credentials if the user becomes an admin.
+   */
   @Column('boolean', { name: 'via_api_key', default: false }) viaApiKey!: boolean;
 }

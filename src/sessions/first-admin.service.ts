@@ -9,8 +9,8 @@ import { checkName } from '../platform/text/text-rules.js';
 import { Account } from './account.entity.js';
 import { hashPassword } from './passwords/password-hashing.js';
 import { PasswordLink } from './invitations/password-link.entity.js';
-import { deadLink, findLink, issueSetupLink } from './invitations/password-links.js';
-import { takePlatformTurn } from './platform-admins/platform-admins.service.js';
+import { invalidLink, findValidLink, issueSetupLink } from './invitations/password-links.js';
+import { lockPlatformAdmins } from './platform-admins/platform-admins.service.js';
 import { type Principal, principalById, targetOf } from './principal.js';
 
 @Injectable()
@@ -25,7 +25,7 @@ export class FirstAdminService {
     return !(await manager.existsBy(Account, { userId: IsNull() }));
   }
 
-  /** At start-up: creates the admin that the settings name, or else returns a set-up link's token. */
+  /** Called at start-up. Creates the admin from ADMIN_USERNAME or, if that is unset, returns a set-up link's token. */
   async prepare(): Promise<string | undefined> {
     if (!(await this.isNeeded())) return undefined;
     const { firstAdmin } = this.settings;
@@ -37,18 +37,18 @@ export class FirstAdminService {
   }
 
   async setUp(token: string, username: string, password: string, address: string): Promise<Principal> {
-    if ((await findLink(hashToken(token), this.database.manager)).accountId !== null) throw deadLink();
+    if ((await findValidLink(hashToken(token), this.database.manager)).accountId !== null) throw invalidLink();
     const name = checkName('username', username);
     const hash = await hashPassword('password', password);
     const admin = await this.create({ kind: 'anonymous', name: 'set-up link', address }, name, hash);
-    if (!admin) throw deadLink();
+    if (!admin) throw invalidLink();
     return admin;
   }
 
-  /** Does nothing if another request or instance got there first. */
+  /** Does nothing if another request or instance has created a platform admin meanwhile. */
   private create(actor: Actor, adminName: string, passwordHash: string): Promise<Principal | undefined> {
     return this.database.transaction(async (manager) => {
-      await takePlatformTurn(manager);
+      await lockPlatformAdmins(manager);
       if (!(await this.isNeeded(manager))) return undefined;
       const account = manager.create(Account, { adminName, passwordHash });
       await manager.insert(Account, account);

@@ -4,7 +4,7 @@ import { NotFound } from '../platform/errors/domain-errors.js';
 import { isStorable } from '../platform/text/text-rules.js';
 import type { Role } from '../users/user.entity.js';
 
-/** An account together with what its owner is at this moment. */
+/** An account, with its owner's current name, role and status. */
 export interface Principal {
   accountId: string;
   sessionEpoch: number;
@@ -21,9 +21,9 @@ export interface Principal {
 
 export type SignInMethod = 'password' | 'sso';
 
-/** A principal as one request's session or API key presents them. */
+/** The principal behind a request, with the details of the session or API key that it used. */
 export interface Caller extends Principal {
-  /** How they signed in; for an API key, how they had when they made it. */
+  /** How they signed in. For an API key, how its owner had signed in when they created it. */
   method: SignInMethod;
   apiKey?: Actor['apiKey'];
 }
@@ -62,27 +62,28 @@ export function principalByName(
     : findOne(manager, 'fold_case(a.admin_name) = fold_case($1)', [username]);
 }
 
-/** Gives an account to each of these users who has none. */
-export async function openAccounts(userIds: string[], manager: EntityManager): Promise<void> {
+/** A user has no account until they are first invited or linked to a provider. */
+export async function createMissingAccounts(userIds: string[], manager: EntityManager): Promise<void> {
   await manager.query('INSERT INTO accounts (user_id) SELECT unnest($1::uuid[]) ON CONFLICT DO NOTHING', [
     userIds,
   ]);
 }
 
 export async function principalOfUser(userId: string, manager: EntityManager): Promise<Principal> {
-  await openAccounts([userId], manager);
+  await createMissingAccounts([userId], manager);
   return (await findOne(manager, 'a.user_id = $1', [userId]))!;
 }
 
 /**
- * Waits for the changes that an account has under way, each of which shares this lock. A change to one's
- * own account takes it before `recheck`: two that already shared it could not both go on.
+ * Waits until the changes that this account is making have finished: `Actor.recheck` gives each a shared lock on
+ * the account's row. To change the actor's own account, call this before `recheck`. Otherwise two such changes
+ * could both hold the shared lock, and deadlock.
  */
 export async function lockAccount(accountId: string, manager: EntityManager): Promise<void> {
   await manager.query('SELECT FROM accounts WHERE id = $1 FOR NO KEY UPDATE', [accountId]);
 }
 
-/** Returns the principal as they are afterwards, from which a new session may begin. */
+/** Returns the updated principal, which the caller can use to begin a new session. */
 export async function endSessions(accountId: string, manager: EntityManager): Promise<Principal> {
   await manager.query('UPDATE accounts SET session_epoch = session_epoch + 1 WHERE id = $1', [accountId]);
   const principal = await principalById(accountId, manager);

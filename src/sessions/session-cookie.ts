@@ -10,7 +10,7 @@ import { type Caller, type Principal, principalById, type SignInMethod } from '.
 
 export const SESSION_COOKIE = 'rollcall_session';
 
-/** PUBLIC_URL is the operator's word that TLS ends in front of us, whether or not the proxy says so. */
+/** An https PUBLIC_URL means that a proxy terminates TLS for us, even if it does not send X-Forwarded-Proto. */
 export function isSecure(request: Request, settings: Settings): boolean {
   return request.secure || (settings.publicUrl?.startsWith('https:') ?? false);
 }
@@ -18,11 +18,11 @@ export function isSecure(request: Request, settings: Settings): boolean {
 export const DELETE_EXPIRED_SESSIONS = 'DELETE FROM sessions WHERE expire < now()';
 
 /**
- * The session behind a request's cookie. The cookie is a random token, stored as a hash, so there is no
- * signing secret to keep in step with the database.
+ * Reads, begins and ends cookie sessions. The cookie is a random token whose hash is stored in the database,
+ * so no signing secret is needed.
  *
- * Browsers share cookies between the ports of a host. So the token goes out twice: under the plain name,
- * which scripts know, and under one with our port, which another installation does not overwrite.
+ * Browsers share cookies between the ports of a host. So the token is set in two cookies: one with the plain name,
+ * which scripts expect, and one with our port in its name, which another installation on the host does not overwrite.
  */
 @Injectable()
 export class SessionCookie {
@@ -31,12 +31,12 @@ export class SessionCookie {
     private readonly settings: Settings,
   ) {}
 
-  /** Who is signed in, read afresh, so that a change to their account holds from this request on. */
+  /** Who is signed in. Read on every request, so that a change to their account takes effect at once. */
   async caller(request: Request, manager: EntityManager): Promise<Caller | undefined> {
     const [session] = await manager.query<{ accountId: string; epoch: number; method: SignInMethod }[]>(
       `SELECT account_id AS "accountId", epoch, method FROM sessions
        WHERE sid = ANY ($1) AND expire > now() ORDER BY array_position($1, sid) LIMIT 1`,
-      [this.presented(request)],
+      [this.presentedHashes(request)],
     );
     const principal = session && (await principalById(session.accountId, manager));
     return principal && principal.sessionEpoch === session.epoch
@@ -44,14 +44,14 @@ export class SessionCookie {
       : undefined;
   }
 
-  /** Always under a new token, so that one planted before the sign-in is worth nothing. */
+  /** Always issues a new token, which prevents session fixation. */
   async begin(request: Request, { accountId, sessionEpoch }: Principal, method: SignInMethod): Promise<void> {
     const token = newSecretToken();
     const expires = new Date(Date.now() + this.settings.sessionMs);
     await this.database.manager.query(
       `WITH replaced AS (DELETE FROM sessions WHERE sid = ANY ($1))
        INSERT INTO sessions (sid, expire, account_id, epoch, method) VALUES ($2, $3, $4, $5, $6)`,
-      [this.presented(request), hashToken(token), expires, accountId, sessionEpoch, method],
+      [this.presentedHashes(request), hashToken(token), expires, accountId, sessionEpoch, method],
     );
     const options: CookieOptions = {
       expires,
@@ -59,25 +59,25 @@ export class SessionCookie {
       sameSite: 'lax',
       secure: isSecure(request, this.settings),
     };
-    for (const name of [SESSION_COOKIE, this.ownName(request)]) request.res!.cookie(name, token, options);
+    for (const name of [SESSION_COOKIE, this.nameWithPort(request)]) request.res!.cookie(name, token, options);
   }
 
-  /** Leaves the plain cookie alone if it is another installation's. */
+  /** Leaves the plain cookie alone if it belongs to another installation. */
   async end(request: Request): Promise<void> {
     const [ended] = await this.database.manager.query<[{ sid: string }[]]>(
       'DELETE FROM sessions WHERE sid = ANY ($1) RETURNING sid',
-      [this.presented(request)],
+      [this.presentedHashes(request)],
     );
-    for (const name of [SESSION_COOKIE, this.ownName(request)]) {
+    for (const name of [SESSION_COOKIE, this.nameWithPort(request)]) {
       if (ended.some(({ sid }) => hashesOf(request, name).includes(sid))) request.res!.clearCookie(name);
     }
   }
 
-  private presented(request: Request): string[] {
-    return [this.ownName(request), SESSION_COOKIE].flatMap((name) => hashesOf(request, name));
+  private presentedHashes(request: Request): string[] {
+    return [this.nameWithPort(request), SESSION_COOKIE].flatMap((name) => hashesOf(request, name));
   }
 
-  private ownName(request: Request): string {
+  private nameWithPort(request: Request): string {
     const origin = originOf(request, this.settings);
     return `${SESSION_COOKIE}_${/:(\d+)$/.exec(origin)?.[1] ?? (origin.startsWith('https:') ? 443 : 80)}`;
   }

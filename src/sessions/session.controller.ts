@@ -31,7 +31,7 @@ export class SessionController {
       address: addressOf(request),
     };
     const principal = await this.signIns.authenticate(attempt, body.password, body.code);
-    await this.signIns.enter(request, principal, 'password');
+    await this.signIns.startSession(request, principal, 'password');
     return sessionView(principal, await this.policies.mustEnrol({ ...principal, method: 'password' }));
   }
 
@@ -48,7 +48,7 @@ export class SessionController {
   @BeforeEnrolment()
   @HttpCode(204)
   signOut(@Req() request: SignedInRequest): Promise<void> {
-    return this.signIns.leave(request, request.caller, request.actor);
+    return this.signIns.signOut(request, request.caller, request.actor);
   }
 
   @Put('password')
@@ -56,8 +56,8 @@ export class SessionController {
   @HttpCode(204)
   async changePassword(@Body() body: PasswordChangeBody, @Req() request: SignedInRequest): Promise<void> {
     const { caller, actor } = request;
-    await this.policies.requirePasswords(caller.tenant);
-    await this.signIns.demandPassword(caller, 'currentPassword', body.currentPassword, addressOf(request));
+    await this.policies.requirePasswordsAllowed(caller.tenant);
+    await this.signIns.confirmPassword(caller, 'currentPassword', body.currentPassword, addressOf(request));
     await this.cookie.begin(
       request,
       await this.passwords.change(caller, actor, body.newPassword),

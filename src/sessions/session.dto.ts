@@ -9,7 +9,7 @@ export class SignInBody {
   @Field('string') username!: string;
   @Field('string') password!: string;
 
-  @OptionalField('string', { nullable: true, description: 'Platform admins give none' })
+  @OptionalField('string', { nullable: true, description: 'Platform admins leave this out' })
   organization?: string | null;
 
   @OptionalField('string', CODE) code?: string;
@@ -23,11 +23,11 @@ export class SessionView {
   @Field('string', { nullable: true }) organization!: string | null;
 
   @OptionalField('boolean', {
-    description: 'Present while a policy lets them do nothing but set up a second factor',
+    description: 'Present if they must set up a second factor before they can do anything else',
   })
   mustEnrol?: true;
 
-  @OptionalField(['sso'], { description: 'Absent after a password' }) method?: 'sso';
+  @OptionalField(['sso'], { description: 'Absent if they signed in with a password' }) method?: 'sso';
 }
 
 export function sessionView(principal: Principal, mustEnrol: boolean = false): SessionView {
@@ -52,7 +52,7 @@ export class LinkBody {
 }
 
 export class InviteeView extends SessionView {
-  @Field('boolean', { description: 'Whether accepting takes a code' }) hasFactor!: boolean;
+  @Field('boolean', { description: 'Whether they need a second-factor code to accept' }) hasFactor!: boolean;
   @Field('boolean', { description: 'False where a policy forbids passwords' }) passwordLogin!: boolean;
 }
 

@@ -27,7 +27,7 @@ export function BeforeEnrolment(): CustomDecorator<symbol> {
   return SetMetadata(BEFORE_ENROLMENT, true);
 }
 
-/** Admits a person, by their session or their API key. */
+/** Authenticates a request by its session cookie or API key, and checks the route's access rule. */
 @Injectable()
 export class SessionGuard implements CredentialGuard {
   constructor(
@@ -41,14 +41,15 @@ export class SessionGuard implements CredentialGuard {
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<SignedInRequest>();
-    const caller = await this.admit(context, this.database.manager);
+    const caller = await this.authorize(context, this.database.manager);
     const actor: Actor = {
       ...actorOf(caller, addressOf(request)),
       apiKey: caller.apiKey,
       recheck: async (manager) => {
-        // Whatever takes authority away locks this row, and so comes either before the check or after the commit.
+        // Disabling, demoting, deleting and signing out all lock this row. So each of them either finishes
+        // before this check, or waits until this change has committed.
         await manager.query('SELECT FROM accounts WHERE id = $1 FOR SHARE', [caller.accountId]);
-        const { accountId } = await this.admit(context, manager);
+        const { accountId } = await this.authorize(context, manager);
         if (accountId !== caller.accountId) throw new Unauthenticated('Sign in first.');
       },
     };
@@ -58,8 +59,8 @@ export class SessionGuard implements CredentialGuard {
     return true;
   }
 
-  /** Decides at the door, and again inside each change's transaction. */
-  private async admit(context: ExecutionContext, manager: EntityManager): Promise<Caller> {
+  /** Runs when the request arrives, and again inside the transaction of each change. */
+  private async authorize(context: ExecutionContext, manager: EntityManager): Promise<Caller> {
     const request = context.switchToHttp().getRequest<Request>();
     const caller = await this.identify(request, manager);
     const { organization, userId } = request.params as Record<string, string | undefined>;
@@ -81,7 +82,7 @@ export class SessionGuard implements CredentialGuard {
     return caller;
   }
 
-  /** Beside an API key the cookie counts for nothing, since such a request's origin was not checked. */
+  /** A request with an API key skips the Origin check, so its cookie must be ignored. */
   private async identify(request: Request, manager: EntityManager): Promise<Caller> {
     const key = presentedApiKey(request);
     const caller = await (key ? this.apiKeys.caller(key, manager) : this.cookie.caller(request, manager));

@@ -9,7 +9,7 @@ import { expiryWithin, type PolicyValues } from '../policies/policy-rules.js';
 import type { Caller } from './principal.js';
 import { SINGLE_SIGN_ON, type SingleSignOn } from './single-sign-on.js';
 
-/** What an organization's policies mean for signing in. None binds a platform admin, who can undo them all. */
+/** Applies an organization's policies to signing in. They do not apply to platform admins. */
 @Injectable()
 export class SignInPolicies implements WriteHook {
   constructor(
@@ -21,7 +21,7 @@ export class SignInPolicies implements WriteHook {
     if (name === 'disable-password-login' && value) await this.refuseLockOut(change);
   }
 
-  /** After single sign-on, factors are the provider's business. */
+  /** `enforce-mfa` applies only to passwords. With single sign-on, the provider asks for any second factor. */
   async mustEnrol({ tenant, method, hasFactor }: Caller, manager?: EntityManager): Promise<boolean> {
     return method === 'password' && !hasFactor && (await this.of(tenant, manager))['enforce-mfa'] === true;
   }
@@ -30,7 +30,7 @@ export class SignInPolicies implements WriteHook {
     return !(await this.of(tenant, manager))['disable-password-login'];
   }
 
-  async requirePasswords(tenant: Tenant | null, manager?: EntityManager): Promise<void> {
+  async requirePasswordsAllowed(tenant: Tenant | null, manager?: EntityManager): Promise<void> {
     if (!(await this.allowsPasswords(tenant, manager)))
       throw new Forbidden('This organization has switched passwords off. Use its single sign-on.');
   }

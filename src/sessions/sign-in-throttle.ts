@@ -8,9 +8,9 @@ import { foldCase } from '../platform/text/fold-case.js';
 
 const WINDOW = '15 minutes';
 /** Failures allowed for one account from one address. */
-const ALLOWANCE = 10;
-/** Past this many failures for an account, or from an address, the allowance drops to one. */
-const UNDER_ATTACK = 100;
+const MAX_FAILURES = 10;
+/** Past this many failures for an account, or from an address, only one failure is allowed. */
+const ATTACK_THRESHOLD = 100;
 
 export interface Attempt {
   organization: string | undefined;
@@ -29,16 +29,16 @@ export class SignInThrottle {
   constructor(private readonly database: Database) {}
 
   /** Counts the attempt before the password is checked, so that parallel guesses are limited too. */
-  async admit(attempt: Attempt): Promise<void> {
+  async countAttempt(attempt: Attempt): Promise<void> {
     const keys = keysOf(attempt);
     const pair = await this.count(keys.pair);
     const refusal = tooMany('failed sign-ins', pair.seconds);
-    if (pair.count > ALLOWANCE) throw refusal;
-    const widest = Math.max((await this.count(keys.account)).count, (await this.count(keys.network)).count);
-    if (pair.count > 1 && widest > UNDER_ATTACK) throw refusal;
+    if (pair.count > MAX_FAILURES) throw refusal;
+    const overall = Math.max((await this.count(keys.account)).count, (await this.count(keys.network)).count);
+    if (pair.count > 1 && overall > ATTACK_THRESHOLD) throw refusal;
   }
 
-  async succeeded(attempt: Attempt): Promise<void> {
+  async recordSuccess(attempt: Attempt): Promise<void> {
     const { manager } = this.database;
     const { pair, account, network } = keysOf(attempt);
     await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [pair]);
@@ -47,20 +47,20 @@ export class SignInThrottle {
     }
   }
 
-  /** A new password makes the guesses at the old one irrelevant. */
-  async forget(account: Omit<Attempt, 'address'>): Promise<void> {
+  /** Called when the password changes, because guesses at the old one no longer matter. */
+  async resetAttempts(account: Omit<Attempt, 'address'>): Promise<void> {
     await this.database.manager.query('DELETE FROM sign_in_attempts WHERE starts_with(key, $1)', [
       accountKey(account),
     ]);
   }
 
-  /** Whoever guesses codes has the password already, so here the account is blocked for every address. */
-  async admitCode(accountId: string): Promise<void> {
+  /** Someone who guesses codes already has the password, so this limit blocks the account from every address. */
+  async countCodeAttempt(accountId: string): Promise<void> {
     const { count, seconds } = await this.count(codeKey(accountId));
-    if (count > ALLOWANCE) throw tooMany('wrong codes', seconds);
+    if (count > MAX_FAILURES) throw tooMany('wrong codes', seconds);
   }
 
-  async forgetCodes(accountId: string, manager: EntityManager = this.database.manager): Promise<void> {
+  async resetCodeAttempts(accountId: string, manager: EntityManager = this.database.manager): Promise<void> {
     await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [codeKey(accountId)]);
   }
 

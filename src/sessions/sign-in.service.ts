@@ -18,11 +18,11 @@ import {
 import { SessionCookie } from './session-cookie.js';
 import { SignInPolicies } from './sign-in-policies.js';
 import { type Attempt, SignInThrottle } from './sign-in-throttle.js';
-import { spendCode } from './totp/second-factor.js';
+import { consumeCode } from './totp/second-factor.js';
 
-/** Anyone can fail to sign in, so the audit log keeps only this many for each account, and for unknown names. */
+/** Anyone can fail to sign in, so the audit log keeps only this many failures per account, and as many for unknown names. */
 const FAILURES_KEPT = 20;
-/** Refusals after single sign-on are counted apart, for each organization: admins need them to let people in. */
+/** Refused single sign-ons have a higher limit, per organization: admins read them to see who needs access. */
 const REFUSALS_KEPT = 1000;
 
 class CodeNeeded extends Unauthenticated {
@@ -40,17 +40,17 @@ export class SignInService {
     private readonly audit: AuditService,
   ) {}
 
-  /** Whose password and code these are. */
+  /** Checks the password and, if the account has a second factor, the code. */
   async authenticate(attempt: Attempt, password: string, code: string | undefined): Promise<Principal> {
-    await this.policies.requirePasswords(await this.organizations.find(attempt.organization ?? ''));
-    const principal = await this.verify(attempt, password);
+    await this.policies.requirePasswordsAllowed(await this.organizations.find(attempt.organization ?? ''));
+    const principal = await this.verifyPassword(attempt, password);
     if (!principal) throw new Unauthenticated('The username, password or organization is wrong.');
-    await this.demandCode(principal, code, attempt.address);
+    await this.requireCode(principal, code, attempt.address);
     return principal;
   }
 
   /** Begins the session of someone who has proved who they are. */
-  async enter(request: Request, principal: Principal, method: SignInMethod, details?: object): Promise<void> {
+  async startSession(request: Request, principal: Principal, method: SignInMethod, details?: object): Promise<void> {
     const actor = actorOf(principal, addressOf(request));
     await this.audit.record(principal.tenant, actor, this.database.manager, {
       action: 'session.sign-in',
@@ -59,42 +59,42 @@ export class SignInService {
     await this.cookie.begin(request, principal, method);
   }
 
-  async leave(request: Request, { tenant, accountId }: Principal, actor: Actor): Promise<void> {
+  async signOut(request: Request, { tenant, accountId }: Principal, actor: Actor): Promise<void> {
     const { manager } = this.database;
     await this.cookie.end(request);
     await this.audit.record(tenant, actor, manager, { action: 'session.sign-out' });
     await lockAccount(accountId, manager);
   }
 
-  /** Before a change to their own credentials, which a browser left open must not be enough for. */
-  async demandPassword(
+  /** Asked before people change their own credentials, so that an unattended browser is not enough. */
+  async confirmPassword(
     principal: Principal,
     field: string,
     password: string,
     address: string,
   ): Promise<void> {
     const attempt = { organization: principal.tenant?.name, username: principal.username, address };
-    if (!(await this.verify(attempt, password))) throw new InvalidInput(field, 'is wrong');
+    if (!(await this.verifyPassword(attempt, password))) throw new InvalidInput(field, 'is wrong');
   }
 
-  /** Asks nothing of an account without a second factor. */
-  async demandCode(principal: Principal, code: string | undefined, address: string): Promise<void> {
+  /** Does nothing for an account without a second factor. */
+  async requireCode(principal: Principal, code: string | undefined, address: string): Promise<void> {
     if (!principal.hasFactor) return;
     if (!code) throw new CodeNeeded('Enter the code from your authenticator app, or a recovery code.');
-    if (!(await this.acceptsCode(principal, code, address)))
+    if (!(await this.verifyCode(principal, code, address)))
       throw new CodeNeeded('This code is wrong, or has been used already.');
   }
 
   /** Every check of a code is throttled and its failure recorded. */
-  async acceptsCode(principal: Principal, code: string, address: string): Promise<boolean> {
-    await this.throttle.admitCode(principal.accountId);
-    const accepted = await spendCode(principal.accountId, code, this.database.manager);
-    if (accepted) await this.throttle.forgetCodes(principal.accountId);
-    else await this.failed(principal.tenant, address, targetOf(principal), { reason: 'wrong code' });
+  async verifyCode(principal: Principal, code: string, address: string): Promise<boolean> {
+    await this.throttle.countCodeAttempt(principal.accountId);
+    const accepted = await consumeCode(principal.accountId, code, this.database.manager);
+    if (accepted) await this.throttle.resetCodeAttempts(principal.accountId);
+    else await this.recordFailure(principal.tenant, address, targetOf(principal), { reason: 'wrong code' });
     return accepted;
   }
 
-  async failed(
+  async recordFailure(
     tenant: Tenant | null,
     address: string,
     target?: AuditEntry['target'],
@@ -105,27 +105,27 @@ export class SignInService {
     const actor: Actor = { kind: 'anonymous', name: 'anonymous', address };
     await this.audit.record(tenant, actor, manager, { action, target, details });
     const isRefusal = details?.provider !== undefined;
-    const alike = `action = '${action}' AND coalesce(organization_id, 0) = $1 AND coalesce(target_id, '') = $2
+    const sameKind = `action = '${action}' AND coalesce(organization_id, 0) = $1 AND coalesce(target_id, '') = $2
       AND (details ? 'provider') = $3`;
     await manager.query(
-      `DELETE FROM audit_events WHERE ${alike}
-       AND id <= (SELECT id FROM audit_events WHERE ${alike} ORDER BY id DESC OFFSET $4 LIMIT 1)`,
+      `DELETE FROM audit_events WHERE ${sameKind}
+       AND id <= (SELECT id FROM audit_events WHERE ${sameKind} ORDER BY id DESC OFFSET $4 LIMIT 1)`,
       [tenant?.id ?? 0, target?.id ?? '', isRefusal, isRefusal ? REFUSALS_KEPT : FAILURES_KEPT],
     );
   }
 
-  /** Whose password this is, if anyone's. Every check of a password is throttled and its failure recorded. */
-  private async verify(attempt: Attempt, password: string): Promise<Principal | undefined> {
-    await this.throttle.admit(attempt);
+  /** Returns undefined for a wrong password. Every check of a password is throttled and its failure recorded. */
+  private async verifyPassword(attempt: Attempt, password: string): Promise<Principal | undefined> {
+    await this.throttle.countAttempt(attempt);
     const principal = await principalByName(attempt.organization, attempt.username, this.database.manager);
     const matches = await passwordMatches(principal?.passwordHash, password, networkOf(attempt.address));
     if (matches && principal?.active) {
-      await this.throttle.succeeded(attempt);
+      await this.throttle.recordSuccess(attempt);
       return principal;
     }
     const tenant = principal ? principal.tenant : await this.organizations.find(attempt.organization ?? '');
     // A name that matches no account stays out of the record: it may be a password in the wrong field.
-    await this.failed(tenant, attempt.address, principal && targetOf(principal));
+    await this.recordFailure(tenant, attempt.address, principal && targetOf(principal));
     return undefined;
   }
 }

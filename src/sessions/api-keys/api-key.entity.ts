@@ -18,7 +18,7 @@ export class ApiKey {
   @Column('text', { name: 'key_hash' }) keyHash!: string;
   @Column('text', { name: 'key_hint' }) keyHint!: string;
 
-  /** Of the session that made it, so that a policy asks of the key what it would ask of that session. */
+  /** How its owner had signed in when they created it. `enforce-mfa` treats the key like that session. */
   @Column('text') method!: SignInMethod;
 
   @TimeColumn('created_at') createdAt!: Date;

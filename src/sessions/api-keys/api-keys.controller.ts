@@ -30,7 +30,7 @@ export class ApiKeyView {
 }
 
 export class NewApiKeyView extends ApiKeyView {
-  @Field('string', { description: 'Shown this once' }) key!: string;
+  @Field('string', { description: 'Shown only once' }) key!: string;
 }
 
 function view({ id, title, keyHint, createdAt, expiresAt, lastUsedAt }: ApiKey): ApiKeyView {

@@ -12,7 +12,7 @@ import { type Caller, lockAccount, type Principal, principalById, type SignInMet
 import { SignInPolicies } from '../sign-in-policies.js';
 import { ApiKey } from './api-key.entity.js';
 
-/** These do not take the organization's turn: a revocation must not queue behind other people's imports. */
+/** Changes to API keys do not lock the organization, so that revoking a key never waits for someone else's import. */
 @Injectable()
 export class ApiKeysService {
   constructor(
@@ -28,7 +28,7 @@ export class ApiKeysService {
     return owner && { ...owner, method: record.method, apiKey: { id: record.id, title: record.title } };
   }
 
-  /** At most once a minute, and never waiting for the row. */
+  /** Writes at most once a minute, and skips the write if the row is locked. */
   async recordUse(id: string): Promise<void> {
     await this.database.manager.query(
       `UPDATE api_keys SET last_used_at = now() WHERE id = (
@@ -42,7 +42,7 @@ export class ApiKeysService {
     return this.database.manager.find(ApiKey, { where: { accountId }, order: { createdAt: 'ASC' } });
   }
 
-  /** The only time that the key itself exists on the server. 0 days is for ever. */
+  /** Returns the key. Only its hash is stored, so it cannot be shown again. With 0 days it never expires. */
   async create(owner: Caller, actor: Actor, name: string, days: number): Promise<[ApiKey, string]> {
     const title = checkName('title', name);
     const createdAt = new Date();
@@ -71,7 +71,7 @@ export class ApiKeysService {
     });
   }
 
-  /** By title or, failing that, by id. */
+  /** `name` is the key's title or, if no title matches, its id. */
   async revoke({ accountId, tenant }: Principal, actor: Actor, name: string): Promise<void> {
     await this.database.transaction(async (manager) => {
       await actor.recheck?.(manager);
@@ -85,11 +85,11 @@ export class ApiKeysService {
       if (!target) throw new NotFound('You have no such API key.');
       await this.audit.record(tenant, actor, manager, { action: 'api-key.revoke', target });
     });
-    // No new change can begin now. The answer waits for those that had.
+    // The key can start no new change now. Wait for those in progress, so that none commits after our answer.
     await lockAccount(accountId, this.database.manager);
   }
 
-  /** Those of an account that may have been in the wrong hands; with a method, only those made after such a sign-in. */
+  /** For an account that someone else may have used. With `method`, revokes only keys created in sessions of that kind. */
   async revokeAll(
     { accountId, tenant }: Principal,
     actor: Actor,

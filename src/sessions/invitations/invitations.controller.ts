@@ -19,7 +19,7 @@ import {
 import { SignInPolicies } from '../sign-in-policies.js';
 import { InvitationsService } from './invitations.service.js';
 
-/** A link's token travels in bodies, so that it reaches no log. */
+/** A link's token is sent in the request body and never in the URL, which keeps it out of logs. */
 @Controller()
 export class InvitationsController {
   constructor(

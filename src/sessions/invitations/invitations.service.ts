@@ -11,12 +11,12 @@ import type { Inviter } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import { Account } from '../account.entity.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
-import { actorOf, lockAccount, openAccounts, type Principal, principalById, targetOf } from '../principal.js';
+import { actorOf, lockAccount, createMissingAccounts, type Principal, principalById, targetOf } from '../principal.js';
 import type { InvitationView } from '../session.dto.js';
 import { SignInService } from '../sign-in.service.js';
 import { SINGLE_SIGN_ON, type SingleSignOn } from '../single-sign-on.js';
 import { PasswordLink } from './password-link.entity.js';
-import { deadLink, findLink, invitationStatusSql, issueInvitations } from './password-links.js';
+import { invalidLink, findValidLink, invitationStatusSql, issueInvitations } from './password-links.js';
 
 /** An account's link stays, so that it can be shown as expired. An account has one link at most. */
 export const DELETE_EXPIRED_SETUP_LINKS =
@@ -42,30 +42,31 @@ export class InvitationsService {
     });
   }
 
-  /** Whom a live link is for. */
+  /** The person whom this link invites. Throws if the link is not valid. */
   async invitee(token: string): Promise<Principal> {
     const { manager } = this.database;
-    return holderOf(await findLink(hashToken(token), manager), manager);
+    return inviteeOf(await findValidLink(hashToken(token), manager), manager);
   }
 
-  /** As `invitee`, for someone about to use the link: it is no way around their second factor. */
-  async check(token: string, code: string | undefined, address: string): Promise<Principal> {
+  /** Like `invitee`, but also requires a code, so that an invitation cannot bypass a second factor. */
+  async verify(token: string, code: string | undefined, address: string): Promise<Principal> {
     const principal = await this.invitee(token);
-    await this.signIns.demandCode(principal, code, address);
+    await this.signIns.requireCode(principal, code, address);
     return principal;
   }
 
   /**
-   * After `check`. Of two transactions that spend one link, one fails. An earlier link may have reached a stranger,
-   * so this closes every way in: the caller opens the new one, and ends the sessions.
+   * Uses up the link; call `verify` first. An earlier link may have reached a stranger, so this removes the account's
+   * password, single sign-on links and API keys. The caller must store the new credential and end the sessions.
    */
-  async spend(tokenHash: string, address: string, manager: EntityManager): Promise<Principal> {
-    const link = await findLink(tokenHash, manager);
+  async redeem(tokenHash: string, address: string, manager: EntityManager): Promise<Principal> {
+    const link = await findValidLink(tokenHash, manager);
     if (link.accountId) await lockAccount(link.accountId, manager);
-    if (!(await manager.delete(PasswordLink, { tokenHash })).affected) throw deadLink();
-    const principal = await holderOf(link, manager);
+    if (!(await manager.delete(PasswordLink, { tokenHash })).affected) throw invalidLink();
+    const principal = await inviteeOf(link, manager);
     const actor = actorOf(principal, address);
-    // Before the account is written: a sign-in under way holds its link, and would wait for that write.
+    // Unlink before updating the account. A sign-in in progress has locked its link and would wait for that
+    // update, which would deadlock.
     const unlinked = await this.singleSignOn.unlink(principal.id, manager);
     const entries = unlinked.map((details) => ({
       action: 'sso.unlink',
@@ -97,7 +98,7 @@ async function inviteAll(
   const { manager } = change;
   if (users.some(({ role }) => role === 'admin')) refuseApiKey(actor, 'invite an admin');
   const userIds = users.map(({ id }) => id);
-  await openAccounts(userIds, manager);
+  await createMissingAccounts(userIds, manager);
   const accounts = await manager.query<{ id: string }[]>(
     'SELECT id FROM unnest($1::uuid[]) WITH ORDINALITY AS u (user_id, place) JOIN accounts USING (user_id) ORDER BY place',
     [userIds],
@@ -111,8 +112,8 @@ async function inviteAll(
   );
 }
 
-async function holderOf({ accountId }: PasswordLink, manager: EntityManager): Promise<Principal> {
+async function inviteeOf({ accountId }: PasswordLink, manager: EntityManager): Promise<Principal> {
   const principal = accountId && (await principalById(accountId, manager));
-  if (!principal || !principal.active) throw deadLink();
+  if (!principal || !principal.active) throw invalidLink();
   return principal;
 }

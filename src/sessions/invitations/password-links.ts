@@ -16,7 +16,7 @@ export async function issueSetupLink(manager: EntityManager): Promise<string> {
   return token;
 }
 
-/** A new link for each account, in place of any earlier one. The token follows the #, and so reaches no log. */
+/** Replaces each account's link. The token follows the #, which browsers do not send, so it stays out of logs. */
 export async function issueInvitations(
   accountIds: string[],
   issuer: Actor,
@@ -24,7 +24,7 @@ export async function issueInvitations(
   manager: EntityManager,
 ): Promise<InvitationView[]> {
   if (issuer.apiKey) {
-    // The links refer to the key, so a revocation has to come before this or wait for the commit.
+    // The links refer to the key. Lock it, so that it cannot be deleted before they are inserted.
     const held = await manager.query<unknown[]>('SELECT FROM api_keys WHERE id = $1 FOR KEY SHARE', [
       issuer.apiKey.id,
     ]);
@@ -45,19 +45,22 @@ export async function issueInvitations(
   }));
 }
 
-/** Selects each account `a`, with the `status` of its invitation. It has one link at most. */
+/**
+ * Selects each account `a`, with the `status` of its invitation. Someone who has accepted once stays `accepted`
+ * while a later link, such as one for a forgotten password, is open.
+ */
 export function invitationStatusSql(acceptedSql: string): string {
-  return `SELECT a.*, CASE WHEN l.expires_at > now() THEN 'pending' WHEN ${acceptedSql} THEN 'accepted'
+  return `SELECT a.*, CASE WHEN ${acceptedSql} THEN 'accepted' WHEN l.expires_at > now() THEN 'pending'
       WHEN l.expires_at IS NOT NULL THEN 'expired' ELSE 'none' END AS status
     FROM accounts a LEFT JOIN password_links l ON l.account_id = a.id`;
 }
 
-export function deadLink(): InvalidInput {
+export function invalidLink(): InvalidInput {
   return new InvalidInput('token', 'is not valid: the link has been used, has expired or was copied in part');
 }
 
-export async function findLink(tokenHash: string, manager: EntityManager): Promise<PasswordLink> {
+export async function findValidLink(tokenHash: string, manager: EntityManager): Promise<PasswordLink> {
   const link = await manager.findOneBy(PasswordLink, { tokenHash });
-  if (!link || link.expiresAt.getTime() <= Date.now()) throw deadLink();
+  if (!link || link.expiresAt.getTime() <= Date.now()) throw invalidLink();
   return link;
 }

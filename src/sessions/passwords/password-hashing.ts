@@ -9,19 +9,19 @@ const MAX_WAITING = 200;
 /** The algorithm is the library's default, Argon2id. */
 const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 
-const EVERYONE = Symbol('the line at the hasher');
-const NEW_PASSWORDS = Symbol('the line of those who set a password');
+const ALL_SOURCES = Symbol('all sources');
+const NEW_PASSWORDS = Symbol('new passwords');
 const queue = new KeyedQueue<string | symbol>();
 
 /**
- * One at a time: a flood of sign-ins must leave the other cores, and gzip's thread pool, to SCIM.
- * Each source sends only its first in line on to the hasher, so a flood delays nobody else for long.
+ * Hashes one password at a time, so that a flood of sign-ins leaves the other cores and the thread pool to SCIM.
+ * Each source has at most one entry in the shared queue, so a flood from one source barely delays the others.
  */
-async function inTurn<T>(source: string | symbol, work: () => Promise<T>): Promise<T> {
-  if (Math.max(queue.length(source), queue.length(EVERYONE)) >= MAX_WAITING) {
+async function enqueue<T>(source: string | symbol, work: () => Promise<T>): Promise<T> {
+  if (Math.max(queue.length(source), queue.length(ALL_SOURCES)) >= MAX_WAITING) {
     throw new TooManyRequests('Too many sign-ins at once. Try again shortly.', 5);
   }
-  return queue.run(source, () => queue.run(EVERYONE, work));
+  return queue.run(source, () => queue.run(ALL_SOURCES, work));
 }
 
 export async function hashPassword(field: string, password: string): Promise<string> {
@@ -30,7 +30,7 @@ export async function hashPassword(field: string, password: string): Promise<str
   if (length < MIN_LENGTH || length > MAX_LENGTH) {
     throw new InvalidInput(field, `must be from ${MIN_LENGTH} to ${MAX_LENGTH} characters long`);
   }
-  return inTurn(NEW_PASSWORDS, () => hash(text, COST));
+  return enqueue(NEW_PASSWORDS, () => hash(text, COST));
 }
 
 /** Takes as long without a stored hash as with one, so the time does not tell who has an account. */
@@ -40,5 +40,5 @@ export function passwordMatches(
   source: string,
 ): Promise<boolean> {
   const attempt = toNfc(password);
-  return inTurn(source, () => (stored ? verify(stored, attempt) : hash(attempt, COST).then(() => false)));
+  return enqueue(source, () => (stored ? verify(stored, attempt) : hash(attempt, COST).then(() => false)));
 }

@@ -22,7 +22,7 @@ import { SignInThrottle } from '../sign-in-throttle.js';
 import { TotpService } from '../totp/totp.service.js';
 import { hashPassword } from './password-hashing.js';
 
-/** Every way to set a password. Each ends the account's sessions and voids its links. */
+/** Every way to set a password. Each ends the account's sessions and cancels its open invitation. */
 @Injectable()
 export class PasswordsService {
   constructor(
@@ -41,14 +41,15 @@ export class PasswordsService {
     code: string | undefined,
     address: string,
   ): Promise<Principal> {
-    await this.policies.requirePasswords((await this.invitations.invitee(token)).tenant);
-    // Before the code, which a refused password would use up.
+    await this.policies.requirePasswordsAllowed((await this.invitations.invitee(token)).tenant);
+    // Validate the password first, so that a password that is too short does not use up the code.
     const hash = await hashPassword('password', password);
-    await this.invitations.check(token, code, address);
+    await this.invitations.verify(token, code, address);
     return this.store(hash, 'password.set', async (manager) => {
-      const principal = await this.invitations.spend(hashToken(token), address, manager);
-      // Again, now that their links are gone: had passwords been switched off meanwhile, no way in would be left.
-      await this.policies.requirePasswords(principal.tenant, manager);
+      const principal = await this.invitations.redeem(hashToken(token), address, manager);
+      // Check again: their single sign-on links are gone now, so if passwords were switched off meanwhile
+      // they could not sign in at all.
+      await this.policies.requirePasswordsAllowed(principal.tenant, manager);
       return [principal, actorOf(principal, address)];
     });
   }
@@ -61,7 +62,7 @@ export class PasswordsService {
     });
   }
 
-  /** For whoever runs the server: it removes the second factor and API keys too. With no tenant, the name is a platform admin's. */
+  /** For `rollcall reset-password`. Also removes the second factor and API keys. Without a tenant, it resets a platform admin. */
   async reset(tenant: Tenant | null, actor: Actor, username: string, password: string): Promise<Principal> {
     const hash = await hashPassword('password', password);
     return this.store(hash, 'password.reset', async (manager) => {
@@ -96,7 +97,7 @@ export class PasswordsService {
       await this.audit.record(principal.tenant, actor, manager, { action, target: targetOf(principal) });
       return endSessions(accountId, manager);
     });
-    await this.throttle.forget({ organization: updated.tenant?.name, username: updated.username });
+    await this.throttle.resetAttempts({ organization: updated.tenant?.name, username: updated.username });
     return updated;
   }
 }

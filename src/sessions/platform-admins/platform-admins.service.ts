@@ -14,8 +14,8 @@ import type { InvitedAdminView, PlatformAdminView } from './platform-admin.dto.j
 
 const PLATFORM_LOCK = 0x726f6c6d;
 
-/** Changes to the platform admins take turns, on every instance. */
-export async function takePlatformTurn(manager: EntityManager): Promise<void> {
+/** Serializes changes to the platform admins across all instances, until the transaction ends. */
+export async function lockPlatformAdmins(manager: EntityManager): Promise<void> {
   await manager.query('SELECT pg_advisory_xact_lock($1)', [PLATFORM_LOCK]);
 }
 
@@ -67,7 +67,7 @@ export class PlatformAdminsService {
 
   private change<T>(actor: Actor, work: (manager: EntityManager) => Promise<T>): Promise<T> {
     return this.database.transaction(async (manager) => {
-      await takePlatformTurn(manager);
+      await lockPlatformAdmins(manager);
       await actor.recheck?.(manager);
       return work(manager);
     });

@@ -10,7 +10,7 @@ export class SecondFactor {
   /** In base32. Codes are computed from it, so it cannot be hashed. */
   @Column('text') seed!: string;
 
-  /** The 30-second step of the last code accepted. Only a later one will do. */
+  /** The 30-second step of the last code accepted. Only a code of a later step is accepted, so no code works twice. */
   @Column('bigint', { name: 'last_step' }) lastStep!: number;
   @Column('text', { name: 'recovery_hashes', array: true }) recoveryHashes!: string[];
 }

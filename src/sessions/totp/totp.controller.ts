@@ -13,20 +13,20 @@ import { SignInPolicies } from '../sign-in-policies.js';
 import { SignInService } from '../sign-in.service.js';
 import { TotpService } from './totp.service.js';
 
-class ProofBody {
+class PasswordAndCodeBody {
   @Field('string') password!: string;
   @Field('string') code!: string;
 }
 
-class EnrolmentBody extends ProofBody {
+class EnrolmentBody extends PasswordAndCodeBody {
   @Field('string', {
-    description: '20 random bytes in base32. The client draws it, so no answer ever holds one',
+    description: '20 random bytes in base32. The client generates it, so that no answer ever contains one',
   })
   secret!: string;
 }
 
 export class RecoveryCodesView {
-  @Field('strings', { description: 'Shown this once' }) recoveryCodes!: string[];
+  @Field('strings', { description: 'Shown only once' }) recoveryCodes!: string[];
 }
 
 export class TotpView {
@@ -36,7 +36,7 @@ export class TotpView {
 
 export class OwnTotpView extends TotpView {
   @Field('boolean', {
-    description: 'Whether they sign in with a password, which is what a second factor guards',
+    description: 'Whether they can sign in with a password. Single sign-on does not ask for this second factor',
   })
   passwordLogin!: boolean;
 }
@@ -69,7 +69,7 @@ export class OwnTotpController {
   @ApiCreatedResponse({ type: RecoveryCodesView })
   async enable(@Body() body: EnrolmentBody, @Req() request: SignedInRequest): Promise<RecoveryCodesView> {
     const { caller, actor } = request;
-    await this.signIns.demandPassword(caller, 'password', body.password, addressOf(request));
+    await this.signIns.confirmPassword(caller, 'password', body.password, addressOf(request));
     const [principal, recoveryCodes] = await this.totp.enable(caller, actor, body.secret, body.code);
     await this.cookie.begin(request, principal, caller.method);
     return { recoveryCodes };
@@ -77,11 +77,11 @@ export class OwnTotpController {
 
   @Post('disable')
   @HttpCode(204)
-  async disable(@Body() body: ProofBody, @Req() request: SignedInRequest): Promise<void> {
+  async disable(@Body() body: PasswordAndCodeBody, @Req() request: SignedInRequest): Promise<void> {
     const { caller, actor } = request;
     const address = addressOf(request);
-    await this.signIns.demandPassword(caller, 'password', body.password, address);
-    if (caller.hasFactor && !(await this.signIns.acceptsCode(caller, body.code, address)))
+    await this.signIns.confirmPassword(caller, 'password', body.password, address);
+    if (caller.hasFactor && !(await this.signIns.verifyCode(caller, body.code, address)))
       throw new InvalidInput('code', 'is wrong, or has been used already');
     await this.cookie.begin(request, await this.totp.disable(caller, actor), caller.method);
   }

@@ -12,7 +12,7 @@ import { SignInThrottle } from '../sign-in-throttle.js';
 import { SecondFactor } from './second-factor.entity.js';
 import { newFactor } from './second-factor.js';
 
-/** Switches second factors on and off. Either ends the account's sessions. */
+/** Switches second factors on and off. Both end the account's sessions. */
 @Injectable()
 export class TotpService {
   constructor(
@@ -22,7 +22,7 @@ export class TotpService {
     private readonly audit: AuditService,
   ) {}
 
-  /** For a user's id or a platform admin's. Undefined without a factor. */
+  /** Takes the id of a user or of a platform admin. Returns undefined if they have no second factor. */
   async recoveryCodesLeft(id: string): Promise<number | undefined> {
     const [row] = await this.database.manager.query<{ count: number }[]>(
       `SELECT cardinality(recovery_hashes) AS count FROM second_factors
@@ -32,7 +32,7 @@ export class TotpService {
     return row?.count;
   }
 
-  /** The only time that the recovery codes exist on the server. */
+  /** Returns the recovery codes. Only their hashes are stored, so they cannot be shown again. */
   enable(principal: Principal, actor: Actor, seed: string, code: string): Promise<[Principal, string[]]> {
     const { accountId, tenant } = principal;
     const [factor, recoveryCodes] = newFactor(accountId, seed, code);
@@ -75,7 +75,7 @@ export class TotpService {
     const { accountId, tenant } = principal;
     const ended = await endSessions(accountId, manager);
     await manager.delete(SecondFactor, { accountId });
-    await this.throttle.forgetCodes(accountId, manager);
+    await this.throttle.resetCodeAttempts(accountId, manager);
     await this.audit.record(tenant, actor, manager, { action, target: targetOf(principal) });
     return ended;
   }

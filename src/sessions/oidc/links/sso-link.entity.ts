@@ -2,7 +2,7 @@ import { Column, Entity, ForeignKey, PrimaryGeneratedColumn, Unique } from 'type
 import { Organization } from '../../../organizations/organization.entity.js';
 import { TimeColumn } from '../../../platform/database/time-column.js';
 
-/** Ties a user to one subject of one issuer. */
+/** Links a user to their account at a provider, which its issuer and subject identify. */
 @Entity('sso_links')
 @Unique('sso_links_identity', ['subject', 'issuer', 'organizationId'])
 @Unique('sso_links_user', ['userId', 'issuer'])
@@ -13,14 +13,14 @@ export class SsoLink {
   @ForeignKey(() => Organization, { name: 'sso_links_organization', onDelete: 'CASCADE' })
   organizationId!: number;
 
-  /** As `issuerKey` writes it. */
+  /** Normalized by `issuerKey`. */
   @Column('text') issuer!: string;
   @Column('text') subject!: string;
 
   /** No foreign key: a deleted user keeps their link for as long as they can be restored. */
   @Column('uuid', { name: 'user_id' }) userId!: string;
 
-  /** The method's settings with which it last worked. */
+  /** The provider's `connectionId` at the last sign-in. If they differ, its settings have changed since. */
   @Column('uuid', { name: 'connection_id' }) connectionId!: string;
   @TimeColumn('last_used_at') lastUsedAt!: Date;
 }

@@ -42,7 +42,7 @@ export class SsoLinksService {
     });
   }
 
-  /** The link may have been to the wrong person, so what they could have kept goes with it. */
+  /** The link may have let the wrong person in, so this also ends sessions and revokes keys created through single sign-on. */
   unlink(tenant: Tenant, actor: Actor, userId: string, id: string): Promise<Principal> {
     return this.changes.run(tenant, actor, async (change) => {
       const { manager } = change;

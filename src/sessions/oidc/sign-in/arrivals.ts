@@ -121,7 +121,7 @@ export class Arrivals {
     // Or a link could slip in while an invitation that is being accepted removes the others.
     await lockAccount(accountId, manager);
     const principal = invitation
-      ? await this.invitations.spend(invitation, address, manager).catch((error: unknown) => {
+      ? await this.invitations.redeem(invitation, address, manager).catch((error: unknown) => {
           throw error instanceof InvalidInput ? stale : error;
         })
       : await principalById(accountId, manager);

@@ -37,7 +37,7 @@ export class SsoSignInService {
     if (to !== undefined && !OWN_PAGE.test(to))
       throw new InvalidInput('to', 'must be a page such as /profile');
     if (token === undefined) return this.leave(request, await this.method(methodId), { to });
-    const invitee = await this.invitations.check(token, code, addressOf(request));
+    const invitee = await this.invitations.verify(token, code, addressOf(request));
     const { accountId, sessionEpoch } = invitee;
     const claim = { accountId, sessionEpoch, invitation: hashToken(token) };
     return this.leave(request, await this.method(methodId, invitee), { to, claim });
@@ -51,7 +51,7 @@ export class SsoSignInService {
   ): Promise<string> {
     const method = await this.method(methodId, caller);
     if (caller.method === 'password') {
-      await this.signIns.demandPassword(caller, 'password', password, addressOf(request));
+      await this.signIns.confirmPassword(caller, 'password', password, addressOf(request));
     }
     const { accountId, sessionEpoch } = caller;
     return this.leave(request, method, { to: '/profile', claim: { accountId, sessionEpoch } });
@@ -80,7 +80,7 @@ export class SsoSignInService {
     const tenant = await manager.findOneByOrFail(Organization, { id: method.organizationId });
     try {
       const principal = await this.arrivals.admit(tenant, { method, identity, address, claim });
-      await this.signIns.enter(request, principal, 'sso', { provider: method.name });
+      await this.signIns.startSession(request, principal, 'sso', { provider: method.name });
     } catch (error) {
       if (error instanceof Forbidden) {
         const { subject, email } = identity;
@@ -90,7 +90,7 @@ export class SsoSignInService {
           email: email?.slice(0, 256).toWellFormed(),
           reason: error.message,
         };
-        await this.signIns.failed(tenant, address, undefined, details);
+        await this.signIns.recordFailure(tenant, address, undefined, details);
       }
       throw error;
     }
