@@ -13,13 +13,15 @@ import { HOUSEKEEPING_STATEMENTS } from './platform/database/housekeeping.js';
 import { MetricsTokenGuard } from './platform/observability/metrics-token.guard.js';
 import { DELETE_ABANDONED_WALKS } from './scim-api/paging/walks.js';
 import { ScimTokenGuard } from './scim-tokens/scim-token.guard.js';
+import { CredentialArchive } from './sessions/credentials/credential-archive.js';
+import { CredentialRemoval } from './sessions/credentials/credential-removal.js';
 import { DELETE_EXPIRED_SETUP_LINKS, inviter } from './sessions/invitations/invitations.service.js';
+import { AdminLockoutCheck } from './sessions/lockout/admin-lockout-check.js';
+import { oidcSingleSignOn } from './sessions/oidc/links/oidc-single-sign-on.js';
 import { DELETE_ORPHANED_SSO_LINKS } from './sessions/oidc/links/sso-links.service.js';
-import { oidcSingleSignOn } from './sessions/oidc/links/way-in.js';
 import { DELETE_EXPIRED_SSO_LOGINS } from './sessions/oidc/sign-in/trips.js';
 import { DELETE_EXPIRED_SESSIONS } from './sessions/session-cookie.js';
 import { SessionGuard } from './sessions/session.guard.js';
-import { SignInPolicies } from './sessions/sign-in-policies.js';
 import { DELETE_OLD_SIGN_IN_ATTEMPTS } from './sessions/sign-in-throttle.js';
 import { SINGLE_SIGN_ON } from './sessions/single-sign-on.js';
 import { INVITER } from './users/invitations.js';
@@ -29,8 +31,12 @@ function writeHooks(addOns: Type<WriteHook>[]): Type<WriteHook>[] {
   return [
     // Copies users and groups before they are deleted, so that the deletion can be undone.
     ArchiveBeforeDelete,
-    // Refuses a policy that would lock the admins out.
-    SignInPolicies,
+    // Adds a user's password and second factor to that copy, and puts them back on a restore.
+    CredentialArchive,
+    // Removes a new admin's credentials if an API key's holder may have them.
+    CredentialRemoval,
+    // Stops a policy that would lock admins out.
+    AdminLockoutCheck,
     ...addOns,
     // Last, so that it also sees what the other hooks have written.
     RemovalGuard,
@@ -66,7 +72,7 @@ export class HooksModule {
       { provide: IMPACT_METER, useExisting: ConsumerImpactMeter },
       // The list of users shows and sends invitations.
       { provide: INVITER, useValue: inviter(oidcSingleSignOn) },
-      // Invitations and sign-in policies need to know who can use single sign-on.
+      // Invitations and the lockout check need to know who can use single sign-on.
       { provide: SINGLE_SIGN_ON, useValue: oidcSingleSignOn },
     ];
     return { module: HooksModule, global: true, imports: [ConsumersModule], providers, exports: providers };

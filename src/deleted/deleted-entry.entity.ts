@@ -36,6 +36,9 @@ export class DeletedEntry {
   /** A user's rows in each of `USER_TABLES`. */
   @Column('jsonb', { default: {}, select: false }) belongings!: Record<string, object[]>;
 
+  /** A user's password hash and second factor, by table. Null if the release that deleted them did not keep these. */
+  @Column('jsonb', { default: {}, nullable: true }) credentials!: Record<string, object[]> | null;
+
   /** Those of a group's names that it kept from another group, whose display name they were. Case-folded. */
   @Column('text', { name: 'shadowed_names', array: true, default: '{}' }) shadowedNames!: string[];
 }

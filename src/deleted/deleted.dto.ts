@@ -24,9 +24,15 @@ export class DeletedView {
   @Field('time') deleted!: string;
   @Field('string') deletedBy!: string;
   @Field('time') restorableUntil!: string;
+
+  @Field('boolean', {
+    description: 'True for a user deleted by a release that kept no password or second factor',
+  })
+  credentialsLost!: boolean;
 }
 
-export function deletedView({ id, kind, name, record, deletedAt, deletedBy }: DeletedEntry): DeletedView {
+export function deletedView(entry: DeletedEntry): DeletedView {
+  const { id, kind, name, record, deletedAt, deletedBy } = entry;
   return {
     id,
     kind,
@@ -37,5 +43,6 @@ export function deletedView({ id, kind, name, record, deletedAt, deletedBy }: De
     deleted: deletedAt.toISOString(),
     deletedBy,
     restorableUntil: new Date(deletedAt.getTime() + RESTORABLE_DAYS * 86_400_000).toISOString(),
+    credentialsLost: kind === 'user' && entry.credentials === null,
   };
 }

@@ -6,6 +6,7 @@ import { type Listing, listPage } from '../platform/database/listing.js';
 import { NotFound } from '../platform/errors/domain-errors.js';
 import { isUuid } from '../platform/text/uuid.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
+import { WriteHooks } from '../organizations/write-hooks.js';
 import { DeletedEntry, RESTORABLE_DAYS } from './deleted-entry.entity.js';
 import type { DeletedQuery } from './deleted.dto.js';
 import { restoreEntries } from './restore.js';
@@ -24,6 +25,7 @@ export class DeletedService {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
+    private readonly hooks: WriteHooks,
   ) {}
 
   /** The latest first. */
@@ -33,12 +35,14 @@ export class DeletedService {
     return listPage(query, SEARCHED, options);
   }
 
-  /** All of them, or none. A user comes back without a password, sessions or links. */
+  /** All of them, or none. A user's sessions and API keys do not come back. */
   restore(tenant: Tenant, actor: Actor, ids: string[]): Promise<DeletedEntry[]> {
     return this.changes.run(tenant, actor, async (change) => {
       const entries = await find(change, ids);
       if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(actor, 'restore an admin');
       await restoreEntries(change, entries);
+      const users = entries.filter(({ kind }) => kind === 'user');
+      await this.hooks.call('afterUsersRestored', change, users);
       await forget(change, entries, 'restore');
       return entries;
     });

@@ -16,6 +16,10 @@ export interface WriteHook {
   /** The organization is locked, and nothing has been written yet. */
   afterBegin?(change: Change): Promise<void>;
   beforeUsersDeleted?(change: Change, users: DirectoryRow[]): Promise<void>;
+  /** The users are back, and their deleted entries have not been removed yet. */
+  afterUsersRestored?(change: Change, users: DirectoryRow[]): Promise<void>;
+  /** An existing member is about to be made an admin. */
+  beforeUserPromoted?(change: Change, user: DirectoryRow): Promise<void>;
   beforeGroupsDeleted?(change: Change, groups: DirectoryRow[]): Promise<void>;
   beforePolicySet?(change: Change, name: string, value: number | boolean): Promise<void>;
   /** Everything has been written. A preview gets this far too, and is then rolled back. */

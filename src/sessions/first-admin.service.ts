@@ -37,7 +37,8 @@ export class FirstAdminService {
   }
 
   async setUp(token: string, username: string, password: string, address: string): Promise<Principal> {
-    if ((await findValidLink(hashToken(token), this.database.manager)).accountId !== null) throw invalidLink();
+    if ((await findValidLink(hashToken(token), this.database.manager)).accountId !== null)
+      throw invalidLink();
     const name = checkName('username', username);
     const hash = await hashPassword('password', password);
     const admin = await this.create({ kind: 'anonymous', name: 'set-up link', address }, name, hash);

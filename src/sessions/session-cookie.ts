@@ -59,7 +59,8 @@ export class SessionCookie {
       sameSite: 'lax',
       secure: isSecure(request, this.settings),
     };
-    for (const name of [SESSION_COOKIE, this.nameWithPort(request)]) request.res!.cookie(name, token, options);
+    for (const name of [SESSION_COOKIE, this.nameWithPort(request)])
+      request.res!.cookie(name, token, options);
   }
 
   /** Leaves the plain cookie alone if it belongs to another installation. */

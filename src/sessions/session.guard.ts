@@ -20,6 +20,9 @@ export interface SignedInRequest extends AdmittedRequest {
   actor: Actor;
 }
 
+/** The admin app sends the id of the person whom the tab shows, because another tab may have replaced the cookie. */
+const EXPECTED_USER_HEADER = 'Rollcall-Expected-User';
+
 const BEFORE_ENROLMENT = Symbol('before enrolment');
 
 /** Marks the few routes that are open to someone who must first set up a second factor. */
@@ -42,9 +45,11 @@ export class SessionGuard implements CredentialGuard {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<SignedInRequest>();
     const caller = await this.authorize(context, this.database.manager);
+    const expectedLockout = [request.query.expectLockout].flat().at(-1) as string | undefined;
     const actor: Actor = {
       ...actorOf(caller, addressOf(request)),
       apiKey: caller.apiKey,
+      expectedLockout,
       recheck: async (manager) => {
         // Disabling, demoting, deleting and signing out all lock this row. So each of them either finishes
         // before this check, or waits until this change has committed.
@@ -63,6 +68,10 @@ export class SessionGuard implements CredentialGuard {
   private async authorize(context: ExecutionContext, manager: EntityManager): Promise<Caller> {
     const request = context.switchToHttp().getRequest<Request>();
     const caller = await this.identify(request, manager);
+    if ((request.get(EXPECTED_USER_HEADER) ?? caller.id) !== caller.id)
+      throw new Forbidden(
+        `This browser is now signed in as ${caller.username}. Nothing was done. Reload the page.`,
+      );
     const { organization, userId } = request.params as Record<string, string | undefined>;
     // The same answer as for an organization that does not exist.
     if (caller.tenant && organization !== undefined && organization !== caller.tenant.name)

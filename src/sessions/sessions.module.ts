@@ -8,10 +8,14 @@ import { Account } from './account.entity.js';
 import { ApiKey } from './api-keys/api-key.entity.js';
 import { ApiKeysController } from './api-keys/api-keys.controller.js';
 import { ApiKeysService } from './api-keys/api-keys.service.js';
+import { CredentialArchive } from './credentials/credential-archive.js';
+import { CredentialRemoval } from './credentials/credential-removal.js';
 import { FirstAdminService } from './first-admin.service.js';
 import { InvitationsController } from './invitations/invitations.controller.js';
 import { InvitationsService } from './invitations/invitations.service.js';
 import { PasswordLink } from './invitations/password-link.entity.js';
+import { AdminLockoutCheck } from './lockout/admin-lockout-check.js';
+import { SignInMethods } from './lockout/sign-in-methods.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { PlatformAdminsController } from './platform-admins/platform-admins.controller.js';
 import { PlatformAdminsService } from './platform-admins/platform-admins.service.js';
@@ -48,6 +52,10 @@ import { TotpService } from './totp/totp.service.js';
     SessionGuard,
     SignInThrottle,
     SignInPolicies,
+    SignInMethods,
+    AdminLockoutCheck,
+    CredentialArchive,
+    CredentialRemoval,
     SignInService,
     InvitationsService,
     PasswordsService,
@@ -57,6 +65,8 @@ import { TotpService } from './totp/totp.service.js';
     FirstAdminService,
   ],
   exports: [
+    AdminLockoutCheck,
+    SignInPolicies,
     PasswordsService,
     FirstAdminService,
     SessionCookie,

@@ -50,7 +50,12 @@ export class SignInService {
   }
 
   /** Begins the session of someone who has proved who they are. */
-  async startSession(request: Request, principal: Principal, method: SignInMethod, details?: object): Promise<void> {
+  async startSession(
+    request: Request,
+    principal: Principal,
+    method: SignInMethod,
+    details?: object,
+  ): Promise<void> {
     const actor = actorOf(principal, addressOf(request));
     await this.audit.record(principal.tenant, actor, this.database.manager, {
       action: 'session.sign-in',

@@ -3,12 +3,11 @@ import type { Tenant } from '../platform/access/caller.js';
 
 /** What the rest of signing in needs to know about single sign-on. */
 export interface SingleSignOn {
-  /** Whether the organization has a provider. */
-  offered(tenant: Tenant, manager: EntityManager): Promise<boolean>;
+  hasProvider(tenant: Tenant, manager: EntityManager): Promise<boolean>;
   /** An SQL condition: the user whose id this expression gives is linked to a provider. */
   linkedSql(userIdSql: string): string;
-  /** Whether this user has signed in through a provider as it is set up now. */
-  worksFor(userId: string, manager: EntityManager): Promise<boolean>;
+  /** Like `linkedSql`, but they must also have signed in since the provider's connection settings last changed. */
+  testedLinkSql(userIdSql: string): string;
   /** Removes all of this user's links, and describes each for the audit log. */
   unlink(userId: string, manager: EntityManager): Promise<object[]>;
 }

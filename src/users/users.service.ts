@@ -121,6 +121,8 @@ export class UsersService {
         values.active = false;
       }
       const details = differences(user, values);
+      if (values.role === 'admin' && user.role !== 'admin')
+        await this.hooks.call('beforeUserPromoted', change, user);
       if (Object.keys(details).length > 0) {
         await withConflicts(manager.update(User, { id }, values), CONFLICTS);
         await change.audit({ action: 'user.update', target: userTarget({ ...user, ...values }), details });

@@ -106,6 +106,7 @@ test('a key that is revoked while it issues an invitation gets 401', async () =>
 });
 
 test('a password is not set by invitation if passwords are switched off meanwhile', async () => {
+  await bySql(`UPDATE users SET role = 'member'`);
   const token = tokenIn(await org.ok('POST', `/users/${user.id}/invitation`));
   const issuer = 'https://id.invalid';
   await context.database.sql(

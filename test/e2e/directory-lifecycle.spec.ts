@@ -154,7 +154,7 @@ describe('a deleted user or group', () => {
     expect((await restore(entry)).status).toBe(200);
   });
 
-  test('comes back without any way to sign in that it had', async () => {
+  test('comes back with its password, but without its sessions, API keys or open invitation', async () => {
     const ada = await org.addUser('ada', { role: 'admin' });
     const session = await org.signInAs(ada, 'the password');
     const key = await keyClient(session);
@@ -172,8 +172,8 @@ describe('a deleted user or group', () => {
       }),
       visitor.send('POST', '/api/invitation/inspect', link),
     ]);
-    expect(answers.map(({ status }) => status)).toEqual([401, 401, 401, 400]);
-    expect(await org.ok('GET', `/users/${ada.id}`)).toMatchObject({ role: 'admin', invitation: 'none' });
+    expect(answers.map(({ status }) => status)).toEqual([401, 401, 200, 400]);
+    expect(await org.ok('GET', `/users/${ada.id}`)).toMatchObject({ role: 'admin', invitation: 'accepted' });
   });
 
   test('is purged by an admin or after 30 days, and its ids stay retired', async () => {

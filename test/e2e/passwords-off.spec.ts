@@ -1,8 +1,9 @@
 import { keyClient, tokenIn } from '../support/credentials.js';
 import { Client } from '../support/http.js';
 import { CLIENT, useFaultyProvider } from '../support/oidc-providers.js';
-import { ADMIN } from '../support/organization.js';
+import { ADMIN, signIn } from '../support/organization.js';
 import { useServer } from '../support/server.js';
+import { Visitor } from '../support/visitor.js';
 
 const POLICY = '/policies/disable-password-login';
 const password = 'a user password';
@@ -26,8 +27,14 @@ test('disable-password-login needs a provider, refuses every use of a password, 
     ].map(({ status }) => status);
 
   expect((await org.send('POST', POLICY, true)).status).toBe(409);
-  await org.ok('POST', '/auth-methods/oidc', { name: 'staff', issuer: provider.url, ...CLIENT });
+  const method = await org.ok('POST', '/auth-methods/oidc', {
+    name: 'staff',
+    issuer: provider.url,
+    ...CLIENT,
+  });
   expect((await ada.send('POST', org.path + POLICY, true)).status).toBe(409);
+  const otherSession = await signIn(context.url, { organization: org.name, username: 'ada', password });
+  await new Visitor(context.url, otherSession).signIn(method, '', { password }, 'link');
   await org.ok('POST', POLICY, true);
 
   expect(await uses()).toEqual([403, 403, 403]);

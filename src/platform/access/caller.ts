@@ -30,6 +30,8 @@ export interface Actor {
   readonly intent?: 'preview' | 'confirmed' | 'unguarded';
   /** The id of the impact that they were shown. Their change is refused if it would now have another. */
   readonly expectedImpact?: string;
+  /** The id of the list of admins whom they have agreed to lock out. Their confirmation covers no other list. */
+  readonly expectedLockout?: string;
 }
 
 export const COMMAND_LINE: Actor = { kind: 'command', name: 'command line' };

@@ -13,6 +13,7 @@ import { SignIn1797811700000 } from './migrations/1797811700000-sign-in.js';
 import { SingleSignOn1797811800000 } from './migrations/1797811800000-single-sign-on.js';
 import { Statistics1797811900000 } from './migrations/1797811900000-statistics.js';
 import { GroupLookups1798144000000 } from './migrations/1798144000000-group-lookups.js';
+import { DeletedCredentials1798141000000 } from './migrations/1798141000000-deleted-credentials.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -27,6 +28,7 @@ export const MIGRATIONS: MigrationClass[] = [
   SignIn1797811700000,
   SingleSignOn1797811800000,
   Statistics1797811900000,
+  DeletedCredentials1798141000000,
   GroupLookups1798144000000,
 ];
 

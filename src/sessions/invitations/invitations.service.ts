@@ -1,8 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { type Actor, refuseApiKey, type Tenant } from '../../platform/access/caller.js';
 import { hashToken } from '../../platform/access/secret-token.js';
-import { AuditService } from '../../audit/audit.service.js';
 import { Database } from '../../platform/database/database.js';
 import { Conflict } from '../../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
@@ -10,11 +9,11 @@ import { findUser, userTarget } from '../../users/find-user.js';
 import type { Inviter } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import { Account } from '../account.entity.js';
-import { ApiKeysService } from '../api-keys/api-keys.service.js';
-import { actorOf, lockAccount, createMissingAccounts, type Principal, principalById, targetOf } from '../principal.js';
+import { CredentialRemoval } from '../credentials/credential-removal.js';
+import { actorOf, lockAccount, createMissingAccounts, type Principal, principalById } from '../principal.js';
 import type { InvitationView } from '../session.dto.js';
 import { SignInService } from '../sign-in.service.js';
-import { SINGLE_SIGN_ON, type SingleSignOn } from '../single-sign-on.js';
+import type { SingleSignOn } from '../single-sign-on.js';
 import { PasswordLink } from './password-link.entity.js';
 import { invalidLink, findValidLink, invitationStatusSql, issueInvitations } from './password-links.js';
 
@@ -28,9 +27,7 @@ export class InvitationsService {
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly signIns: SignInService,
-    @Inject(SINGLE_SIGN_ON) private readonly singleSignOn: SingleSignOn,
-    private readonly apiKeys: ApiKeysService,
-    private readonly audit: AuditService,
+    private readonly credentials: CredentialRemoval,
   ) {}
 
   invite(tenant: Tenant, actor: Actor, userId: string, origin: string): Promise<InvitationView> {
@@ -64,21 +61,8 @@ export class InvitationsService {
     if (link.accountId) await lockAccount(link.accountId, manager);
     if (!(await manager.delete(PasswordLink, { tokenHash })).affected) throw invalidLink();
     const principal = await inviteeOf(link, manager);
-    const actor = actorOf(principal, address);
-    // Unlink before updating the account. A sign-in in progress has locked its link and would wait for that
-    // update, which would deadlock.
-    const unlinked = await this.singleSignOn.unlink(principal.id, manager);
-    const entries = unlinked.map((details) => ({
-      action: 'sso.unlink',
-      target: targetOf(principal),
-      details,
-    }));
-    await this.audit.record(principal.tenant, actor, manager, entries);
-    await this.apiKeys.revokeAll(principal, actor, manager);
-    await manager.update(Account, principal.accountId, {
-      passwordHash: null,
-      ...(link.apiKeyId && { viaApiKey: true }),
-    });
+    await this.credentials.removeAllButSecondFactor(principal, actorOf(principal, address), manager);
+    if (link.apiKeyId) await manager.update(Account, principal.accountId, { viaApiKey: true });
     return principal;
   }
 }

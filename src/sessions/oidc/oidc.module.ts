@@ -1,13 +1,11 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { OrganizationsModule } from '../../organizations/organizations.module.js';
-import { PoliciesModule } from '../../policies/policies.module.js';
 import { UsersModule } from '../../users/users.module.js';
 import { SessionsModule } from '../sessions.module.js';
 import { SsoLink } from './links/sso-link.entity.js';
 import { SsoLinksController } from './links/sso-links.controller.js';
 import { SsoLinksService } from './links/sso-links.service.js';
-import { WayIn } from './links/way-in.js';
 import { AuthMethod } from './methods/auth-method.entity.js';
 import { AuthMethodsController } from './methods/auth-methods.controller.js';
 import { AuthMethodsService } from './methods/auth-methods.service.js';
@@ -21,11 +19,10 @@ import { Trips } from './sign-in/trips.js';
   imports: [
     TypeOrmModule.forFeature([AuthMethod, SsoLink]),
     OrganizationsModule,
-    PoliciesModule,
     SessionsModule,
     UsersModule,
   ],
   controllers: [AuthMethodsController, SsoLinksController, SsoController],
-  providers: [Providers, WayIn, AuthMethodsService, SsoLinksService, Trips, Arrivals, SsoSignInService],
+  providers: [Providers, AuthMethodsService, SsoLinksService, Trips, Arrivals, SsoSignInService],
 })
 export class OidcModule {}

@@ -28,7 +28,10 @@ export function newFactor(accountId: string, seed: string, code: string): [Secon
   const codes = Array.from({ length: RECOVERY_CODES }, () =>
     new Secret({ size: 10 }).base32.toLowerCase().replace(/(.{4})(?=.)/g, '$1-'),
   );
-  return [{ accountId, seed, lastStep, recoveryHashes: codes.map((each) => hashToken(normalize(each))) }, codes];
+  return [
+    { accountId, seed, lastStep, recoveryHashes: codes.map((each) => hashToken(normalize(each))) },
+    codes,
+  ];
 }
 
 /** Uses up a code or a recovery code. It is a single UPDATE, so only one of two requests with the same code succeeds. */

@@ -36,7 +36,8 @@ export class TotpView {
 
 export class OwnTotpView extends TotpView {
   @Field('boolean', {
-    description: 'Whether they can sign in with a password. Single sign-on does not ask for this second factor',
+    description:
+      'Whether they can sign in with a password. Single sign-on does not ask for this second factor',
   })
   passwordLogin!: boolean;
 }

@@ -3,6 +3,7 @@ import { type ReactNode, useLayoutEffect, useState } from 'react';
 import { Navigate, Outlet, useLocation } from 'react-router';
 import type { SessionView } from '../api/types.js';
 import { Loaded } from '../components/loaded.js';
+import { QuestionDialog } from '../components/question-dialog.js';
 import { EnrolmentPage } from './enrolment-page.js';
 import { EntryPage } from './entry-page.js';
 import { SessionContext, useSession, useSessionQuery } from './session.js';
@@ -32,6 +33,7 @@ export function RequireSession(): ReactNode {
   return (
     <SessionContext value={query.data}>
       {enrolling ? <EnrolmentPage onDone={() => setEnrolling(false)} /> : <Outlet />}
+      <QuestionDialog />
     </SessionContext>
   );
 }

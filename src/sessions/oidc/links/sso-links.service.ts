@@ -6,12 +6,12 @@ import { NotFound } from '../../../platform/errors/domain-errors.js';
 import { isUuid } from '../../../platform/text/uuid.js';
 import { findUser, userTarget } from '../../../users/find-user.js';
 import { ApiKeysService } from '../../api-keys/api-keys.service.js';
+import { AdminLockoutCheck } from '../../lockout/admin-lockout-check.js';
 import { endSessions, type Principal, principalOfUser } from '../../principal.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
 import type { SsoLinkView } from './sso-link.dto.js';
 import { SsoLink } from './sso-link.entity.js';
-import { WayIn } from './way-in.js';
 
 export const DELETE_ORPHANED_SSO_LINKS = `DELETE FROM sso_links l WHERE NOT EXISTS (SELECT FROM users WHERE id = l.user_id)
                       AND NOT EXISTS (SELECT FROM deleted_entries WHERE id = l.user_id)`;
@@ -21,7 +21,7 @@ export class SsoLinksService {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
-    private readonly wayIn: WayIn,
+    private readonly lockoutCheck: AdminLockoutCheck,
     private readonly apiKeys: ApiKeysService,
   ) {}
 
@@ -49,8 +49,7 @@ export class SsoLinksService {
       const user = await findUser(tenant, userId, manager);
       const link = isUuid(id) && (await manager.findOneBy(SsoLink, { id, userId }));
       if (!link) throw new NotFound('There is no such link.');
-      await manager.delete(SsoLink, id);
-      if (actor.id === user.id) await this.wayIn.check(change, actor, 'id');
+      await this.lockoutCheck.protect(change, 'id', () => manager.delete(SsoLink, id));
       const principal = await principalOfUser(userId, manager);
       await this.apiKeys.revokeAll(principal, actor, manager, 'sso');
       const details = { issuer: link.issuer, subject: link.subject };

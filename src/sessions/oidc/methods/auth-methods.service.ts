@@ -9,8 +9,9 @@ import { withConflicts } from '../../../platform/database/database-errors.js';
 import { Database } from '../../../platform/database/database.js';
 import { InvalidInput, NotFound } from '../../../platform/errors/domain-errors.js';
 import { foldCase } from '../../../platform/text/fold-case.js';
+import { AdminLockoutCheck } from '../../lockout/admin-lockout-check.js';
+import { SignInPolicies } from '../../sign-in-policies.js';
 import { SsoLink } from '../links/sso-link.entity.js';
-import { WayIn } from '../links/way-in.js';
 import { AddressRule, issuerKey } from '../provider/address-rule.js';
 import { isForbidden } from '../provider/guarded-fetch.js';
 import { Providers } from '../provider/providers.js';
@@ -41,7 +42,8 @@ export class AuthMethodsService {
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly providers: Providers,
-    private readonly wayIn: WayIn,
+    private readonly lockoutCheck: AdminLockoutCheck,
+    private readonly policies: SignInPolicies,
     private readonly settings: Settings,
   ) {}
 
@@ -104,8 +106,10 @@ export class AuthMethodsService {
       const changed = CONNECTION.find((field) => before[field] !== after[field]);
       if (changed && !(isRotation && before.connectionId === seen.connectionId))
         after.connectionId = randomUUID();
-      await withConflicts(change.manager.update(AuthMethod, after.id, after), CONFLICTS);
-      if (changed) await this.settle(change, actor, changed);
+      await this.lockoutCheck.protect(change, changed ?? 'body', async () => {
+        await withConflicts(change.manager.update(AuthMethod, after.id, after), CONFLICTS);
+        await this.deleteOrphanedLinks(change);
+      });
       const [from, to] = [before, after].map((method) => ({
         ...authMethodView(method),
         allowedDomains: method.allowedDomains.join(' '),
@@ -124,8 +128,10 @@ export class AuthMethodsService {
   remove(tenant: Tenant, actor: Actor, idOrName: string): Promise<void> {
     return this.changes.run(tenant, actor, async (change) => {
       const method = await this.get(tenant, idOrName, change.manager);
-      await change.manager.delete(AuthMethod, method.id);
-      await this.settle(change, actor, 'id');
+      await this.lockoutCheck.protect(change, 'id', async () => {
+        await change.manager.delete(AuthMethod, method.id);
+        await this.deleteOrphanedLinks(change);
+      });
       const details = { issuer: method.issuer };
       await change.audit({ action: 'auth-method.delete', target: targetOf(method), details });
     });
@@ -153,16 +159,14 @@ export class AuthMethodsService {
   ): Promise<boolean> {
     return (
       CONNECTION.find((field) => before[field] !== after[field]) === 'clientSecret' &&
-      (await this.wayIn.passwordsAreOff(tenant, this.database.manager)) &&
+      !(await this.policies.allowsPasswords(tenant)) &&
       (await this.providers.test(after, callbackUrl)).secretAccepted
     );
   }
 
   /** Links go with the last method of their issuer. */
-  private async settle(change: Change, actor: Actor, field: string): Promise<void> {
-    const { tenant, manager } = change;
+  private async deleteOrphanedLinks({ tenant, manager }: Change): Promise<void> {
     const issuers = (await this.list(tenant, manager)).map(({ issuer }) => issuerKey(issuer));
     await manager.delete(SsoLink, { organizationId: tenant.id, issuer: Not(In(issuers)) });
-    await this.wayIn.check(change, actor, field);
   }
 }
