@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { eventually } from '../../support/eventually.js';
+import { prepareSystem, type System } from './systems.js';
 
 const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
 const BOOT = fileURLToPath(new URL('boot.sh', import.meta.url));
@@ -19,15 +20,16 @@ async function freePort() {
   return port;
 }
 
-/** A throwaway copy of this system in private mount and PID namespaces, with its own sshd on loopback. */
-export async function startMachine() {
+/** A throwaway copy of a system in private mount and PID namespaces, with its own sshd on loopback. */
+export async function startMachine(system: System = 'debian-12') {
+  const { root, programs = '', setUp = '', hasPam } = await prepareSystem(system);
   const folder = await mkdtemp(join(tmpdir(), 'rollcall-machine-'));
   const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
-  const init = spawn('unshare', [...flags, 'sh', BOOT, folder], { env: { PATH } });
+  const init = spawn('unshare', [...flags, 'sh', BOOT, folder, root, programs], { env: { PATH } });
   const ended = once(init, 'close').then(() => rmdir(folder));
-  const complaint = text(init.stderr);
+  const bootErrors = text(init.stderr);
   if (!(await Promise.race([once(init.stdout, 'data'), ended]))) {
-    throw new Error(`These tests need root, and the right to make namespaces: ${await complaint}`);
+    throw new Error(`These tests need root, and the right to make namespaces: ${await bootErrors}`);
   }
 
   /** Runs shell text as root inside. */
@@ -54,12 +56,21 @@ export async function startMachine() {
   }
 
   const port = await freePort();
-  await ok(`printf 'Port ${port}\\nListenAddress 127.0.0.1\\nPasswordAuthentication no\\n' >/etc/ssh/sshd_config.d/test.conf
+  await ok(`${setUp}
+    printf 'Port ${port}\\nListenAddress 127.0.0.1\\nPasswordAuthentication no\\n' >/etc/ssh/sshd_config.d/test.conf
     ssh-keygen -A && /usr/sbin/sshd -E /run/sshd.log`);
 
   return {
     run,
     ok,
+    /** Without PAM, sshd creates no home directories. */
+    hasPam,
+    /** Starts sshd anew, with these command-line options, so that it reads its configuration again. */
+    restartSshd: (options = '') =>
+      ok(`until pid=$(cat /run/sshd.pid 2>/dev/null) && [ -n "$pid" ]; do sleep 0.02; done
+        kill "$pid"
+        while grep -qs '^State:[^Z]*$' /proc/$pid/status; do sleep 0.02; done
+        /usr/sbin/sshd -E /run/sshd.log ${options}`),
     /** Makes a key pair of this name, and returns the public half. */
     newKey: (name: string) =>
       ok(`ssh-keygen -q -t ed25519 -N '' -C ${name} -f /run/${name}.key; cat /run/${name}.key.pub`),
