@@ -4,18 +4,30 @@ import type { TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { type Machine, startMachine } from './support/machine.js';
 import { type Fault, startRelay } from './support/relay.js';
+import type { System } from './support/systems.js';
 
 const context = useServer();
 
-/** The snapshot with this change, and a checksum that fits. */
-function resealed(from: string | RegExp, to: string): Fault {
+/** Answers with an edited snapshot whose checksum is still right. */
+function withEdit(from: string | RegExp, to: string): Fault {
   return (response, body) => {
     const text = body.subarray(0, -69).toString().replace(from, to);
     response.end(`${text}end:${createHash('sha256').update(text).digest('hex')}\n`);
   };
 }
 
-describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) => {
+describe.each<[System, string]>([
+  ['debian-12', 'cache'],
+  ['debian-12', 'userdb'],
+  ['debian-13', 'cache'],
+  ['debian-13', 'userdb'],
+  // This system differs from Debian 12 only in sshd, so one back end is enough.
+  ['newest-openssh', 'cache'],
+])('rollcall-sync on %s with ROLLCALL_NSS=%s', (system, nss) => {
+  // For slow tests whose result does not depend on the system.
+  const testOnDebian12 = system === 'debian-12' ? test : () => undefined;
+  const describeOnDebian12 = system === 'debian-12' ? describe : () => undefined;
+
   let machine: Machine;
   let relay: Awaited<ReturnType<typeof startRelay>>;
   let organization: TestOrganization;
@@ -37,7 +49,7 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
   }
 
   beforeAll(async () => {
-    machine = await startMachine();
+    machine = await startMachine(system);
     relay = await startRelay(context.url);
     organization = await context.createOrganization();
     await machine.ok(`useradd -m -u 1500 deploy; groupadd -g 1600 docker; groupadd -r -g 900 builders
@@ -68,6 +80,7 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
   afterAll(() => Promise.all([machine?.stop(), relay?.stop()]));
 
   test('a member logs in with the right UID, groups and home', async () => {
+    if (!machine.hasPam) await machine.ok('install -d -m 700 -o ann /home/änn');
     const session = 'id -u; id -gn; id -G | tr " " "\\n" | sort | xargs; pwd; stat -c "%U %a" .';
     expect(await machine.login('ann', 'ann', session)).toBe('2002\nann\n2002 5000 5002\n/home/änn\nann 700');
     expect(await machine.ok('getent passwd 2002')).toBe(`ann:x:2002:2002:${GECOS}:/home/änn:/bin/sh`);
@@ -138,7 +151,7 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
     expect(await machine.ok('getent group cluster')).not.toMatch(/deploy|byuid/);
   });
 
-  test('a local privilege waits for whoever last had the name', async () => {
+  testOnDebian12('a local privilege waits for whoever last had the name', async () => {
     await add('away', { uid: 2100 });
     await sync();
     await machine.ok('gpasswd -a away docker');
@@ -162,30 +175,33 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
     await machine.ok('gpasswd -d shared docker');
   });
 
-  test('an unchanged directory costs one 304, which hides neither a new local account nor lost files', async () => {
-    await sync();
-    relay.statuses.length = 0;
-    await change('outsider', { displayName: 'Irrelevant' });
-    await sync();
-    expect(relay.statuses).toEqual([304]);
+  testOnDebian12(
+    'an unchanged directory costs one 304, which hides neither a new local account nor lost files',
+    async () => {
+      await sync();
+      relay.statuses.length = 0;
+      await change('outsider', { displayName: 'Irrelevant' });
+      await sync();
+      expect(relay.statuses).toEqual([304]);
 
-    await machine.ok('cp /etc/passwd /run; echo joann:x:1900:1900::/:/bin/sh >>/etc/passwd');
-    expect(await machine.ok('rollcall-sync keys joann')).toBe('');
-    await sync();
-    expect(await status()).toContain('left out user joann');
-    await machine.ok('cp /run/passwd /etc');
+      await machine.ok('cp /etc/passwd /run; echo joann:x:1900:1900::/:/bin/sh >>/etc/passwd');
+      expect(await machine.ok('rollcall-sync keys joann')).toBe('');
+      await sync();
+      expect(await status()).toContain('left out user joann');
+      await machine.ok('cp /run/passwd /etc');
 
-    const damages =
-      nss === 'cache'
-        ? ['rm /etc/passwd.cache', ': >/etc/passwd.cache']
-        : ['rm /etc/userdb/ann.user', 'rm -r /etc/userdb'];
-    for (const damage of [...damages, 'rm -r /etc/rollcall-sync/generation.*']) {
-      await machine.ok(`rollcall-sync run; ${damage}; rollcall-sync run`);
-      expect(await machine.ok('id -u ann; rollcall-sync keys ann | wc -l')).toBe('2002\n1');
-    }
-  });
+      const damages =
+        nss === 'cache'
+          ? ['rm /etc/passwd.cache', ': >/etc/passwd.cache']
+          : ['rm /etc/userdb/ann.user', 'rm -r /etc/userdb'];
+      for (const damage of [...damages, 'rm -r /etc/rollcall-sync/generation.*']) {
+        await machine.ok(`rollcall-sync run; ${damage}; rollcall-sync run`);
+        expect(await machine.ok('id -u ann; rollcall-sync keys ann | wc -l')).toBe('2002\n1');
+      }
+    },
+  );
 
-  describe('after a fault the old accounts keep working', () => {
+  describeOnDebian12('after a fault the old accounts keep working', () => {
     async function expectFailure(cause: string, command = 'rollcall-sync run') {
       const before = await machine.files();
       expect(await machine.run(command)).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
@@ -214,9 +230,9 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
         (response, body) => response.write(body, () => response.destroy()),
         'cannot download',
       ],
-      ['a newer format', resealed('snapshot:1', 'snapshot:2'), 'newer format'],
-      ['UID 0', resealed('ann:2002', 'ann:0'), 'is not valid'],
-      ['a name that is a path', resealed(/:joann:/g, ':../joann:'), 'is not valid'],
+      ['a newer format', withEdit('snapshot:1', 'snapshot:2'), 'newer format'],
+      ['UID 0', withEdit('ann:2002', 'ann:0'), 'is not valid'],
+      ['a name that is a path', withEdit(/:joann:/g, ':../joann:'), 'is not valid'],
     ])('%s', async (_, fault, cause) => {
       relay.fault = fault;
       await expectFailure(cause);
@@ -319,7 +335,7 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
   });
 
   test('whoever is disabled is gone after the next run, whatever is in their own authorized_keys', async () => {
-    await machine.login('student', 'student', 'mkdir .ssh; cp /run/student.key.pub .ssh/authorized_keys');
+    await machine.ok('install -D -o student -m 600 /run/student.key.pub /home/student/.ssh/authorized_keys');
     await change('student', { active: false });
     await sync();
     expect(await machine.login('student')).toBe('refused');
@@ -327,10 +343,9 @@ describe.each(['cache', 'userdb'])('rollcall-sync with ROLLCALL_NSS=%s', (nss) =
   });
 
   test('sshd without PAM does not take the accounts for locked', async () => {
-    const reload = 'kill -HUP "$(cat /run/sshd.pid)"';
-    await machine.ok(`echo UsePAM no >/etc/ssh/sshd_config.d/no-pam.conf; ${reload}`);
+    await machine.restartSshd('-o UsePAM=no');
     expect(await machine.login('ann')).toBe('ann');
-    await machine.ok(`rm /etc/ssh/sshd_config.d/no-pam.conf; ${reload}`);
+    await machine.restartSshd();
   });
 
   test('logins go on with the server down', async () => {

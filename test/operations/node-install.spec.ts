@@ -160,7 +160,7 @@ describe('rollcall-sync install', () => {
     expect(await machine.ok('cat /run/asked')).toMatch(
       /reload.* ssh.service\n.*enable --now.*disable --now/s,
     );
-    expect(await machine.ok("find /etc -name 'rollcall*'")).toBe('');
+    expect(await machine.ok("find /etc -name '*rollcall*'")).toBe('');
   });
 });
 

@@ -40,7 +40,7 @@ LOGIN=$1 LC_ALL=C exec awk -F: '
       }
     }
   }
-  # Joined to text, or awk would compare 1e1 and 10e0 as numbers.
+  # The colon makes both sides text; otherwise awk would compare 1e1 and 10e0 as numbers.
   $1 ":" != ENVIRON["LOGIN"] ":" { next }
   # sshd would let these keys into the local account of that name.
   FILENAME == "/etc/passwd" { exit }

@@ -9,14 +9,10 @@ STATE=/var/lib/$NAME
 USERDB=/etc/userdb
 SUDOERS=/etc/sudoers.d/$NAME
 SSHD_CONFIG=/etc/ssh/sshd_config
-SSHD_DROP_IN=$SSHD_CONFIG.d/$NAME.conf
 UNITS=/etc/systemd/system/$NAME
 CRONTAB=/etc/cron.d/$NAME
 CACHES='passwd.cache passwd.cache.ixname passwd.cache.ixuid group.cache group.cache.ixname group.cache.ixgid
   shadow.cache shadow.cache.ixname'
-KEY_LINES="AuthorizedKeysCommand $SELF keys %u
-AuthorizedKeysCommandUser nobody"
-HOME_LINE="session optional pam_mkhomedir.so umask=0077 # $NAME"
 # Tells our records in $USERDB from the machine's own.
 MARK="\"service\":\"$NAME\""
 

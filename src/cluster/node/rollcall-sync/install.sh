@@ -1,12 +1,10 @@
 # The install and uninstall commands.
 
-has_library() { ldconfig -p | grep -qF "$1"; }
-
-check_pieces() {
+check_packages() {
   missing=
-  for piece in curl:curl awk:gawk flock:util-linux find:findutils sha256sum:coreutils sshd:openssh-server \
+  for program in curl:curl awk:gawk flock:util-linux find:findutils sha256sum:coreutils sshd:openssh-server \
     ${sudo_groups:+visudo:sudo}; do
-    has "${piece%:*}" || missing="$missing ${piece#*:}"
+    has "${program%:*}" || missing="$missing ${program#*:}"
   done
   case $nss in
     cache) has_library libnss_cache.so.2 || missing="$missing libnss-cache" ;;
@@ -19,7 +17,7 @@ check_pieces() {
     fail 'ROLLCALL_SUDO_GROUPS needs the line "@includedir /etc/sudoers.d" in /etc/sudoers'
 }
 
-# Leaves this script in $work/script. Piped into a shell it has no file, and asks the server for one.
+# Leaves this script in $work/script. When it is piped into a shell there is no file, so it downloads one.
 copy_self() {
   if [ "${-#*[sc]}" = "$-" ] && grep -qs "^NAME=$NAME\$" "$0"; then
     cp "$0" "$work/script"
@@ -39,14 +37,14 @@ install() {
   sudo_groups=${ROLLCALL_SUDO_GROUPS-$sudo_groups} nss=${ROLLCALL_NSS:-$nss}
   unset ROLLCALL_TOKEN
   [ -n "$nss" ] || if has_library libnss_cache.so.2; then nss=cache; else nss=userdb; fi
-  check_pieces
-  check_folders
+  check_packages
+  check_nss_requirements
+  check_sshd_requirements
   [ -n "$token" ] || [ -z "$url" ] || [ ! -t 0 ] || ask_for_token
   check_settings
-  check_rivals
 
   lock 60
-  # A first install that fails leaves nothing behind. A later one changes nothing until it has a snapshot.
+  # A first install that fails leaves nothing behind. A repeated install changes nothing until it has a snapshot.
   if [ -f "$SETTINGS" ]; then trap tidy EXIT; else trap remove_all EXIT; fi
   begin_sync
   copy_self
@@ -60,36 +58,30 @@ install() {
   put "$SELF" 755 <"$work/script"
   print_settings | put "$SETTINGS" 600
   inputs=$(inputs)
-  set_up_nss
+  set_up_nsswitch
   swap
   if [ "$nss" = cache ]; then remove_back_end userdb; else remove_back_end cache; fi
   note_made
   end_sync
-  first=$(sed 's/:.*//; q' "$CURRENT/passwd.cache")
-  [ -z "$first" ] || getent passwd "$first" >/dev/null ||
-    fail "the system does not find $first, although the files are written; check /etc/nsswitch.conf"
   set_up_sshd
+  verify_logins
   schedule
   trap tidy EXIT
-  say "installed; users who can log in: $(wc -l <"$CURRENT/passwd.cache")"
+  grep . "$STATE/logins" >&2 || :
+  [ ! -f "$STATE/error" ] || say "a part of the sync failed at $(cat "$STATE/error")"
+  say "installed; users who can log in: $(($(count_users) - $(list_refused_users | wc -l)))"
 }
 
 remove_all() {
-  if [ -f "$UNITS.timer" ]; then
-    systemctl disable --now "$NAME.timer" 2>/dev/null || :
-    rm -f "$UNITS.timer" "$UNITS.service"
-    systemctl daemon-reload 2>/dev/null || :
-  fi
-  rm -f "$CRONTAB" "$SUDOERS" "$SUDOERS.new"
-  [ ! -f /etc/pam.d/sshd ] || edit /etc/pam.d/sshd sed "/ # $NAME\$/d"
-  had_key_command=$(grep -ls "$SELF keys" "$SSHD_DROP_IN" "$SSHD_CONFIG" || :)
-  rm -f "$SSHD_DROP_IN"
-  [ ! -f "$SSHD_CONFIG" ] || edit "$SSHD_CONFIG" sed "\\|^AuthorizedKeysCommand $SELF keys|,+1d"
+  unschedule
+  rm -f "$SUDOERS" "$SUDOERS.new"
+  remove_from_sshd
   remove_back_end cache
   remove_back_end userdb
+  remove_authselect_profile
   [ ! -f "$SETTINGS" ] || rm -f "$SELF"
   rm -rf "$HERE" "$STATE"
-  [ -z "$had_key_command" ] || (sshd_setting pidfile && reload_sshd) || say 'reload sshd once that is mended'
+  if has nscd; then for map in passwd group; do nscd -i $map 2>/dev/null || :; done; fi
 }
 
 uninstall() {

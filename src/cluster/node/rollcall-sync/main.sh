@@ -13,6 +13,8 @@ export LC_ALL=C PATH="${PATH:+$PATH:}/usr/sbin:/usr/bin:/sbin:/bin"
 . ./build.sh
 . ./sudo.sh
 . ./nss.sh
+. ./nsswitch.sh
+. ./authselect.sh
 . ./run.sh
 . ./sshd.sh
 . ./schedule.sh
@@ -22,7 +24,7 @@ export LC_ALL=C PATH="${PATH:+$PATH:}/usr/sbin:/usr/bin:/sbin:/bin"
 
 usage() {
   cat <<END
-Usage: $NAME install | run | keys USER | status | uninstall
+Usage: $NAME install | run | keys USER | status | check | uninstall
 
 install reads these variables. Without ROLLCALL_URL, it keeps those of the last install that are not set.
   ROLLCALL_URL          the organization's SCIM endpoint
@@ -30,13 +32,15 @@ install reads these variables. Without ROLLCALL_URL, it keeps those of the last 
   ROLLCALL_GROUPS       the groups that may log in, between commas, or * for everyone
   ROLLCALL_SUDO_GROUPS  optional: the groups whose members may run anything as root
   ROLLCALL_NSS          optional: cache (libnss-cache) or userdb (libnss-systemd)
+  ROLLCALL_KEEP_KEY_COMMAND  optional: yes to keep another program's sshd key command working beside ours
 END
 }
 
 main() {
   trap 'exit 1' HUP INT TERM
   case $#:${1-} in
-    1:install | 1:run | 1:status | 1:uninstall | 2:keys) command=$1 && shift && "$command" "$@" ;;
+    1:install | 1:run | 1:status | 1:check | 1:uninstall | 2:keys) command=$1 && shift && "$command" "$@" ;;
+    *:keys-or) [ $# -gt 2 ] && shift && keys_or "$@" ;;
     1:help | 1:--help | 1:-h) usage ;;
     *) usage >&2 && exit 2 ;;
   esac

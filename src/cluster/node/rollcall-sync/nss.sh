@@ -1,4 +1,4 @@
-# The two NSS back ends, libnss-cache and userdb: their files, and nsswitch.conf.
+# The two NSS back ends, libnss-cache and userdb: writes their files and swaps them in.
 
 # write_index FILE FIELD SUFFIX: for libnss-cache, sorted lines of one width: key, NUL, offset in bytes, NULs.
 write_index() {
@@ -23,40 +23,24 @@ stage_userdb() {
 swap_cache() {
   for cache in $CACHES; do link "$CURRENT/$cache" "/etc/$cache"; done
   if [ -e "$CURRENT" ]; then
-    # libnss-cache opens an index and then its file. Without one it reads the file through, which is always right.
-    # So the old indexes go first, and the lookups that have one open are given time to end.
+    # libnss-cache opens an index and then its file. Without one it reads the whole file, which is always right.
+    # So the old indexes are removed first, and lookups that have one open get time to finish.
     rm -f "$CURRENT"/*.ix*
     sleep 0.2 9>&-
   fi
   link "${new##*/}" "$CURRENT"
 }
 
-# systemd reads a file for each record, so here each is replaced whole, after the keys.
+# systemd reads one file for each record, so the records are replaced one by one, after the keys.
 swap_userdb() {
   link "${new##*/}" "$CURRENT"
   try "update $USERDB" find "$new/staged" -type f -exec mv -ft "$USERDB" {} +
   (cd "$USERDB" && xargs -rd '\n' rm -f -- <"$work/gone")
 }
 
-# Adds the module last, so that the machine's own sources answer first, and notes where for uninstall.
-set_up_nss() {
-  if [ "$nss" = cache ]; then module=cache; else module=systemd; fi
-  for map in passwd group shadow; do
-    grep -Eq "^$map:([^#]*[ 	])?$module([ 	#]|\$)" /etc/nsswitch.conf && continue
-    echo "$map $module" >>"$HERE/nss-added.$nss"
-    grep -q "^$map:" /etc/nsswitch.conf || edit /etc/nsswitch.conf sed "\$a$map: files"
-    edit /etc/nsswitch.conf sed -E "s/^$map:[^#]*[^# 	]/& $module/"
-  done
-}
-
 # remove_back_end cache|userdb
 remove_back_end() {
-  if [ -f "$HERE/nss-added.$1" ]; then
-    while read -r map module; do
-      edit /etc/nsswitch.conf sed -E "s/^($map:[^#]*) $module([ 	#]|\$)/\1\2/"
-    done <"$HERE/nss-added.$1"
-    rm "$HERE/nss-added.$1"
-  fi
+  remove_from_nsswitch "$1"
   if [ "$1" = cache ]; then
     find /etc/ -maxdepth 1 -lname "$CURRENT/*" -delete
   elif [ -d "$USERDB" ]; then

@@ -52,4 +52,5 @@ run() {
     note_made
   fi
   end_sync
+  verify_logins
 }

@@ -1,8 +1,32 @@
-# The status command.
+# The status and check commands, and the test of NSS and sshd that ends each sync.
 
+MAX_SYNC_AGE_MINUTES=10
+
+count_users() { grep -cs '' "$CURRENT/passwd.cache" || :; }
+
+# What the last build left out or warned of.
 remarks() {
   cat "$CURRENT/unknown"
   sed 's/^/left out /' "$CURRENT/left-out"
+  [ ! -f "$CURRENT/warnings" ] || sed 's/^/warning: /' "$CURRENT/warnings"
+}
+
+# Prints a line "problem: …" for each fault that breaks logins, and "warning: …" for what an admin should know.
+inspect_logins() {
+  { find_nss_problems && find_sshd_problems; } | sed 's/^/problem: /'
+  find_sshd_warnings | sed 's/^/warning: /'
+}
+
+# Fails if logins are broken. The report is saved for status and check, because only root can ask sshd.
+verify_logins() {
+  report=$(inspect_logins)
+  note "$STATE/logins" "$report"
+  problems=$(printf '%s\n' "$report" | sed -n 's/^problem: //p')
+  [ -z "$problems" ] || fail "$problems"
+}
+
+login_report() {
+  if [ "$(id -u)" = 0 ]; then nss=$(saved NSS) && inspect_logins; else grep -s . "$STATE/logins" || :; fi
 }
 
 status() {
@@ -10,7 +34,28 @@ status() {
   [ ! -r "$SETTINGS" ] || printf '%s\n' "Server:     $(saved URL)" "Groups:     $(saved GROUPS)" \
     "Sudo:       $(saved SUDO_GROUPS | sed 's/^$/nobody/')" "NSS:        $(saved NSS)"
   printf '%s\n' "Last sync:  $(cat "$STATE/synced" 2>/dev/null || echo never)" \
-    "Users:      $(grep -cs '' "$CURRENT/passwd.cache" || :)" \
+    "Users:      $(count_users)" \
     "Last error: $(cat "$STATE/error" 2>/dev/null || echo none)"
   remarks 2>/dev/null || :
+  login_report
+}
+
+find_sync_problems() {
+  [ ! -f "$STATE/error" ] || printf '%s\n' "the last sync failed at $(cat "$STATE/error")"
+  synced=$(cat "$STATE/synced" 2>/dev/null) && seconds=$(date -d "$synced" +%s 2>/dev/null) || seconds=0
+  age=$(($(date +%s) - seconds))
+  # A time far in the future must not hide a timer that has stopped.
+  [ "${age#-}" -le $((MAX_SYNC_AGE_MINUTES * 60)) ] ||
+    echo "no sync has worked in the last $MAX_SYNC_AGE_MINUTES minutes (last sync: ${synced:-never}); check the timer or cron"
+}
+
+# Monitoring systems show the first line of standard output, so the verdict comes first.
+check() {
+  need_install
+  report=$(login_report)
+  problems=$(printf '%s\n' "$report" | sed -n 's/^problem: //p' && find_sync_problems)
+  printf '%s\n' "${problems:+FAILED: }${problems:-OK: last sync $(cat "$STATE/synced"), users: $(count_users)}"
+  remarks 2>/dev/null || :
+  printf '%s\n' "$report" | sed -n '/^warning: /p'
+  [ -z "$problems" ]
 }
