@@ -18,7 +18,7 @@ export class AdminAppController {
     @Res() response: Response,
   ): Promise<void> {
     const { plain, gzipped } = await this.build.asset(file);
-    // Each name holds a hash of the content.
+    // A file's name includes a hash of its content, so it can be cached for good.
     response
       .type(extname(file))
       .vary('Accept-Encoding')

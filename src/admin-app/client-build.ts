@@ -6,7 +6,7 @@ import { gzip } from 'node:zlib';
 import { Injectable } from '@nestjs/common';
 import { NotFound } from '../platform/errors/domain-errors.js';
 
-// By package name, which resolves the same from src/ and from dist/src/.
+// Found by the package's name, because a relative path would differ between src/ and dist/src/.
 const PACKAGE = dirname(createRequire(import.meta.url).resolve('rollcall-scim/package.json'));
 const FOLDER = join(PACKAGE, 'dist', 'client');
 
@@ -17,12 +17,12 @@ export interface Asset {
 
 interface Files {
   page: string;
-  /** Matches the addresses of the app's pages. */
-  addresses: RegExp;
+  /** Matches the paths of the app's pages. */
+  pagePaths: RegExp;
   assets: Map<string, Asset>;
 }
 
-/** The built browser app. It is held in memory, so no request names a file and a rebuild cannot mix versions. */
+/** The built admin app, kept in memory. A request therefore never reaches the disk, and a rebuild cannot mix versions. */
 @Injectable()
 export class ClientBuild {
   private files: Promise<Files> | undefined;
@@ -32,7 +32,7 @@ export class ClientBuild {
   }
 
   async hasPage(path: string): Promise<boolean> {
-    return (await this.load()).addresses.test(path);
+    return (await this.load()).pagePaths.test(path);
   }
 
   async asset(name: string): Promise<Asset> {
@@ -53,11 +53,11 @@ export class ClientBuild {
 async function readFiles(): Promise<Files> {
   const page = await readFile(join(FOLDER, 'index.html'), 'utf8');
   const paths = JSON.parse(await readFile(join(FOLDER, 'pages.json'), 'utf8')) as string[];
-  const addresses = new RegExp(`^(${paths.join('|').replace(/:\w+/g, '[^/]+')})/?$`, 'i');
+  const pagePaths = new RegExp(`^(${paths.join('|').replace(/:\w+/g, '[^/]+')})/?$`, 'i');
   const assets = new Map<string, Asset>();
   for (const name of await readdir(join(FOLDER, 'assets'))) {
     const plain = await readFile(join(FOLDER, 'assets', name));
     assets.set(name, { plain, gzipped: await promisify(gzip)(plain) });
   }
-  return { page, addresses, assets };
+  return { page, pagePaths, assets };
 }

@@ -6,9 +6,9 @@ import {
 
 const TOKEN_VARIABLE = 'NSSCACHE_SCIM_AUTH_TOKEN';
 
-/** nsscache fails a sync that takes more pages than it is allowed, so the allowance leaves room to grow. */
-const GROWTH = 10;
-const FEWEST_PAGES = 5000;
+/** nsscache fails a sync that takes more than `scim_max_cursor_pages`, so that limit leaves room to grow. */
+const GROWTH_FACTOR = 10;
+const MIN_PAGE_LIMIT = 5000;
 
 export interface DirectorySize {
   users: number;
@@ -17,15 +17,19 @@ export interface DirectorySize {
 
 type Parameter = [name: string, value: string];
 
-function listing(name: string, groups: string[]): Parameter[] {
+/** A parameter that lists the groups, or no parameter if there are none. */
+function groupsParameter(name: string, groups: string[]): Parameter[] {
   return groups.length > 0 ? [[name, groups.join(',')]] : [];
 }
 
-/** nsscache's indexes count characters as bytes: one that is not ASCII can give a later user another's UID. */
+/**
+ * Asks for `asciiNames` because nsscache indexes its files as if every character were one byte. After a name that
+ * is not ASCII, a lookup can land on the wrong line and return another user's UID.
+ */
 function userParameters(groups: string[], attributes: string[] = [USER]): Parameter[] {
   return [
     ['filter', 'active eq "true"'],
-    ...listing('groups', groups),
+    ...groupsParameter('groups', groups),
     ['attributes', attributes.join(',')],
     ['asciiNames', 'true'],
   ];
@@ -34,23 +38,28 @@ function userParameters(groups: string[], attributes: string[] = [USER]): Parame
 function groupParameters(groups: string[]): Parameter[] {
   return [
     ['excludeInactiveUsers', 'true'],
-    ...listing('includeVirtualUserGroups', groups),
+    ...groupsParameter('includeVirtualUserGroups', groups),
     ['attributes', `members.sunkPosixUsername,${GROUP}`],
   ];
 }
 
-/** nsscache splits this at "&" and then encodes it, and has no escape: hence POSIX names, which need none. */
-function paged(parameters: Parameter[]): string {
+/** nsscache splits this text at "&" and offers no way to escape one, so groups are named by their POSIX names. */
+function pagedQuery(parameters: Parameter[]): string {
   return [...parameters.map((pair) => pair.join('=')), `count=${PAGE_SIZE}`, 'cursor'].join('&');
 }
 
-/** The section of a map that is made from users. It asks only for what it uses, which shortens a sync. */
-function userMap(name: string, groups: string[], paths: Record<string, string>, more: string[] = []): string {
+/** The section for one map of users, such as passwd. It asks only for the attributes that the map needs. */
+function userMapSection(
+  name: string,
+  groups: string[],
+  paths: Record<string, string>,
+  extraAttributes: string[] = [],
+): string {
   const entries = Object.entries({ username: 'sunkPosixUsername', ...paths });
-  const attributes = [...more, ...entries.map(([, attribute]) => `${USER}:${attribute}`)];
+  const attributes = [...extraAttributes, ...entries.map(([, attribute]) => `${USER}:${attribute}`)];
   return [
     `[${name}]`,
-    `scim_users_parameters = ${paged(userParameters(groups, attributes))}`,
+    `scim_users_parameters = ${pagedQuery(userParameters(groups, attributes))}`,
     ...entries.map(([key, attribute]) => `scim_path_${key} = ${USER}/${attribute}`),
   ].join('\n');
 }
@@ -62,18 +71,18 @@ const PASSWD_PATHS = {
   login_shell: 'sunkLoginShell',
 };
 
-/** A whole configuration file for CoreWeave's nsscache. `groups` holds POSIX names. */
+/** A complete configuration file for CoreWeave's fork of nsscache. `groups` holds POSIX names. */
 export function nsscacheConf(endpoint: string, groups: string[], size: DirectorySize): string {
-  const pages = Math.max(FEWEST_PAGES, Math.ceil((GROWTH * (size.users + size.groups)) / PAGE_SIZE));
-  const who =
+  const pages = Math.max(MIN_PAGE_LIMIT, Math.ceil((GROWTH_FACTOR * (size.users + size.groups)) / PAGE_SIZE));
+  const summary =
     groups.length > 0
       ? `Admits the active members of: ${groups.join(', ')}.`
-      : 'No group is chosen, so every active user of the organization is admitted.';
+      : 'No group is chosen, so every active user whom the token can see is admitted.';
   const maps =
     size.groups > 0
       ? 'maps = passwd, shadow, group, sshkey'
       : '# Add "group" once the organization has one: nsscache refuses an empty map.\nmaps = passwd, shadow, sshkey';
-  return `# ${who}
+  return `# ${summary}
 # The token comes from the environment variable ${TOKEN_VARIABLE}.
 [DEFAULT]
 source = scim
@@ -84,15 +93,15 @@ files_cache_filename_suffix = cache
 timestamp_dir = /var/lib/nsscache
 lockfile = /var/run/nsscache
 scim_base_url = ${endpoint}
-scim_users_parameters = ${paged(userParameters(groups))}
-scim_groups_parameters = ${paged(groupParameters(groups))}
+scim_users_parameters = ${pagedQuery(userParameters(groups))}
+scim_groups_parameters = ${pagedQuery(groupParameters(groups))}
 scim_max_cursor_pages = ${pages}
 
-${userMap('passwd', groups, PASSWD_PATHS, ['name.formatted'])}
+${userMapSection('passwd', groups, PASSWD_PATHS, ['name.formatted'])}
 
-${userMap('shadow', groups, {})}
+${userMapSection('shadow', groups, {})}
 
-${userMap('sshkey', groups, { ssh_keys: 'sunkSshKeys' })}
+${userMapSection('sshkey', groups, { ssh_keys: 'sunkSshKeys' })}
 
 [group]
 scim_path_groupname = ${GROUP}/sunkPosixGroupName
@@ -110,7 +119,7 @@ export function curlLine(endpoint: string, groups: string[]): string {
   return `curl -H "Authorization: Bearer $${TOKEN_VARIABLE}" '${endpoint}/Users?${query.join('&')}'`;
 }
 
-/** Lets sshd read the keys that nsscache has written. */
+/** The commands that let sshd read the keys that nsscache has written. */
 export function nsscacheKeysLines(origin: string): string {
   const command = '/usr/local/sbin/nsscache-keys';
   return `curl -fsSo ${command} '${origin}/node/nsscache-keys' &&
@@ -119,7 +128,7 @@ printf '%s\\n' 'AuthorizedKeysCommand ${command} %u' \\
   'AuthorizedKeysCommandUser nobody' >/etc/ssh/sshd_config.d/nsscache.conf`;
 }
 
-/** Installs rollcall-sync. The token is not in them, and so stays out of the shell's history. */
+/** The commands that install rollcall-sync. The script asks for the token, which keeps it out of the shell's history. */
 export function installLines(
   origin: string,
   endpoint: string,
@@ -129,7 +138,7 @@ export function installLines(
   const settings = [
     ['ROLLCALL_URL', endpoint],
     ['ROLLCALL_GROUPS', groups.join(',') || '*'],
-    ...listing('ROLLCALL_SUDO_GROUPS', sudoGroups),
+    ...groupsParameter('ROLLCALL_SUDO_GROUPS', sudoGroups),
   ];
   return `curl -fsSo ~/rollcall-sync '${origin}/node/rollcall-sync' &&
 ${settings.map(([name, value]) => `${name}='${value}' \\\n`).join('')}sh ~/rollcall-sync install`;

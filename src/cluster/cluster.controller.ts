@@ -4,10 +4,12 @@ import type { Request } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
+import type { Listing } from '../platform/database/listing.js';
+import { ApiListing } from '../platform/http/list-query.js';
 import { originOf } from '../platform/http/origin.js';
 import { scimEndpoint } from '../organizations/scim-endpoint.js';
 import { curlLine, installLines, nsscacheConf, nsscacheKeysLines } from './client-settings.js';
-import { ClusterQuery, ClusterView } from './cluster.dto.js';
+import { AdmittedUsersQuery, AdmittedUserView, ClusterQuery, ClusterView } from './cluster.dto.js';
 import { ClusterService } from './cluster.service.js';
 
 @Controller(`${ORGANIZATION_ROUTE}/cluster`)
@@ -25,17 +27,26 @@ export class ClusterController {
     @Query() query: ClusterQuery,
     @Req() request: Request,
   ): Promise<ClusterView> {
-    const { size, sudoNames, ...admission } = await this.clusters.admission(tenant, query);
+    const { size, sudoGroups, ...preview } = await this.clusters.preview(tenant, query);
     const origin = originOf(request, this.settings);
     const endpoint = scimEndpoint(tenant, origin);
-    const names = admission.groups.map(({ posixName }) => posixName);
+    const names = preview.groups.map(({ posixName }) => posixName);
     return {
-      ...admission,
+      ...preview,
       namesakes: [],
-      install: installLines(origin, endpoint, names, sudoNames),
+      install: installLines(origin, endpoint, names, sudoGroups),
       nsscacheConf: nsscacheConf(endpoint, names, size),
       nsscacheKeys: nsscacheKeysLines(origin),
       curl: curlLine(endpoint, names),
     };
+  }
+
+  @Get('users')
+  @ApiListing(AdmittedUserView)
+  listUsers(
+    @CurrentTenant() tenant: Tenant,
+    @Query() query: AdmittedUsersQuery,
+  ): Promise<Listing<AdmittedUserView>> {
+    return this.clusters.listUsers(tenant, query);
   }
 }

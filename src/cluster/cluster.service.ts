@@ -1,68 +1,144 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Group } from '../groups/group.entity.js';
 import type { Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
+import { type Listing, listPage, mapListing } from '../platform/database/listing.js';
+import { SqlValues } from '../platform/database/sql-values.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
-import { Group } from '../groups/group.entity.js';
 import { foldCase } from '../platform/text/fold-case.js';
+import { isUuid } from '../platform/text/uuid.js';
 import { asciiName, asciiPath } from '../posix/ascii-fields.js';
+import { ScimToken } from '../scim-tokens/scim-token.entity.js';
+import { type Visibility, visibleSql } from '../scim-tokens/visibility.js';
 import { User } from '../users/user.entity.js';
 import type { DirectorySize } from './client-settings.js';
-import type { ClusterQuery, ClusterView } from './cluster.dto.js';
+import type { AdmittedUsersQuery, AdmittedUserView, ClusterQuery, ClusterView } from './cluster.dto.js';
+import { admittedSql } from './snapshot/snapshot-rows.js';
 
-const PREVIEW_LINES = 10;
+const PASSWD_LINES_SHOWN = 10;
 
-export interface Admission extends Pick<ClusterView, 'groups' | 'admitted' | 'escapedPaths' | 'passwd'> {
-  sudoNames: string[];
+export interface ClusterPreview extends Pick<ClusterView, 'groups' | 'admitted' | 'escapedPaths' | 'passwd'> {
+  /** POSIX names. */
+  sudoGroups: string[];
   size: DirectorySize;
 }
 
+/** What a cluster would send: its token, and the groups that it asks for. */
+interface ClusterRequest {
+  visibility: Visibility;
+  groups: Group[];
+}
+
+/** Tells an admin whom a cluster would get, before the cluster is connected. */
 @Injectable()
 export class ClusterService {
   constructor(private readonly database: Database) {}
 
-  /** Whom a cluster lets in when it asks for the active users of the groups with these POSIX names. */
-  admission(tenant: Tenant, query: ClusterQuery): Promise<Admission> {
-    return this.database.transaction((manager) => readAdmission(tenant, query, manager), { snapshot: true });
+  preview(tenant: Tenant, query: ClusterQuery): Promise<ClusterPreview> {
+    return this.database.transaction((manager) => readPreview(tenant, query, manager), { snapshot: true });
+  }
+
+  listUsers(tenant: Tenant, query: AdmittedUsersQuery): Promise<Listing<AdmittedUserView>> {
+    return this.database.transaction((manager) => readUsers(tenant, query, manager), { snapshot: true });
   }
 }
 
-async function readAdmission(
+async function readPreview(
   tenant: Tenant,
   query: ClusterQuery,
   manager: EntityManager,
-): Promise<Admission> {
-  const owner = { organizationId: tenant.id };
-  const chosen = await chosenGroups(tenant, query, 'groups', manager);
-  const sudoGroups = await chosenGroups(tenant, query, 'sudoGroups', manager);
-  const users = manager.createQueryBuilder(User, 'u').where({ ...owner, active: true });
-  if (chosen.length > 0) {
-    users.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = ANY (:seqs))', {
-      seqs: chosen.map(({ seq }) => seq),
-    });
-  }
-  const counts = (await users
-    .clone()
-    .select('count(*)', 'admitted')
-    .addSelect('count(*) FILTER (WHERE octet_length(home || shell) > length(home || shell))', 'escapedPaths')
-    .getRawOne<Pick<Admission, 'admitted' | 'escapedPaths'>>())!;
-  const first = await users.orderBy('u.seq').limit(PREVIEW_LINES).getMany();
+): Promise<ClusterPreview> {
+  const request = await findRequest(tenant, query, manager);
+  const sudoGroups = await findGroups(tenant, 'sudoGroups', query.sudoGroups, manager);
+  const [counts] = await selectAdmitted<{ admitted: number; escapedPaths: number; visibleGroups: number }>(
+    request,
+    manager,
+    `count(*) AS admitted, (SELECT count(*) FROM visible_groups) AS "visibleGroups",
+     count(*) FILTER (WHERE octet_length(home || shell) > length(home || shell)) AS "escapedPaths"`,
+  );
+  const { admitted, escapedPaths, visibleGroups } = counts!;
+  const firstUsers = await selectAdmitted<User>(
+    request,
+    manager,
+    'posix_name AS "posixName", uid, gid, display_name AS "displayName", home, shell',
+    `ORDER BY seq LIMIT ${PASSWD_LINES_SHOWN}`,
+  );
   return {
-    ...counts,
-    groups: chosen.map(({ displayName, posixName }) => ({ displayName, posixName })),
-    sudoNames: sudoGroups.map(({ posixName }) => posixName),
-    passwd: first.map(passwdLine),
-    size: { users: counts.admitted, groups: await manager.countBy(Group, owner) },
+    admitted,
+    escapedPaths,
+    groups: request.groups.map(({ displayName, posixName }) => ({ displayName, posixName })),
+    sudoGroups: sudoGroups.map(({ posixName }) => posixName),
+    passwd: firstUsers.map(passwdLine),
+    size: { users: admitted, groups: visibleGroups },
   };
 }
 
-async function chosenGroups(
+async function readUsers(
   tenant: Tenant,
-  query: ClusterQuery,
-  field: keyof ClusterQuery,
+  query: AdmittedUsersQuery,
+  manager: EntityManager,
+): Promise<Listing<AdmittedUserView>> {
+  const request = await findRequest(tenant, query, manager);
+  // As text, so that a large list is not parsed on its way back into the next query.
+  const [row] = await selectAdmitted<{ seqs: string | null }>(
+    request,
+    manager,
+    'array_agg(seq)::text AS seqs',
+  );
+  const users = manager
+    .createQueryBuilder(User, 'u')
+    .where({ organizationId: tenant.id })
+    .andWhere('u.seq = ANY (CAST(:seqs AS bigint[]))', row)
+    .orderBy('u.posix_name');
+  const page = await listPage(users, ['u.user_name', 'u.display_name', 'u.posix_name'], query);
+  return mapListing(page, ({ id, userName, displayName, posixName, uid }) => ({
+    id,
+    userName,
+    displayName,
+    posixName,
+    uid,
+  }));
+}
+
+/** Selects from the users that the cluster would get, with the SQL that builds its snapshot. */
+function selectAdmitted<Row>(
+  { visibility, groups }: ClusterRequest,
+  manager: EntityManager,
+  columns: string,
+  ending: string = '',
+): Promise<Row[]> {
+  const sql = new SqlValues([]);
+  const selection = { groups: groups.length > 0 ? groups.map(({ posixName }) => posixName) : undefined };
+  return manager.query<Row[]>(
+    `WITH ${visibleSql(visibility, sql)} SELECT ${columns} ${admittedSql(visibility, selection, sql)} ${ending}`,
+    sql.values,
+  );
+}
+
+async function findRequest(
+  tenant: Tenant,
+  { tokenId, groups }: Pick<ClusterQuery, 'tokenId' | 'groups'>,
+  manager: EntityManager,
+): Promise<ClusterRequest> {
+  const groupIds = tokenId === undefined ? null : (await findToken(tenant, tokenId, manager)).groupIds;
+  return { visibility: { tenant, groupIds }, groups: await findGroups(tenant, 'groups', groups, manager) };
+}
+
+async function findToken(tenant: Tenant, id: string, manager: EntityManager): Promise<ScimToken> {
+  const token = isUuid(id) && (await manager.findOneBy(ScimToken, { organizationId: tenant.id, id }));
+  if (!token) throw new InvalidInput('tokenId', "must be the id of one of this organization's SCIM tokens");
+  return token;
+}
+
+/** The groups with the POSIX names in a comma-separated list, each once. */
+async function findGroups(
+  tenant: Tenant,
+  field: string,
+  list: string | undefined,
   manager: EntityManager,
 ): Promise<Group[]> {
-  const names = [...new Set(query[field]?.split(',').map(foldCase))];
+  const names = [...new Set(list?.split(',').map(foldCase))];
   const found = await manager
     .createQueryBuilder(Group, 'g')
     .where({ organizationId: tenant.id })
@@ -70,13 +146,14 @@ async function chosenGroups(
     .getMany();
   return names.map((name) => {
     const group = found.find(({ posixName }) => foldCase(posixName) === name);
-    if (!group)
-      throw new InvalidInput(field, `holds ${JSON.stringify(name)}, which is no group's POSIX name`);
+    if (!group) {
+      throw new InvalidInput(field, `includes ${JSON.stringify(name)}, but no group has that POSIX name`);
+    }
     return group;
   });
 }
 
-/** As nsscache writes it. */
+/** The user's line as nsscache writes it. */
 function passwdLine({ posixName, uid, gid, displayName, home, shell }: User): string {
   return [posixName, 'x', uid, gid, asciiName(displayName), asciiPath(home), asciiPath(shell)].join(':');
 }

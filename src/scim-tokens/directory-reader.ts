@@ -7,11 +7,11 @@ import { Unavailable } from '../platform/errors/domain-errors.js';
 import { KeyedQueue } from '../platform/queues/keyed-queue.js';
 import type { ScimGrant } from './token-verifier.js';
 
-/** An organization may hold this part of the pool, and wait for this part of the time limit. */
-const SHARE = 0.3;
+/** The fraction of the connection pool that one organization may use, and of the timeout that it may spend queuing. */
+const ORGANIZATION_SHARE = 0.3;
 const MAX_WAITING = 200;
 
-/** How a token's requests read the directory. */
+/** Reads the directory for a token's requests, without letting one organization take all the connections. */
 @Injectable()
 export class DirectoryReader {
   private readonly queue: KeyedQueue<number>;
@@ -21,27 +21,31 @@ export class DirectoryReader {
     settings: Settings,
   ) {
     this.queue = new KeyedQueue({
-      running: Math.max(1, Math.floor(settings.databasePoolSize * SHARE)),
+      running: Math.max(1, Math.floor(settings.databasePoolSize * ORGANIZATION_SHARE)),
       waiting: MAX_WAITING,
-      waitMs: settings.databaseTimeoutMs * SHARE,
+      waitMs: settings.databaseTimeoutMs * ORGANIZATION_SHARE,
     });
   }
 
-  /** Runs reads of one moment, whose version may be later than the grant's. */
+  /** Runs `work` on one consistent view of the database. Its version may be later than the one in the grant. */
   read<T>(
     { tokenId, tenant }: ScimGrant,
     work: (reader: Reader, version: DirectoryVersion) => Promise<T>,
   ): Promise<T> {
     return this.queue.run(tenant.id, () =>
       this.pool.snapshot(async (reader) => {
-        // Through the token: an organization deleted or replaced since the guard saw it must not read as empty.
+        // Look the token up again. If the organization was deleted or replaced after the token was checked, the
+        // request must fail rather than answer with an empty directory.
         const [row] = await reader.prepared<{ version: DirectoryVersion | null }>(
           'directory version',
           `SELECT ${DIRECTORY_VERSION_SQL} AS version
            FROM scim_tokens t JOIN organizations o ON o.id = t.organization_id WHERE t.id = $1 AND o.id = $2`,
           [tokenId, tenant.id],
         );
-        if (!row?.version) throw new Unavailable(row ? SCHEMA_NOT_WHOLE : 'The token went in mid-request.');
+        if (!row?.version)
+          throw new Unavailable(
+            row ? SCHEMA_NOT_WHOLE : 'The token was deleted while this request was being answered.',
+          );
         return work(reader, row.version);
       }),
     );

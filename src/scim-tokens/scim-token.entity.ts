@@ -6,7 +6,7 @@ import type { Sync } from './sync-history.js';
 export const TOKEN_PREFIX = 'rollcall_scim_';
 
 export interface TokenError {
-  /** In milliseconds. */
+  /** Milliseconds since the epoch. */
   at: number;
   status: number;
   reason: string;
@@ -26,7 +26,7 @@ export class ScimToken {
   @Column('text') name!: string;
   @Column('text', { name: 'token_hash' }) tokenHash!: string;
   @Column('text', { name: 'key_hint' }) keyHint!: string;
-  /** The groups that it is limited to. No foreign key: a group that is gone must narrow the limit, not lift it. */
+  /** The groups that the token is limited to. A deleted group's id stays, so that deleting it never lifts the limit. */
   @Column('uuid', { name: 'group_ids', array: true, nullable: true }) groupIds!: string[] | null;
   @TimeColumn('created_at') createdAt!: Date;
   @TimeColumn('expires_at', { nullable: true }) expiresAt!: Date | null;

@@ -18,13 +18,13 @@ const MAX_GROUPS = 200;
 
 export interface NewScimToken {
   name: string;
-  /** Days; absent or 0 for a token that never expires. */
+  /** The lifetime in days. With 0, or none, the token never expires. */
   duration?: number | null;
-  /** The ids of the groups whose members alone it sees. Absent for everyone. */
+  /** Limits the token to the members of the groups with these ids. Without it, the token sees everyone. */
   groups?: string[];
 }
 
-/** Unlike changes to the directory, these do not take turns: a revocation must not wait for an import. */
+/** Does not queue behind changes to the directory, because revoking a token must not wait for an import. */
 @Injectable()
 export class ScimTokensService {
   constructor(
@@ -35,12 +35,12 @@ export class ScimTokensService {
   ) {}
 
   list(tenant: Tenant, manager: EntityManager = this.database.manager): Promise<ScimToken[]> {
-    return this.activity.upToDate(() =>
+    return this.activity.withUnwritten(() =>
       manager.find(ScimToken, { where: { organizationId: tenant.id }, order: { createdAt: 'ASC' } }),
     );
   }
 
-  /** The only time that the token itself exists on the server. */
+  /** Returns the token itself, of which only a hash is stored. */
   async create(
     tenant: Tenant,
     actor: Actor,
@@ -50,14 +50,15 @@ export class ScimTokensService {
     const name = checkName('name', input.name);
     const token = TOKEN_PREFIX + newSecretToken();
     return this.database.transaction(async (manager) => {
-      // Before the actor's row, as every change does. It waits only for the organization's deletion.
+      // Lock the organization before the actor, in the same order as other changes, to avoid a deadlock. This
+      // weak lock waits only while the organization is being deleted.
       const found: unknown[] = await manager.query('SELECT FROM organizations WHERE id = $1 FOR KEY SHARE', [
         tenant.id,
       ]);
       if (found.length === 0) throw new NotFound('There is no such organization.');
       await actor.recheck?.(manager);
       const { 'max-scim-token-ttl': maxDays } = await this.policies.of(tenant, manager);
-      const groups = input.groups && (await findLimit(tenant, input.groups, manager));
+      const groups = input.groups && (await findGroups(tenant, input.groups, manager));
       const createdAt = new Date();
       const record = manager.create(ScimToken, {
         organizationId: tenant.id,
@@ -99,20 +100,23 @@ export class ScimTokensService {
   }
 }
 
-/** The groups of a limit, each once and in the order given. */
-async function findLimit(tenant: Tenant, given: string[], manager: EntityManager): Promise<Group[]> {
+/** The groups to limit a new token to, each once and in the order given. */
+async function findGroups(tenant: Tenant, given: string[], manager: EntityManager): Promise<Group[]> {
   const ids = [...new Set(given.map((id) => id.toLowerCase()))];
   if (ids.length === 0 || ids.length > MAX_GROUPS) {
     throw new InvalidInput(
       'groups',
-      `must list 1 to ${MAX_GROUPS} groups; leave it out for a token that sees everyone`,
+      `must list 1 to ${MAX_GROUPS} groups. Leave it out for a token that sees everyone`,
     );
   }
   const groups = await manager.findBy(Group, { organizationId: tenant.id, id: In(ids.filter(isUuid)) });
   return ids.map((id) => {
     const group = groups.find((candidate) => candidate.id === id);
     if (!group)
-      throw new InvalidInput('groups', `holds ${JSON.stringify(id.slice(0, 64))}, which is no group's id`);
+      throw new InvalidInput(
+        'groups',
+        `includes ${JSON.stringify(id.slice(0, 64))}, but no group has that id`,
+      );
     return group;
   });
 }

@@ -47,7 +47,7 @@ test('a list is the same in any order and letter case', () => {
   expect(listsAfter([9, 'a,b', 'one'], [0, 'B,A,a', 'two'])).toEqual(['B,A,a']);
 });
 
-test('a list that was tried once gives way to the next from its address', () => {
+test('a list that was synced once is forgotten when its address syncs another', () => {
   expect(listsAfter([9, 'gup'], [0, 'gpu'])).toEqual(['gpu']);
 });
 
@@ -55,7 +55,7 @@ test('two lists that one address asks for in turn both count', () => {
   expect(listsAfter([MINUTE + 9, 'a'], [MINUTE, 'b'], [9, 'a'], [0, 'b'])).toEqual(['b', 'a']);
 });
 
-test("a cluster's list outlasts any number of one-off lists, until it falls silent", () => {
+test("a cluster's list is kept beside any number of one-off lists, until it stops syncing", () => {
   const scripts = Array.from({ length: 50 }, (_, n): Step => [50 - n, `list${n}`, `host${n}`]);
   const lists = listsAfter(...every(MINUTE, MINUTE), [99, 'other'], ...scripts);
   expect([lists.length, lists[0], lists.at(-1)]).toEqual([8, 'list49', 'gpu']);

@@ -9,11 +9,11 @@ import { ScimToken } from './scim-token.entity.js';
 import { TokenActivity } from './token-activity.js';
 import { TokenViews } from './token-views.js';
 
-const PATIENCE_MS = 2000;
+const READ_TIMEOUT_MS = 2000;
 
-type Labelled = TokenView & { organization: string };
+type TokenWithOrganization = TokenView & { organization: string };
 
-interface Reading {
+interface GaugeDefinition {
   help: string;
   value: (token: TokenView) => number | boolean | undefined;
   labels?: Record<string, (token: TokenView) => string | undefined>;
@@ -23,25 +23,39 @@ function seconds(time: string | undefined): number | undefined {
   return time === undefined ? undefined : Date.parse(time) / 1000;
 }
 
-const READINGS: Record<string, Reading> = {
-  last_sync_timestamp_seconds: { help: 'When its last sync ended', value: (t) => seconds(t.lastSync?.at) },
-  last_sync_users: { help: 'How many users that sync got', value: (t) => t.lastSync?.users },
+const GAUGES: Record<string, GaugeDefinition> = {
+  last_sync_timestamp_seconds: {
+    help: "When the token's last sync ended",
+    value: (t) => seconds(t.lastSync?.at),
+  },
+  last_sync_users: { help: 'How many users the last sync got', value: (t) => t.lastSync?.users },
   last_sync_info: {
-    help: 'From where that sync came, and for which groups',
+    help: 'The address that the last sync came from, and the groups that it asked for',
     value: (t) => t.lastSync && 1,
     labels: { address: (t) => t.lastSync?.address, groups: (t) => t.lastSync?.groups?.join() },
   },
-  up_to_date: { help: '1 if nothing has changed since that sync began', value: (t) => t.upToDate },
-  overdue: { help: '1 if it has been silent for unusually long', value: (t) => t.overdue },
-  last_error_timestamp_seconds: { help: 'When it last got an error', value: (t) => seconds(t.lastError?.at) },
-  last_error_status: { help: "That error's HTTP status", value: (t) => t.lastError?.status },
-  expiry_timestamp_seconds: { help: 'When it expires', value: (t) => seconds(t.expiration) },
+  up_to_date: { help: '1 if nothing has changed since the last sync began', value: (t) => t.upToDate },
+  overdue: { help: '1 if the token has not synced for much longer than usual', value: (t) => t.overdue },
+  unknown_groups: {
+    help: 'How many of the groups that the token asks for do not exist',
+    value: (t) => t.unknownGroups?.length,
+  },
+  warnings: {
+    help: 'How many warnings the token has: for unknown groups, or for a sync without users',
+    value: (t) => t.warnings?.length,
+  },
+  last_error_timestamp_seconds: {
+    help: 'When the token last got an error',
+    value: (t) => seconds(t.lastError?.at),
+  },
+  last_error_status: { help: "The last error's HTTP status", value: (t) => t.lastError?.status },
+  expiry_timestamp_seconds: { help: 'When the token expires', value: (t) => seconds(t.expiration) },
 };
 
 /** Every token's health, read from the database at each scrape, so that all instances report the same. */
 @Injectable()
 export class TokenMetrics {
-  private reading: Promise<Labelled[]> | undefined;
+  private reading: Promise<TokenWithOrganization[]> | undefined;
 
   constructor(
     private readonly database: Database,
@@ -49,7 +63,7 @@ export class TokenMetrics {
     private readonly views: TokenViews,
     { registry }: Metrics,
   ) {
-    for (const [name, { help, value, labels = {} }] of Object.entries(READINGS)) {
+    for (const [name, { help, value, labels = {} }] of Object.entries(GAUGES)) {
       const gauge: Gauge = new Gauge({
         name: `rollcall_scim_token_${name}`,
         help,
@@ -67,17 +81,17 @@ export class TokenMetrics {
     }
   }
 
-  /** The gauges share one read. Without the database they are absent, and the other metrics are still served. */
-  private readOnce(): Promise<Labelled[]> {
+  /** The gauges share one read. If it fails or is slow, they are left out and the other metrics are still served. */
+  private readOnce(): Promise<TokenWithOrganization[]> {
     this.reading ??= this.read()
       .catch(() => [])
       .finally(() => (this.reading = undefined));
-    return Promise.race([this.reading, sleep(PATIENCE_MS, [], { ref: false })]);
+    return Promise.race([this.reading, sleep(READ_TIMEOUT_MS, [], { ref: false })]);
   }
 
-  private async read(): Promise<Labelled[]> {
+  private async read(): Promise<TokenWithOrganization[]> {
     const { manager } = this.database;
-    const tokens = await this.activity.upToDate(() => manager.find(ScimToken));
+    const tokens = await this.activity.withUnwritten(() => manager.find(ScimToken));
     const names = new Map((await manager.find(Organization)).map(({ id, name }) => [id, name]));
     const owners = new Map(tokens.map(({ id, organizationId }) => [id, names.get(organizationId) ?? '']));
     return (await this.views.of(tokens)).map((view) => ({ ...view, organization: owners.get(view.id)! }));

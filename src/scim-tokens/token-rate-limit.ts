@@ -4,7 +4,7 @@ import { TooManyRequests } from '../platform/errors/domain-errors.js';
 
 const WINDOW_MS = 60_000;
 
-/** Counts the requests of valid tokens only, so that bad ones can use up nobody's allowance. Per instance. */
+/** Limits each token's requests per minute on this instance. Requests with an invalid token count against nobody. */
 @Injectable()
 export class TokenRateLimit {
   private readonly counts = new Map<string, number>();

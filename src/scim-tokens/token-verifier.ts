@@ -7,7 +7,7 @@ import { Unavailable } from '../platform/errors/domain-errors.js';
 import { TOKEN_PREFIX } from './scim-token.entity.js';
 import type { Visibility } from './visibility.js';
 
-/** What a token opens, and the version of the directory behind it at this moment. */
+/** What a token gives access to, and the directory's version when the token was checked. */
 export interface ScimGrant extends Visibility {
   tokenId: string;
   version: DirectoryVersion;
@@ -21,7 +21,8 @@ interface Row extends Omit<ScimGrant, 'tenant' | 'version'> {
   name: string | null;
 }
 
-// It gives a row for an unknown token too: in mid-restore, that is no reason to say that the token is bad.
+// Returns a row even for an unknown token. While a dump is being restored the token may be missing only for now,
+// and the row's null version tells us to answer 503 rather than 401.
 const VERIFY_SQL = `SELECT ${DIRECTORY_VERSION_SQL} AS version, o.id, o.name, o.scim_enabled AS enabled,
     t.id AS "tokenId", t.group_ids AS "groupIds", (t.expires_at <= now()) IS TRUE AS expired
   FROM (SELECT) always
@@ -31,7 +32,7 @@ const VERIFY_SQL = `SELECT ${DIRECTORY_VERSION_SQL} AS version, o.id, o.name, o.
 export class TokenVerifier {
   constructor(private readonly pool: ReadPool) {}
 
-  /** Asks the database every time: that is what makes a revocation, and a change, hold at once everywhere. */
+  /** Queries the database on every request, so that a revocation or a change takes effect on all instances at once. */
   async verify(organization: string, token: string): Promise<ScimGrant | undefined> {
     if (!token.startsWith(TOKEN_PREFIX)) return undefined;
     const [row] = await this.pool.prepared<Row>('verify token', VERIFY_SQL, [hashToken(token)]);

@@ -54,6 +54,15 @@ test("the SCIM page limits a token to groups, and shows each token's health", as
   await tab.inspect('token-health-phone');
 });
 
+test('an open page notices that a cluster asks for a group that does not exist', async () => {
+  const tab = await visit('settings/scim');
+  await tab.sees('Up to date');
+  await c.cluster.scim.walk('/Users', { groups: 'gup' });
+  await tab.sees('It asks for a group that does not exist: gup.');
+  expect(await tab.row('gpu-cluster').textContent()).toMatch(/Needs attention.*got no users/);
+  await tab.inspect('token-warning');
+});
+
 test('the policies page turns rules on and off, and says why it cannot', async () => {
   const tab = await visit('settings/policies');
   tab.expectRefusals(400, 409);

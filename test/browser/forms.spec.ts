@@ -20,3 +20,20 @@ test('a form shows an error whose field is not on screen, and keeps what was typ
   expect(await tab.errorAt('Username')).toContain('username');
   expect(await tab.dialog.getByText(/range/).count()).toBe(0);
 });
+
+test('saving settings as they are says that nothing was changed', async () => {
+  await organization.ok('POST', '/policies/max-removal-percent', 20);
+  const tab = await visit('/settings/organization');
+  for (const [page, button, values, message] of [
+    ['organization', 'Rename', { 'Display name': 'Renamed' }, 'Organization renamed'],
+    ['organization', 'Change ranges', { Ranges: '70000-70099' }, 'Ranges saved'],
+    ['policies', 'Change', { 'Largest share': '30' }, 'Policy saved'],
+  ] as const) {
+    await tab.page.goto(`/organizations/${organization.name}/settings/${page}`);
+    for (const expected of [message, 'Nothing was changed']) {
+      await tab.button(button).click();
+      await tab.submit('Save', values);
+      await tab.sees(expected);
+    }
+  }
+});

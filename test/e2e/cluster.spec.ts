@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { nsscacheConf } from '../../src/cluster/client-settings.js';
-import type { TestOrganization } from '../support/organization.js';
+import { ScimClient, type TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 
@@ -20,12 +20,12 @@ function parseConf(text: string): Conf {
 }
 
 /** The maps that a client gets by following the configuration, and nothing else. */
-async function sync(organization: TestOrganization, text: string) {
+async function sync(organization: TestOrganization, text: string, scim = organization.scim) {
   const conf = parseConf(text);
   expect(conf.DEFAULT!.scim_base_url).toBe(context.url + organization.scim.base);
   const walk = (map: string, kind: 'Users' | 'Groups') => {
     const parameters = { ...conf.DEFAULT, ...conf[map] }[`scim_${kind.toLowerCase()}_parameters`];
-    return organization.scim.walk(`/${kind}`, Object.fromEntries(new URLSearchParams(parameters)));
+    return scim.walk(`/${kind}`, Object.fromEntries(new URLSearchParams(parameters)));
   };
   const at = (resource: any, map: string, key: string) =>
     conf[map]![`scim_path_${key}`]!.split('/').reduce(
@@ -141,12 +141,47 @@ test("does not let in a group whose display name is a chosen group's POSIX name"
   expect((await sync(organization, view.nsscacheConf)).passwd).toEqual(view.passwd);
 });
 
+test('with a limited token, previews and lists only those whom the cluster gets', async () => {
+  const organization = await context.createOrganization();
+  const users = [];
+  for (const name of ['ada', 'bob', 'cy', 'dee', 'eve', 'fay']) users.push(await organization.addUser(name));
+  await organization.addGroup('gpu', users.slice(0, 5));
+  const lab = await organization.addGroup('lab', users.slice(2));
+  const { id, token } = await organization.ok('POST', '/scim-tokens', { name: 'lab', groups: [lab.id] });
+  const scim = new ScimClient(context.url, organization.name, token);
+  async function expectAdmitted(query: string, names: string[]) {
+    const view = await organization.ok('GET', `/cluster?tokenId=${id}${query}`);
+    const { items } = await organization.ok('GET', `/cluster/users?tokenId=${id}${query}`);
+    expect([view.admitted, items.map(({ posixName }: any) => posixName)]).toEqual([names.length, names]);
+    return view;
+  }
+  for (const view of [
+    await expectAdmitted('&groups=gpu', ['cy', 'dee', 'eve']),
+    await expectAdmitted('', ['cy', 'dee', 'eve', 'fay']),
+  ]) {
+    expect((await sync(organization, view.nsscacheConf, scim)).passwd).toEqual(view.passwd);
+  }
+  expect((await organization.ok('GET', '/cluster?groups=gpu')).admitted).toBe(5);
+  await organization.ok('DELETE', `/groups/${lab.id}`);
+  await expectAdmitted('', []);
+});
+
+test("refuses an unknown token, or another organization's, rather than preview without its limit", async () => {
+  const [organization, other] = [await context.createOrganization(), await context.createOrganization()];
+  for (const path of [`/cluster?tokenId=${other.tokenId}`, '/cluster?tokenId=', '/cluster/users?tokenId=1']) {
+    expect(await organization.send('GET', path)).toMatchObject({ status: 400, body: { field: 'tokenId' } });
+  }
+});
+
 test('previews the first ten of many, and leaves out the group map while it would be empty', async () => {
   const organization = await context.createOrganization();
   for (let number = 12; number > 0; number--) await organization.addUser(`user${number}`);
   const view = await organization.ok('GET', '/cluster');
   expect(view.admitted).toBe(12);
   expect(view.passwd).toEqual((await sync(organization, view.nsscacheConf)).passwd.slice(0, 10));
+  const page = await organization.ok('GET', '/cluster/users?offset=10&limit=5');
+  expect(page).toMatchObject({ total: 12, items: [{ userName: 'user8' }, { userName: 'user9' }] });
+  expect((await organization.ok('GET', '/cluster/users?search=ser12')).total).toBe(1);
   expect(parseConf(view.nsscacheConf).DEFAULT!.maps).toBe('passwd, shadow, sshkey');
   await organization.addGroup('first');
   const { nsscacheConf: later } = await organization.ok('GET', '/cluster');

@@ -24,6 +24,11 @@ const snapshot = async (token: string, query: string) => {
   return response.text();
 };
 
+const scrape = async () => {
+  const { text } = await context.admin.get('/metrics', { authorization: `Bearer ${METRICS_TOKEN}` });
+  return text.split('\n').filter((line) => line.includes(`organization="${c.org.name}"`));
+};
+
 test('a finished walk is the last sync, and is up to date until something changes', async () => {
   const lastSync = { at: expect.any(String), users: 10, address: '127.0.0.1', groups: ['gpu'] };
   expect((await c.cluster.listed()).lastSync).toEqual(lastSync);
@@ -52,6 +57,62 @@ test('machines that share a token but give sudo to different groups each keep a 
       [['gpu'], ['ops']],
     ]),
   );
+});
+
+describe('warnings', () => {
+  const gauges = async () =>
+    (await scrape()).flatMap(
+      (line) => /_(warnings|unknown_groups)\{.*\} (\d+)/.exec(line)?.slice(1).join(' ') ?? [],
+    );
+
+  test('name a group that does not exist and a sync without users, until the mistake is corrected', async () => {
+    await c.cluster.scim.walk('/Users', { groups: 'gup' });
+    expect(await c.cluster.listed()).toMatchObject({
+      unknownGroups: ['gup'],
+      warnings: ['It asks for a group that does not exist: gup.', 'Its last sync of gup got no users.'],
+    });
+    expect(await gauges()).toEqual(['unknown_groups 1', 'warnings 2']);
+    await c.sync();
+    expect(await c.cluster.listed()).toMatchObject({ unknownGroups: [], warnings: [] });
+    expect(await gauges()).toEqual(['unknown_groups 0', 'warnings 0']);
+  });
+
+  test('cover one wrong name among right ones, a sudo group, and a group of another organization', async () => {
+    await (await context.createOrganization()).addGroup('foreign');
+    await snapshot(c.cluster.token, 'groups=GPU users,foreign&sudoGroups=wheel');
+    await eventually(async () =>
+      expect((await c.cluster.listed()).warnings).toEqual([
+        'It asks for groups that do not exist: foreign, wheel.',
+      ]),
+    );
+  });
+
+  test('accept a former name, and notice a deletion before the next sync', async () => {
+    await c.org.ok('PATCH', `/groups/${c.gpu.id}`, { posix: { name: 'accelerated' } });
+    expect((await c.cluster.listed()).warnings).toEqual([]);
+    await c.org.ok('DELETE', `/groups/${c.gpu.id}`);
+    expect((await c.cluster.listed()).unknownGroups).toEqual(['gpu']);
+  });
+
+  test('cover a second cluster that keeps syncing with the same token', async () => {
+    const { id, scim, listed } = await c.addToken('shared');
+    const at = Date.now() - 10_000;
+    const sync = {
+      users: 0,
+      address: 'other',
+      groups: ['gup'],
+      version: '',
+      at,
+      roundAt: at,
+      pauses: [60_000],
+    };
+    await context.database.sql('UPDATE scim_tokens SET syncs = $2 WHERE id = $1', [
+      id,
+      JSON.stringify([sync]),
+    ]);
+    await scim.walk('/Users', { groups: 'gpu' });
+    expect(await listed()).toMatchObject({ lastSync: { users: 10 }, unknownGroups: ['gup'] });
+  });
 });
 
 test('a lookup, a count, an unfinished walk and a walk of the groups are no sync', async () => {
@@ -89,7 +150,7 @@ test('the last error covers a bad request, SCIM being off, and expiry', async ()
   expect(await errorAfter()).toMatchObject({ status: 401, reason: expect.stringContaining('expired') });
 });
 
-test('times left by a clock that was a year ahead give way to the next use', async () => {
+test('times left by a clock that was a year ahead are replaced at the next use', async () => {
   const { id, scim, listed } = await c.addToken('skewed');
   const at = Date.now() + 365 * 86_400_000;
   const sync = { users: 1, address: 'then', version: '', at, roundAt: at, pauses: [] };
@@ -148,10 +209,6 @@ test('the last sync before a shutdown is written, for other instances to show', 
 });
 
 test('the metrics say the same, and forget a revoked token', async () => {
-  const scrape = async () => {
-    const { text } = await context.admin.get('/metrics', { authorization: `Bearer ${METRICS_TOKEN}` });
-    return text.split('\n').filter((line) => line.includes(`organization="${c.org.name}"`));
-  };
   await c.cluster.scim.get('/Users', { filter: 'userName eq' });
   const { lastSync, lastError } = await c.cluster.listed();
   const { expiration } = await (await c.addToken('say "hi"', { duration: 1 })).listed();
@@ -164,6 +221,8 @@ test('the metrics say the same, and forget a revoked token', async () => {
     line('last_sync_info', 1, '"gpu-cluster",address="127.0.0.1",groups="gpu"'),
     line('up_to_date', 1),
     line('overdue', 0),
+    line('unknown_groups', 0),
+    line('warnings', 0),
     line('last_error_timestamp_seconds', Date.parse(lastError.at) / 1000),
     line('last_error_status', 400),
     expiry,

@@ -3,7 +3,7 @@ import { join, posix } from 'node:path';
 import ts from 'typescript';
 import type { Plugin } from 'vite';
 
-/** Writes the paths of routes.tsx to pages.json, by which the server tells a page from a mistyped address. */
+/** Writes the paths in routes.tsx to pages.json, so that the server can answer 404 for a path that is not a page. */
 export function listPages(): Plugin {
   return {
     name: 'list-pages',

@@ -23,7 +23,7 @@ createRoot(document.getElementById('root')!).render(
   >
     <Notifications limit={3} position="bottom-left" containerWidth={300} />
     <QueryClientProvider client={queryClient}>
-      {/* Inputs show values that live in the URL, so it must change in step with them. */}
+      {/* Some inputs keep their value in the URL, so the URL must update without a transition's delay. */}
       <BrowserRouter useTransitions={false}>
         <AppRoutes />
       </BrowserRouter>

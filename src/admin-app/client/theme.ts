@@ -31,7 +31,7 @@ export const theme = createTheme({
   },
 });
 
-/** Mantine's own shades for these fall short of WCAG's contrast of 4.5 to 1, or glare on a dark page. */
+/** Replaces the Mantine shades that miss WCAG's contrast of 4.5 to 1, or are too bright on a dark page. */
 export const readableColors: CSSVariablesResolver = () => ({
   variables: {},
   light: {

@@ -24,7 +24,7 @@ export class ConsumerImpactMeter implements ImpactMeter {
   async start(change: Change): Promise<Measurement> {
     const { tenant, manager } = change;
     const limit = await removalLimit(change);
-    const tokens = await this.activity.upToDate(() =>
+    const tokens = await this.activity.withUnwritten(() =>
       manager.find(ScimToken, { where: { organizationId: tenant.id }, order: { createdAt: 'ASC' } }),
     );
     const read = async (): Promise<AccessState | undefined> => {

@@ -69,7 +69,8 @@ export function readGroups(
   );
 }
 
-function admittedSql(visibility: Visibility, { groups }: Selection, sql: SqlValues): string {
+/** The FROM and WHERE clauses that select the users who may log in. They read `visible_users`. */
+export function admittedSql(visibility: Visibility, { groups }: Selection, sql: SqlValues): string {
   const listed = groups ? memberOfSql('u.seq', namedGroupsSql(visibility.tenant, groups, sql)) : 'true';
   return `FROM visible_users u WHERE active AND ${listed}`;
 }

@@ -3,7 +3,7 @@ import axe from 'axe-core';
 import type { Locator, Page } from 'playwright-core';
 import { eventually } from '../../support/eventually.js';
 
-/** A page of the app, found as a person finds things: by role and label. It notes whatever goes wrong in it. */
+/** A browser tab. It finds elements by role and label, as a person would, and records anything that goes wrong. */
 export class Tab {
   /** Console errors (CSP violations among them), uncaught errors, alerts, and requests to other hosts. */
   readonly faults: string[] = [];
@@ -27,12 +27,12 @@ export class Tab {
     });
   }
 
-  /** The browser itself logs each error status, also one that the test provokes. */
+  /** Allows these error statuses, which the browser logs to the console even when a test provokes them. */
   expectRefusals(...statuses: number[]) {
     for (const status of statuses) this.refusals.add(status);
   }
 
-  /** Another server of the test's own, such as a sign-in provider. */
+  /** Allows requests to another server that the test runs, such as a sign-in provider. */
   expectVisits(origin: string) {
     this.origins.add(origin);
   }
@@ -58,7 +58,7 @@ export class Tab {
     return within.getByRole('button', { name, exact: true });
   }
 
-  /** The History table repeats what the others show, a moment later, so it counts only when it is named. */
+  /** Skips the History table unless it is named, because it repeats text from the other tables. */
   row(text: string, table?: string) {
     const tables = table ? `table[aria-label="${table}"]` : 'table:not([aria-label="History"])';
     return this.page.locator(`${tables} tbody tr`).filter({ hasText: text });

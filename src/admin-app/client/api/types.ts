@@ -1,4 +1,4 @@
-// Types alone, so nothing of the server reaches the bundle, yet a change in the API fails the type check.
+// Only types are imported from the server. No server code reaches the bundle, but an API change fails the type check.
 export type { AuditEventView } from '../../../audit/audit.dto.js';
 export type { ClusterView } from '../../../cluster/cluster.dto.js';
 export type { DeletedView } from '../../../deleted/deleted.dto.js';

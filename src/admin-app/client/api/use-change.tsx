@@ -4,33 +4,36 @@ import { useMutation, type UseMutationResult } from '@tanstack/react-query';
 import { queryClient } from './query-client.js';
 
 export interface ChangeOptions<Answer> {
-  /** Confirms the change in a corner of the page. */
+  /** The message that confirms the change, in a corner of the page. */
   done?: string | ((answer: Answer) => string);
-  /** Takes the change back, by a button beside `done`. */
+  /** Adds an Undo button to that message. */
   undo?: () => Promise<unknown>;
-  /** The change leads to another page, so this one, which may be gone, is not read again. */
+  /** Set this if the change navigates away. The current page is then not reloaded: its subject may no longer exist. */
   leaves?: boolean;
   onSuccess?: (answer: Answer) => void;
   onError?: (error: Error) => void;
 }
 
+/** The `done` message for a form that was saved with the values that it already had. */
+export const NOTHING_CHANGED = 'Nothing was changed';
+
 export function notifyOfError({ message }: Error): void {
   notifications.show({ color: 'red', message, autoClose: 10_000 });
 }
 
-let announced = '';
+let lastMessageId = '';
 
-/** Confirms the latest change in a corner of the page, for longer if it can be taken back from there. */
-function announce(text: string, undo?: () => Promise<unknown>): void {
+/** Shows a success message. One with an Undo button stays longer. */
+function showSuccess(text: string, undo?: () => Promise<unknown>): void {
   async function onUndo(): Promise<void> {
-    notifications.hide(announced);
+    notifications.hide(lastMessageId);
     await undo!();
     await queryClient.invalidateQueries();
-    announce('Undone');
+    showSuccess('Undone');
   }
-  // Or a few quick changes would fill the corner, and keep an error waiting behind them.
-  notifications.hide(announced);
-  announced = notifications.show({
+  // Show one success message at a time. Several would fill the corner, and an error would have to queue behind them.
+  notifications.hide(lastMessageId);
+  lastMessageId = notifications.show({
     color: 'green',
     autoClose: undo && 20_000,
     message: (
@@ -51,7 +54,7 @@ function announce(text: string, undo?: () => Promise<unknown>): void {
   });
 }
 
-/** Changes something, and then reads again whatever the page shows. */
+/** Sends a change to the admin API, and then reloads the data that the page shows. */
 export function useChange<Answer, Input = void>(
   change: (input: Input) => Promise<Answer>,
   { done, undo, leaves, onSuccess, onError }: ChangeOptions<Answer> = {},
@@ -61,7 +64,7 @@ export function useChange<Answer, Input = void>(
     onError,
     async onSuccess(answer) {
       if (!leaves) await queryClient.invalidateQueries();
-      if (done) announce(typeof done === 'string' ? done : done(answer), undo);
+      if (done) showSuccess(typeof done === 'string' ? done : done(answer), undo);
       onSuccess?.(answer);
     },
   });

@@ -7,9 +7,9 @@ import { notifyOfError } from '../api/use-change.js';
 interface Props {
   label: string;
   text: string;
-  /** For one long line. A file keeps its lines, and scrolls. */
+  /** Wraps a long line. Without it, the text keeps its lines and scrolls. */
   wrap?: boolean;
-  /** Set while the text is about to be replaced. */
+  /** Disables the button while newer text is loading. */
   stale?: boolean;
   autoFocus?: boolean;
 }
@@ -19,7 +19,7 @@ async function copy(element: HTMLElement): Promise<boolean> {
     await navigator.clipboard.writeText(element.textContent);
     return true;
   } catch {
-    // There is no clipboard API over plain HTTP, which is how many first see a server of their own.
+    // Browsers offer no clipboard API over plain HTTP, which a new server often uses.
     getSelection()?.selectAllChildren(element);
     return document.execCommand('copy');
   }

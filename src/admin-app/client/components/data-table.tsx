@@ -7,16 +7,16 @@ export interface Column<Row> {
   cell: (row: Row) => ReactNode;
   /** Short values, which are kept on one line. */
   short?: boolean;
-  /** Gives way on a small laptop, in a table of many columns. */
+  /** Hidden on a small laptop, if the table has many columns. */
   minor?: boolean;
-  /** The column is left out until it has something to say about one of the rows. */
+  /** The column is shown only if this is true for at least one row. */
   needed?: (row: Row) => boolean;
 }
 
 export interface TableProps<Row> {
   label: string;
   columns: Column<Row>[];
-  /** Unless given, a row's `id`. */
+  /** Defaults to the row's `id`. */
   rowKey?: (row: Row, index: number) => string | number;
   action?: (row: Row) => ReactNode;
   /** Gives each row a checkbox, which is labelled with the row's name. */
@@ -50,7 +50,7 @@ export function DataTable<Row>({
           <Table.Tr>
             {selectable && (
               <Table.Th data-select>
-                <Selector label="Select this page" ids={keys} selection={selectable.selection} />
+                <SelectionCheckbox label="Select this page" ids={keys} selection={selectable.selection} />
               </Table.Th>
             )}
             {columns.map((column) => (
@@ -70,7 +70,7 @@ export function DataTable<Row>({
             <Table.Tr key={keys[index]}>
               {selectable && (
                 <Table.Td data-select>
-                  <Selector
+                  <SelectionCheckbox
                     label={`Select ${selectable.name(row)}`}
                     ids={[keys[index]!]}
                     selection={selectable.selection}
@@ -96,7 +96,7 @@ export function DataTable<Row>({
   );
 }
 
-function Selector({
+function SelectionCheckbox({
   label,
   ids,
   selection,

@@ -7,12 +7,12 @@ import { SetKeepOpen } from './keep-dialog-open.js';
 interface Props {
   label: string;
   icon: Icon;
-  /** `icon` is for a table's rows. */
+  /** `icon` shows only the icon, for a table's rows. */
   look?: 'filled' | 'default' | 'icon';
-  /** The dialog's title, where the label is not enough. */
+  /** The dialog's title. It defaults to the label. */
   title?: string;
   wide?: boolean;
-  /** Mounted only while the dialog is open, so that nothing in it outlives the dialog. */
+  /** Mounted only while the dialog is open, so that its state is gone when the dialog closes. */
   children: (close: () => void) => ReactNode;
 }
 

@@ -1,6 +1,7 @@
 import { Text } from '@mantine/core';
 import { Fragment, type ReactNode } from 'react';
 
+/** A list of labels and their values. */
 export function Facts({ of: facts }: { of: Record<string, ReactNode> }): ReactNode {
   return (
     <dl className="facts">

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { DataTable, type TableProps } from './data-table.js';
 import { Loaded } from './loaded.js';
 
-/** A short list, which the server sends whole. */
+/** A table for a short list, which the server sends in one answer. */
 export function LoadedTable<Row>({
   query,
   ...table

@@ -9,7 +9,7 @@ interface Props<Answer> {
   children: (answer: Answer) => ReactNode;
 }
 
-/** A view's loading and error states. A failed refresh leaves the view up, with any form that is open in it. */
+/** Shows a query's loading state, error and data. After a failed refresh the data stays, and so does any open form. */
 export function Loaded<Answer>({ query, children }: Props<Answer>): ReactNode {
   const { data, error } = query;
   const isGone = error instanceof ApiError && error.status === 404;

@@ -2,7 +2,7 @@ import { Anchor, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 
-/** A row's name, with a second line where that says something more. */
+/** A row's name, with a detail below it unless that is the same text. */
 export function NameCell({
   name,
   to,

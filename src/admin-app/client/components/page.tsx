@@ -15,7 +15,7 @@ interface Props {
 export function Page({ title, description, parent, actions, children }: Props): ReactNode {
   useDocumentTitle(`${title} · Rollcall`);
   const heading = useRef<HTMLHeadingElement>(null);
-  // As after a full page load: keyboards and screen readers start from the top of what is new.
+  // Start keyboards and screen readers at the top of the new page, as a full page load would.
   useEffect(() => {
     heading.current?.focus({ preventScroll: true });
     window.scrollTo(0, 0);

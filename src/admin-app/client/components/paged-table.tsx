@@ -11,7 +11,7 @@ import { useUrlParameter } from './use-url-parameter.js';
 
 interface Props<Row> extends TableProps<Row> {
   path: string;
-  /** What narrows the list, beside the search box. */
+  /** Query parameters that narrow the list, in addition to the search. */
   filters?: Parameters;
   sort?: string;
   searchable?: boolean;
@@ -25,23 +25,23 @@ export function PagedTable<Row>(props: Props<Row>): ReactNode {
   const [search] = useUrlParameter('search');
   const [pageText, setPage] = useUrlParameter('page');
   const page = /^[1-9]\d{0,6}$/.test(pageText) ? Number(pageText) : 1;
-  const narrowing = { search: searchable && search.trim(), ...filters };
+  const allFilters = { search: searchable && search.trim(), ...filters };
   const query = useResource<Listing<Row>>(path, {
-    ...narrowing,
+    ...allFilters,
     sort,
     offset: (page - 1) * PAGE_SIZE,
     limit: PAGE_SIZE,
   });
 
   // An old link, or a deletion, can leave the page past the end.
-  const settled = query.isPlaceholderData ? undefined : query.data;
-  const lastPage = settled ? Math.max(1, Math.ceil(settled.total / PAGE_SIZE)) : page;
+  const current = query.isPlaceholderData ? undefined : query.data;
+  const lastPage = current ? Math.max(1, Math.ceil(current.total / PAGE_SIZE)) : page;
   useEffect(() => {
     if (page > lastPage) setPage(String(lastPage));
   }, [page, lastPage, setPage]);
 
   const searchLabel = `Search ${table.label.toLowerCase()}`;
-  const empty = Object.values(narrowing).some(Boolean) ? 'Nothing matches.' : table.empty;
+  const empty = Object.values(allFilters).some(Boolean) ? 'Nothing matches.' : table.empty;
   return (
     <Stack gap="sm" aria-busy={query.isPlaceholderData}>
       <Group gap="sm" align="end">

@@ -8,7 +8,7 @@ interface Props<Item> {
   /** The list that the server searches. */
   path: string;
   describe: (item: Item) => string;
-  /** What someone may type who means this very item. */
+  /** The names by which someone may type this item. */
   names: (item: Item) => (string | null)[];
   onPick: (item: Item) => void;
 }
@@ -23,8 +23,11 @@ function words(text: string): string[] {
   );
 }
 
-/** The one item that the text can be taken to mean unseen: `ann` means ann or Anna, but never joann. */
-function meant(text: string, candidates: string[][]): number {
+/**
+ * The index of the item that Enter may pick before the user has seen the suggestions, or -1. That is the only exact
+ * match, or the only result if its words begin with the typed ones: "ann" picks Anna, but never Joann.
+ */
+function findClearMatch(text: string, candidates: string[][]): number {
   const typed = text.trim().toLowerCase();
   const isExact = (names: string[]): boolean => names.some((name) => name.toLowerCase() === typed);
   const exact = candidates.filter(isExact);
@@ -34,11 +37,11 @@ function meant(text: string, candidates: string[][]): number {
   return begins.length > 0 && begins.every(Boolean) ? 0 : -1;
 }
 
-/** Picks one item after another by click or by Enter, which may come before the server's suggestions do. */
+/** A search box for picking several items in a row. Enter works even before the server's suggestions have arrived. */
 export function Picker<Item>({ label, path, describe, names, onPick }: Props<Item>): ReactNode {
   const { text, setText, found, message } = useSearch<Item>(path);
   const combobox = useCombobox({ onDropdownClose: () => combobox.resetSelectedOption() });
-  const entered = useRef(false);
+  const isEnterPending = useRef(false);
 
   function pick(index: number): void {
     onPick(found!.items[index]!);
@@ -48,19 +51,19 @@ export function Picker<Item>({ label, path, describe, names, onPick }: Props<Ite
 
   const onFound = useEffectEvent(() => {
     if (!found || !text.trim()) return;
-    const index = meant(
+    const index = findClearMatch(
       text,
       found.items.map((item) => names(item).filter((name) => name !== null)),
     );
-    if (entered.current && index >= 0) pick(index);
-    // In a list that is cut short, the first may only resemble the one who was meant.
+    if (isEnterPending.current && index >= 0) pick(index);
+    // Highlight the first result only if the list is complete. Otherwise the intended item may not be in it.
     else if (index >= 0 || found.total === found.items.length) combobox.selectOption(Math.max(index, 0));
-    entered.current = false;
+    isEnterPending.current = false;
   });
   useEffect(() => onFound(), [found, text]);
 
   function onKeyDown({ key, nativeEvent }: KeyboardEvent): void {
-    if (key === 'Enter' && !nativeEvent.isComposing && !found && text.trim()) entered.current = true;
+    if (key === 'Enter' && !nativeEvent.isComposing && !found && text.trim()) isEnterPending.current = true;
   }
 
   return (
@@ -75,7 +78,7 @@ export function Picker<Item>({ label, path, describe, names, onPick }: Props<Ite
           flex="1 1 14rem"
           value={text}
           onChange={({ target }) => {
-            entered.current = false;
+            isEnterPending.current = false;
             setText(target.value);
             combobox.resetSelectedOption();
             combobox.openDropdown();

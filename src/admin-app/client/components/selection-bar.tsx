@@ -5,7 +5,7 @@ import { notifyOfError } from '../api/use-change.js';
 import { formatNumber } from './format.js';
 import type { Selection } from './use-selection.js';
 
-/** Every row of the list, on whichever page. */
+/** All the rows of the list, across its pages. */
 interface All {
   total: number;
   find: () => Promise<string[]>;
@@ -14,7 +14,7 @@ interface All {
 interface Props {
   selection: Selection;
   all?: All;
-  /** What can be done with the selection. */
+  /** The buttons that act on the selection. */
   children: ReactNode;
 }
 
@@ -35,7 +35,7 @@ export function SelectionBar({ selection, all, children }: Props): ReactNode {
   );
 }
 
-/** The ids are fixed here, so that an action never reaches someone who came to match after they were counted. */
+/** Fetches the ids now, so that a later action does not include someone who has started to match the filter since. */
 function SelectAll({ selection, total, find }: All & { selection: Selection }): ReactNode {
   const finding = useMutation({ mutationFn: find, onError: notifyOfError });
   const onClick = (): void => finding.mutate(undefined, { onSuccess: (ids) => selection.set(ids, true) });

@@ -5,7 +5,7 @@ import { useUrlParameter } from './use-url-parameter.js';
 interface Props {
   parameter: string;
   label: string;
-  /** What it means to leave the parameter out. */
+  /** The label of the option that leaves the parameter out. */
   unset: string;
   options: NonNullable<NativeSelectProps['data']>;
 }

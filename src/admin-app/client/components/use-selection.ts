@@ -7,7 +7,7 @@ export interface Selection {
   clear: () => void;
 }
 
-/** The chosen rows of a list, over all its pages. A new `scope`, such as another filter, starts with none. */
+/** The chosen rows of a list, over all its pages. The selection is cleared when `scope` changes, as with a new filter. */
 export function useSelection(scope: string): Selection {
   const empty = { scope, ids: new Set<string>() };
   const [state, setState] = useState(empty);
@@ -17,7 +17,7 @@ export function useSelection(scope: string): Selection {
     has: (id) => state.ids.has(id),
     set: (changed, selected) =>
       setState((now) => {
-        // An answer that comes late belongs to a list that is no longer shown.
+        // Ignore a late "Select all" for a list that is no longer shown.
         if (now.scope !== scope) return now;
         const ids = new Set(now.ids);
         for (const id of changed) ids[selected ? 'add' : 'delete'](id);

@@ -17,7 +17,7 @@ interface SuggestionProps {
 interface Search<Item> {
   text: string;
   setText: (text: string) => void;
-  /** What matches the text as it is now. */
+  /** The matches for the current text. Undefined while they load. */
   found: Listing<Item> | undefined;
   /** Why there is nothing to show. */
   message: string;

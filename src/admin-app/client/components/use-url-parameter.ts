@@ -1,7 +1,7 @@
 import { useCallback } from 'react';
 import { useSearchParams } from 'react-router';
 
-/** A view's setting, kept in the URL so that reloads and links keep it. A change starts again from page 1. */
+/** State that is kept in the URL, so that it survives reloads and links. Changing it returns the list to page 1. */
 export function useUrlParameter(name: string): [string, (value: string) => void] {
   const [parameters, setParameters] = useSearchParams();
   const set = useCallback(

@@ -9,7 +9,7 @@ import { Time } from '../components/time.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { daysLeft } from '../scim/token-expiry.js';
 
-/** What would stop working if the organization were deleted. */
+/** Lists the tokens that are in use, which would stop working if the organization were deleted. */
 export function LiveConsumers(): ReactNode {
   return (
     <Loaded query={useResource<TokenView[]>(`${useOrganizationPath()}/scim-tokens`)}>

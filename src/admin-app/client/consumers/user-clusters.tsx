@@ -13,7 +13,7 @@ const COLUMNS: Column<AdmissionView>[] = [
     label: 'Token',
     cell: ({ name, hasSynced }) => <NameCell name={name} detail={hasSynced ? null : 'Has not synced yet'} />,
   },
-  { label: 'Through', cell: ({ through }) => through.join(', ') || 'No group: it admits everyone' },
+  { label: 'Through', cell: ({ through }) => through.join(', ') || 'Admits everyone' },
 ];
 
 export function UserClusters({ user }: { user: UserView }): ReactNode {
@@ -21,7 +21,7 @@ export function UserClusters({ user }: { user: UserView }): ReactNode {
   return (
     <Section
       title="Clusters"
-      description="Where this user is let in, by each token's limit and latest syncs."
+      description="Where this user may log in, according to each token's limit and the groups that it last asked for."
     >
       <LoadedTable
         label="Clusters"

@@ -1,9 +1,9 @@
-/** A typed number. Anything else goes as text for the server to refuse, rather than as a guess. */
+/** Converts digits to a number. Other text is returned unchanged, so that the server refuses it with a clear error. */
 export function wholeNumber(text: string | undefined): number | string | undefined {
   return text !== undefined && /^-?\d+$/.test(text) ? Number(text) : text;
 }
 
-/** The fields that were edited, trimmed. The rest keep their default, or another admin's newer value. */
+/** The fields that were edited, trimmed. Sending only these avoids overwriting another admin's newer values. */
 export function edited<Values extends Record<string, string>>(
   before: Values,
   after: Values,

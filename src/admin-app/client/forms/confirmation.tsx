@@ -9,11 +9,11 @@ interface Props extends Omit<ChangeOptions<unknown>, 'onError'> {
   run: () => Promise<unknown>;
   close: () => void;
   danger?: boolean;
-  /** What will follow. */
+  /** Explains what the action will do. */
   children: ReactNode;
 }
 
-/** A dialog's body that asks before something is taken away. */
+/** The body of a dialog that asks for confirmation. */
 export function Confirmation({ action, run, close, danger = true, children, ...options }: Props): ReactNode {
   const form = useApiForm({ initialValues: {}, submit: run, onSuccess: close, ...options });
   return (

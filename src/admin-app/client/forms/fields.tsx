@@ -9,7 +9,7 @@ const KINDS = {
   email: { autoCapitalize: 'none', inputMode: 'email' },
   number: { inputMode: 'numeric' },
   day: { type: 'date', max: '9998-12-31' },
-  /** One's own, which a password manager may fill in. */
+  /** The user's own username, which a password manager may fill in. */
   username: { autoCapitalize: 'none', autoComplete: 'username' },
 } satisfies Record<string, TextInputProps>;
 

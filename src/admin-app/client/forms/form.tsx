@@ -1,20 +1,27 @@
 import { Button, Group, Stack } from '@mantine/core';
-import type { ReactNode, SubmitEvent } from 'react';
+import type { MouseEvent, ReactNode, SubmitEvent } from 'react';
 import { Notice } from '../components/notice.js';
 import type { Submission } from './use-api-form.js';
 
 interface Props {
   of: Submission;
+  /** The text of the submit button. */
   action: string;
   danger?: boolean;
-  /** Given in a dialog. */
+  disabled?: boolean;
+  /** Adds a Cancel button, for a form in a dialog. */
   onCancel?: () => void;
   children: ReactNode;
 }
 
-export function Form({ of: form, action, danger, onCancel, children }: Props): ReactNode {
+/** The first click may have brought up a new question under the pointer, which the second must not answer. */
+function ignoreDoubleClick(event: MouseEvent): void {
+  if (event.detail > 1) event.preventDefault();
+}
+
+export function Form({ of: form, action, danger, disabled, onCancel, children }: Props): ReactNode {
   function onSubmit(event: SubmitEvent<HTMLFormElement>): void {
-    // A half-typed date reads as a blank one, which would be saved as "never".
+    // The browser reports a half-typed date as blank, which would be saved as "never".
     const unreadable = [...event.currentTarget.querySelectorAll('input')].find(
       ({ validity }) => validity.badInput,
     );
@@ -33,7 +40,13 @@ export function Form({ of: form, action, danger, onCancel, children }: Props): R
               Cancel
             </Button>
           )}
-          <Button type="submit" color={danger ? 'red' : undefined} loading={form.pending}>
+          <Button
+            type="submit"
+            color={danger ? 'red' : undefined}
+            loading={form.pending}
+            disabled={disabled}
+            onClick={ignoreDoubleClick}
+          >
             {action}
           </Button>
         </Group>

@@ -4,7 +4,7 @@ import { ApiError } from '../api/http.js';
 import { type ChangeOptions, useChange } from '../api/use-change.js';
 
 interface Options<Values, Answer> extends Omit<ChangeOptions<Answer>, 'onError'> {
-  /** Named as the API names them, so that its errors find their field. */
+  /** Name the values as the API does, so that its errors appear beside the right field. */
   initialValues: Values;
   validate?: FormValidateInput<Values>;
   submit: (values: Values) => Promise<Answer>;

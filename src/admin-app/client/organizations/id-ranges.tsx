@@ -3,6 +3,7 @@ import { IconPencil } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { OrganizationView } from '../api/types.js';
+import { NOTHING_CHANGED } from '../api/use-change.js';
 import { DialogButton } from '../components/dialog-button.js';
 import { Facts } from '../components/facts.js';
 import { Notice } from '../components/notice.js';
@@ -14,11 +15,15 @@ import { useOrganizationPath } from './organization-path.js';
 
 type Range = OrganizationView['idRanges'][number];
 
-/** SUB_UID_MIN and SUB_UID_MAX, as login.defs has them unless changed. */
+/** The ids that Linux gives to rootless containers: the defaults of SUB_UID_MIN and SUB_UID_MAX in login.defs. */
 const SUBORDINATE = { first: 100_000, last: 600_100_000 };
 
-/** A range on each line; undefined if a line is anything else. */
-function parse(text: string): Range[] | undefined {
+function formatRanges(ranges: Range[]): string {
+  return ranges.map(({ first, last }) => `${first}-${last}`).join('\n');
+}
+
+/** Reads one range from each line. Returns undefined if a line is not a range. */
+function parseRanges(text: string): Range[] | undefined {
   const lines = text
     .trim()
     .split(/\s*\n\s*/)
@@ -51,7 +56,7 @@ function SubordinateWarning({ ranges }: { ranges: Range[] }): ReactNode {
   return (
     <Notice kind="warning">
       Linux hands out {SUBORDINATE.first}–{SUBORDINATE.last} to rootless containers, whose files may then
-      belong to your users. 70000–99999 and 1879048192–2147352575 are clear of that.
+      belong to your users. 70000–99999 and 1879048192–2147352575 do not overlap with those IDs.
     </Notice>
   );
 }
@@ -59,12 +64,13 @@ function SubordinateWarning({ ranges }: { ranges: Range[] }): ReactNode {
 function RangesForm({ ranges, close }: { ranges: Range[]; close: () => void }): ReactNode {
   const path = useOrganizationPath();
   const form = useApiForm({
-    initialValues: { idRanges: ranges.map(({ first, last }) => `${first}-${last}`).join('\n') },
+    initialValues: { idRanges: formatRanges(ranges) },
     validate: {
-      idRanges: (text) => (parse(text) ? null : 'Write one range on each line, such as 70000-99999.'),
+      idRanges: (text) => (parseRanges(text) ? null : 'Write one range on each line, such as 70000-99999.'),
     },
-    submit: ({ idRanges }) => send('PATCH', path, { idRanges: parse(idRanges) }),
-    done: 'Ranges saved',
+    submit: ({ idRanges }) => send<OrganizationView>('PATCH', path, { idRanges: parseRanges(idRanges) }),
+    done: ({ idRanges }) =>
+      formatRanges(idRanges) === formatRanges(ranges) ? NOTHING_CHANGED : 'Ranges saved',
     onSuccess: close,
   });
   return (
@@ -77,7 +83,7 @@ function RangesForm({ ranges, close }: { ranges: Range[]; close: () => void }): 
         data-autofocus
         {...form.field('idRanges')}
       />
-      <SubordinateWarning ranges={parse(form.values.idRanges) ?? []} />
+      <SubordinateWarning ranges={parseRanges(form.values.idRanges) ?? []} />
     </Form>
   );
 }

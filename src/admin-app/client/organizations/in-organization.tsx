@@ -5,7 +5,7 @@ import { useResource } from '../api/use-resource.js';
 import { Loaded } from '../components/loaded.js';
 import { useOrganizationPath } from './organization-path.js';
 
-/** Says once that an organization is unknown, in place of every part of its page saying so. */
+/** Shows an organization's page only if the organization exists, so that a wrong name gives one error, not several. */
 export function InOrganization(): ReactNode {
   return <Loaded query={useResource<OrganizationView>(useOrganizationPath())}>{() => <Outlet />}</Loaded>;
 }

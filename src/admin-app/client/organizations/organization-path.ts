@@ -1,6 +1,6 @@
 import { useParams } from 'react-router';
 
-/** An organization's pages and its API routes have the same path, the latter under /api. */
+/** The path of an organization's pages. Its API routes have the same path under /api. */
 export function organizationPath(name: string): string {
   return `/organizations/${encodeURIComponent(name)}`;
 }

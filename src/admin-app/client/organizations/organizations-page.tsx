@@ -35,7 +35,7 @@ export function OrganizationsPage(): ReactNode {
   return (
     <Page
       title="Organizations"
-      description="Each has its own users, groups and SCIM endpoint."
+      description="Each organization has its own users, groups and SCIM endpoint."
       actions={
         role === 'platform-admin' && (
           <DialogButton label="Create organization" icon={IconPlus} look="filled">

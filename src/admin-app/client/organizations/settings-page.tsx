@@ -2,6 +2,7 @@ import { IconPencil, IconTrash } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { OrganizationView } from '../api/types.js';
+import { NOTHING_CHANGED } from '../api/use-change.js';
 import { useResource } from '../api/use-resource.js';
 import { DialogButton } from '../components/dialog-button.js';
 import { Facts } from '../components/facts.js';
@@ -22,7 +23,7 @@ interface Props {
 }
 
 export function SettingsPage(): ReactNode {
-  const mayDelete = useSession().role === 'platform-admin';
+  const canDelete = useSession().role === 'platform-admin';
   return (
     <Page title="Organization settings">
       <Loaded query={useResource<OrganizationView>(useOrganizationPath())}>
@@ -30,7 +31,7 @@ export function SettingsPage(): ReactNode {
           <>
             <Names organization={organization} />
             <IdRanges organization={organization} />
-            {mayDelete && <Deletion organization={organization} />}
+            {canDelete && <Deletion organization={organization} />}
           </>
         )}
       </Loaded>
@@ -62,8 +63,11 @@ function RenameForm({ organization, close }: Props & { close: () => void }): Rea
   const form = useApiForm({
     initialValues: { displayName: organization.displayName },
     submit: ({ displayName }) =>
-      send('PATCH', organizationPath(organization.name), { displayName: displayName.trim() }),
-    done: 'Organization renamed',
+      send<OrganizationView>('PATCH', organizationPath(organization.name), {
+        displayName: displayName.trim(),
+      }),
+    done: ({ displayName }) =>
+      displayName === organization.displayName ? NOTHING_CHANGED : 'Organization renamed',
     onSuccess: close,
   });
   return (

@@ -9,7 +9,7 @@ const POLICIES: PolicyText[] = [
     name: 'max-removal-percent',
     title: 'Removal guard',
     effect:
-      'A change that takes more than this share of the people, and more than one person, from any cluster is stopped until it is confirmed. That holds for the app, the API and imports.',
+      'A change must be confirmed if it would take the login from more than this share of the people on a cluster, and from more than one person. This applies to the app, the API and imports.',
     amount: { label: 'Largest share', unit: '%', suggested: 20 },
   },
   {
@@ -28,7 +28,7 @@ const POLICIES: PolicyText[] = [
   {
     name: 'enforce-mfa',
     title: 'Require a second factor',
-    effect: 'Whoever signs in with a password and has no second factor can do nothing but set one up.',
+    effect: 'A user who signs in with a password must set up a second factor before doing anything else.',
   },
   {
     name: 'disable-password-login',
@@ -41,9 +41,9 @@ export function PoliciesPage(): ReactNode {
   return (
     <Page title="Policies" description="Rules for this organization. Each is off until you turn it on.">
       <Loaded query={usePolicies()}>
-        {(set) =>
+        {(policies) =>
           POLICIES.map((policy) => (
-            <PolicySection key={policy.name} policy={policy} value={set[policy.name]?.value} />
+            <PolicySection key={policy.name} policy={policy} value={policies[policy.name]?.value} />
           ))
         }
       </Loaded>

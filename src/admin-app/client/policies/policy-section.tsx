@@ -3,6 +3,7 @@ import { IconPencil, IconShieldCheck, IconShieldOff } from '@tabler/icons-react'
 import type { ReactNode } from 'react';
 import type { PolicyName } from '../../../policies/policy-rules.js';
 import { send } from '../api/http.js';
+import { NOTHING_CHANGED } from '../api/use-change.js';
 import { DialogButton } from '../components/dialog-button.js';
 import { counted } from '../components/format.js';
 import { Section } from '../components/section.js';
@@ -17,7 +18,7 @@ export interface PolicyText {
   name: PolicyName;
   title: string;
   effect: string;
-  /** Absent for a plain switch. */
+  /** Absent for a policy that is only on or off. */
   amount?: { label: string; unit: '%' | 'days'; suggested: number };
 }
 
@@ -55,7 +56,7 @@ export function PolicySection({ policy, value }: Props): ReactNode {
             run={() => send('DELETE', path)}
             done="Policy turned off"
           >
-            This rule ends at once.
+            The policy stops applying at once.
           </ConfirmButton>
         )}
       </Group>
@@ -66,11 +67,14 @@ export function PolicySection({ policy, value }: Props): ReactNode {
 function PolicyForm({ policy, value, path, close }: Props & { path: string; close: () => void }): ReactNode {
   const { effect, amount } = policy;
   const form = useApiForm({
-    // The request's body is the bare value, so that is the field that an error names.
+    // The request's whole body is the value, so the API's errors name the field "body".
     initialValues: amount ? { body: String(value ?? amount.suggested) } : {},
-    submit: ({ body }: { body?: string }) =>
-      send('POST', path, { toJSON: () => wholeNumber(body?.trim()) ?? true }),
-    done: 'Policy saved',
+    async submit({ body }: { body?: string }) {
+      const newValue = wholeNumber(body?.trim()) ?? true;
+      await send('POST', path, { toJSON: () => newValue });
+      return newValue;
+    },
+    done: (newValue) => (newValue === value ? NOTHING_CHANGED : 'Policy saved'),
     onSuccess: close,
   });
   return (

@@ -12,7 +12,7 @@ import { useOrganizationPath } from '../organizations/organization-path.js';
 export function EndpointSection({ enabled, endpoint }: Required<ScimSwitch>): ReactNode {
   const path = `${useOrganizationPath()}/scim`;
   const [asking, { open: ask, close }] = useDisclosure();
-  // The switch moves at the click, and back if the server refuses.
+  // The switch moves as soon as it is clicked, and moves back if the server refuses.
   const [enabling, setEnabling] = useState(false);
   const enable = useChange(() => send('PUT', path, { enabled: true }), { onError: notifyOfError });
 
@@ -34,7 +34,7 @@ export function EndpointSection({ enabled, endpoint }: Required<ScimSwitch>): Re
         />
         <Text size="sm" c="dimmed" mt="xs">
           {enabled
-            ? 'A bearer token reads the directory, or the groups that it is limited to. Nothing can be changed through SCIM.'
+            ? 'Clusters read users and groups from this endpoint with a bearer token. Nothing can be changed through SCIM.'
             : 'SCIM is off, so every request is refused. Switch it on to get the endpoint.'}
         </Text>
       </div>

@@ -9,11 +9,13 @@ import { EndpointSection } from './endpoint-section.js';
 import { daysLeft } from './token-expiry.js';
 import { TokensSection } from './tokens-section.js';
 
+const HEALTH_REFRESH_MS = 5000;
+
 export function ScimPage(): ReactNode {
   const base = useOrganizationPath();
   const scim = useResource<Required<ScimSwitch>>(`${base}/scim`);
-  const tokens = useResource<TokenView[]>(`${base}/scim-tokens`);
-  const lacksToken = tokens.data?.every((token) => daysLeft(token) <= 0) ?? false;
+  const tokens = useResource<TokenView[]>(`${base}/scim-tokens`, {}, { refreshMs: HEALTH_REFRESH_MS });
+  const validTokens = tokens.data?.filter((token) => daysLeft(token) > 0);
   return (
     <Page
       title="SCIM Provisioning"
@@ -24,7 +26,7 @@ export function ScimPage(): ReactNode {
           <>
             <EndpointSection enabled={enabled} endpoint={endpoint} />
             <TokensSection tokens={tokens} />
-            <ConnectCluster enabled={enabled} endpoint={endpoint} lacksToken={lacksToken} />
+            {validTokens && <ConnectCluster enabled={enabled} endpoint={endpoint} tokens={validTokens} />}
           </>
         )}
       </Loaded>

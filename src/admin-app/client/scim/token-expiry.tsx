@@ -5,7 +5,7 @@ import { counted } from '../components/format.js';
 import { Time } from '../components/time.js';
 import { usePolicies } from '../policies/use-policies.js';
 
-const NEAR_DAYS = 14;
+const WARNING_DAYS = 14;
 const DAY_MS = 86_400_000;
 
 export function daysLeft({ expiration }: TokenView, from: number = Date.now()): number {
@@ -20,7 +20,7 @@ export function TokenExpiry({ token }: { token: TokenView }): ReactNode {
     <Stack gap={2} align="start">
       {token.expiration ? <Time at={token.expiration} to="day" /> : 'Never'}
       {days <= 0 && <Badge color="red">Expired</Badge>}
-      {days > 0 && days <= NEAR_DAYS && (
+      {days > 0 && days <= WARNING_DAYS && (
         <Badge color="yellow">
           Expires {days < 1 ? 'within a day' : `in ${counted(Math.round(days), 'day')}`}
         </Badge>

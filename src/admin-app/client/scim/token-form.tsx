@@ -26,7 +26,7 @@ export function TokenForm({ path, maxDays, close }: Props): ReactNode {
   const suggestions = useSuggestions(`${useOrganizationPath()}/groups`, groupOption);
   const form = useApiForm({
     initialValues: { name: '', duration: String(maxDays ?? ''), groups: [] as string[] },
-    // The API reads 0 as "never", which is not what someone who types it is likely to mean.
+    // Refuse 0: the API takes it as "never expires", which is probably not what was meant.
     validate: {
       duration: (text) =>
         /^(0*[1-9]\d*)?$/.test(text.trim()) ? null : 'Enter a whole number of days, or leave it blank.',
@@ -59,14 +59,14 @@ export function TokenForm({ path, maxDays, close }: Props): ReactNode {
         of={form}
         name="name"
         label="Name"
-        description="What will use it, such as the cluster's name."
+        description="What will use the token, such as the cluster's name."
         first
       />
       <TextField of={form} name="duration" label="Expiration" kind="number" unit="days" {...lifetime} />
       <MultiSelect
         {...suggestions}
         label="Limit to groups"
-        description="Optional. The token then sees these groups' members and nobody else."
+        description="Optional. The token then sees only the members of these groups."
         placeholder={form.values.groups.length > 0 ? 'Add a group' : 'Everyone'}
         {...form.field('groups')}
       />

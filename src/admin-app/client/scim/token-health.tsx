@@ -6,15 +6,20 @@ import { counted } from '../components/format.js';
 import { Time } from '../components/time.js';
 
 export function TokenHealth({ token }: { token: TokenView }): ReactNode {
-  const { lastSync, otherSyncs = [], lastUsedAt, lastError } = token;
+  const { lastSync, otherSyncs = [], lastUsedAt, lastError, warnings = [] } = token;
   const isFailing = lastError && lastError.at > (lastSync?.at ?? '');
   const [color, state] = isFailing ? ['red', 'Failing'] : stateOf(token);
   return (
     <Stack gap={2} align="start">
       <Badge color={color}>{state}</Badge>
+      {warnings.map((warning) => (
+        <Text key={warning} size="xs" fw={600}>
+          {warning}
+        </Text>
+      ))}
       {lastSync && <SyncLine sync={lastSync} />}
       {otherSyncs.map((sync) => (
-        <SyncLine key={sync.groups?.join() ?? ''} sync={sync} lead="Also " />
+        <SyncLine key={JSON.stringify([sync.groups, sync.sudoGroups])} sync={sync} prefix="Also " />
       ))}
       {lastUsedAt && !(lastSync && lastSync.at >= lastUsedAt) && (
         <Text size="xs" c="dimmed">
@@ -30,24 +35,27 @@ export function TokenHealth({ token }: { token: TokenView }): ReactNode {
   );
 }
 
-function stateOf({ lastSync, lastUsedAt, overdue, upToDate }: TokenView): [color: string, state: string] {
+function stateOf(token: TokenView): [color: string, state: string] {
+  const { lastSync, lastUsedAt, overdue, upToDate, warnings } = token;
   if (!lastSync) return ['gray', lastUsedAt ? 'No sync yet' : 'Not used yet'];
   if (overdue) return ['yellow', 'Overdue'];
+  if (warnings?.length) return ['yellow', 'Needs attention'];
   return upToDate ? ['green', 'Up to date'] : ['indigo', 'Changes waiting'];
 }
 
 function SyncLine({
-  sync: { at, users, address, groups },
-  lead,
+  sync: { at, users, address, groups, sudoGroups },
+  prefix,
 }: {
   sync: SyncView;
-  lead?: string;
+  prefix?: string;
 }): ReactNode {
   return (
     <Text size="xs">
-      {lead}
+      {prefix}
       {counted(users, 'user')}
-      {groups && ` in ${groups.join(', ')}`}, <Time at={at} />, from {address}
+      {groups && ` in ${groups.join(', ')}`}
+      {sudoGroups && `, sudo for ${sudoGroups.join(', ')}`}, <Time at={at} />, from {address}
     </Text>
   );
 }

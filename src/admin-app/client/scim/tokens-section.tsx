@@ -16,14 +16,10 @@ import { usePolicies } from '../policies/use-policies.js';
 import { TokenExpiry } from './token-expiry.js';
 import { TokenForm } from './token-form.js';
 import { TokenHealth } from './token-health.js';
-
-function limitOf({ groupNames }: TokenView): string | undefined {
-  if (!groupNames) return undefined;
-  return groupNames.length > 0 ? `Sees only ${groupNames.join(', ')}` : 'Sees nobody: its groups are gone';
-}
+import { describeLimit } from './token-limit.js';
 
 const COLUMNS: Column<TokenView>[] = [
-  { label: 'Name', cell: (token) => <NameCell name={token.name} detail={limitOf(token)} /> },
+  { label: 'Name', cell: (token) => <NameCell name={token.name} detail={describeLimit(token)} /> },
   { label: 'Hint', short: true, cell: ({ keyHint }) => <Code>…{keyHint}</Code> },
   { label: 'Created', short: true, cell: ({ created }) => <Time at={created} to="day" /> },
   { label: 'Expires', short: true, cell: (token) => <TokenExpiry token={token} /> },
@@ -41,7 +37,7 @@ export function TokensSection({ tokens }: { tokens: UseQueryResult<TokenView[]> 
   return (
     <Section
       title="Bearer Tokens"
-      description="Give each consumer its own, so that you can see its health and revoke it alone."
+      description="Give each cluster its own token, so that you can see its health and revoke it separately."
       action={create}
     >
       <LoadedTable
@@ -58,7 +54,8 @@ export function TokensSection({ tokens }: { tokens: UseQueryResult<TokenView[]> 
             run={() => send('DELETE', `${path}/${id}`)}
             done="Token deleted"
           >
-            Access ends at once for everything that uses <b>{name}</b>. This cannot be undone.
+            Access ends at once for everything that uses <b>{name}</b>. A cluster stops syncing, and keeps the
+            accounts that it has now. This cannot be undone.
           </ConfirmButton>
         )}
       />

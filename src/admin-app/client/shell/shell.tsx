@@ -42,7 +42,7 @@ export function Shell(): ReactNode {
         </Group>
       </AppShell.Header>
       {hasSidebar && (
-        // Hidden outright while closed, or the keyboard would walk through links that are off screen.
+        // Hide the closed sidebar completely, or the Tab key would reach links that are off screen.
         <AppShell.Navbar
           p="sm"
           aria-label="Main"
@@ -53,7 +53,7 @@ export function Shell(): ReactNode {
         </AppShell.Navbar>
       )}
       <AppShell.Main>
-        {/* The key keeps one user's or organization's data from lingering on another's page. */}
+        {/* The key resets the page when the path changes, so that it never shows the previous user's data. */}
         <Box key={pathname} maw={1040} mx="auto">
           <Outlet />
         </Box>

@@ -1,57 +1,30 @@
-import { Code, Divider, MultiSelect, Text, Title } from '@mantine/core';
+import { Code, Divider, Text, Title } from '@mantine/core';
 import type { ReactNode } from 'react';
-import type { ClusterView, GroupView } from '../api/types.js';
+import type { ClusterView } from '../api/types.js';
 import { Copyable } from '../components/copyable.js';
 import { counted } from '../components/format.js';
 import { Notice } from '../components/notice.js';
-import { useSuggestions } from '../components/use-suggestions.js';
-import { useUrlParameter } from '../components/use-url-parameter.js';
-import { useOrganizationPath } from '../organizations/organization-path.js';
+import { GroupChoice } from './group-choice.js';
 
-interface RouteProps {
+interface Props {
   cluster: ClusterView | undefined;
+  /** True while the instructions for a new choice are loading. */
   stale: boolean;
 }
 
-interface ChoiceProps {
-  /** The URL parameter that holds the groups' POSIX names. */
-  parameter: string;
-  label: string;
-  description?: string;
-  /** What choosing no group means. */
-  none: string;
-}
-
-export function GroupChoice({ parameter, none, ...labels }: ChoiceProps): ReactNode {
-  const [groups, setGroups] = useUrlParameter(parameter);
-  const suggestions = useSuggestions<GroupView>(`${useOrganizationPath()}/groups`, (group) => ({
-    value: group.posix.name,
-    label: group.displayName,
-  }));
-  return (
-    <MultiSelect
-      {...suggestions}
-      {...labels}
-      placeholder={groups ? 'Add a group' : none}
-      value={groups ? groups.split(',') : []}
-      onChange={(names) => setGroups(names.join(','))}
-    />
-  );
-}
-
-export function LinuxRoute({ cluster, stale }: RouteProps): ReactNode {
+export function LinuxInstructions({ cluster, stale }: Props): ReactNode {
   return (
     <>
       <Divider />
       <Title order={3}>Any Linux machine</Title>
       <Text size="sm">
-        Paste these lines into a root shell, and give a token when asked. They set up accounts, SSH keys, home
-        directories and a sync every minute. <Code>rollcall-sync uninstall</Code> undoes it.
+        Paste these lines into a root shell, and paste a SCIM token when asked. They set up accounts, SSH
+        keys, home directories and a sync every minute. <Code>rollcall-sync uninstall</Code> undoes it.
       </Text>
       <GroupChoice
         parameter="sudoGroups"
         label="Groups that may use sudo"
-        description="Those of their members who may log in get root, without a password."
+        description="Members who may log in can become root without a password."
         none="Nobody"
       />
       {cluster && <Copyable label="install commands" text={cluster.install} stale={stale} />}
@@ -59,7 +32,7 @@ export function LinuxRoute({ cluster, stale }: RouteProps): ReactNode {
   );
 }
 
-export function NsscacheRoute({ cluster, stale }: RouteProps): ReactNode {
+export function NsscacheInstructions({ cluster, stale }: Props): ReactNode {
   if (!cluster) return null;
   return (
     <>
