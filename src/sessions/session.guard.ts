@@ -45,11 +45,9 @@ export class SessionGuard implements CredentialGuard {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<SignedInRequest>();
     const caller = await this.authorize(context, this.database.manager);
-    const expectedLockout = [request.query.expectLockout].flat().at(-1) as string | undefined;
     const actor: Actor = {
       ...actorOf(caller, addressOf(request)),
       apiKey: caller.apiKey,
-      expectedLockout,
       recheck: async (manager) => {
         // Disabling, demoting, deleting and signing out all lock this row. So each of them either finishes
         // before this check, or waits until this change has committed.

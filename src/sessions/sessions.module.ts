@@ -16,6 +16,7 @@ import { InvitationsService } from './invitations/invitations.service.js';
 import { PasswordLink } from './invitations/password-link.entity.js';
 import { AdminLockoutCheck } from './lockout/admin-lockout-check.js';
 import { SignInMethods } from './lockout/sign-in-methods.js';
+import { UserSignInController } from './lockout/user-sign-in.controller.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { PlatformAdminsController } from './platform-admins/platform-admins.controller.js';
 import { PlatformAdminsService } from './platform-admins/platform-admins.service.js';
@@ -44,6 +45,7 @@ import { TotpService } from './totp/totp.service.js';
     SetupController,
     OwnTotpController,
     UserTotpController,
+    UserSignInController,
     ApiKeysController,
     PlatformAdminsController,
   ],

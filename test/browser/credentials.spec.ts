@@ -30,7 +30,9 @@ test('a member sets up a second factor, signs in with it, and turns it off with 
   await tab.button('Set up').click();
   await inspect(tab, 'enrolment');
   const { seed, recoveryCodes } = await turnOn(tab);
+  await tab.page.keyboard.press('Escape');
   await inspect(tab, 'recovery-codes');
+  expect([await tab.dialog.count(), await tab.button('Close').count()]).toEqual([1, 0]);
   await tab.submit('Done');
   await tab.signOut();
 
@@ -105,8 +107,14 @@ test('a platform admin shares the platform with a colleague, and the last one st
   await tab.submit('Done');
   await inspect(tab, 'platform-admins');
 
+  await tab.button(`New link for ${ADMIN.username}`).click();
+  await tab.sees('revokes their API keys');
+  await tab.page.keyboard.press('Escape');
+  await tab.dialog.waitFor({ state: 'detached' });
+
   tab.expectRefusals(409);
   await tab.button(`Remove ${ADMIN.username}`).click();
+  await tab.sees('This is your own account');
   await tab.button('Remove').click();
   await tab.sees('This is the last platform admin who can sign in');
 

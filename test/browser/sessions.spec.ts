@@ -3,6 +3,7 @@ import { ADMIN, signIn } from '../support/organization.js';
 import { startInstance, useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 import { useBrowser } from './support/browser.js';
+import { Tab } from './support/tab.js';
 
 const context = useServer();
 const open = useBrowser();
@@ -106,4 +107,39 @@ test('at an address other than PUBLIC_URL, signing in says where to go', async (
   } finally {
     await server.close();
   }
+});
+
+describe('after a sign-in as someone else', () => {
+  async function adaAndBob() {
+    const organization = await context.createOrganization();
+    const ada = await organization.signInAs(await organization.addUser('ada'));
+    const tab = await open(`${context.url}/profile`, { as: ada });
+    await tab.sees('No API keys yet.');
+    return { organization, ada, tab, bob: await organization.addUser('bob') };
+  }
+
+  test('in another tab, the first tab stops showing the old account', async () => {
+    const { organization, tab, bob } = await adaAndBob();
+    const second = new Tab(await tab.page.context().newPage(), context.url);
+    await second.page.goto((await organization.ok('POST', `/users/${bob.id}/invitation`)).url);
+    await second.fill({ Password: 'a password', 'Confirm password': 'a password' });
+    await second.button('Set password').click();
+    await tab.isAt('Another account is signed in');
+    await tab.inspect('other-account');
+    await tab.button('Continue as bob').click();
+    await tab.isAt('Your profile');
+  });
+
+  test('that the tab has not heard of, the server refuses to create a key for either account', async () => {
+    const { organization, ada, tab, bob: user } = await adaAndBob();
+    const bob = await organization.signInAs(user);
+    await tab.button('Create API key').click();
+    await tab.fill({ Title: 'meant for ada' });
+    const [name, value] = bob.cookie!.split('=') as [string, string];
+    await tab.page.context().addCookies([{ name, value, url: context.url }]);
+    tab.expectRefusals(403);
+    await tab.button('Create').click();
+    await tab.isAt('Another account is signed in');
+    expect([await ada.ok('GET', '/api/apikeys'), await bob.ok('GET', '/api/apikeys')]).toEqual([[], []]);
+  });
 });

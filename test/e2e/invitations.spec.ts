@@ -47,3 +47,12 @@ test('one call invites 10,000 people, each with a link and a record of their own
   expect((await inspect(earlier)).status).toBe(400);
   expect((await org.ok('GET', '/audit?action=password.invite&limit=1')).total).toBe(10_001);
 });
+
+test('someone who has accepted stays accepted while a second invitation is open', async () => {
+  const org = await context.createOrganization();
+  const ada = await org.addUser('ada');
+  await org.signInAs(ada);
+  await org.ok('POST', `/users/${ada.id}/invitation`);
+  expect((await org.ok('GET', `/users/${ada.id}`)).invitation).toBe('accepted');
+  expect((await org.ok('GET', '/users?invitation=unaccepted')).items).toEqual([]);
+});

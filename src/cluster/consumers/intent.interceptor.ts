@@ -35,7 +35,7 @@ const SAFETY_WORDS = {
   expect: ['expect'],
 };
 
-/** Hands `?preview=true`, `?confirm=true` and `?expect=` to the actor of any route that changes something. */
+/** Hands `?preview=true`, `?confirm=true`, `?expect=` and `?lockout=` to the actor of any route that changes something. */
 @Injectable()
 export class IntentInterceptor implements NestInterceptor {
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
@@ -47,7 +47,7 @@ export class IntentInterceptor implements NestInterceptor {
       Object.entries(request.query).filter(([name]) => name === 'confirm' || !routeReads(context, name)),
     );
     Object.keys(query).forEach(refuseMisspelt);
-    const { confirm, expect, preview = 'false' } = query;
+    const { confirm, expect, lockout, preview = 'false' } = query;
     if (expect !== undefined && (typeof expect !== 'string' || expect === ''))
       throw new InvalidInput('expect', "must be one impact's id, as a preview answers it");
     // The refusal would name the consumers, which only admins may see.
@@ -58,6 +58,8 @@ export class IntentInterceptor implements NestInterceptor {
         request.actor = {
           ...intending(actor, confirm === 'true' ? 'confirmed' : undefined),
           expectedImpact: expect,
+          // Given twice, it matches no list of admins.
+          expectedLockout: lockout === undefined ? undefined : ([lockout].flat() as string[]).join(),
         };
       return next.handle();
     }

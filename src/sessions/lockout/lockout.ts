@@ -3,7 +3,7 @@ import { Conflict } from '../../platform/errors/domain-errors.js';
 
 /** The admins whom a change would leave unable to sign in. */
 export interface Lockout {
-  /** Identifies this list of admins. A request with `?expectLockout=<id>` confirms it and no other. */
+  /** Identifies this list of admins. A request with `?lockout=<id>` confirms it and no other. */
   id: string;
   admins: {
     id: string;

@@ -64,7 +64,7 @@ export async function request(
   if (response.status === 409 && answer.lockout) {
     if (!(await askAboutLockout(answer.lockout)))
       throw new ApiError(409, { message: 'Nothing was changed.' });
-    const confirmation = { confirm: true, expectLockout: answer.lockout.id };
+    const confirmation = { confirm: true, lockout: answer.lockout.id };
     return request(method, withQuery(path.split('?')[0]!, confirmation), body, signal);
   }
   throw new ApiError(response.status, response.status === 403 ? explainOrigin(answer) : answer);

@@ -7,6 +7,7 @@ import { Page } from '../components/page.js';
 import { UserClusters } from '../consumers/user-clusters.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { UserSecondFactor } from '../session/second-factor.js';
+import { LockedOutNotice } from '../session/sign-in-warnings.js';
 import { UserSsoLinks } from '../sso/sso-links.js';
 import { SshKeys } from './ssh-keys.js';
 import { UserActions } from './user-actions.js';
@@ -26,6 +27,7 @@ export function UserPage(): ReactNode {
           parent={parent}
           actions={<UserActions user={user} path={path} />}
         >
+          <LockedOutNotice user={user} />
           <UserFacts user={user} />
           <SshKeys userPath={path} />
           <UserGroups user={user} />
