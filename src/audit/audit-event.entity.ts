@@ -2,7 +2,7 @@ import { Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn } from 'typeo
 import type { Actor } from '../platform/access/caller.js';
 import { TimeColumn } from '../platform/database/time-column.js';
 
-/** Names are copied in, so that a record still reads after the people in it are deleted. */
+/** A record holds copies of the names, so that it stays readable after the people in it are deleted. */
 @Entity('audit_events')
 @Index('audit_events_by_organization', ['organizationId', 'id'])
 @Index('audit_events_by_target', ['targetId'])

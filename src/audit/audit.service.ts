@@ -10,14 +10,14 @@ export interface AuditEntry {
   /** `<subject>.<verb>`, such as `user.create`. */
   action: string;
   target?: { id?: string; name: string };
-  /** Never a password, token or link. */
+  /** Must not contain a password, a token or an invitation link. */
   details?: object;
 }
 
 export interface AuditFilter extends ListOptions {
   actor?: string;
   action?: string;
-  /** A user's or a group's id: what was done to it, a user's memberships included and their sign-ins not. */
+  /** Only the changes to the user or group with this id. For a user, that includes memberships but not sign-ins. */
   about?: string;
 }
 
@@ -25,7 +25,10 @@ export interface AuditFilter extends ListOptions {
 export class AuditService {
   constructor(@InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>) {}
 
-  /** Takes the change's own transaction, so that both are stored or neither. No tenant: the platform's log. */
+  /**
+   * Pass the change's own transaction as `manager`, so that the change and its record are stored together or not at all.
+   * A null tenant writes to the platform's log.
+   */
   async record(
     tenant: Tenant | null,
     actor: Actor,
@@ -73,7 +76,7 @@ export class AuditService {
   }
 }
 
-/** For an update's record: the fields that differ, each with its old and new value. */
+/** Returns the fields that differ, each with its old and new value, for the audit record of an update. */
 export function differences<T extends object>(before: T, after: Partial<T>): Record<string, object> {
   return Object.fromEntries(
     (Object.keys(after) as (keyof T & string)[])

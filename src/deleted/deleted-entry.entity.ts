@@ -5,7 +5,7 @@ import { Organization } from '../organizations/organization.entity.js';
 export const KINDS = ['user', 'group'] as const;
 export const RESTORABLE_DAYS = 30;
 
-/** Tables whose rows, found by `organization_id` and `user_seq`, go and come back with a user. */
+/** The tables whose rows are archived and restored with a user. Each has `organization_id` and `user_seq`. */
 export const USER_TABLES = ['ssh_keys', 'user_source_ids'] as const;
 
 /** A deleted user or group, under its own id and `seq`. Its memberships are in `deleted_memberships`. */
@@ -24,7 +24,7 @@ export class DeletedEntry {
   @TimeColumn('deleted_at') deletedAt!: Date;
   @Column('text', { name: 'deleted_by' }) deletedBy!: string;
 
-  /** The whole row as it was. */
+  /** A copy of the deleted row of `users` or `groups`. */
   @Column('jsonb') record!: {
     display_name: string;
     posix_name: string;
@@ -39,6 +39,9 @@ export class DeletedEntry {
   /** A user's password hash and second factor, by table. Null if the release that deleted them did not keep these. */
   @Column('jsonb', { default: {}, nullable: true }) credentials!: Record<string, object[]> | null;
 
-  /** Those of a group's names that it kept from another group, whose display name they were. Case-folded. */
+  /**
+   * The group's POSIX and former names that were also another group's display name when it was deleted, case-folded.
+   * They meant this group then, so restoring it may take them back.
+   */
   @Column('text', { name: 'shadowed_names', array: true, default: '{}' }) shadowedNames!: string[];
 }

@@ -12,14 +12,14 @@ import type { DeletedQuery } from './deleted.dto.js';
 import { restoreEntries } from './restore.js';
 
 const OLDEST_RESTORABLE = `now() - interval '${RESTORABLE_DAYS * 24} hours'`;
-const SEARCHED = [
+const SEARCHED_COLUMNS = [
   'd.name',
   ...['display_name', 'email', 'posix_name', 'uid', 'gid'].map((key) => `d.record ->> '${key}'`),
 ];
 
 export const DELETE_EXPIRED_ENTRIES = `DELETE FROM deleted_entries WHERE deleted_at <= ${OLDEST_RESTORABLE}`;
 
-/** Deleted users and groups, for as long as they can be restored. */
+/** Lists, restores and purges deleted users and groups. */
 @Injectable()
 export class DeletedService {
   constructor(
@@ -28,34 +28,37 @@ export class DeletedService {
     private readonly hooks: WriteHooks,
   ) {}
 
-  /** The latest first. */
+  /** The most recently deleted come first. */
   list(tenant: Tenant, options: DeletedQuery): Promise<Listing<DeletedEntry>> {
-    const query = restorable(tenant, this.database.manager);
+    const query = queryRestorable(tenant, this.database.manager);
     if (options.kind) query.andWhere({ kind: options.kind });
-    return listPage(query, SEARCHED, options);
+    return listPage(query, SEARCHED_COLUMNS, options);
   }
 
-  /** All of them, or none. A user's sessions and API keys do not come back. */
+  /** Restores all of them, or none. A user's sessions and API keys do not come back. */
   restore(tenant: Tenant, actor: Actor, ids: string[]): Promise<DeletedEntry[]> {
     return this.changes.run(tenant, actor, async (change) => {
-      const entries = await find(change, ids);
+      const entries = await findEntries(change, ids);
       if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(actor, 'restore an admin');
+      await auditEntries(change, entries, 'restore');
       await restoreEntries(change, entries);
       const users = entries.filter(({ kind }) => kind === 'user');
       await this.hooks.call('afterUsersRestored', change, users);
-      await forget(change, entries, 'restore');
+      await deleteEntries(change, entries);
       return entries;
     });
   }
 
   purge(tenant: Tenant, actor: Actor, id: string): Promise<void> {
-    return this.changes.run(tenant, actor, async (change) =>
-      forget(change, await find(change, [id]), 'purge'),
-    );
+    return this.changes.run(tenant, actor, async (change) => {
+      const entries = await findEntries(change, [id]);
+      await auditEntries(change, entries, 'purge');
+      await deleteEntries(change, entries);
+    });
   }
 }
 
-function restorable(tenant: Tenant, manager: EntityManager): SelectQueryBuilder<DeletedEntry> {
+function queryRestorable(tenant: Tenant, manager: EntityManager): SelectQueryBuilder<DeletedEntry> {
   return manager
     .createQueryBuilder(DeletedEntry, 'd')
     .where({ organizationId: tenant.id })
@@ -64,8 +67,8 @@ function restorable(tenant: Tenant, manager: EntityManager): SelectQueryBuilder<
     .addOrderBy('d.seq');
 }
 
-async function find({ tenant, manager }: Change, ids: string[]): Promise<DeletedEntry[]> {
-  const entries = await restorable(tenant, manager)
+async function findEntries({ tenant, manager }: Change, ids: string[]): Promise<DeletedEntry[]> {
+  const entries = await queryRestorable(tenant, manager)
     .andWhere('d.id = ANY (:ids)', { ids: ids.filter(isUuid) })
     .getMany();
   if (entries.length < new Set(ids).size) {
@@ -74,11 +77,10 @@ async function find({ tenant, manager }: Change, ids: string[]): Promise<Deleted
   return entries;
 }
 
-async function forget(
-  { manager, audit }: Change,
-  entries: DeletedEntry[],
-  verb: 'restore' | 'purge',
-): Promise<void> {
+async function deleteEntries({ manager }: Change, entries: DeletedEntry[]): Promise<void> {
   await manager.query('DELETE FROM deleted_entries WHERE id = ANY ($1)', [entries.map(({ id }) => id)]);
-  await audit(entries.map(({ kind, id, name }) => ({ action: `${kind}.${verb}`, target: { id, name } })));
+}
+
+function auditEntries({ audit }: Change, entries: DeletedEntry[], verb: 'restore' | 'purge'): Promise<void> {
+  return audit(entries.map(({ kind, id, name }) => ({ action: `${kind}.${verb}`, target: { id, name } })));
 }

@@ -2,7 +2,7 @@ import { checkGid, checkPosixName } from '../posix/posix-rules.js';
 import { checkName } from '../platform/text/text-rules.js';
 import type { Group } from './group.entity.js';
 
-/** A group as the admin API takes it. What is left out is kept, or on creation gets its default. */
+/** A group as the admin API takes it. A field that is left out keeps its value, or gets its default in a new group. */
 export interface GroupInput {
   displayName?: string;
   posix?: { name?: string; gid?: number };
@@ -10,7 +10,7 @@ export interface GroupInput {
 
 export type GroupValues = Pick<Group, 'displayName' | 'posixName' | 'gid'>;
 
-/** The given values in the form to store, under their column's names. */
+/** Checks and normalizes the given values, and names them as the entity does. */
 export function checkGroup({ displayName, posix = {} }: GroupInput): Partial<GroupValues> {
   const checked: Partial<GroupValues> = {};
   if (displayName !== undefined) checked.displayName = checkName('displayName', displayName);

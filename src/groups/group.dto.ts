@@ -1,5 +1,5 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
-import { PEOPLE } from '../users/bulk.dto.js';
+import { PEOPLE_DESCRIPTION } from '../users/bulk.dto.js';
 import type { CountedGroup } from './groups.service.js';
 
 class PosixGroupBody {
@@ -26,7 +26,7 @@ export class GroupView {
   @Field('string') id!: string;
   @Field('string') displayName!: string;
   @Field(PosixGroupView) posix!: PosixGroupView;
-  @Field('strings', { description: 'Earlier names, which still mean this group in access lists' })
+  @Field('strings', { description: 'Earlier names, by which a cluster can still ask for this group' })
   formerNames!: string[];
   @Field('integer') memberCount!: number;
   @Field('time') created!: string;
@@ -34,13 +34,13 @@ export class GroupView {
 }
 
 export class MembersBody {
-  @OptionalField('strings', { description: PEOPLE }) add?: string[];
-  @OptionalField('strings', { description: PEOPLE }) remove?: string[];
+  @OptionalField('strings', { description: PEOPLE_DESCRIPTION }) add?: string[];
+  @OptionalField('strings', { description: PEOPLE_DESCRIPTION }) remove?: string[];
 }
 
 export class MembersChanged {
-  @Field('integer', { description: 'How many were not members before' }) added!: number;
-  @Field('integer', { description: 'How many were members before' }) removed!: number;
+  @Field('integer', { description: 'How many joined, not counting those who were members already' }) added!: number;
+  @Field('integer', { description: 'How many left, not counting those who were not members' }) removed!: number;
 }
 
 export function groupView(group: CountedGroup): GroupView {

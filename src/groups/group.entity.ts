@@ -18,7 +18,7 @@ export class Group {
   @ForeignKey(() => Organization, { name: 'groups_organization' })
   organizationId!: number;
 
-  /** Creation order, from the same sequence as users. It is never served. */
+  /** Increases in order of creation, and never equals a user's `seq`. No API shows it. */
   @PrimaryColumn('bigint', { default: () => `nextval('directory_seq')` }) seq!: number;
 
   @Column('uuid', { generated: 'uuid' }) id!: string;
@@ -28,7 +28,7 @@ export class Group {
   @Column('text', { name: 'former_names', array: true, default: '{}' }) formerNames!: string[];
   @TimeColumn('created_at') createdAt!: Date;
 
-  /** Kept by triggers, which also move it when a member comes, goes, is renamed or is disabled. */
+  /** Triggers set this, also when a member is added, removed, renamed or disabled. */
   @TimeColumn('modified_at') modifiedAt!: Date;
   @Column({ type: 'bigint', default: 0, select: false, insert: false, update: false }) revision!: number;
 }

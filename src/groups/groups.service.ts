@@ -12,7 +12,7 @@ import { allocatePosixId } from '../posix/posix-ids.js';
 import { derivePosixName } from '../posix/posix-names.js';
 import { isUuid } from '../platform/text/uuid.js';
 import { foldCase } from '../platform/text/fold-case.js';
-import { formerNameLoss } from './former-names.js';
+import { auditEntriesForTakenName } from './former-names.js';
 import { checkGroup, type GroupInput } from './group-rules.js';
 import { Group } from './group.entity.js';
 
@@ -32,6 +32,7 @@ export async function findGroup(tenant: Tenant, id: string, manager: EntityManag
   return group;
 }
 
+/** The group as the target of an audit record. */
 export function groupTarget(group: Group): { id: string; name: string } {
   return { id: group.id, name: group.displayName };
 }
@@ -49,7 +50,7 @@ export class GroupsService {
     this.beforeRemoval = deprecatedRemovalHooks<Group>(hooks, 'beforeGroupsDeleted');
   }
 
-  /** In order of displayName. `narrow` adds conditions on the groups, whose alias is `g`. */
+  /** Sorted by displayName. `narrow` can add conditions, using the alias `g`. */
   async list(
     tenant: Tenant,
     options: ListOptions,
@@ -66,7 +67,7 @@ export class GroupsService {
       ['g.display_name', 'g.posix_name', 'g.gid', `array_to_string(g.former_names, ' ')`],
       options,
     );
-    return { ...page, items: await withCounts(page.items, manager) };
+    return { ...page, items: await withMemberCounts(page.items, manager) };
   }
 
   async get(
@@ -74,7 +75,7 @@ export class GroupsService {
     id: string,
     manager: EntityManager = this.database.manager,
   ): Promise<CountedGroup> {
-    return (await withCounts([await findGroup(tenant, id, manager)], manager))[0]!;
+    return (await withMemberCounts([await findGroup(tenant, id, manager)], manager))[0]!;
   }
 
   async create(
@@ -88,11 +89,11 @@ export class GroupsService {
         given.posixName ?? (await derivePosixName(change.manager, tenant.id, 'group', given.displayName!));
       const gid = given.gid ?? (await allocatePosixId(change));
       const group = change.manager.create(Group, { organizationId: tenant.id, ...given, posixName, gid });
-      const loss = await formerNameLoss(change, group);
+      const takenName = await auditEntriesForTakenName(change, group);
       await withConflicts(change.manager.insert(Group, group), CONFLICTS);
       await change.audit([
         { action: 'group.create', target: groupTarget(group), details: { posixName, gid } },
-        ...loss,
+        ...takenName,
       ]);
       return { ...group, memberCount: 0 };
     });
@@ -106,9 +107,9 @@ export class GroupsService {
       const details = differences(group, given);
       if (Object.keys(details).length > 0) {
         const after = { ...group, ...given };
-        const loss = await formerNameLoss(change, after);
+        const takenName = await auditEntriesForTakenName(change, after);
         await withConflicts(manager.update(Group, { id }, given), CONFLICTS);
-        await audit([{ action: 'group.update', target: groupTarget(after), details }, ...loss]);
+        await audit([{ action: 'group.update', target: groupTarget(after), details }, ...takenName]);
       }
       return this.get(tenant, id, manager);
     });
@@ -136,7 +137,7 @@ export class GroupsService {
   }
 }
 
-async function withCounts(groups: Group[], manager: EntityManager): Promise<CountedGroup[]> {
+async function withMemberCounts(groups: Group[], manager: EntityManager): Promise<CountedGroup[]> {
   const rows = await manager.query<{ seq: number; count: number }[]>(
     'SELECT group_seq AS seq, count(*) FROM memberships WHERE group_seq = ANY ($1) GROUP BY group_seq',
     [groups.map(({ seq }) => seq)],

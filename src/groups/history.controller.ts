@@ -27,7 +27,7 @@ export class HistoryController {
     @Param('userId') id: string,
     @Query() query: ListQuery,
   ): History {
-    return this.about(tenant, await findUser(tenant, id, this.database.manager), query);
+    return this.listHistory(tenant, await findUser(tenant, id, this.database.manager), query);
   }
 
   @Get('groups/:groupId/history')
@@ -37,10 +37,10 @@ export class HistoryController {
     @Param('groupId') id: string,
     @Query() query: ListQuery,
   ): History {
-    return this.about(tenant, await findGroup(tenant, id, this.database.manager), query);
+    return this.listHistory(tenant, await findGroup(tenant, id, this.database.manager), query);
   }
 
-  private async about(tenant: Tenant, { id }: { id: string }, query: ListQuery): History {
+  private async listHistory(tenant: Tenant, { id }: { id: string }, query: ListQuery): History {
     return mapListing(await this.audit.list(tenant, { ...query, about: id }), auditEventView);
   }
 }

@@ -2,7 +2,7 @@ import { Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { User } from '../users/user.entity.js';
 import { Group } from './group.entity.js';
 
-/** Both foreign keys include the organization, so a membership cannot span two. */
+/** Both foreign keys include the organization, so a user cannot join another organization's group. */
 @Entity('memberships')
 @Index('memberships_by_user', ['userSeq', 'groupSeq'])
 @ForeignKey(() => Group, ['organizationId', 'groupSeq'], ['organizationId', 'seq'], {

@@ -13,12 +13,12 @@ import type { MembersBody, MembersChanged } from './group.dto.js';
 import type { Group } from './group.entity.js';
 import { type CountedGroup, findGroup, GroupsService, groupTarget } from './groups.service.js';
 
-const WRITES = {
+const SQL_BY_ACTION = {
   add: `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, $2, unnest($3::bigint[])
     ON CONFLICT DO NOTHING`,
   remove: 'DELETE FROM memberships WHERE organization_id = $1 AND group_seq = $2 AND user_seq = ANY ($3)',
 };
-type Write = keyof typeof WRITES;
+type MembershipAction = keyof typeof SQL_BY_ACTION;
 
 @Injectable()
 export class MembershipsService {
@@ -44,14 +44,14 @@ export class MembershipsService {
   }
 
   add(tenant: Tenant, actor: Actor, groupId: string, userId: string): Promise<void> {
-    return this.set(tenant, actor, groupId, userId, 'add');
+    return this.changeOne(tenant, actor, groupId, userId, 'add');
   }
 
   remove(tenant: Tenant, actor: Actor, groupId: string, userId: string): Promise<void> {
-    return this.set(tenant, actor, groupId, userId, 'remove');
+    return this.changeOne(tenant, actor, groupId, userId, 'remove');
   }
 
-  /** Adds and removes people by id or name: all of them, or none. */
+  /** Adds and removes people by id or name. If one of them cannot be found, nothing changes. */
   update(tenant: Tenant, actor: Actor, groupId: string, names: MembersBody): Promise<MembersChanged> {
     return this.changes.run(tenant, actor, async (change) => {
       const group = await findGroup(tenant, groupId, change.manager);
@@ -60,31 +60,31 @@ export class MembershipsService {
       const adding = new Set(add);
       const both = remove.filter((user) => adding.has(user)).map(({ userName }) => userName);
       if (both.length > 0)
-        throw new InvalidInput('remove', `names users who are in add too: ${listNames(both)}`);
+        throw new InvalidInput('remove', `must not list users who are also being added. Take them off one of the lists: ${listNames(both)}`);
       return {
-        added: await write(change, group, add, 'add'),
-        removed: await write(change, group, remove, 'remove'),
+        added: await writeMemberships(change, group, add, 'add'),
+        removed: await writeMemberships(change, group, remove, 'remove'),
       };
     });
   }
 
-  private set(tenant: Tenant, actor: Actor, groupId: string, userId: string, kind: Write): Promise<void> {
+  private changeOne(tenant: Tenant, actor: Actor, groupId: string, userId: string, action: MembershipAction): Promise<void> {
     return this.changes.run(tenant, actor, async (change) => {
       const group = await findGroup(tenant, groupId, change.manager);
-      await write(change, group, [await findUser(tenant, userId, change.manager)], kind);
+      await writeMemberships(change, group, [await findUser(tenant, userId, change.manager)], action);
     });
   }
 }
 
-/** Returns for how many of the users that changed anything. */
-async function write(
+/** Adds or removes the users, and returns how many memberships that really changed. */
+async function writeMemberships(
   { tenant, manager, audit }: Change,
   group: Group,
   users: User[],
-  kind: Write,
+  action: MembershipAction,
 ): Promise<number> {
   const rows = await manager.query<{ seq: number }[]>(
-    `WITH written AS (${WRITES[kind]} RETURNING user_seq) SELECT user_seq AS seq FROM written`,
+    `WITH written AS (${SQL_BY_ACTION[action]} RETURNING user_seq) SELECT user_seq AS seq FROM written`,
     [tenant.id, group.seq, users.map(({ seq }) => seq)],
   );
   const written = new Set(rows.map(({ seq }) => seq));
@@ -92,7 +92,7 @@ async function write(
     users
       .filter(({ seq }) => written.has(seq))
       .map(({ id, userName }) => ({
-        action: `membership.${kind}`,
+        action: `membership.${action}`,
         target: groupTarget(group),
         details: { userId: id, userName },
       })),

@@ -1,13 +1,14 @@
 import anyAscii from 'any-ascii';
 
-// For a passwd file whose writer counts a character as a byte, and so misplaces every line after one that is not ASCII.
+// Some consumers index their passwd file by counting characters as bytes. One line that is not ASCII then breaks the
+// lookup of every later line. These functions give such a consumer fields that are pure ASCII.
 
-/** An emoji is transliterated between colons. */
+/** Colons are replaced because an emoji is transliterated as `:name:`, and a colon separates passwd fields. */
 export function asciiName(name: string): string {
   return anyAscii(name).replaceAll(':', ' ');
 }
 
-/** Escaped, not transliterated: that could give José the home of Jose. */
+/** A path is percent-encoded, because transliterating it could give José the home directory of Jose. */
 export function asciiPath(path: string): string {
   return path.replace(/[^ -~]+/g, encodeURIComponent);
 }

@@ -7,9 +7,9 @@ import { NOBODY_IDS } from './posix-rules.js';
 const RESERVED_PER_READ = 10_000;
 
 /**
- * Takes the lowest fresh ids of the organization's ranges, which users and groups share. Whatever it
- * passes stays passed when the ranges change, and ids chosen by hand are reserved, so none is handed out twice.
- * `alsoTaken` holds the chosen ids of this change that are not stored yet.
+ * Allocates the lowest unused ids in the organization's ranges, which users and groups share. No id is allocated twice:
+ * `passed_posix_ids` records how far allocation has come, even if the ranges change, and `reserved_posix_ids` holds
+ * the ids that admins chose. `alsoTaken` holds ids that were chosen in this change and are not stored yet.
  */
 export async function allocatePosixIds(
   { tenant, manager }: Change,
@@ -38,11 +38,11 @@ export async function findFreePosixIds(
   alsoTaken: ReadonlySet<number>,
 ): Promise<number[]> {
   const ids: number[] = [];
-  const [{ open }] = await manager.query<[{ open: string }]>(
-    'SELECT posix_id_ranges - passed_posix_ids AS open FROM organizations WHERE id = $1',
+  const [{ unused }] = await manager.query<[{ unused: string }]>(
+    'SELECT posix_id_ranges - passed_posix_ids AS unused FROM organizations WHERE id = $1',
     [organizationId],
   );
-  for (const { first, last } of parseIdRanges(open)) {
+  for (const { first, last } of parseIdRanges(unused)) {
     for (let next = first; next <= last && ids.length < count;) {
       const end = Math.min(next + RESERVED_PER_READ, last + 1);
       const rows = await manager.query<{ id: number }[]>(
@@ -63,8 +63,8 @@ export async function allocatePosixId(change: Change, alsoTaken?: ReadonlySet<nu
 }
 
 /**
- * Those of these UIDs that are a group's GID, or a deleted one's. As a new user's primary GID, one of them would give
- * the user that group's files, so it is never the default: the user gets an allocated GID instead.
+ * Returns the UIDs that are also the GID of a group, existing or deleted. Using one as a new user's primary GID would
+ * give the user that group's files, so such a user gets an allocated GID instead.
  */
 export async function groupGidsAmong(
   manager: EntityManager,

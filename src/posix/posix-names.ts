@@ -6,27 +6,31 @@ import { isNeverDerived } from './special-names.js';
 
 export type PosixKind = 'user' | 'group';
 
-/** How much of a name is sure to stay when it is cut to make room for a number. */
-const KEPT_LENGTH = MAX_POSIX_NAME_LENGTH - 8;
+/** A long name is shortened to make room for a number. At least this many characters remain. */
+const MIN_KEPT_LENGTH = MAX_POSIX_NAME_LENGTH - 8;
 
-function stemOf(kind: PosixKind, source: string): string {
+/** Turns a username or a display name into a valid POSIX name, which may still be taken. */
+function baseNameOf(kind: PosixKind, source: string): string {
   const local = kind === 'user' ? source.replace(/(?<=.)@[^@]*$/, '') : source;
-  const stem = anyAscii(local)
+  const base = anyAscii(local)
     .toLowerCase()
     .replace(/[^a-z0-9._-]+/g, '_');
-  if (!/[a-z0-9]/.test(stem)) return kind;
-  const needsPrefix = /^([.-]|\d+$)/.test(stem.slice(0, KEPT_LENGTH));
-  return (needsPrefix ? `_${stem}` : stem).slice(0, MAX_POSIX_NAME_LENGTH);
+  if (!/[a-z0-9]/.test(base)) return kind;
+  const needsPrefix = /^([.-]|\d+$)/.test(base.slice(0, MIN_KEPT_LENGTH));
+  return (needsPrefix ? `_${base}` : base).slice(0, MAX_POSIX_NAME_LENGTH);
 }
 
 /** Derives POSIX names that differ from the taken ones, and from each other. */
 export class PosixNamePicker {
   private readonly taken = new Set<string>();
   private readonly displayNames = new Set<string>();
-  /** Where each stem's numbering stands, so that many clashes on one stem stay cheap. */
+  /** The last number tried for each base name, so that the next clash need not count up from 2 again. */
   private readonly lastNumber = new Map<string, number>();
 
-  /** A POSIX name outranks a display name in access lists, so no group is given another's `displayNames`. */
+  /**
+   * `displayNames` are those of the existing groups. A cluster's name for a group is matched against POSIX names first,
+   * so a new group whose POSIX name equalled one of them would replace that group on the cluster.
+   */
   constructor(
     private readonly kind: PosixKind,
     takenNames: Iterable<string>,
@@ -37,28 +41,28 @@ export class PosixNamePicker {
   }
 
   pick(source: string): string {
-    const stem = stemOf(this.kind, source);
-    const isAnothers = (name: string): boolean => this.displayNames.has(name) && name !== foldCase(source);
-    let name = stem;
-    let number = this.lastNumber.get(stem) ?? 1;
-    while (this.taken.has(name) || isNeverDerived(name) || isAnothers(name)) {
+    const base = baseNameOf(this.kind, source);
+    const isOtherDisplayName = (name: string): boolean => this.displayNames.has(name) && name !== foldCase(source);
+    let name = base;
+    let number = this.lastNumber.get(base) ?? 1;
+    while (this.taken.has(name) || isNeverDerived(name) || isOtherDisplayName(name)) {
       const suffix = String(++number);
-      name = stem.slice(0, MAX_POSIX_NAME_LENGTH - suffix.length) + suffix;
-      this.lastNumber.set(stem, number);
+      name = base.slice(0, MAX_POSIX_NAME_LENGTH - suffix.length) + suffix;
+      this.lastNumber.set(base, number);
     }
     this.taken.add(name);
     return name;
   }
 }
 
-/** What a change chooses by hand and has not stored yet. */
+/** Names that were given explicitly in the current change, and are not in the database yet. */
 export interface ChosenNames {
   names?: string[];
   homes?: string[];
   displayNames?: string[];
 }
 
-/** A picker that keeps clear of every name and home that anybody has or has had, among those with this prefix. */
+/** Returns a picker that avoids every name and home in use, now or earlier. It loads only those that start with `prefix`. */
 export async function loadNamePicker(
   manager: EntityManager,
   organizationId: number | null,
@@ -83,24 +87,24 @@ export async function loadNamePicker(
       kind === 'user' ? `kind IN ('user', 'home')` : `kind = 'group'`,
     ),
   );
-  const shown = kind === 'group' ? await stored('fold_case(display_name)', 'groups') : [];
-  return new PosixNamePicker(kind, taken, displayNames.concat(shown));
+  const storedDisplayNames = kind === 'group' ? await stored('fold_case(display_name)', 'groups') : [];
+  return new PosixNamePicker(kind, taken, displayNames.concat(storedDisplayNames));
 }
 
-/** A free POSIX name for one new user or group. */
+/** Returns a free POSIX name for one new user or group. */
 export async function derivePosixName(
   manager: EntityManager,
   organizationId: number,
   kind: PosixKind,
   source: string,
 ): Promise<string> {
-  const prefix = stemOf(kind, source).slice(0, KEPT_LENGTH);
+  const prefix = baseNameOf(kind, source).slice(0, MIN_KEPT_LENGTH);
   return (await loadNamePicker(manager, organizationId, kind, {}, prefix)).pick(source);
 }
 
 /**
- * The homes of new users whose POSIX names were chosen. Where another UID has or had `/home/<name>`, it is
- * a numbered one instead: choosing a name is not choosing somebody's files.
+ * Returns the default home directory of each new user, `/home/<POSIX name>`. If another UID has or had that directory,
+ * a number is added, so that reusing a name does not give the new user somebody else's files.
  */
 export async function defaultHomes(
   manager: EntityManager,

@@ -1,6 +1,6 @@
 const setOf = (names: string): Set<string> => new Set(names.split(/\s+/));
 
-/** Accounts that Debian, Red Hat or Slurm create. A directory user of that name would stand in for them. */
+/** Accounts that Debian, Red Hat or Slurm create. A directory user with such a name could be mistaken for them. */
 const SYSTEM_ACCOUNTS = setOf(
   `root nobody daemon bin sys sync games man lp mail news uucp proxy www-data backup list irc gnats _apt
    adm halt shutdown operator ftp nfsnobody sshd messagebus dbus polkitd syslog slurm munge`,
@@ -26,7 +26,7 @@ export function isSystemAccount(name: string): boolean {
   return SYSTEM_ACCOUNTS.has(lower) || /^systemd-(network|resolve|timesync|coredump|oom)$/.test(lower);
 }
 
-/** Whether this lower-case name means something to a machine, so that only an admin's choice may give it. */
+/** Whether this lower-case name may have special rights on a machine. An admin may choose it, but it is never derived. */
 export function isNeverDerived(name: string): boolean {
   return (
     isSystemAccount(name) ||

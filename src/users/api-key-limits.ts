@@ -3,14 +3,18 @@ import { type Actor, refuseApiKey } from '../platform/access/caller.js';
 import { foldCase } from '../platform/text/fold-case.js';
 import type { User } from './user.entity.js';
 
-const IDENTITY = ['userName', 'displayName', 'givenName', 'familyName', 'email', 'posixName'] as const;
+/** The fields by which single sign-on, and other admins, recognize a user. */
+const IDENTITY_FIELDS = ['userName', 'displayName', 'givenName', 'familyName', 'email', 'posixName'] as const;
 
-export type LimitedValues = Pick<User, 'role' | 'active' | 'expires' | (typeof IDENTITY)[number]>;
+export type LimitedValues = Pick<User, 'role' | 'active' | 'expires' | (typeof IDENTITY_FIELDS)[number]>;
 
-/** Throws `Forbidden` unless the actor may make this change to a user. Null stands for no user. */
+/** Throws `Forbidden` unless the actor may make this change. `before` is null for a creation, `after` for a deletion. */
 export type UserChangeCheck = (before: LimitedValues | null, after: LimitedValues | null) => void;
 
-/** What an API key may not do to users, since it could lead to an admin's session. Others may do all of it. */
+/**
+ * Returns a check that refuses the changes by which the holder of an API key could come to sign in as an admin.
+ * For an actor without an API key, the check refuses nothing.
+ */
 export async function apiKeyLimits(
   manager: EntityManager,
   organizationId: number | null,
@@ -23,8 +27,9 @@ export async function apiKeyLimits(
   );
   const adminEmails = rows.map(({ email }) => foldCase(email));
 
-  // Single sign-on links by an email only while exactly one user has it.
-  function unblocksLink(before: LimitedValues, after: LimitedValues | null): boolean {
+  // Single sign-on links an account by email only if exactly one user has that address. So taking a shared address from
+  // one user would let whoever controls the address sign in as the admin who also has it.
+  function leavesEmailToAdmin(before: LimitedValues, after: LimitedValues | null): boolean {
     const email = foldCase(before.email ?? '');
     const otherAdmins =
       adminEmails.filter((each) => each === email).length - (before.role === 'admin' ? 1 : 0);
@@ -32,16 +37,16 @@ export async function apiKeyLimits(
   }
 
   return (before, after) => {
-    if (before && unblocksLink(before, after)) {
-      refuseApiKey(actor, `take from ${before.userName} an email address that an admin has too`);
+    if (before && leavesEmailToAdmin(before, after)) {
+      refuseApiKey(actor, `remove the email address of ${before.userName}, because an admin has the same one`);
     }
     if (after?.role === 'admin' && before?.role !== 'admin') refuseApiKey(actor, 'grant the admin role');
     if (before?.role !== 'admin' || !after) return;
     if (after.active && !before.active) refuseApiKey(actor, `enable the admin ${before.userName}`);
     if (before.expires && (!after.expires || after.expires > before.expires)) {
-      refuseApiKey(actor, `put off the end date of the admin ${before.userName}`);
+      refuseApiKey(actor, `postpone or clear the end date of the admin ${before.userName}`);
     }
-    if (IDENTITY.some((field) => after[field] !== before[field])) {
+    if (IDENTITY_FIELDS.some((field) => after[field] !== before[field])) {
       refuseApiKey(actor, `change the names or email of the admin ${before.userName}`);
     }
   };

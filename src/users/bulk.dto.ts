@@ -3,11 +3,11 @@ import { Field, OptionalField } from '../platform/http/field.decorator.js';
 export const BULK_ACTIONS = ['disable', 'enable', 'delete', 'invite'] as const;
 export type BulkAction = (typeof BULK_ACTIONS)[number];
 
-export const PEOPLE = 'Ids, userNames, POSIX usernames, email addresses or display names';
+export const PEOPLE_DESCRIPTION = 'Ids, userNames, POSIX usernames, email addresses or display names';
 
 export class BulkBody {
   @Field(BULK_ACTIONS) action!: BulkAction;
-  @Field('strings', { description: PEOPLE }) users!: string[];
+  @Field('strings', { description: PEOPLE_DESCRIPTION }) users!: string[];
 }
 
 export class BulkInvitation {
@@ -21,7 +21,7 @@ export class BulkInvitation {
 
 export class BulkResult {
   @Field('integer', { description: 'How many different users were named' }) matched!: number;
-  @Field('integer', { description: 'How many of them were not in that state already' }) changed!: number;
+  @Field('integer', { description: 'How many of them the action changed' }) changed!: number;
   @OptionalField([BulkInvitation]) invitations?: BulkInvitation[];
 }
 

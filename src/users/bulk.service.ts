@@ -11,7 +11,7 @@ import { hasEnded } from './user-rules.js';
 import type { User } from './user.entity.js';
 import { UsersService } from './users.service.js';
 
-/** One action on many users, in one transaction and a fixed number of statements. */
+/** Applies one action to many users in one transaction. The number of SQL statements does not grow with the users. */
 @Injectable()
 export class BulkService {
   constructor(
@@ -20,7 +20,7 @@ export class BulkService {
     @Inject(INVITER) private readonly inviter: Inviter,
   ) {}
 
-  /** `origin` begins the links of invitations. */
+  /** `origin` is the server's public origin, for invitation links. */
   run(tenant: Tenant, actor: Actor, { action, users: names }: BulkBody, origin: string): Promise<BulkResult> {
     return this.changes.run(tenant, actor, async (change) => {
       const { users } = await resolveUsers(tenant, { users: names }, change.manager);
@@ -43,17 +43,17 @@ export class BulkService {
     users: User[],
     origin: string,
   ): Promise<BulkInvitation[]> {
-    refuseAny(
+    refuseIfAny(
       users.filter(({ active }) => !active),
-      'Disabled users cannot be invited',
+      'Disabled users cannot be invited. Enable these users, or leave them out',
     );
     const links = await this.inviter.invite(change, actor, users, origin);
-    return users.map(({ id, userName, displayName, email }, at) => ({
+    return users.map(({ id, userName, displayName, email }, index) => ({
       id,
       userName,
       displayName,
       email,
-      ...links[at]!,
+      ...links[index]!,
     }));
   }
 }
@@ -65,9 +65,9 @@ async function setActive(
   active: boolean,
 ): Promise<number> {
   const users = named.filter((user) => user.active !== active);
-  const check = await apiKeyLimits(manager, tenant.id, actor);
-  for (const user of users) check(user, { ...user, active });
-  if (active) refuseAny(users.filter(hasEnded), 'Move or clear the end dates of these users first');
+  const checkApiKey = await apiKeyLimits(manager, tenant.id, actor);
+  for (const user of users) checkApiKey(user, { ...user, active });
+  if (active) refuseIfAny(users.filter(hasEnded), 'The end dates of these users have passed. Move or clear them first, or leave the users out');
   await manager.query('UPDATE users SET active = $3 WHERE organization_id = $1 AND seq = ANY ($2)', [
     tenant.id,
     users.map(({ seq }) => seq),
@@ -78,7 +78,7 @@ async function setActive(
   return users.length;
 }
 
-function refuseAny(users: User[], reason: string): void {
+function refuseIfAny(users: User[], reason: string): void {
   if (users.length > 0)
     throw new Conflict('users', `${reason}: ${listNames(users.map(({ userName }) => userName))}.`);
 }

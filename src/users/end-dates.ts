@@ -5,13 +5,13 @@ import { intending } from '../organizations/impact.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
 
 const INTERVAL_MS = 10_000;
-const END_DATE: Actor = intending({ kind: 'command', name: 'end date' }, 'unguarded');
-const DUE = 'active AND expires_at <= now()';
+const END_DATE_ACTOR: Actor = intending({ kind: 'command', name: 'end date' }, 'unguarded');
+const IS_DUE = 'active AND expires_at <= now()';
 
-/** Disables users whose end date has come. Every instance runs it, and the first to get there does the work. */
+/** Disables users whose end date has come. Every instance runs this, and whichever comes first disables them. */
 @Injectable()
 export class EndDates implements OnModuleDestroy {
-  private readonly underWay = new Set<number>();
+  private readonly organizationsInProgress = new Set<number>();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -19,7 +19,7 @@ export class EndDates implements OnModuleDestroy {
     private readonly changes: OrganizationChanges,
   ) {}
 
-  /** Catches up, so that a server which was down never answers with such a user enabled, and then keeps up. */
+  /** Runs once before the server answers, for the end dates that passed while it was down, and then at an interval. */
   async start(): Promise<void> {
     await this.run();
     const warn = (error: unknown): void =>
@@ -31,22 +31,22 @@ export class EndDates implements OnModuleDestroy {
     clearInterval(this.timer);
   }
 
-  /** Organizations go side by side, so that one which is busy with an import holds up no other. */
+  /** Organizations are handled in parallel, so that one that is busy with an import does not delay the others. */
   async run(): Promise<void> {
     const tenants = await this.database.manager.query<Tenant[]>(
-      `SELECT id, name FROM organizations WHERE id IN (SELECT organization_id FROM users WHERE ${DUE})`,
+      `SELECT id, name FROM organizations WHERE id IN (SELECT organization_id FROM users WHERE ${IS_DUE})`,
     );
-    await Promise.all(tenants.filter(({ id }) => !this.underWay.has(id)).map((tenant) => this.apply(tenant)));
+    await Promise.all(tenants.filter(({ id }) => !this.organizationsInProgress.has(id)).map((tenant) => this.apply(tenant)));
   }
 
   private async apply(tenant: Tenant): Promise<void> {
-    this.underWay.add(tenant.id);
+    this.organizationsInProgress.add(tenant.id);
     await this.database
       .transaction(
         async (manager) => {
-          const { audit } = await this.changes.begin(tenant, END_DATE, manager);
+          const { audit } = await this.changes.begin(tenant, END_DATE_ACTOR, manager);
           const ended = await manager.query<{ id: string; name: string; expires: Date }[]>(
-            `WITH ended AS (UPDATE users SET active = false WHERE organization_id = $1 AND ${DUE} RETURNING *)
+            `WITH ended AS (UPDATE users SET active = false WHERE organization_id = $1 AND ${IS_DUE} RETURNING *)
              SELECT id, user_name AS name, expires_at AS expires FROM ended`,
             [tenant.id],
           );
@@ -56,6 +56,6 @@ export class EndDates implements OnModuleDestroy {
         },
         { long: true },
       )
-      .finally(() => this.underWay.delete(tenant.id));
+      .finally(() => this.organizationsInProgress.delete(tenant.id));
   }
 }

@@ -4,7 +4,7 @@ import { NotFound } from '../platform/errors/domain-errors.js';
 import { isUuid } from '../platform/text/uuid.js';
 import { User } from './user.entity.js';
 
-/** A malformed id, an unknown one and another organization's are all the same `NotFound`. */
+/** Throws the same `NotFound` whether the id is malformed, unknown or another organization's. */
 export async function findUser(tenant: Tenant, id: string, manager: EntityManager): Promise<User> {
   const user = isUuid(id) && (await manager.findOneBy(User, { organizationId: tenant.id, id }));
   if (!user) throw new NotFound('There is no such user.');
@@ -20,6 +20,7 @@ export async function usersBySeq(
   return new Map(users.map((user) => [user.seq, user]));
 }
 
+/** The user as the target of an audit record. */
 export function userTarget(user: User): { id: string; name: string } {
   return { id: user.id, name: user.userName };
 }

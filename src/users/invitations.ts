@@ -6,9 +6,9 @@ export const INVITATION_STATUSES = ['none', 'pending', 'expired', 'accepted'] as
 export type InvitationStatus = (typeof INVITATION_STATUSES)[number];
 
 export interface Inviter {
-  /** Selects `user_id` and `status`, at most once for a user. Whoever is left out has the status `none`. */
+  /** A query for `user_id` and `status`, with at most one row for each user. A user without a row has the status `none`. */
   statusSql: string;
-  /** Gives each user a link, in their order, and writes the audit records. */
+  /** Creates a link for each user, and writes the audit records. The links are in the order of `users`. */
   invite(
     change: Change,
     actor: Actor,

@@ -15,7 +15,7 @@ const DEFAULTS = {
   shell: DEFAULT_SHELL,
 } as const;
 
-/** A new user's values: the given ones, and for the rest a default, a derived name or an allocated id. */
+/** Completes the given values of a new user with defaults, a derived POSIX name and allocated ids. */
 export async function newUserValues(
   change: Change,
   given: CheckedUser & { userName: string },
@@ -23,8 +23,9 @@ export async function newUserValues(
   const { tenant, manager } = change;
   const posixName = given.posixName ?? (await derivePosixName(manager, tenant.id, 'user', given.userName));
   const uid = given.uid ?? (await allocatePosixId(change, new Set(given.gid ? [given.gid] : [])));
-  const isGroups = async (): Promise<boolean> => (await groupGidsAmong(manager, tenant.id, [uid])).size > 0;
-  const gid = given.gid ?? (given.uid && (await isGroups()) ? await allocatePosixId(change) : uid);
+  // A chosen UID may be a group's GID. As the primary GID, it would give the user that group's files.
+  const needsOwnGid = !given.gid && given.uid && (await groupGidsAmong(manager, tenant.id, [uid])).size > 0;
+  const gid = needsOwnGid ? await allocatePosixId(change) : (given.gid ?? uid);
   const home = given.home ?? (await defaultHomes(manager, tenant.id, [{ posixName, uid }]))[0]!;
   const displayName = given.displayName ?? defaultDisplayName(given);
   return { ...DEFAULTS, ...given, displayName, posixName, uid, gid, home };

@@ -4,7 +4,7 @@ import { checkName, checkOptionalText, checkText, MAX_TEXT_LENGTH } from '../pla
 import { checkTime } from '../platform/text/time-rules.js';
 import { type Role, ROLES, type User } from './user.entity.js';
 
-/** A user as the admin API takes it. What is left out is kept, or on creation gets its default. */
+/** A user as the admin API takes it. A field that is left out keeps its value, or gets its default in a new user. */
 export interface UserInput {
   userName?: string;
   displayName?: string | null;
@@ -25,7 +25,7 @@ export type UserValues = Omit<
   'organizationId' | 'seq' | 'id' | 'createdAt' | 'modifiedAt' | 'revision' | 'searchText'
 >;
 
-/** A null display name asks for the default one. */
+/** Values that have passed the rules. A null `displayName` means that the default should be used. */
 export type CheckedUser = Partial<Omit<UserValues, 'displayName'>> & { displayName?: string | null };
 
 /** Room for a given name, a space and a family name. */
@@ -56,7 +56,7 @@ function checkRole(field: string, role: Role): Role {
   return role;
 }
 
-/** The given values in the form to store, under their column's names. Keys have their own check. */
+/** Checks and normalizes the given values, and names them as the entity does. SSH keys are checked separately. */
 export function checkUser(input: UserInput): CheckedUser {
   const checked: CheckedUser = {};
   const { posix = {} } = input;
@@ -84,7 +84,7 @@ export function defaultDisplayName({ userName, givenName, familyName }: Names): 
   return [givenName, familyName].filter(Boolean).join(' ') || userName;
 }
 
-/** The display name after an update. One that was the default keeps following the other names. */
+/** Returns the display name after an update. If it was the default before, it follows a change to the other names. */
 export function displayNameAfter(before: Names & { displayName: string }, update: CheckedUser): string {
   const kept = before.displayName === defaultDisplayName(before) ? null : before.displayName;
   const chosen = update.displayName === undefined ? kept : update.displayName;

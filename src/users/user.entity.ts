@@ -5,7 +5,7 @@ import { Organization } from '../organizations/organization.entity.js';
 export const ROLES = ['member', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
 
-const KEPT_BY_TRIGGERS = { select: false, insert: false, update: false };
+const SET_BY_TRIGGERS = { select: false, insert: false, update: false };
 
 @Entity('users')
 @Unique('users_id', ['id'])
@@ -32,7 +32,7 @@ export class User {
   @ForeignKey(() => Organization, { name: 'users_organization' })
   organizationId!: number;
 
-  /** Creation order, and the key that other tables use. It is never served. */
+  /** Increases in order of creation. Other tables refer to a user by it, and no API shows it. */
   @PrimaryColumn('bigint', { default: () => `nextval('directory_seq')` }) seq!: number;
 
   @Column('uuid', { generated: 'uuid' }) id!: string;
@@ -44,7 +44,7 @@ export class User {
   @Column({ type: 'text', name: 'external_id', nullable: true, collation: 'C' }) externalId!: string | null;
   @Column('boolean', { default: true }) active!: boolean;
 
-  /** From then on the user is disabled: by a trigger on any write, and otherwise by `EndDates`. */
+  /** The end date. `EndDates` disables the user when it comes, and a trigger keeps them from being enabled after it. */
   @TimeColumn('expires_at', { nullable: true }) expires!: Date | null;
 
   @Column('text', { default: 'member' }) role!: Role;
@@ -55,9 +55,9 @@ export class User {
   @Column('text') home!: string;
   @TimeColumn('created_at') createdAt!: Date;
 
-  /** Kept by triggers, which also move it for a change to the user's keys or groups. */
+  /** Triggers set this, also when the user's keys or groups change. */
   @TimeColumn('modified_at') modifiedAt!: Date;
-  @Column({ type: 'bigint', default: 0, ...KEPT_BY_TRIGGERS }) revision!: number;
-  @Column({ type: 'text', name: 'search_text', collation: 'C', default: '', ...KEPT_BY_TRIGGERS })
+  @Column({ type: 'bigint', default: 0, ...SET_BY_TRIGGERS }) revision!: number;
+  @Column({ type: 'text', name: 'search_text', collation: 'C', default: '', ...SET_BY_TRIGGERS })
   searchText!: string;
 }

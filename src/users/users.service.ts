@@ -44,7 +44,7 @@ export class UsersService {
     this.beforeRemoval = deprecatedRemovalHooks<User>(hooks, 'beforeUsersDeleted');
   }
 
-  /** By default in order of userName. `narrow` adds conditions on the users, whose alias is `u`. */
+  /** Sorted by userName unless `options` says otherwise. `narrow` can add conditions, using the alias `u`. */
   async list(
     tenant: Tenant,
     options: UserQuery,
@@ -53,15 +53,15 @@ export class UsersService {
     const { manager } = this.database;
     const query = await queryUsers(tenant, options, this.inviter, manager);
     narrow?.(query);
-    // Only `seq` at first, since whole rows are slow to sort.
+    // Sort only the keys and then read the page's rows, because sorting whole rows is slow.
     const page = await listPage(query.select('u.seq'), [], { offset: options.offset, limit: options.limit });
     const seqs = page.items.map(({ seq }) => seq);
     const bySeq = await usersBySeq(tenant, seqs, manager);
     const users = seqs.flatMap((seq) => bySeq.get(seq) ?? []);
-    return { ...page, items: await this.complete(tenant, users, manager) };
+    return { ...page, items: await this.withKeysAndInvitations(tenant, users, manager) };
   }
 
-  /** Everyone whom the filters match, if one bulk call can take them all. */
+  /** Returns the ids of all users that match the filters. Throws if there are more than one bulk call can take. */
   async idsMatching(tenant: Tenant, filter: Partial<UserQuery>): Promise<string[]> {
     const query = await queryUsers(tenant, filter, this.inviter, this.database.manager);
     const rows = await query
@@ -81,14 +81,14 @@ export class UsersService {
     id: string,
     manager: EntityManager = this.database.manager,
   ): Promise<UserWithKeys> {
-    return (await this.complete(tenant, [await findUser(tenant, id, manager)], manager))[0]!;
+    return (await this.withKeysAndInvitations(tenant, [await findUser(tenant, id, manager)], manager))[0]!;
   }
 
   create(tenant: Tenant, actor: Actor, input: UserInput & { userName: string }): Promise<UserWithKeys> {
     return this.changes.run(tenant, actor, (change) => this.createIn(change, actor, input));
   }
 
-  /** As `create`, inside the caller's change. */
+  /** Like `create`, but inside a change that the caller has begun. */
   async createIn(
     change: Change,
     actor: Actor,
@@ -97,7 +97,8 @@ export class UsersService {
     const { tenant, manager } = change;
     const given = checkUser(input);
     const values = await newUserValues(change, { ...given, userName: given.userName! });
-    (await apiKeyLimits(manager, tenant.id, actor))(null, values);
+    const checkApiKey = await apiKeyLimits(manager, tenant.id, actor);
+    checkApiKey(null, values);
     const user = manager.create(User, { organizationId: tenant.id, ...values });
     await withConflicts(manager.insert(User, user), CONFLICTS);
     const { role, posixName, uid, expires } = values;
@@ -113,7 +114,8 @@ export class UsersService {
       const { manager } = change;
       const user = await findUser(tenant, id, manager);
       const values = { ...given, displayName: displayNameAfter(user, given) };
-      (await apiKeyLimits(manager, tenant.id, actor))(user, { ...user, ...values });
+      const checkApiKey = await apiKeyLimits(manager, tenant.id, actor);
+      checkApiKey(user, { ...user, ...values });
       if (hasEnded({ ...user, ...values })) {
         if (given.active && !user.active) {
           throw new Conflict('expires', "This user's end date has passed. Move or clear it to enable them.");
@@ -138,11 +140,11 @@ export class UsersService {
     );
   }
 
-  /** As `remove`, for any number of users, inside the caller's change. */
+  /** Like `remove`, but for any number of users, and inside a change that the caller has begun. */
   async removeIn(change: Change, actor: Actor, users: User[]): Promise<void> {
     const { tenant, manager } = change;
-    const check = await apiKeyLimits(manager, tenant.id, actor);
-    for (const user of users) check(user, null);
+    const checkApiKey = await apiKeyLimits(manager, tenant.id, actor);
+    for (const user of users) checkApiKey(user, null);
     await this.hooks.call('beforeUsersDeleted', change, users);
     await manager.query('DELETE FROM users WHERE organization_id = $1 AND seq = ANY ($2)', [
       tenant.id,
@@ -157,7 +159,7 @@ export class UsersService {
     );
   }
 
-  private async complete(tenant: Tenant, users: User[], manager: EntityManager): Promise<UserWithKeys[]> {
+  private async withKeysAndInvitations(tenant: Tenant, users: User[], manager: EntityManager): Promise<UserWithKeys[]> {
     const keys = await this.keys.of(tenant, users, manager);
     const invited = await manager.query<{ id: string; status: InvitationStatus }[]>(
       `SELECT user_id AS id, status FROM (${this.inviter.statusSql}) i WHERE user_id = ANY ($1)`,

@@ -1,8 +1,8 @@
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
-import { BadKey } from './key-blob.js';
+import { InvalidKey } from './key-blob.js';
 
-/** As sshd reads options: inside quotes, only a backslash before a quote is an escape. */
+/** One option, as sshd reads it. Inside quotes, a backslash is an escape only when a quote follows it. */
 const OPTION = String.raw`[A-Za-z0-9-]+(?:="(?:\\"|\\(?!")|[^"\\])*")?`;
 
 /** The pattern of the first field of an authorized_keys line. */
@@ -11,7 +11,7 @@ export const OPTIONS: string = `${OPTION}(?:,${OPTION})*`;
 const FLAG =
   /^(restrict|cert-authority|(no-)?((port|agent|x11)-forwarding|(touch|verify)-required|pty|user-rc))$/;
 const ONCE_ONLY = ['command', 'from', 'principals'];
-/** The options for which sshd may pass over a line, and go on to a later one with the same key. */
+/** If one of these options does not allow a login, sshd goes on to look for another line with the same key. */
 const CONDITIONS = ['cert-authority', 'expiry-time', 'from', 'principals'];
 
 const TIME =
@@ -21,8 +21,8 @@ const ENDPOINT = /^(?:\[[^\]]{0,1022}\]|(?!\[)[^:/]{0,1024})[:/](.*)$/;
 const SERVICE =
   /^(ftp|ssh|telnet|smtp|domain|www|https?|pop3s?|imaps?|ldaps?|rsync|nfs|mysql|postgresql|x11)$/;
 
-/** Each option with a value: the test that sshd puts the value to, and what to write instead. */
-const VALUES = new Map<string, [isGood: (value: string) => boolean, advice: string]>([
+/** For each option that takes a value: the check that sshd makes, and advice for a value that fails it. */
+const VALUES = new Map<string, [isValid: (value: string) => boolean, advice: string]>([
   ['command', [() => true, '']],
   ['environment', [(value) => /^\w+=/.test(value), 'NAME=value, with letters, digits and _ in the name']],
   ['expiry-time', [isTime, 'YYYYMMDD or YYYYMMDDHHMM[SS], after 1970, with Z at the end for UTC']],
@@ -48,28 +48,28 @@ function readOptions(options: string): Option[] {
   });
 }
 
-/** sshd skips a line with an option that it does not know or cannot use, and the user is left wondering why. */
+/** Refuses options that sshd does not know or cannot use. sshd would ignore the whole key, without telling the user why. */
 export function checkOptions(options: string): void {
   const names = new Set<string>();
   for (const { name, value } of readOptions(options)) {
-    const [isGood, advice] = VALUES.get(name) ?? [];
-    if (value === undefined ? !FLAG.test(name) : !isGood) {
-      throw new BadKey('has text before the key type that is not an option known to sshd');
+    const [isValid, advice] = VALUES.get(name) ?? [];
+    if (value === undefined ? !FLAG.test(name) : !isValid) {
+      throw new InvalidKey('has text before the key type that is not an option known to sshd');
     }
-    if (value !== undefined && !isGood?.(value)) {
-      throw new BadKey(`has a value of ${name}= that sshd cannot use; write ${advice}`);
+    if (value !== undefined && !isValid?.(value)) {
+      throw new InvalidKey(`has a value of ${name}= that sshd cannot use; write ${advice}`);
     }
     if (names.has(name) && ONCE_ONLY.includes(name))
-      throw new BadKey(`has ${name}= twice, which sshd refuses`);
+      throw new InvalidKey(`has ${name}= twice, which sshd refuses`);
     names.add(name);
   }
   if (names.has('principals') && !names.has('cert-authority')) {
-    throw new BadKey('has principals= without cert-authority, which sshd refuses');
+    throw new InvalidKey('has principals= without cert-authority, which sshd refuses');
   }
 }
 
-/** Whether two lines with the same key and these options each serve logins that the other does not. */
-export function applyApart(one: string, other: string): boolean {
+/** Whether two lines with the same key are both useful, because each allows logins that the other does not. */
+export function haveDifferentConditions(one: string, other: string): boolean {
   const [first, second] = [conditionsOf(one), conditionsOf(other)];
   if (first.join() === second.join()) return false;
   return [...first, ...second].includes('cert-authority') || (first.length > 0 && second.length > 0);
@@ -96,7 +96,7 @@ function isEndpoint(text: string): boolean {
   return port === '*' || isNumber(port, 1, 65535) || SERVICE.test(port);
 }
 
-/** One bad network makes sshd refuse everyone. A list of nothing but exceptions admits nobody either. */
+/** sshd refuses every login if one network in the list is invalid, or if every entry is negated with `!`. */
 function isHostList(text: string): boolean {
   const entries = text.split(',');
   return (
@@ -110,5 +110,6 @@ function isHost(pattern: string): boolean {
   if (!isIP(pattern.split('/')[0]!) || !ipaddr.isValidCIDR(pattern)) return false;
   const [address, length] = ipaddr.parseCIDR(pattern);
   const bits = address.toByteArray().map((byte) => byte.toString(2).padStart(8, '0'));
+  // sshd refuses a network whose host bits are not all zero, such as 10.1.2.3/16.
   return !bits.join('').includes('1', length);
 }

@@ -98,7 +98,7 @@ test.each([
   ['a NUL in an option', `command="\0" ${KEY}`, 'control characters'],
   ['a cut-off key', KEY.slice(0, -8), 'cut off'],
   ['a stray character in the key', `${KEY}!`, 'cut off or damaged'],
-  ['another type than it names', `ssh-rsa ${BASE64}`, 'names one key type and holds another'],
+  ['another type than it names', `ssh-rsa ${BASE64}`, 'key type that does not match its data'],
   ['a short Ed25519 key', keyLine('ssh-ed25519', BYTES.subarray(1)), 'not a valid Ed25519 key'],
   ['extra data', keyLine('ssh-ed25519', BYTES, 'more'), 'extra data'],
   ['a hardware key without its application', keyLine('sk-ssh-ed25519@openssh.com', BYTES), 'cut off'],

@@ -6,7 +6,7 @@ import { Conflict, InvalidInput, NotFound } from '../../platform/errors/domain-e
 import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
 import { findUser, userTarget } from '../find-user.js';
 import type { User } from '../user.entity.js';
-import { applyApart } from './key-options.js';
+import { haveDifferentConditions } from './key-options.js';
 import {
   fingerprintOf,
   MAX_KEYS_PER_USER,
@@ -28,7 +28,7 @@ export class SshKeysService {
     return this.of(tenant, [await findUser(tenant, userId, this.database.manager)]);
   }
 
-  /** The keys of several users, in one statement. */
+  /** Reads the keys of several users with one query. */
   of(tenant: Tenant, users: User[], manager: EntityManager = this.database.manager): Promise<SshKey[]> {
     return manager.find(SshKey, {
       where: { organizationId: tenant.id, userSeq: In(users.map(({ seq }) => seq)) },
@@ -40,14 +40,14 @@ export class SshKeysService {
     const key = parseSshKey('key', text);
     return this.changes.run(tenant, actor, async (change) => {
       const user = await findUser(tenant, userId, change.manager);
-      const held = await this.of(tenant, [user], change.manager);
-      if (held.some(({ line }) => repeats(key, readKeyLine(line)))) {
+      const existing = await this.of(tenant, [user], change.manager);
+      if (existing.some(({ line }) => isDuplicate(key, readKeyLine(line)))) {
         throw new Conflict('key', 'This user already has this key.');
       }
-      if (held.length >= MAX_KEYS_PER_USER) {
-        throw new InvalidInput('key', `is one too many: a user can have ${MAX_KEYS_PER_USER} keys`);
+      if (existing.length >= MAX_KEYS_PER_USER) {
+        throw new InvalidInput('key', `cannot be added, because a user can have at most ${MAX_KEYS_PER_USER} keys. Remove one first`);
       }
-      const position = (held.at(-1)?.position ?? -1) + 1;
+      const position = (existing.at(-1)?.position ?? -1) + 1;
       const row = { organizationId: tenant.id, userSeq: user.seq, position, line: key.line };
       const added = change.manager.create(SshKey, row);
       await change.manager.insert(SshKey, added);
@@ -66,22 +66,22 @@ export class SshKeysService {
     });
   }
 
-  /** As `replace`, from text. The rules apply to the lines that the user does not have yet. */
+  /** Like `replace`, but parses the keys first. Only lines that the user does not have yet are checked. */
   async set(change: Change, user: User, texts: readonly string[]): Promise<void> {
-    const held = (await this.of(change.tenant, [user], change.manager)).map(({ line }) => line);
-    await this.replace(change, user, parseSshKeys('sshKeys', texts, held));
+    const existing = (await this.of(change.tenant, [user], change.manager)).map(({ line }) => line);
+    await this.replace(change, user, parseSshKeys('sshKeys', texts, existing));
   }
 
-  /** Makes these the user's keys. A key that stays keeps its id. */
+  /** Replaces all of the user's keys. A key that the user had before keeps its id. */
   async replace(change: Change, user: User, keys: PublicKey[]): Promise<void> {
-    const held = await this.of(change.tenant, [user], change.manager);
-    if (held.length === keys.length && held.every(({ line }, index) => line === keys[index]!.line)) return;
+    const existing = await this.of(change.tenant, [user], change.manager);
+    if (existing.length === keys.length && existing.every(({ line }, index) => line === keys[index]!.line)) return;
     const owner = { organizationId: change.tenant.id, userSeq: user.seq };
-    const ids = new Map(held.map(({ line, id }) => [line, id]));
+    const ids = new Map(existing.map(({ line, id }) => [line, id]));
     await change.manager.delete(SshKey, owner);
     const rows = keys.map(({ line }, position) => ({ ...owner, position, line, id: ids.get(line) }));
     await change.manager.insert(SshKey, rows);
-    for (const { line } of held) {
+    for (const { line } of existing) {
       if (!keys.some((key) => key.line === line)) await audit(change, 'ssh-key.remove', user, line);
     }
     for (const { line } of keys) {
@@ -90,8 +90,8 @@ export class SshKeysService {
   }
 }
 
-function repeats(key: PublicKey, held: PublicKey): boolean {
-  return key.base64 === held.base64 && !applyApart(key.options, held.options);
+function isDuplicate(key: PublicKey, existing: PublicKey): boolean {
+  return key.base64 === existing.base64 && !haveDifferentConditions(key.options, existing.options);
 }
 
 function audit(change: Change, action: string, user: User, line: string): Promise<void> {
