@@ -2,16 +2,19 @@ import { Injectable } from '@nestjs/common';
 import type { Change } from '../organizations/organization-changes.js';
 import type { DirectoryRow, WriteHook } from '../organizations/write-hooks.js';
 import { type DeletedEntry, USER_TABLES } from './deleted-entry.entity.js';
+import { archiveMemberships } from './move-memberships.js';
 
-const BELONGINGS = USER_TABLES.map(
+/** For each table in `USER_TABLES`, its name and the rows of the user `r`, as arguments of jsonb_build_object. */
+const USER_ROWS = USER_TABLES.map(
   (table) =>
     `'${table}', ARRAY(SELECT t FROM ${table} t WHERE t.organization_id = $1 AND t.user_seq = r.seq)`,
 );
 
-const KEPT = {
+/** The columns of `deleted_entries` that differ between users and groups, with SQL for their values. */
+const COLUMNS_BY_KIND = {
   user: {
     columns: 'name, belongings',
-    values: `r.user_name, jsonb_build_object(${BELONGINGS.join()})`,
+    values: `r.user_name, jsonb_build_object(${USER_ROWS.join()})`,
   },
   group: {
     columns: 'name, shadowed_names',
@@ -35,20 +38,17 @@ export class ArchiveBeforeDelete implements WriteHook {
 
 async function archive(
   kind: DeletedEntry['kind'],
-  { tenant, actor, manager }: Change,
+  change: Change,
   removed: DirectoryRow[],
 ): Promise<void> {
+  const { tenant, actor, manager } = change;
   if (actor.intent === 'preview') return;
   const seqs = removed.map(({ seq }) => seq);
   await manager.query(
-    `INSERT INTO deleted_entries (id, organization_id, seq, kind, deleted_by, record, ${KEPT[kind].columns})
-     SELECT r.id, $1, r.seq, '${kind}', $3, to_jsonb(r), ${KEPT[kind].values}
+    `INSERT INTO deleted_entries (id, organization_id, seq, kind, deleted_by, record, ${COLUMNS_BY_KIND[kind].columns})
+     SELECT r.id, $1, r.seq, '${kind}', $3, to_jsonb(r), ${COLUMNS_BY_KIND[kind].values}
      FROM ${kind}s r WHERE r.organization_id = $1 AND r.seq = ANY ($2)`,
     [tenant.id, seqs, actor.name],
   );
-  await manager.query(
-    `WITH moved AS (DELETE FROM memberships WHERE organization_id = $1 AND ${kind}_seq = ANY ($2) RETURNING *)
-     INSERT INTO deleted_memberships (organization_id, group_seq, user_seq) SELECT $1, group_seq, user_seq FROM moved`,
-    [tenant.id, seqs],
-  );
+  await archiveMemberships(change, kind, seqs);
 }

@@ -4,10 +4,14 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
-import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { ApiListing, ListQuery, TextParameter } from '../platform/http/list-query.js';
 import { Previewable } from '../organizations/impact.js';
 import { GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
 import { GroupsService } from './groups.service.js';
+
+class GroupQuery extends ListQuery {
+  @TextParameter('Only the group that a cluster gets when it asks for this name') named?: string;
+}
 
 @Controller(`${ORGANIZATION_ROUTE}/groups`)
 @Access('admin')
@@ -16,8 +20,12 @@ export class GroupsController {
 
   @Get()
   @ApiListing(GroupView)
-  async list(@CurrentTenant() tenant: Tenant, @Query() query: ListQuery): Promise<Listing<GroupView>> {
-    return mapListing(await this.groups.list(tenant, query), groupView);
+  async list(@CurrentTenant() tenant: Tenant, @Query() { named, ...options }: GroupQuery): Promise<Listing<GroupView>> {
+    const groups = await this.groups.list(tenant, options, (query) => {
+      if (named === undefined) return;
+      query.andWhere('g.seq = (SELECT group_named(:tenant, :named))', { tenant: tenant.id, named });
+    });
+    return mapListing(groups, groupView);
   }
 
   @Post()
@@ -49,7 +57,7 @@ export class GroupsController {
     return groupView(await this.groups.update(tenant, actor, id, body));
   }
 
-  /** The name is not in the path, where a browser would take a name such as ".." for the group itself. */
+  /** The name is a query parameter. In the path, a browser would resolve the name ".." and so delete the group itself. */
   @Delete(':groupId/former-names')
   @Previewable()
   @HttpCode(204)

@@ -5,6 +5,7 @@ import { isSystemAccount } from './special-names.js';
 
 export const MAX_POSIX_NAME_LENGTH = 32;
 export const MAX_POSIX_ID = 4294967294;
+export const MAX_PATH_LENGTH = 1024;
 export const NOBODY_IDS: readonly number[] = [65534, 65535];
 export const DEFAULT_SHELL = '/bin/bash';
 
@@ -12,10 +13,10 @@ export function checkPosixName(field: string, name: string): string {
   if (!/^[A-Za-z0-9_][A-Za-z0-9._-]*$/.test(name)) {
     throw new InvalidInput(
       field,
-      'must begin with a letter, a digit or _, and hold only A-Z, a-z, 0-9, ".", "_" and "-"',
+      'must begin with a letter, a digit or _, and contain only A-Z, a-z, 0-9, ".", "_" and "-"',
     );
   }
-  if (/^\d+$/.test(name)) throw new InvalidInput(field, 'must not be digits alone, which pass for an id');
+  if (/^\d+$/.test(name)) throw new InvalidInput(field, 'must not be only digits, because programs would read it as a UID or GID');
   if (name.length > MAX_POSIX_NAME_LENGTH) {
     throw new InvalidInput(field, `must be at most ${MAX_POSIX_NAME_LENGTH} characters long`);
   }
@@ -41,7 +42,7 @@ export function checkUid(field: string, uid: number): number {
   return checkId(field, uid, 500);
 }
 
-/** What is wrong with a UID that is allowed all the same. */
+/** Returns a warning if the UID is allowed but will not work on every machine. */
 export function uidWarning(uid: number): string | undefined {
   if (uid <= HIGHEST_ALLOCATED_ID) return undefined;
   return `The UID ${uid} is above ${HIGHEST_ALLOCATED_ID}: machines that use libnss-cache will not resolve it.`;
@@ -51,11 +52,11 @@ export function checkGid(field: string, gid: number): number {
   return checkId(field, gid, 100);
 }
 
-/** A shell or a home directory. */
+/** Checks the path of a shell or a home directory. */
 export function checkPath(field: string, value: string): string {
-  const path = checkText(field, value, 1024);
+  const path = checkText(field, value, MAX_PATH_LENGTH);
   if (!path.startsWith('/')) throw new InvalidInput(field, 'must be an absolute path');
-  if (path.includes(':')) throw new InvalidInput(field, 'must not hold ":"');
+  if (path.includes(':')) throw new InvalidInput(field, 'must not contain ":"');
   return path;
 }
 

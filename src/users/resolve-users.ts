@@ -1,40 +1,46 @@
 import type { EntityManager } from 'typeorm';
 import type { Tenant } from '../platform/access/caller.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
-import { toNfc } from '../platform/text/normal-form.js';
-import { isStorable } from '../platform/text/text-rules.js';
-import { isUuid } from '../platform/text/uuid.js';
 import { usersBySeq } from './find-user.js';
+import { BY_ID, byColumn, lookUpNames } from './look-up-names.js';
 import { looksLikePrivateKey } from './ssh-keys/ssh-key-rules.js';
 import type { User } from './user.entity.js';
 
 export const MAX_PEOPLE_PER_CALL = 10_000;
-const MAX_NAMED_IN_MESSAGE = 50;
+const MAX_NAMES_IN_MESSAGE = 50;
 
-/** Tried in this order, until a name fits somebody. */
-const MATCHES: { sql: string; fits?: (name: string) => boolean }[] = [
-  { sql: 'u.id = given::uuid', fits: (name) => isUuid(name.toLowerCase()) },
-  ...['user_name', 'posix_name', 'email', 'display_name'].map((column) => ({
-    sql: `fold_case(u.${column}) COLLATE "C" = folded`,
-  })),
-];
+/** Accents count here, because nobody sees the matches before they are acted on. */
+const LOOKUPS = [BY_ID, ...['user_name', 'posix_name', 'email', 'display_name'].map(byColumn)];
 
+/** Joins names for an error message, and shortens a long list. */
 export function listNames(names: string[]): string {
-  const more = names.length - MAX_NAMED_IN_MESSAGE;
-  return names.slice(0, MAX_NAMED_IN_MESSAGE).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  const more = names.length - MAX_NAMES_IN_MESSAGE;
+  return names.slice(0, MAX_NAMES_IN_MESSAGE).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-function unresolved(field: string, unknown: string[], ambiguous: string[]): InvalidInput {
-  const reasons = [
-    unknown.length > 0 && `names unknown users: ${listNames(unknown)}`,
-    ambiguous.length > 0 && `has names that fit several users: ${listNames(ambiguous)}`,
-  ];
-  return new InvalidInput(field, reasons.filter(Boolean).join('; and '), { unknown, ambiguous });
+/** Some entries in a list of people match nobody, or several users. */
+class UnresolvedNames extends InvalidInput {
+  constructor(field: string, unknown: string[], ambiguous: string[]) {
+    super(field, 'must match one user with each entry', { unknown, ambiguous });
+    const sentences = [
+      unknown.length > 0 && `No user matches ${listNames(unknown)}. Correct or remove those entries.`,
+      ambiguous.length > 0 && `Several users match ${listNames(ambiguous)}. Give a username or an id instead.`,
+      'Nothing was changed.',
+    ];
+    this.message = sentences.filter(Boolean).join(' ');
+  }
+}
+
+/** Throws if a private key was pasted in place of names, so that no answer repeats its lines. */
+export function refusePrivateKey(field: string, names: string[]): void {
+  if (names.some(looksLikePrivateKey)) {
+    throw new InvalidInput(field, 'must be a list of people, but contains a private key');
+  }
 }
 
 /**
- * The users whom each field's ids or names mean, once each and in the order given.
- * Throws, listing all of them, if any name does not mean exactly one user.
+ * Replaces each list of ids or names with a list of users, in the same order and without repeats.
+ * If any entry does not match exactly one user, it throws an error that lists all such entries.
  */
 export async function resolveUsers<Field extends string>(
   tenant: Tenant,
@@ -44,18 +50,14 @@ export async function resolveUsers<Field extends string>(
   const fields = Object.keys(lists) as Field[];
   const names = fields.flatMap((field) => lists[field]);
   if (names.length > MAX_PEOPLE_PER_CALL) {
-    throw new InvalidInput(
-      fields.join(' and '),
-      `must name at most ${MAX_PEOPLE_PER_CALL} people in one call`,
-    );
+    throw new InvalidInput(fields.join(' and '), `must list at most ${MAX_PEOPLE_PER_CALL} people in one call`);
   }
-  const found = await findSeqs(tenant, names, manager);
-  const faulty = fields.find((field) => lists[field].some((name) => found.get(name)?.length !== 1));
-  if (faulty) {
-    // What was pasted by mistake is not to be echoed.
-    if (names.some(looksLikePrivateKey)) throw new InvalidInput(faulty, 'holds a private key, not names');
-    throw unresolved(
-      faulty,
+  const found = await lookUpNames(tenant, names, LOOKUPS, manager);
+  const faultyField = fields.find((field) => lists[field].some((name) => found.get(name)?.length !== 1));
+  if (faultyField) {
+    refusePrivateKey(faultyField, names);
+    throw new UnresolvedNames(
+      faultyField,
       [...new Set(names)].filter((name) => !found.has(name)),
       [...found].filter(([, seqs]) => seqs.length > 1).map(([name]) => name),
     );
@@ -65,26 +67,4 @@ export async function resolveUsers<Field extends string>(
     ...new Set(lists[field].map((name) => bySeq.get(found.get(name)![0]!)!)),
   ];
   return Object.fromEntries(fields.map((field) => [field, usersOf(field)])) as Record<Field, User[]>;
-}
-
-async function findSeqs(
-  tenant: Tenant,
-  names: string[],
-  manager: EntityManager,
-): Promise<Map<string, number[]>> {
-  const found = new Map<string, number[]>();
-  for (const { sql, fits = () => true } of MATCHES) {
-    const open = [...new Set(names)].filter(
-      (name) => !found.has(name) && isStorable(name) && fits(name.trim()),
-    );
-    if (open.length === 0) continue;
-    const rows = await manager.query<{ place: number; seqs: number[] }[]>(
-      `WITH names AS MATERIALIZED (
-         SELECT given, fold_case(given) COLLATE "C" AS folded, place FROM unnest($2::text[]) WITH ORDINALITY AS n (given, place))
-       SELECT place, json_agg(u.seq) AS seqs FROM names JOIN users u ON u.organization_id = $1 AND ${sql} GROUP BY place`,
-      [tenant.id, open.map((name) => toNfc(name.trim()))],
-    );
-    for (const { place, seqs } of rows) found.set(open[place - 1]!, seqs);
-  }
-  return found;
 }

@@ -8,15 +8,20 @@ import { isUuid } from '../platform/text/uuid.js';
 import { INVITATION_STATUSES, type InvitationStatus, type Inviter } from './invitations.js';
 import { type Role, ROLES, User } from './user.entity.js';
 
-/** A line of the search text, which holds these fields without accents. */
-const folded = (line: number): string => `nullif(split_part(u.search_text, chr(10), ${line}), '')`;
+/** The first lines of the column `search_text`, which a trigger fills in. */
+const SEARCH_TEXT_LINES = ['displayName', 'givenName', 'familyName', 'email', 'userName'] as const;
+
+/** SQL for a field of the user `u` without accents or letter case, or null if the field is empty. */
+export function searchField(field: (typeof SEARCH_TEXT_LINES)[number]): string {
+  return `nullif(split_part(u.search_text, chr(10), ${SEARCH_TEXT_LINES.indexOf(field) + 1}), '')`;
+}
 
 const SORTS = {
   userName: 'fold_case(u.user_name)',
-  displayName: folded(1),
-  givenName: folded(2),
-  familyName: folded(3),
-  email: folded(4),
+  displayName: searchField('displayName'),
+  givenName: searchField('givenName'),
+  familyName: searchField('familyName'),
+  email: searchField('email'),
   posixName: 'fold_case(u.posix_name)',
   uid: 'u.uid',
   role: 'u.role',
@@ -28,7 +33,7 @@ const SORTS = {
 type SortKey = keyof typeof SORTS;
 export type UserSort = SortKey | `-${SortKey}`;
 
-/** These have an index, and need neither a tie-break nor a place for empty values. */
+/** These values are unique, indexed and never null, so sorting by them needs no second key. */
 const UNIQUE_SORTS: SortKey[] = ['userName', 'posixName', 'uid', 'created'];
 
 const END_DATES = {
@@ -37,7 +42,7 @@ const END_DATES = {
   never: 'u.expires_at IS NULL',
 };
 
-/** The start of a fingerprint anywhere in the text, as in a line of sshd's log, or a whole one alone. */
+/** Matches `SHA256:…` anywhere in the text, as in a line of sshd's log, or a whole fingerprint without that prefix. */
 const FINGERPRINT = /\bSHA256:([a-z0-9+/]+)|^\s*([a-z0-9+/]{43})=?\s*$/i;
 
 export class UserQuery extends ListQuery {
@@ -45,7 +50,7 @@ export class UserQuery extends ListQuery {
   @ChoiceParameter(ROLES) role?: Role;
   @BooleanParameter('Whether they have an SSH key') hasKeys?: boolean;
   @ChoiceParameter(Object.keys(END_DATES), 'Their end date') expires?: keyof typeof END_DATES;
-  @TextParameter('An ISO 8601 time before which their end date lies') expiresBefore?: string;
+  @TextParameter('Only users whose end date is before this ISO 8601 time') expiresBefore?: string;
   @ChoiceParameter([...INVITATION_STATUSES, 'unaccepted']) invitation?: InvitationStatus | 'unaccepted';
   @TextParameter('The id of a group that they are in') group?: string;
 
@@ -56,7 +61,7 @@ export class UserQuery extends ListQuery {
   sort?: UserSort;
 }
 
-/** The organization's users that pass every filter, in order. Their alias is `u`. */
+/** Builds the sorted query for the users that pass every filter. The table's alias is `u`. */
 export async function queryUsers(
   tenant: Tenant,
   filter: Partial<UserQuery>,
@@ -65,13 +70,13 @@ export async function queryUsers(
 ): Promise<SelectQueryBuilder<User>> {
   const { search, active, role, hasKeys, expires, expiresBefore, invitation, group } = filter;
   const query = manager.createQueryBuilder(User, 'u').where({ organizationId: tenant.id });
-  if (search) whereFound(query, search);
+  if (search) applySearch(query, search);
   if (active !== undefined) query.andWhere({ active });
   if (role) query.andWhere({ role });
   if (hasKeys !== undefined) {
-    // Made distinct first, which the planner then merges with the users rather than hashing every key.
-    const keyed = 'SELECT DISTINCT user_seq FROM ssh_keys WHERE organization_id = :tenant';
-    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (SELECT FROM (${keyed}) k WHERE k.user_seq = u.seq)`, {
+    // With DISTINCT, PostgreSQL chooses a merge join, which is faster than hashing every key.
+    const keyOwners = 'SELECT DISTINCT user_seq FROM ssh_keys WHERE organization_id = :tenant';
+    query.andWhere(`${hasKeys ? '' : 'NOT'} EXISTS (SELECT FROM (${keyOwners}) k WHERE k.user_seq = u.seq)`, {
       tenant: tenant.id,
     });
   }
@@ -79,40 +84,40 @@ export async function queryUsers(
   if (expiresBefore !== undefined) {
     query.andWhere('u.expires_at < :before', { before: checkTime('expiresBefore', expiresBefore) });
   }
-  if (invitation) query.andWhere(invitedSql(invitation, statusSql));
+  if (invitation) query.andWhere(invitationFilterSql(invitation, statusSql));
   if (group !== undefined) {
     if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
-    // Read first, so that the list is planned for the size of this very group.
+    // Look the group up first, so that PostgreSQL can plan the list for this group's size.
     const [{ seq } = { seq: null }] = await manager.query<{ seq: number }[]>(
       'SELECT seq FROM groups WHERE id = $1',
       [group],
     );
     query.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = :group)', { group: seq });
   }
-  return inOrder(query, filter);
+  return applySort(query, filter);
 }
 
-/** Worded with NOT IN and OFFSET 0, which lead the planner to expect many accounts and join them by hash. */
-function invitedSql(wanted: NonNullable<UserQuery['invitation']>, statusSql: string): string {
-  const fits = (status: string): boolean =>
+/** NOT IN and OFFSET 0 make PostgreSQL expect many rows and choose a hash join, which is the fast plan here. */
+function invitationFilterSql(wanted: NonNullable<UserQuery['invitation']>, statusSql: string): string {
+  const isWanted = (status: string): boolean =>
     wanted === 'unaccepted' ? status !== 'accepted' : status === wanted;
-  // Users without a row have the status none, so those on its side are found by ruling out the others.
-  const besideNone = INVITATION_STATUSES.filter((status) => fits(status) === fits('none'));
-  return `${fits('none') ? 'NOT' : ''} EXISTS (SELECT FROM (${statusSql} OFFSET 0) i
-    WHERE i.user_id = u.id AND i.status NOT IN ('${besideNone.join("', '")}'))`;
+  // A user without a row has the status none. So if none is wanted, find the users who have no unwanted status.
+  const treatedLikeNone = INVITATION_STATUSES.filter((status) => isWanted(status) === isWanted('none'));
+  return `${isWanted('none') ? 'NOT' : ''} EXISTS (SELECT FROM (${statusSql} OFFSET 0) i
+    WHERE i.user_id = u.id AND i.status NOT IN ('${treatedLikeNone.join("', '")}'))`;
 }
 
-function whereFound(query: SelectQueryBuilder<User>, search: string): void {
+function applySearch(query: SelectQueryBuilder<User>, search: string): void {
   const [, prefixed, bare] = FINGERPRINT.exec(search) ?? [];
   if (!prefixed && !bare) return whereWords(query, 'u.search_text', search);
-  const keyed = `SELECT user_seq FROM ssh_keys WHERE key_fingerprint(line) COLLATE "C" BETWEEN :start AND :start || '~'`;
+  const keyOwners = `SELECT user_seq FROM ssh_keys WHERE key_fingerprint(line) COLLATE "C" BETWEEN :start AND :start || '~'`;
   const start = prefixed ?? bare;
-  if (prefixed) query.andWhere(`u.seq = ANY (ARRAY(${keyed}))`, { start });
+  if (prefixed) query.andWhere(`u.seq = ANY (ARRAY(${keyOwners}))`, { start });
   else
-    query.andWhere(`(u.seq = ANY (ARRAY(${keyed})) OR strpos(u.search_text, lower(:start)) > 0)`, { start });
+    query.andWhere(`(u.seq = ANY (ARRAY(${keyOwners})) OR strpos(u.search_text, lower(:start)) > 0)`, { start });
 }
 
-function inOrder(
+function applySort(
   query: SelectQueryBuilder<User>,
   { sort = 'userName', search, invitation }: Partial<UserQuery>,
 ): SelectQueryBuilder<User> {
@@ -120,7 +125,8 @@ function inOrder(
   const direction = key === sort ? 'ASC' : 'DESC';
   if (!UNIQUE_SORTS.includes(key))
     return query.orderBy(SORTS[key], direction, 'NULLS LAST').addOrderBy('u.seq', direction);
-  // Walking an index for a rare match takes several times as long as a scan. This order of nulls rules the index out.
-  const unindexed = direction === 'ASC' ? 'NULLS FIRST' : 'NULLS LAST';
-  return query.orderBy(SORTS[key], direction, search || invitation ? unindexed : undefined);
+  // When few users match, reading the index in order is several times slower than scanning the table.
+  // Asking for nulls at the end where the index does not have them stops PostgreSQL from using it.
+  const nullsAgainstIndex = direction === 'ASC' ? 'NULLS FIRST' : 'NULLS LAST';
+  return query.orderBy(SORTS[key], direction, search || invitation ? nullsAgainstIndex : undefined);
 }

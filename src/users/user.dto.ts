@@ -60,7 +60,7 @@ export class UserView {
   @Field('strings') sshKeys!: string[];
   @Field('time') created!: string;
   @Field('time') lastModified!: string;
-  @OptionalField('strings', { description: 'Values that are allowed, but will not work everywhere' })
+  @OptionalField('strings', { description: 'About POSIX values that are allowed, but may be a mistake' })
   warnings?: string[];
 }
 

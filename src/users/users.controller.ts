@@ -2,9 +2,11 @@ import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } fr
 import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
+import { Database } from '../platform/database/database.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { ApiListing } from '../platform/http/list-query.js';
 import { Previewable } from '../organizations/impact.js';
+import { posixWarnings } from '../posix/posix-warnings.js';
 import { UserQuery } from './user-query.js';
 import { NewUserBody, UserPatchBody, UserView, userView } from './user.dto.js';
 import { UsersService } from './users.service.js';
@@ -12,7 +14,7 @@ import { UsersService } from './users.service.js';
 @Controller(`${ORGANIZATION_ROUTE}/users`)
 @Access('admin')
 export class UsersController {
-  constructor(private readonly users: UsersService) {}
+  constructor(private readonly users: UsersService, private readonly database: Database) {}
 
   @Get()
   @ApiListing(UserView)
@@ -27,14 +29,18 @@ export class UsersController {
     @CurrentActor() actor: Actor,
     @Body() body: NewUserBody,
   ): Promise<UserView> {
-    return userView(await this.users.create(tenant, actor, body));
+    const user = userView(await this.users.create(tenant, actor, body));
+    return body.posix ? this.withPosixWarnings(tenant, user) : user;
   }
 
   @Get(':userId')
   @Access('admin-or-self')
   @ApiOkResponse({ type: UserView })
-  async get(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<UserView> {
-    return userView(await this.users.get(tenant, id));
+  async get(@CurrentTenant() tenant: Tenant, @CurrentActor() actor: Actor, @Param('userId') id: string): Promise<UserView> {
+    const user = userView(await this.users.get(tenant, id));
+    // These warnings can name another user, whom a member may not see.
+    const isOwnViewOfMember = actor.id === user.id && user.role === 'member';
+    return isOwnViewOfMember ? user : this.withPosixWarnings(tenant, user);
   }
 
   @Patch(':userId')
@@ -46,7 +52,8 @@ export class UsersController {
     @Param('userId') id: string,
     @Body() body: UserPatchBody,
   ): Promise<UserView> {
-    return userView(await this.users.update(tenant, actor, id, body));
+    const user = userView(await this.users.update(tenant, actor, id, body));
+    return body.posix ? this.withPosixWarnings(tenant, user) : user;
   }
 
   @Delete(':userId')
@@ -58,5 +65,11 @@ export class UsersController {
     @Param('userId') id: string,
   ): Promise<void> {
     return this.users.remove(tenant, actor, id);
+  }
+
+  /** This compares the user with all the others, which is too slow to do for every user in a list. */
+  private async withPosixWarnings(tenant: Tenant, user: UserView): Promise<UserView> {
+    const found = await posixWarnings(tenant, { id: user.id, ...user.posix }, this.database.manager);
+    return found.length > 0 ? { ...user, warnings: [...(user.warnings ?? []), ...found] } : user;
   }
 }

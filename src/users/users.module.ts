@@ -7,13 +7,14 @@ import { EndDates } from './end-dates.js';
 import { SshKey } from './ssh-keys/ssh-key.entity.js';
 import { SshKeysController } from './ssh-keys/ssh-keys.controller.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
+import { UserChecksController } from './user-checks.controller.js';
 import { User } from './user.entity.js';
 import { UsersController } from './users.controller.js';
 import { UsersService } from './users.service.js';
 
 @Module({
   imports: [TypeOrmModule.forFeature([User, SshKey]), OrganizationsModule],
-  controllers: [UsersController, BulkController, SshKeysController],
+  controllers: [UsersController, BulkController, UserChecksController, SshKeysController],
   providers: [UsersService, BulkService, EndDates, SshKeysService],
   exports: [UsersService, SshKeysService],
 })

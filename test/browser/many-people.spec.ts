@@ -22,19 +22,19 @@ async function names(path: string) {
   return items.map(({ userName }: { userName: string }) => userName).sort();
 }
 
-test('30 people are pasted into a group, and nobody is added while one is unknown', async () => {
+test('30 people are pasted into a group, after a mistyped row is corrected', async () => {
   const students = await addStudents(30);
   const group = await organization.addGroup('Course');
   const list = students.map((student, index) => student[['userName', 'email', 'displayName'][index % 3]!]);
   const tab = await visit(`/groups/${group.id}`);
-  tab.expectRefusals(400);
   await tab.button('Paste a list').click();
-  await tab.fill({ People: [...list, 'No Body, typo@example.org'].join('\n') });
-  await tab.button('Add', tab.dialog).click();
-  expect(await tab.copy('Not in this organization')).toBe('No Body\ntypo@example.org');
-  expect(await names(`/groups/${group.id}/members`)).toEqual([]);
-  await tab.inspect('paste');
-  await tab.submit('Add', { People: list.join('\n') });
+  await tab.fill({ People: [...list.slice(1), 'studnet10'].join('\n') });
+  await tab.button('Find people').click();
+  expect(await tab.copy('Not found')).toBe('studnet10');
+  await tab.button('Edit the list').click();
+  await tab.fill({ People: (await tab.field('People').inputValue()).replace('studnet', 'student') });
+  await tab.button('Find people').click();
+  await tab.submit('Add 30 people');
   await tab.sees('30 people added');
   await tab.sees('1–25 of 30');
 });

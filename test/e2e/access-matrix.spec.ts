@@ -121,6 +121,8 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET ~/users', 'admin', 200],
   ['GET ~/user-ids', 'admin', 200],
   ['POST ~/users/bulk', 'admin', 200],
+  ['POST ~/users/match', 'admin', 200],
+  ['GET ~/posix-warnings', 'admin', 200],
   ['POST ~/users', 'admin', 201],
   ['GET ~/users/:userId', 'adminOrSelf', 200],
   ['PATCH ~/users/:userId', 'admin', 200],
@@ -303,6 +305,7 @@ test.each(changing.map(([route]) => route))('%s needs our Origin', async (route)
 /** They change nothing that takes authority. */
 const HARMLESS = [
   'DELETE /api/session',
+  'POST ~/users/match',
   'POST ~/auth-methods/oidc/:authName/test',
   'POST /api/auth/sso/oidc/link/:methodId',
 ];

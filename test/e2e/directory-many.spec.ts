@@ -223,6 +223,27 @@ test("a user's and a group's history tell who gave access, however it was given"
   ]);
 });
 
+test("a group's and a user's history tell of memberships that ended with a deletion, and came back", async () => {
+  const [ada, bob] = [await org.addUser('ada'), await org.addUser('bob')];
+  const group = await org.addGroup('lab', [ada, bob]);
+  const memberships = async (path: string) =>
+    (await org.ok('GET', `${path}/history`)).items
+      .toReversed()
+      .filter(({ details }: any) => details.because)
+      .map(({ action, target, details }: any) => `${action} ${details.userName} ${target.name}: ${details.because}`);
+  await org.ok('DELETE', `/users/${ada.id}`);
+  await org.ok('DELETE', `/groups/${group.id}`);
+  await org.ok('POST', `/deleted/${group.id}/restore`);
+  await org.ok('POST', `/deleted/${ada.id}/restore`);
+  const ofBob = ['membership.remove bob lab: the group was deleted', 'membership.add bob lab: the group was restored'];
+  expect(await memberships(`/users/${bob.id}`)).toEqual(ofBob);
+  expect(await memberships(`/groups/${group.id}`)).toEqual([
+    'membership.remove ada lab: the user was deleted',
+    ...ofBob,
+    'membership.add ada lab: the user was restored',
+  ]);
+});
+
 test("an API key manages members, and makes no change that could lead to an admin's session", async () => {
   const admin = (name: string, rest: object) => org.addUser(name, { role: 'admin', ...rest });
   const boss = await admin('boss', { email: 'desk@example.org', expires: SOON });

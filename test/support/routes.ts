@@ -104,6 +104,7 @@ export function bodyFor(route: string, issuer: string): object | string | undefi
     'PATCH ~/groups/:groupId': { displayName: name },
     'PATCH ~': { displayName: name },
     'POST ~/users/bulk': { action: 'enable', users: [] },
+    'POST ~/users/match': { rows: [name] },
     'PATCH ~/groups/:groupId/members': { add: [] },
     'POST ~/deleted/restore': { ids: [] },
     'POST ~/auth-methods/oidc': methodBody(issuer),

@@ -1,4 +1,4 @@
-/** By subject. An action that an added module records is shown under its own name. */
+/** The label of each `<subject>.<verb>` action. An action that is not listed, such as an add-on's, is shown as it is. */
 const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }> = {
   user: {
     label: 'Users',

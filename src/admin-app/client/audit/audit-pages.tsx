@@ -12,7 +12,7 @@ import { useUrlParameter } from '../components/use-url-parameter.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { ACTION_OPTIONS, actionLabel } from './audit-actions.js';
 import { describeDetails } from './describe-details.js';
-import { WHO_AND_WHEN } from './event-columns.js';
+import { ACTOR_AND_TIME_COLUMNS } from './event-columns.js';
 
 const COLUMNS: Column<AuditEventView>[] = [
   { label: 'Action', short: true, cell: ({ action }) => <NameCell name={actionLabel(action)} /> },
@@ -22,7 +22,7 @@ const COLUMNS: Column<AuditEventView>[] = [
       <WithDetails details={describeDetails(details)}>{target?.name}</WithDetails>
     ),
   },
-  ...WHO_AND_WHEN,
+  ...ACTOR_AND_TIME_COLUMNS,
 ];
 
 function AuditLog({ path }: { path: string }): ReactNode {

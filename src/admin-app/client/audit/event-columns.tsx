@@ -4,11 +4,11 @@ import { Time } from '../components/time.js';
 import { WithDetails } from '../components/with-details.js';
 
 /** The columns that every list of audit records ends with. */
-export const WHO_AND_WHEN: Column<AuditEventView>[] = [
+export const ACTOR_AND_TIME_COLUMNS: Column<AuditEventView>[] = [
   {
     label: 'Actor',
     cell({ actor: { name, kind, apiKey, address } }) {
-      // A user may have the same name as a platform admin.
+      // Platform admins are marked, because a user may have the same name.
       const facts = [
         kind === 'platform-admin' && 'platform admin',
         apiKey && `API key ${apiKey.title}`,

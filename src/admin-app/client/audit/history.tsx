@@ -9,11 +9,11 @@ import { Section } from '../components/section.js';
 import { WithDetails } from '../components/with-details.js';
 import { actionLabel } from './audit-actions.js';
 import { describeDetails } from './describe-details.js';
-import { WHO_AND_WHEN } from './event-columns.js';
+import { ACTOR_AND_TIME_COLUMNS } from './event-columns.js';
 
 const PAGE_SIZE = 10;
 
-/** The changes that give or take access, in words that need no details. */
+/** Describes a change of membership or of status in one sentence. Other changes are listed field by field. */
 function sentenceFor({ action, target, details }: AuditEventView): string | undefined {
   const { userName, active, ...others } = details as { userName?: string; active?: { to: boolean } };
   if (action === 'membership.add') return `Added ${userName} to ${target?.name}`;
@@ -22,12 +22,12 @@ function sentenceFor({ action, target, details }: AuditEventView): string | unde
   return active.to ? 'User enabled' : 'User disabled';
 }
 
-function change(event: AuditEventView): ReactNode {
+function changeCell(event: AuditEventView): ReactNode {
   const { action, details } = event;
   const sentence = sentenceFor(event);
-  const { via } = details as { via?: string };
+  const { via, because } = details as { via?: string; because?: string };
   return (
-    <WithDetails details={describeDetails(sentence ? { ...(via && { via }) } : details)}>
+    <WithDetails details={describeDetails(sentence ? { ...(via && { via }), ...(because && { because }) } : details)}>
       <Text inherit fw={600}>
         {sentence ?? actionLabel(action)}
       </Text>
@@ -35,10 +35,11 @@ function change(event: AuditEventView): ReactNode {
   );
 }
 
-const COLUMNS: Column<AuditEventView>[] = [{ label: 'Change', cell: change }, ...WHO_AND_WHEN];
+const COLUMNS: Column<AuditEventView>[] = [{ label: 'Change', cell: changeCell }, ...ACTOR_AND_TIME_COLUMNS];
 
-/** What was done to the user or group at `path`. The URL's page number is for the list above it. */
+/** Lists the changes to the user or group at `path`. */
 export function History({ path }: { path: string }): ReactNode {
+  // Not kept in the URL, where `page` belongs to the list of members or groups on the same page.
   const [page, setPage] = useState(1);
   const query = useResource<Listing<AuditEventView>>(`${path}/history`, {
     offset: (page - 1) * PAGE_SIZE,

@@ -1,5 +1,5 @@
 import { Checkbox, Table, Text, VisuallyHidden } from '@mantine/core';
-import type { ReactNode } from 'react';
+import type { MouseEvent, ReactNode } from 'react';
 import type { Selection } from './use-selection.js';
 
 export interface Column<Row> {
@@ -87,13 +87,19 @@ export function DataTable<Row>({
                   {column.cell(row)}
                 </Table.Td>
               ))}
-              {action && <Table.Td data-action>{action(row)}</Table.Td>}
+              {action && <Table.Td data-action onClickCapture={ignoreSecondClick}>{action(row)}</Table.Td>}
             </Table.Tr>
           ))}
         </Table.Tbody>
       </Table>
     </div>
   );
+}
+
+/** The first click of a double click can remove its row, and the second would then act on the row that moves up. */
+function ignoreSecondClick(event: MouseEvent): void {
+  // A click in a dialog that the row has opened also arrives here, because React's events cross portals.
+  if (event.detail > 1 && event.currentTarget.contains(event.target as Node)) event.stopPropagation();
 }
 
 function SelectionCheckbox({

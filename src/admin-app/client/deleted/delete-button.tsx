@@ -8,7 +8,7 @@ import { restore } from './restore.js';
 interface Props {
   kind: 'user' | 'group';
   id: string;
-  /** What will follow. */
+  /** Explains the consequences. */
   children: ReactNode;
 }
 

@@ -1,9 +1,8 @@
-import { Button, Group } from '@mantine/core';
-import { IconArrowBackUp, IconTrashX } from '@tabler/icons-react';
+import { Group } from '@mantine/core';
+import { IconTrashX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { DeletedView } from '../api/types.js';
-import { notifyOfError, useChange } from '../api/use-change.js';
 import type { Column } from '../components/data-table.js';
 import { counted } from '../components/format.js';
 import { NameCell } from '../components/name-cell.js';
@@ -17,7 +16,7 @@ import { type Selection, useSelection } from '../components/use-selection.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
 import { ConfirmButton } from '../forms/confirm-button.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
-import { restore } from './restore.js';
+import { RestoreButton } from './restore-button.js';
 
 const KINDS = { user: { label: 'User', id: 'UID' }, group: { label: 'Group', id: 'GID' } };
 
@@ -26,8 +25,8 @@ const COLUMNS: Column<DeletedView>[] = [
   {
     label: 'Kind',
     short: true,
-    cell: ({ kind, posixId }) => (
-      <WithDetails details={[`${KINDS[kind].id} ${posixId}`]}>{KINDS[kind].label}</WithDetails>
+    cell: ({ kind, posixId, credentialsLost }) => (
+      <WithDetails details={[`${KINDS[kind].id} ${posixId}`, ...(credentialsLost ? ['Password not kept'] : [])]}>{KINDS[kind].label}</WithDetails>
     ),
   },
   {
@@ -47,7 +46,7 @@ export function DeletedPage(): ReactNode {
   return (
     <Page
       title="Deleted"
-      description="For 30 days they can come back, with their IDs, keys and memberships, but not their passwords."
+      description="You can restore a user or group for 30 days, with its IDs and memberships. A user also gets back their SSH keys, password and second factor."
     >
       <Section>
         <PagedTable
@@ -61,7 +60,7 @@ export function DeletedPage(): ReactNode {
               <RestoreButton
                 ids={selection.ids}
                 name={counted(selection.ids.length, 'record')}
-                selection={selection}
+                onRestored={selection.clear}
               />
             </SelectionBar>
           )}
@@ -69,34 +68,6 @@ export function DeletedPage(): ReactNode {
         />
       </Section>
     </Page>
-  );
-}
-
-interface RestoreProps {
-  ids: string[];
-  /** What they are called together. */
-  name: string;
-  selection: Selection;
-}
-
-function RestoreButton({ ids, name, selection }: RestoreProps): ReactNode {
-  const base = useOrganizationPath();
-  const restoring = useChange(() => restore(base, ids), {
-    done: `Restored ${name}`,
-    onSuccess: () => selection.set(ids, false),
-    onError: notifyOfError,
-  });
-  return (
-    <Button
-      variant="default"
-      size="xs"
-      aria-label={`Restore ${name}`}
-      leftSection={<IconArrowBackUp size={14} />}
-      loading={restoring.isPending}
-      onClick={() => restoring.mutate()}
-    >
-      Restore
-    </Button>
   );
 }
 
@@ -108,9 +79,10 @@ function RecordActions({
   selection: Selection;
 }): ReactNode {
   const path = `${useOrganizationPath()}/deleted/${id}`;
+  const deselect = (): void => selection.set([id], false);
   return (
     <Group gap={4} wrap="nowrap">
-      <RestoreButton ids={[id]} name={name} selection={selection} />
+      <RestoreButton ids={[id]} name={name} onRestored={deselect} />
       <ConfirmButton
         label={`Purge ${name}`}
         title={`Purge this ${kind}?`}
@@ -118,10 +90,9 @@ function RecordActions({
         look="icon"
         run={() => send('DELETE', path)}
         done={`${KINDS[kind].label} purged`}
-        onSuccess={() => selection.set([id], false)}
+        onSuccess={deselect}
       >
-        <b>{name}</b> can then no longer be restored. The {KINDS[kind].id} stays retired, and the audit log
-        keeps its records.
+        <b>{name}</b> can then no longer be restored. The {KINDS[kind].id} is not handed out again, and the audit log keeps its records.
       </ConfirmButton>
     </Group>
   );

@@ -1,6 +1,6 @@
 import { send } from '../api/http.js';
 
-/** Brings deleted users or groups back, all or none. */
+/** Restores deleted users or groups. If one of them cannot be restored, none is. */
 export function restore(organizationPath: string, ids: string[]): Promise<unknown> {
   return send('POST', `${organizationPath}/deleted/restore`, { ids });
 }

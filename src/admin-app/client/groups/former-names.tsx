@@ -26,7 +26,7 @@ export function FormerNames({ group, path }: { group: GroupView; path: string })
   return (
     <Section
       title="Former names"
-      description="Clusters that list one of these still admit this group's members. Drop it once none does."
+      description="A cluster that asks for one of these names still admits this group's members. Drop a name when no cluster uses it any more."
     >
       <DataTable
         label="Former names"

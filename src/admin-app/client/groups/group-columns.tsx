@@ -3,7 +3,7 @@ import type { Column } from '../components/data-table.js';
 import { formatNumber } from '../components/format.js';
 import { NameCell } from '../components/name-cell.js';
 
-/** Without the organization's path the names are not links, as for a member. */
+/** Leave out `organizationPath` to show the names without links, for a member who cannot open a group's page. */
 export function groupColumns(organizationPath?: string): Column<GroupView>[] {
   return [
     {

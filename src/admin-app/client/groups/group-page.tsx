@@ -39,7 +39,7 @@ export function GroupPage(): ReactNode {
 
 function Members({ group }: { group: GroupView }): ReactNode {
   const paste = (
-    <DialogButton label="Paste a list" title={`Add people to ${group.displayName}`} icon={IconClipboardList}>
+    <DialogButton label="Paste a list" title={`Add people to ${group.displayName}`} icon={IconClipboardList} wide>
       {(close) => <PasteMembersForm group={group} close={close} />}
     </DialogButton>
   );
@@ -48,7 +48,7 @@ function Members({ group }: { group: GroupView }): ReactNode {
       <UserTable
         group={group}
         controls={<MemberPicker group={group} />}
-        action={(user) => <RemoveMembership group={group} user={user} />}
+        action={(user, deselect) => <RemoveMembership group={group} user={user} onRemoved={deselect} />}
         empty="No members yet."
       />
     </Section>

@@ -11,5 +11,11 @@ export function changeMembers(
 }
 
 export function describeAdded({ added }: MembersChanged): string {
-  return added ? `${counted(added, 'person', 'people')} added to the group` : 'Already in the group';
+  if (added === 0) return 'Nobody was added: they are in the group already';
+  return `${counted(added, 'person', 'people')} added to the group`;
+}
+
+export function describeRemoved({ removed }: MembersChanged): string {
+  if (removed === 0) return 'Nobody was removed: they had left the group already';
+  return `${counted(removed, 'person', 'people')} removed from the group`;
 }

@@ -1,30 +1,24 @@
 import { IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { send } from '../api/http.js';
 import type { GroupView, UserView } from '../api/types.js';
 import { notifyOfError, useChange } from '../api/use-change.js';
 import { Picker } from '../components/picker.js';
 import { RemovalButton } from '../consumers/removal.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { nameAndUsername } from '../users/match-users.js';
+import { changeMembers, describeRemoved } from './members.js';
 
 interface Membership {
   group: GroupView;
   user: UserView;
 }
 
-function membershipPath(base: string, { group, user }: Membership): string {
-  return `${base}/groups/${group.id}/members/${user.id}`;
-}
-
 function useAddMembership(base: string): (membership: Membership) => void {
-  const add = async (membership: Membership): Promise<Membership> => {
-    await send('PUT', membershipPath(base, membership));
-    return membership;
-  };
-  return useChange(add, {
-    done: ({ group, user }) => `${user.userName} added to ${group.displayName}`,
-    onError: notifyOfError,
-  }).mutate;
+  async function add({ group, user }: Membership): Promise<string> {
+    const { added } = await changeMembers(base, group.id, { add: [user.id] });
+    return `${user.userName} ${added > 0 ? 'added to' : 'is already in'} ${group.displayName}`;
+  }
+  return useChange(add, { done: (message) => message, onError: notifyOfError }).mutate;
 }
 
 export function MemberPicker({ group }: { group: GroupView }): ReactNode {
@@ -34,9 +28,7 @@ export function MemberPicker({ group }: { group: GroupView }): ReactNode {
     <Picker<UserView>
       label="Add a member"
       path={`${base}/users`}
-      describe={({ userName, displayName }) =>
-        displayName === userName ? userName : `${displayName} (${userName})`
-      }
+      describe={nameAndUsername}
       names={({ userName, displayName, email, posix }) => [userName, displayName, email, posix.username]}
       onPick={(user) => add({ group, user })}
     />
@@ -57,19 +49,19 @@ export function GroupPicker({ user }: { user: UserView }): ReactNode {
   );
 }
 
-export function RemoveMembership({ group, user }: Membership): ReactNode {
-  const path = membershipPath(useOrganizationPath(), { group, user });
+export function RemoveMembership({ group, user, onRemoved }: Membership & { onRemoved?: () => void }): ReactNode {
+  const path = `${useOrganizationPath()}/groups/${group.id}/members`;
   return (
     <RemovalButton
       label={`Remove ${user.userName} from ${group.displayName}`}
       title="Remove from the group?"
       icon={IconX}
       look="icon"
-      request={{ method: 'DELETE', path }}
-      done="Removed from the group"
+      request={{ method: 'PATCH', path, body: { remove: [user.id] } }}
+      done={describeRemoved}
+      onSuccess={onRemoved}
     >
-      <b>{user.userName}</b> leaves <b>{group.displayName}</b>, and at the next sync any cluster that admits
-      them only through it.
+      <b>{user.userName}</b> leaves <b>{group.displayName}</b>. If a cluster admits them only through this group, they lose their login there at its next sync.
     </RemovalButton>
   );
 }

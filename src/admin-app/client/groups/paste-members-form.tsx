@@ -1,43 +1,46 @@
 import { Textarea } from '@mantine/core';
-import type { ReactNode } from 'react';
-import { ApiError } from '../api/http.js';
+import { type ReactNode, useState } from 'react';
 import type { GroupView } from '../api/types.js';
-import { Copyable } from '../components/copyable.js';
-import { counted } from '../components/format.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
-import { changeMembers, describeAdded } from './members.js';
-import { splitNames } from './split-names.js';
+import { matchUsers } from '../users/match-users.js';
+import { type MatchedRow, MatchedRowsForm } from './matched-rows-form.js';
+import { readPastedRows } from './pasted-rows.js';
 
+/** Takes a pasted list of people, and shows whom each row matches before anybody is added. */
 export function PasteMembersForm({ group, close }: { group: GroupView; close: () => void }): ReactNode {
   const base = useOrganizationPath();
+  const [matched, setMatched] = useState<MatchedRow[]>();
+
+  async function match(text: string): Promise<MatchedRow[]> {
+    const rows = readPastedRows(text);
+    const lines = rows.map(({ cells }) => cells.join('\t'));
+    const users = await matchUsers(base, lines, group.id);
+    return rows.map((row, index) => ({ ...row, users: users[index]! }));
+  }
+
   const form = useApiForm({
-    initialValues: { names: '' },
-    validate: { names: (text) => (splitNames(text).length > 0 ? null : 'Enter at least one person.') },
-    submit: ({ names }) => changeMembers(base, group.id, { add: splitNames(names) }),
-    done: describeAdded,
-    onSuccess: close,
+    initialValues: { rows: '' },
+    validate: { rows: (text) => (readPastedRows(text).length > 0 ? null : 'Enter at least one person.') },
+    submit: ({ rows }) => match(rows),
+    onSuccess: setMatched,
   });
-  const { unknown = [], ambiguous = [] } = form.error instanceof ApiError ? form.error.body : {};
-  const unmatched = unknown.length + ambiguous.length;
-  const error = unmatched
-    ? new Error(`Nobody was added. Correct or remove the ${counted(unmatched, 'entry', 'entries')} above.`)
-    : form.error;
+  if (matched) {
+    return <MatchedRowsForm group={group} rows={matched} back={() => setMatched(undefined)} close={close} />;
+  }
   return (
-    <Form of={{ ...form, error }} action="Add" onCancel={close}>
+    <Form of={form} action="Find people" onCancel={close}>
       <Textarea
         label="People"
-        description="Usernames, emails, POSIX names or full names: one on each line, or with commas between them."
-        placeholder={'ada@example.org\ncbabbage\nZoë Brontë'}
+        description="One person on each line: a username, an email address, a full name or a row of a spreadsheet. You will see who was found before anybody is added."
+        placeholder={'ada@example.org\ncbabbage\nBrontë, Zoë'}
         rows={8}
         spellCheck={false}
         autoCapitalize="none"
         data-autofocus
-        {...form.field('names')}
+        {...form.field('rows')}
       />
-      {unknown.length > 0 && <Copyable label="Not in this organization" text={unknown.join('\n')} />}
-      {ambiguous.length > 0 && <Copyable label="Shared by several people" text={ambiguous.join('\n')} />}
     </Form>
   );
 }

@@ -1,4 +1,4 @@
-import { Select } from '@mantine/core';
+import { Select, Text } from '@mantine/core';
 import { isNotEmpty } from '@mantine/form';
 import { IconBan, IconCircleCheck, IconLink, IconPlus, IconTrash, IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
@@ -10,52 +10,60 @@ import type { Selection } from '../components/use-selection.js';
 import { useSuggestions } from '../components/use-suggestions.js';
 import { type ApiRequest, RemovalButton } from '../consumers/removal.js';
 import { restore } from '../deleted/restore.js';
-import { ConfirmButton } from '../forms/confirm-button.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
-import { changeMembers, describeAdded } from '../groups/members.js';
+import { changeMembers, describeAdded, describeRemoved } from '../groups/members.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { useSession } from '../session/session.js';
 import { BulkInvitationForm } from './bulk-invitation-form.js';
+import { hasPassed } from './days.js';
+import { SelectedNames, SkippingUsers } from './selected-users.js';
 
-/** What can be done to the selected users. On the page of their `group` they leave it, and are not deleted. */
+/** The actions for the selected users. On a group's page, "Remove from group" takes the place of "Delete". */
 export function BulkActions({ selection, group }: { selection: Selection; group?: GroupView }): ReactNode {
   const base = useOrganizationPath();
   const { ids, clear } = selection;
-  const path = `${base}/users/bulk`;
   const users = counted(ids.length, 'user');
-  const ownAccount = selection.has(useSession().id) && <b> You are among them, and will be locked out.</b>;
-  const run = (action: string): Promise<BulkResult> => send('POST', path, { action, users: ids });
-  const bulk = (action: string): ApiRequest => ({ method: 'POST', path, body: { action, users: ids } });
+  const names = <SelectedNames ids={ids} />;
+  const ownAccountWarning = selection.has(useSession().id) && <b> You are among them, and will be locked out.</b>;
+  const bulk = (action: string): ApiRequest => ({
+    method: 'POST',
+    path: `${base}/users/bulk`,
+    body: { action, users: ids },
+  });
   return (
     <>
       <DialogButton label="Invite" title={`Invite ${users}`} icon={IconLink}>
-        {(close) => <BulkInvitationForm invite={() => run('invite')} close={close} />}
+        {(close) => (
+          <SkippingUsers ids={ids} mustSkip={({ active }) => !active} reason="Disabled users cannot be invited.">
+            {(others, skipped) => <BulkInvitationForm ids={others} skipped={skipped} close={close} />}
+          </SkippingUsers>
+        )}
       </DialogButton>
       <DialogButton label="Add to group" title={`Add ${users} to a group`} icon={IconPlus}>
-        {(close) => <AddToGroupForm selection={selection} close={close} />}
+        {(close) => <AddToGroupForm ids={ids} close={close} />}
       </DialogButton>
-      <ConfirmButton
-        label="Enable"
-        title={`Enable ${users}?`}
-        icon={IconCircleCheck}
-        run={() => run('enable')}
-        done={`${users} enabled`}
-        onSuccess={clear}
-        danger={false}
-      >
-        Those who are disabled return, at the next sync, to each cluster that admits their groups.
-      </ConfirmButton>
+      <DialogButton label="Enable" title={`Enable ${users}?`} icon={IconCircleCheck}>
+        {(close) => (
+          <SkippingUsers
+            ids={ids}
+            mustSkip={({ active, expires }) => !active && hasPassed(expires)}
+            reason="A user whose end date has passed can be enabled only on their own page."
+          >
+            {(others, skipped) => <EnableForm ids={others} skipped={skipped} onSuccess={clear} close={close} />}
+          </SkippingUsers>
+        )}
+      </DialogButton>
       <RemovalButton
         label="Disable"
         title={`Disable ${users}?`}
         icon={IconBan}
         request={bulk('disable')}
-        done={`${users} disabled`}
+        done={(result: BulkResult) => describeResult(result, 'disabled')}
         onSuccess={clear}
       >
-        They are signed out at once, and leave each cluster at its next sync. Their UIDs, keys and groups are
-        kept, so you can enable them again.{ownAccount}
+        This disables {names}. They are signed out at once, and leave each cluster at its next sync. Their UIDs,
+        keys and groups are kept, so you can enable them again.{ownAccountWarning}
       </RemovalButton>
       {group ? (
         <RemovalButton
@@ -63,11 +71,11 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
           title={`Remove ${users} from the group?`}
           icon={IconX}
           request={{ method: 'PATCH', path: `${base}/groups/${group.id}/members`, body: { remove: ids } }}
-          done={`${users} removed from the group`}
+          done={describeRemoved}
           onSuccess={clear}
         >
-          They leave <b>{group.displayName}</b>, and at the next sync any cluster that admits them only
-          through it.
+          This removes {names} from <b>{group.displayName}</b>. If a cluster admits them only through this group,
+          they lose their login there at its next sync.
         </RemovalButton>
       ) : (
         <RemovalButton
@@ -79,14 +87,49 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
           done={`${users} deleted`}
           onSuccess={clear}
         >
-          They leave each cluster at its next sync. You can restore them for 30 days.{ownAccount}
+          This deletes {names}. They leave each cluster at its next sync. You can restore them for 30
+          days.{ownAccountWarning}
         </RemovalButton>
       )}
     </>
   );
 }
 
-function AddToGroupForm({ selection, close }: { selection: Selection; close: () => void }): ReactNode {
+function describeResult({ matched, changed }: BulkResult, state: 'enabled' | 'disabled'): string {
+  if (changed === 0) return `Nothing was changed: they were ${state} already`;
+  const unchanged = matched > changed ? ` (${counted(matched - changed, 'was', 'were')} ${state} already)` : '';
+  return `${counted(changed, 'user')} ${state}${unchanged}`;
+}
+
+interface EnableProps {
+  ids: string[];
+  /** Names the selected users who are left out. */
+  skipped: ReactNode;
+  onSuccess: () => void;
+  close: () => void;
+}
+
+function EnableForm({ ids, skipped, onSuccess, close }: EnableProps): ReactNode {
+  const path = `${useOrganizationPath()}/users/bulk`;
+  const form = useApiForm({
+    initialValues: {},
+    submit: () => send<BulkResult>('POST', path, { action: 'enable', users: ids }),
+    done: (result) => describeResult(result, 'enabled'),
+    onSuccess,
+  });
+  const action = skipped ? `Skip them and enable ${counted(ids.length, 'user')}` : 'Enable';
+  return (
+    <Form of={form} action={action} onCancel={close}>
+      <Text size="sm">
+        This enables <SelectedNames ids={ids} />. At the next sync they can log in to each cluster that admits one
+        of their groups.
+      </Text>
+      {skipped}
+    </Form>
+  );
+}
+
+function AddToGroupForm({ ids, close }: { ids: string[]; close: () => void }): ReactNode {
   const base = useOrganizationPath();
   const groups = useSuggestions<GroupView>(`${base}/groups`, ({ id, displayName }) => ({
     value: id,
@@ -95,12 +138,15 @@ function AddToGroupForm({ selection, close }: { selection: Selection; close: () 
   const form = useApiForm({
     initialValues: { group: '' },
     validate: { group: isNotEmpty('Choose a group.') },
-    submit: ({ group }) => changeMembers(base, group, { add: selection.ids }),
+    submit: ({ group }) => changeMembers(base, group, { add: ids }),
     done: describeAdded,
     onSuccess: close,
   });
   return (
     <Form of={form} action="Add" onCancel={close}>
+      <Text size="sm">
+        Choose a group for <SelectedNames ids={ids} />.
+      </Text>
       <Select label="Group" {...groups} {...form.field('group')} />
     </Form>
   );

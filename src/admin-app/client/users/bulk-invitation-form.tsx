@@ -2,6 +2,7 @@ import { Button, Group, Stack, Text } from '@mantine/core';
 import { IconDownload } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { useParams } from 'react-router';
+import { send } from '../api/http.js';
 import type { BulkResult } from '../api/types.js';
 import { counted } from '../components/format.js';
 import { useKeepDialogOpen } from '../components/keep-dialog-open.js';
@@ -10,6 +11,7 @@ import { saveFile } from '../components/save-file.js';
 import { Time } from '../components/time.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
 
 type Invitation = NonNullable<BulkResult['invitations']>[number];
 
@@ -30,21 +32,29 @@ function csvOf(invitations: Invitation[]): Blob {
 }
 
 interface Props {
-  invite: () => Promise<BulkResult>;
+  ids: string[];
+  /** Names the selected users who are left out. */
+  skipped: ReactNode;
   close: () => void;
 }
 
-export function BulkInvitationForm({ invite, close }: Props): ReactNode {
-  const form = useApiForm({ initialValues: {}, submit: invite });
+export function BulkInvitationForm({ ids, skipped, close }: Props): ReactNode {
+  const path = `${useOrganizationPath()}/users/bulk`;
+  const form = useApiForm({
+    initialValues: {},
+    submit: () => send<BulkResult>('POST', path, { action: 'invite', users: ids }),
+  });
   if (form.answer) return <Links invitations={form.answer.invitations!} close={close} />;
+  const action = skipped ? `Skip them and invite ${counted(ids.length, 'user')}` : 'Create links';
   return (
-    <Form of={form} action="Create links" onCancel={close}>
+    <Form of={form} action={action} onCancel={close}>
       <Text size="sm">
         You get a CSV file with a one-time link for each of them, to send by mail merge. A link lets its owner
         set a password, or replace one, and then sign in here to manage their SSH keys. Their earlier links
         stop working. Accepting one replaces its owner’s password and linked accounts, and revokes their API
         keys.
       </Text>
+      {skipped}
     </Form>
   );
 }

@@ -1,18 +1,18 @@
 import type { ReactNode } from 'react';
 import type { UserView } from '../api/types.js';
 import { Notice } from '../components/notice.js';
-import { Time } from '../components/time.js';
 import { ImpactPreview } from '../consumers/removal.js';
 import { TextField } from '../forms/fields.js';
 import type { ApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
-import { endOf, hasPassed, lastDayBefore } from './days.js';
+import { formatEndDate, hasPassed } from './days.js';
 
-/** The last day, or the very time where that is not a midnight here, as when it was set in another zone. */
 export function EndDate({ expires }: { expires: string }): ReactNode {
-  const end = Date.parse(expires);
-  const isMidnight = endOf(lastDayBefore(expires))?.getTime() === end;
-  return isMidnight ? <Time at={new Date(end - 1).toISOString()} to="day" /> : <Time at={expires} />;
+  return (
+    <time dateTime={expires} title={expires}>
+      {formatEndDate(expires)}
+    </time>
+  );
 }
 
 export function EndDateField<Values>({ of: form }: { of: ApiForm<Values> }): ReactNode {
@@ -28,7 +28,7 @@ export function EndDateField<Values>({ of: form }: { of: ApiForm<Values> }): Rea
   );
 }
 
-/** What saving a changed end date does beyond the obvious. */
+/** Says so if saving this end date disables the user at once, or leaves them disabled. */
 export function EndDateEffect({ user, expires }: { user?: UserView; expires: string | null }): ReactNode {
   const base = useOrganizationPath();
   if (!hasPassed(expires)) {

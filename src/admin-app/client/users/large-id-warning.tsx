@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Notice } from '../components/notice.js';
 
-/** Shown while the ids are typed, since the server takes them. */
+/** The server accepts such ids, so the form warns about them while they are typed. */
 export function LargeIdWarning({ ids }: { ids: string[] }): ReactNode {
   if (!ids.some((id) => Number(id) >= 2 ** 31)) return null;
   return (

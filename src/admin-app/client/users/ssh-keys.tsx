@@ -33,7 +33,7 @@ const COLUMNS: Column<SshKeyView>[] = [
 export function SshKeys({ userPath }: { userPath: string }): ReactNode {
   const path = `${userPath}/ssh-keys`;
   const keys = useResource<SshKeyView[]>(path);
-  const removal = ({ id, comment, fingerprint }: SshKeyView): ReactNode => (
+  const removeButton = ({ id, comment, fingerprint }: SshKeyView): ReactNode => (
     <ConfirmButton
       label={`Remove key ${comment || fingerprint}`}
       title="Remove this SSH key?"
@@ -59,7 +59,7 @@ export function SshKeys({ userPath }: { userPath: string }): ReactNode {
         label="SSH keys"
         query={keys}
         columns={COLUMNS}
-        action={removal}
+        action={removeButton}
         empty="No SSH keys yet."
       />
     </Section>

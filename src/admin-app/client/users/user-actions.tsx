@@ -21,7 +21,7 @@ interface Props {
 }
 
 export function UserActions({ user, path }: Props): ReactNode {
-  const ownAccount = useSession().id === user.id && <b> This is your own account: you will be locked out.</b>;
+  const ownAccountWarning = useSession().id === user.id && <b> This is your own account: you will be locked out.</b>;
   return (
     <>
       <DialogButton label="Edit" title="Edit user" icon={IconPencil} wide>
@@ -40,7 +40,7 @@ export function UserActions({ user, path }: Props): ReactNode {
             done="User disabled"
           >
             <b>{user.userName}</b> is signed out at once, and leaves each cluster at its next sync. Their UID,
-            keys and groups are kept, so you can enable them again.{ownAccount}
+            keys and groups are kept, so you can enable them again.{ownAccountWarning}
           </RemovalButton>
         </>
       ) : (
@@ -48,7 +48,7 @@ export function UserActions({ user, path }: Props): ReactNode {
       )}
       <DeleteButton kind="user" id={user.id}>
         <b>{user.userName}</b> leaves each cluster at its next sync. You can restore them, with their keys and
-        groups, for 30 days.{ownAccount}
+        groups, for 30 days.{ownAccountWarning}
       </DeleteButton>
     </>
   );
@@ -62,7 +62,7 @@ function EnableButton({ user, path }: Props): ReactNode {
   if (hasPassed(user.expires)) {
     return (
       <DialogButton label="Enable" title="Enable this user?" icon={IconCircleCheck}>
-        {(close) => <ExtensionForm user={user} path={path} close={close} />}
+        {(close) => <NewEndDateForm user={user} path={path} close={close} />}
       </DialogButton>
     );
   }
@@ -78,7 +78,7 @@ function EnableButton({ user, path }: Props): ReactNode {
   );
 }
 
-function ExtensionForm({ user, path, close }: Props & { close: () => void }): ReactNode {
+function NewEndDateForm({ user, path, close }: Props & { close: () => void }): ReactNode {
   const form = useApiForm({
     initialValues: { expires: '' },
     validate: { expires: (day) => (hasPassed(expiresOn(day)) ? 'Choose today or a later day.' : null) },

@@ -5,7 +5,7 @@ import type { Column } from '../components/data-table.js';
 import { NameCell } from '../components/name-cell.js';
 import { EndDate } from './end-date.js';
 
-export const INVITATIONS: Record<UserView['invitation'], string> = {
+export const INVITATION_LABELS: Record<UserView['invitation'], string> = {
   none: 'Not invited',
   pending: 'Pending',
   expired: 'Expired',
@@ -40,7 +40,7 @@ export function userColumns(organizationPath: string): Column<UserView>[] {
       label: 'Invitation',
       short: true,
       needed: ({ invitation }) => invitation !== 'none',
-      cell: ({ invitation }) => INVITATIONS[invitation],
+      cell: ({ invitation }) => INVITATION_LABELS[invitation],
     },
     {
       label: 'End date',

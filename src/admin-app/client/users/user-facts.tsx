@@ -2,11 +2,11 @@ import { SimpleGrid } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { UserView } from '../api/types.js';
 import { Facts } from '../components/facts.js';
-import { Notice } from '../components/notice.js';
 import { Section } from '../components/section.js';
 import { Time } from '../components/time.js';
 import { EndDate } from './end-date.js';
-import { INVITATIONS } from './user-columns.js';
+import { Warnings } from './posix-warnings.js';
+import { INVITATION_LABELS } from './user-columns.js';
 
 export function UserFacts({ user }: { user: UserView }): ReactNode {
   const { posix } = user;
@@ -20,7 +20,7 @@ export function UserFacts({ user }: { user: UserView }): ReactNode {
             Email: user.email,
             'External ID': user.externalId,
             Role: user.role === 'admin' ? 'Admin' : 'Member',
-            Invitation: INVITATIONS[user.invitation],
+            Invitation: INVITATION_LABELS[user.invitation],
             'End date': user.expires && <EndDate expires={user.expires} />,
             Created: <Time at={user.created} />,
           }}
@@ -36,11 +36,7 @@ export function UserFacts({ user }: { user: UserView }): ReactNode {
             Shell: posix.shell,
           }}
         />
-        {user.warnings?.map((warning) => (
-          <Notice key={warning} kind="warning">
-            {warning}
-          </Notice>
-        ))}
+        <Warnings texts={user.warnings} />
       </Section>
     </SimpleGrid>
   );

@@ -7,14 +7,14 @@ import type { Parameters } from '../api/http.js';
 import { UrlSelect } from '../components/url-select.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
 import { endOf } from './days.js';
-import { INVITATIONS } from './user-columns.js';
+import { INVITATION_LABELS } from './user-columns.js';
 
-/** By the API's parameters, which are the URL's too. */
-const CHOICES: Record<string, { label: string; options: Record<string, string> }> = {
+/** Each key is the name of a parameter, both in the API and in the page's URL. */
+const FILTERS: Record<string, { label: string; options: Record<string, string> }> = {
   active: { label: 'Status', options: { true: 'Active', false: 'Disabled' } },
   role: { label: 'Role', options: { member: 'Member', admin: 'Admin' } },
   hasKeys: { label: 'SSH keys', options: { true: 'Has a key', false: 'No key yet' } },
-  invitation: { label: 'Invitation', options: { ...INVITATIONS, unaccepted: 'Not accepted' } },
+  invitation: { label: 'Invitation', options: { ...INVITATION_LABELS, unaccepted: 'Not accepted' } },
   expires: { label: 'End date', options: { upcoming: 'Still to come', passed: 'Passed', never: 'None' } },
 };
 
@@ -28,11 +28,11 @@ const SORTS = {
   created: 'Oldest first',
 };
 
-function listed(options: Record<string, string>): { value: string; label: string }[] {
+function selectOptions(options: Record<string, string>): { value: string; label: string }[] {
   return Object.entries(options).map(([value, label]) => ({ value, label }));
 }
 
-/** What the URL asks of a list of users, as the API's parameters. */
+/** Reads the filters and the sort order from the page's URL, and returns them as API parameters. */
 export function useUserQuery(): { filters: Parameters; sort?: string } {
   const [url] = useSearchParams();
   const chosen = (name: string, options: object): string | undefined =>
@@ -43,15 +43,15 @@ export function useUserQuery(): { filters: Parameters; sort?: string } {
     filters: {
       search: url.get('search')?.trim(),
       ...Object.fromEntries(
-        Object.entries(CHOICES).map(([name, { options }]) => [name, chosen(name, options)]),
+        Object.entries(FILTERS).map(([name, { options }]) => [name, chosen(name, options)]),
       ),
-      // Just after midnight, so that those who leave on that very day count.
+      // A millisecond after midnight, to include the users whose last day is the chosen day.
       expiresBefore: end && new Date(end.getTime() + 1).toISOString(),
     },
   };
 }
 
-/** Folded away until wanted, unless the URL already sets one. */
+/** The filters are hidden behind a button, unless the URL already sets one. */
 export function UserFilters(): ReactNode {
   const [url, setUrl] = useSearchParams();
   const { filters, sort } = useUserQuery();
@@ -70,11 +70,11 @@ export function UserFilters(): ReactNode {
       </Button>
       {opened && (
         <SimpleGrid w="100%" cols={{ base: 2, md: 4 }} spacing="sm" verticalSpacing="xs">
-          {Object.entries(CHOICES).map(([name, { label, options }]) => (
-            <UrlSelect key={name} parameter={name} label={label} unset="Any" options={listed(options)} />
+          {Object.entries(FILTERS).map(([name, { label, options }]) => (
+            <UrlSelect key={name} parameter={name} label={label} unset="Any" options={selectOptions(options)} />
           ))}
           <EndsBy />
-          <UrlSelect parameter="sort" label="Sort by" unset="Username" options={listed(SORTS)} />
+          <UrlSelect parameter="sort" label="Sort by" unset="Username" options={selectOptions(SORTS)} />
           {url.size > 0 && (
             <Button variant="subtle" mt="auto" onClick={() => setUrl({}, { replace: true })}>
               Reset

@@ -4,6 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { send } from '../api/http.js';
 import type { UserView } from '../api/types.js';
+import { edited } from '../forms/api-values.js';
 import { FieldGrid, Hint, TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
@@ -12,6 +13,7 @@ import { SignInWarnings } from '../session/sign-in-warnings.js';
 import { expiresOn } from './days.js';
 import { EndDateEffect, EndDateField } from './end-date.js';
 import { LargeIdWarning } from './large-id-warning.js';
+import { PosixWarnings } from './posix-warnings.js';
 import { PublicKeyInput } from './public-key-input.js';
 import { userBody, userValues } from './user-values.js';
 
@@ -21,14 +23,14 @@ const ROLES = [
 ];
 
 const POSIX_FIELDS = [
-  { name: 'posix.username', label: 'POSIX name', kind: 'exact', unset: 'From the username' },
-  { name: 'posix.uid', label: 'UID', kind: 'number', unset: 'Next free' },
-  { name: 'posix.gid', label: 'Primary GID', kind: 'number', unset: 'Same as the UID' },
-  { name: 'posix.home', label: 'Home directory', kind: 'exact', unset: '/home/<POSIX name>' },
-  { name: 'posix.shell', label: 'Shell', kind: 'exact', unset: '/bin/bash' },
+  { name: 'posix.username', label: 'POSIX name', kind: 'exact', placeholder: 'From the username' },
+  { name: 'posix.uid', label: 'UID', kind: 'number', placeholder: 'Next free' },
+  { name: 'posix.gid', label: 'Primary GID', kind: 'number', placeholder: 'Same as the UID' },
+  { name: 'posix.home', label: 'Home directory', kind: 'exact', placeholder: '/home/<POSIX name>' },
+  { name: 'posix.shell', label: 'Shell', kind: 'exact', placeholder: '/bin/bash' },
 ] as const;
 
-/** Edits `user`, or creates one. */
+/** Edits `user`, or creates a user if none is given. */
 export function UserForm({ user, close }: { user?: UserView; close: () => void }): ReactNode {
   const users = `${useOrganizationPath()}/users`;
   const navigate = useNavigate();
@@ -42,16 +44,21 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
         user ? `${users}/${user.id}` : users,
         userBody(initialValues, values),
       ),
-    done: user ? 'User saved' : 'User created',
+    done(saved) {
+      if (!user) return 'User created';
+      const isSame = JSON.stringify(userValues(saved)) === JSON.stringify(initialValues);
+      return isSame ? 'Nothing was changed' : 'User saved';
+    },
     leaves: !user,
     onSuccess: ({ id }) => (user ? close() : void navigate(`${users}/${id}`)),
   });
   const { expires, posix } = form.values;
+  const isPosixEdited = Object.keys(edited(initialValues.posix, posix)).length > 0;
   return (
     <Form of={form} action={user ? 'Save' : 'Create'} onCancel={close}>
       {!user && (
         <Hint>
-          Only the username is needed. An admin manages this whole organization; a member, their own keys.
+          Only the username is needed. An admin manages the whole organization. A member manages only their own SSH keys.
         </Hint>
       )}
       <FieldGrid columns={3}>
@@ -68,14 +75,15 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
       {user && <SignInWarnings user={user} role={form.values.role} expires={expiresOn(expires)} />}
       <Divider label="POSIX identity" labelPosition="left" />
       {user && (
-        <Hint>Files on a cluster belong to a UID and GID. They do not follow when you change one here.</Hint>
+        <Hint>Files on a cluster belong to a UID and GID. If you change one here, the files keep the old number.</Hint>
       )}
       <FieldGrid columns={3}>
-        {POSIX_FIELDS.map(({ unset, ...field }) => (
-          <TextField key={field.name} of={form} placeholder={user ? undefined : unset} {...field} />
+        {POSIX_FIELDS.map(({ placeholder, ...field }) => (
+          <TextField key={field.name} of={form} placeholder={user ? undefined : placeholder} {...field} />
         ))}
       </FieldGrid>
       <LargeIdWarning ids={[posix.uid, posix.gid]} />
+      {isPosixEdited && <PosixWarnings user={user?.id} posix={posix} />}
       {!user && <PublicKeyInput rows={2} {...form.field('sshKeys')} />}
     </Form>
   );

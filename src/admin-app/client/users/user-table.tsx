@@ -10,24 +10,26 @@ import { userColumns } from './user-columns.js';
 import { UserFilters, useUserQuery } from './user-filters.js';
 
 interface Props {
-  /** Lists only its members. */
+  /** If given, the table lists only this group's members. */
   group?: GroupView;
   controls?: ReactNode;
-  action?: (user: UserView) => ReactNode;
+  /** An action that takes the user off the list must call `deselect`, or they would stay selected unseen. */
+  action?: (user: UserView, deselect: () => void) => ReactNode;
   empty: ReactNode;
 }
 
-/** Users to search, filter, select and act on together. */
-export function UserTable({ group, controls, ...table }: Props): ReactNode {
+/** A list of users that an admin can search, filter and select from, to act on many at once. */
+export function UserTable({ group, controls, action, empty }: Props): ReactNode {
   const base = useOrganizationPath();
   const query = useUserQuery();
-  const matching = withQuery(`${base}/user-ids`, { ...query.filters, group: group?.id });
-  const selection = useSelection(matching);
-  const find = async (): Promise<string[]> => (await send<UserIds>('GET', matching)).ids;
+  const matchingIdsUrl = withQuery(`${base}/user-ids`, { ...query.filters, group: group?.id });
+  const selection = useSelection(matchingIdsUrl);
+  const find = async (): Promise<string[]> => (await send<UserIds>('GET', matchingIdsUrl)).ids;
   return (
     <PagedTable<UserView>
-      {...table}
       {...query}
+      empty={empty}
+      action={action && ((user) => action(user, () => selection.set([user.id], false)))}
       label={group ? 'Members' : 'Users'}
       path={group ? `${base}/groups/${group.id}/members` : `${base}/users`}
       columns={userColumns(base)}

@@ -4,7 +4,7 @@ import { expiresOn, lastDayBefore } from './days.js';
 
 type Profile = 'userName' | 'email' | 'givenName' | 'familyName' | 'displayName' | 'externalId' | 'role';
 
-/** A user as the form holds it: all text. */
+/** The user form's values, which are all text. */
 export type UserValues = Record<Profile | 'expires' | 'sshKeys', string> & {
   posix: Record<keyof UserView['posix'], string>;
 };
@@ -30,6 +30,7 @@ export function userValues(user: UserView | undefined): UserValues {
   };
 }
 
+/** Builds a request body from only the fields that were edited. */
 export function userBody(
   { posix: posixBefore, ...before }: UserValues,
   { posix: posixAfter, ...after }: UserValues,
