@@ -36,11 +36,7 @@ export class ArchiveBeforeDelete implements WriteHook {
   }
 }
 
-async function archive(
-  kind: DeletedEntry['kind'],
-  change: Change,
-  removed: DirectoryRow[],
-): Promise<void> {
+async function archive(kind: DeletedEntry['kind'], change: Change, removed: DirectoryRow[]): Promise<void> {
   const { tenant, actor, manager } = change;
   if (actor.intent === 'preview') return;
   const seqs = removed.map(({ seq }) => seq);

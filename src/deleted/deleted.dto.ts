@@ -15,7 +15,7 @@ export class Restored {
 }
 
 export class DeletedView {
-  @Field('string', { description: "The id of the deleted user or group" }) id!: string;
+  @Field('string', { description: 'The id of the deleted user or group' }) id!: string;
   @Field(KINDS) kind!: DeletedEntry['kind'];
   @Field('string', { description: "A user's userName, or a group's displayName" }) name!: string;
   @Field('string') displayName!: string;

@@ -17,7 +17,11 @@ const SELECT_MOVED = `
   ORDER BY g.seq, u.seq`;
 
 /** Moves the memberships of users or groups that are about to be deleted to `deleted_memberships`. */
-export async function archiveMemberships(change: Change, kind: DeletedEntry['kind'], seqs: number[]): Promise<void> {
+export async function archiveMemberships(
+  change: Change,
+  kind: DeletedEntry['kind'],
+  seqs: number[],
+): Promise<void> {
   const moved = await change.manager.query<MovedMembership[]>(
     `WITH moved AS (DELETE FROM memberships WHERE organization_id = $1 AND ${kind}_seq = ANY ($2) RETURNING *),
        archived AS (

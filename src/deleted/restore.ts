@@ -14,12 +14,20 @@ interface UniqueValue {
   sql: (row: string) => string;
 }
 
-const folded = (column: string) => (row: string): string => `fold_case(${row}.${column})`;
+const folded =
+  (column: string) =>
+  (row: string): string =>
+    `fold_case(${row}.${column})`;
 
 const UNIQUE_VALUES: Record<DeletedEntry['kind'], UniqueValue[]> = {
   user: [
     { constraint: 'users_user_name', field: 'userName', label: 'username', sql: folded('user_name') },
-    { constraint: 'users_posix_name', field: 'posix.username', label: 'POSIX name', sql: folded('posix_name') },
+    {
+      constraint: 'users_posix_name',
+      field: 'posix.username',
+      label: 'POSIX name',
+      sql: folded('posix_name'),
+    },
     { constraint: 'users_uid', field: 'posix.uid', label: 'UID', sql: (row) => `${row}.uid` },
   ],
   group: [
@@ -56,7 +64,10 @@ export async function restoreEntries(change: Change, entries: DeletedEntry[]): P
       [userIds],
     );
   }
-  await restoreMemberships(change, entries.map(({ seq }) => seq));
+  await restoreMemberships(
+    change,
+    entries.map(({ seq }) => seq),
+  );
 }
 
 async function refuseClashes({ manager }: Change, kind: DeletedEntry['kind'], ids: string[]): Promise<void> {

@@ -39,8 +39,10 @@ export class MembersBody {
 }
 
 export class MembersChanged {
-  @Field('integer', { description: 'How many joined, not counting those who were members already' }) added!: number;
-  @Field('integer', { description: 'How many left, not counting those who were not members' }) removed!: number;
+  @Field('integer', { description: 'How many joined, not counting those who were members already' })
+  added!: number;
+  @Field('integer', { description: 'How many left, not counting those who were not members' })
+  removed!: number;
 }
 
 export function groupView(group: CountedGroup): GroupView {

@@ -20,7 +20,10 @@ export class GroupsController {
 
   @Get()
   @ApiListing(GroupView)
-  async list(@CurrentTenant() tenant: Tenant, @Query() { named, ...options }: GroupQuery): Promise<Listing<GroupView>> {
+  async list(
+    @CurrentTenant() tenant: Tenant,
+    @Query() { named, ...options }: GroupQuery,
+  ): Promise<Listing<GroupView>> {
     const groups = await this.groups.list(tenant, options, (query) => {
       if (named === undefined) return;
       query.andWhere('g.seq = (SELECT group_named(:tenant, :named))', { tenant: tenant.id, named });

@@ -60,7 +60,10 @@ export class MembershipsService {
       const adding = new Set(add);
       const both = remove.filter((user) => adding.has(user)).map(({ userName }) => userName);
       if (both.length > 0)
-        throw new InvalidInput('remove', `must not list users who are also being added. Take them off one of the lists: ${listNames(both)}`);
+        throw new InvalidInput(
+          'remove',
+          `must not list users who are also being added. Take them off one of the lists: ${listNames(both)}`,
+        );
       return {
         added: await writeMemberships(change, group, add, 'add'),
         removed: await writeMemberships(change, group, remove, 'remove'),
@@ -68,7 +71,13 @@ export class MembershipsService {
     });
   }
 
-  private changeOne(tenant: Tenant, actor: Actor, groupId: string, userId: string, action: MembershipAction): Promise<void> {
+  private changeOne(
+    tenant: Tenant,
+    actor: Actor,
+    groupId: string,
+    userId: string,
+    action: MembershipAction,
+  ): Promise<void> {
     return this.changes.run(tenant, actor, async (change) => {
       const group = await findGroup(tenant, groupId, change.manager);
       await writeMemberships(change, group, [await findUser(tenant, userId, change.manager)], action);

@@ -42,7 +42,8 @@ export class PosixNamePicker {
 
   pick(source: string): string {
     const base = baseNameOf(this.kind, source);
-    const isOtherDisplayName = (name: string): boolean => this.displayNames.has(name) && name !== foldCase(source);
+    const isOtherDisplayName = (name: string): boolean =>
+      this.displayNames.has(name) && name !== foldCase(source);
     let name = base;
     let number = this.lastNumber.get(base) ?? 1;
     while (this.taken.has(name) || isNeverDerived(name) || isOtherDisplayName(name)) {

@@ -16,7 +16,8 @@ export function checkPosixName(field: string, name: string): string {
       'must begin with a letter, a digit or _, and contain only A-Z, a-z, 0-9, ".", "_" and "-"',
     );
   }
-  if (/^\d+$/.test(name)) throw new InvalidInput(field, 'must not be only digits, because programs would read it as a UID or GID');
+  if (/^\d+$/.test(name))
+    throw new InvalidInput(field, 'must not be only digits, because programs would read it as a UID or GID');
   if (name.length > MAX_POSIX_NAME_LENGTH) {
     throw new InvalidInput(field, `must be at most ${MAX_POSIX_NAME_LENGTH} characters long`);
   }

@@ -13,7 +13,11 @@ export interface PosixValues {
 }
 
 /** Warns about values that are allowed, but probably a mistake given the organization's other users and groups. */
-export async function posixWarnings(tenant: Tenant, values: PosixValues, manager: EntityManager): Promise<string[]> {
+export async function posixWarnings(
+  tenant: Tenant,
+  values: PosixValues,
+  manager: EntityManager,
+): Promise<string[]> {
   const warnings = [
     await sharedHomeWarning(tenant, values, manager),
     await unnamedGroupWarning(tenant, values, manager),
@@ -33,7 +37,8 @@ async function sharedHomeWarning(
     [tenant.id, home, id],
   );
   return (
-    other && `${home} is also the home directory of ${other.name}. Choose another, unless they are meant to share it.`
+    other &&
+    `${home} is also the home directory of ${other.name}. Choose another, unless they are meant to share it.`
   );
 }
 

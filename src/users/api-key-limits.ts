@@ -38,7 +38,10 @@ export async function apiKeyLimits(
 
   return (before, after) => {
     if (before && leavesEmailToAdmin(before, after)) {
-      refuseApiKey(actor, `remove the email address of ${before.userName}, because an admin has the same one`);
+      refuseApiKey(
+        actor,
+        `remove the email address of ${before.userName}, because an admin has the same one`,
+      );
     }
     if (after?.role === 'admin' && before?.role !== 'admin') refuseApiKey(actor, 'grant the admin role');
     if (before?.role !== 'admin' || !after) return;

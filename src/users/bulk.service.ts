@@ -67,7 +67,11 @@ async function setActive(
   const users = named.filter((user) => user.active !== active);
   const checkApiKey = await apiKeyLimits(manager, tenant.id, actor);
   for (const user of users) checkApiKey(user, { ...user, active });
-  if (active) refuseIfAny(users.filter(hasEnded), 'The end dates of these users have passed. Move or clear them first, or leave the users out');
+  if (active)
+    refuseIfAny(
+      users.filter(hasEnded),
+      'The end dates of these users have passed. Move or clear them first, or leave the users out',
+    );
   await manager.query('UPDATE users SET active = $3 WHERE organization_id = $1 AND seq = ANY ($2)', [
     tenant.id,
     users.map(({ seq }) => seq),

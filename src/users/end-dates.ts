@@ -36,7 +36,9 @@ export class EndDates implements OnModuleDestroy {
     const tenants = await this.database.manager.query<Tenant[]>(
       `SELECT id, name FROM organizations WHERE id IN (SELECT organization_id FROM users WHERE ${IS_DUE})`,
     );
-    await Promise.all(tenants.filter(({ id }) => !this.organizationsInProgress.has(id)).map((tenant) => this.apply(tenant)));
+    await Promise.all(
+      tenants.filter(({ id }) => !this.organizationsInProgress.has(id)).map((tenant) => this.apply(tenant)),
+    );
   }
 
   private async apply(tenant: Tenant): Promise<void> {

@@ -66,14 +66,24 @@ function namedUsers(cells: string[], logins: Found, fullNames: Found): number[] 
  * Finds the users whom each row of a pasted list can mean. A row is one person. This is more lenient than
  * `resolveUsers`, so the caller must show the result to someone before acting on it.
  */
-export async function matchRows(tenant: Tenant, body: MatchBody, manager: EntityManager): Promise<MatchResult> {
+export async function matchRows(
+  tenant: Tenant,
+  body: MatchBody,
+  manager: EntityManager,
+): Promise<MatchResult> {
   refusePrivateKey('rows', body.rows);
   const rows = body.rows.map((row) =>
-    row.split('\t').map((cell) => cell.trim()).filter(Boolean).slice(0, MAX_CELLS_PER_ROW),
+    row
+      .split('\t')
+      .map((cell) => cell.trim())
+      .filter(Boolean)
+      .slice(0, MAX_CELLS_PER_ROW),
   );
 
   const logins = await lookUpNames(tenant, rows.flat(), BY_LOGIN, manager);
-  const unidentified = rows.filter((cells) => cells.length > 0 && identifiedUsers(cells, logins).length === 0);
+  const unidentified = rows.filter(
+    (cells) => cells.length > 0 && identifiedUsers(cells, logins).length === 0,
+  );
   const names = unidentified.flatMap(possibleFullNames).map((name) => name.join(' '));
   const fullNames = await lookUpNames(tenant, names, BY_FULL_NAME, manager);
   const seqsByRow = rows.map((cells) => {

@@ -24,7 +24,8 @@ class UnresolvedNames extends InvalidInput {
     super(field, 'must match one user with each entry', { unknown, ambiguous });
     const sentences = [
       unknown.length > 0 && `No user matches ${listNames(unknown)}. Correct or remove those entries.`,
-      ambiguous.length > 0 && `Several users match ${listNames(ambiguous)}. Give a username or an id instead.`,
+      ambiguous.length > 0 &&
+        `Several users match ${listNames(ambiguous)}. Give a username or an id instead.`,
       'Nothing was changed.',
     ];
     this.message = sentences.filter(Boolean).join(' ');
@@ -50,7 +51,10 @@ export async function resolveUsers<Field extends string>(
   const fields = Object.keys(lists) as Field[];
   const names = fields.flatMap((field) => lists[field]);
   if (names.length > MAX_PEOPLE_PER_CALL) {
-    throw new InvalidInput(fields.join(' and '), `must list at most ${MAX_PEOPLE_PER_CALL} people in one call`);
+    throw new InvalidInput(
+      fields.join(' and '),
+      `must list at most ${MAX_PEOPLE_PER_CALL} people in one call`,
+    );
   }
   const found = await lookUpNames(tenant, names, LOOKUPS, manager);
   const faultyField = fields.find((field) => lists[field].some((name) => found.get(name)?.length !== 1));

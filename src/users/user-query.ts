@@ -114,7 +114,9 @@ function applySearch(query: SelectQueryBuilder<User>, search: string): void {
   const start = prefixed ?? bare;
   if (prefixed) query.andWhere(`u.seq = ANY (ARRAY(${keyOwners}))`, { start });
   else
-    query.andWhere(`(u.seq = ANY (ARRAY(${keyOwners})) OR strpos(u.search_text, lower(:start)) > 0)`, { start });
+    query.andWhere(`(u.seq = ANY (ARRAY(${keyOwners})) OR strpos(u.search_text, lower(:start)) > 0)`, {
+      start,
+    });
 }
 
 function applySort(

@@ -14,7 +14,10 @@ import { UsersService } from './users.service.js';
 @Controller(`${ORGANIZATION_ROUTE}/users`)
 @Access('admin')
 export class UsersController {
-  constructor(private readonly users: UsersService, private readonly database: Database) {}
+  constructor(
+    private readonly users: UsersService,
+    private readonly database: Database,
+  ) {}
 
   @Get()
   @ApiListing(UserView)
@@ -36,7 +39,11 @@ export class UsersController {
   @Get(':userId')
   @Access('admin-or-self')
   @ApiOkResponse({ type: UserView })
-  async get(@CurrentTenant() tenant: Tenant, @CurrentActor() actor: Actor, @Param('userId') id: string): Promise<UserView> {
+  async get(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('userId') id: string,
+  ): Promise<UserView> {
     const user = userView(await this.users.get(tenant, id));
     // These warnings can name another user, whom a member may not see.
     const isOwnViewOfMember = actor.id === user.id && user.role === 'member';

@@ -159,7 +159,11 @@ export class UsersService {
     );
   }
 
-  private async withKeysAndInvitations(tenant: Tenant, users: User[], manager: EntityManager): Promise<UserWithKeys[]> {
+  private async withKeysAndInvitations(
+    tenant: Tenant,
+    users: User[],
+    manager: EntityManager,
+  ): Promise<UserWithKeys[]> {
     const keys = await this.keys.of(tenant, users, manager);
     const invited = await manager.query<{ id: string; status: InvitationStatus }[]>(
       `SELECT user_id AS id, status FROM (${this.inviter.statusSql}) i WHERE user_id = ANY ($1)`,

@@ -13,7 +13,9 @@ async function names(path: string) {
 /** Syncs as a cluster that asks for these groups, and returns whom it admits. */
 async function sync(groups: string) {
   const users = await organization.scim.walk('/Users', { groups });
-  await eventually(async () => expect((await organization.ok('GET', '/scim-tokens'))[0].lastSync).toBeDefined());
+  await eventually(async () =>
+    expect((await organization.ok('GET', '/scim-tokens'))[0].lastSync).toBeDefined(),
+  );
   return users.map(({ userName }) => userName);
 }
 
@@ -72,7 +74,10 @@ test('a double click on Restore does not restore the row that moves under the po
 
 test("taking another group's former name first shows who would lose their login", async () => {
   const science = await organization.addGroup('lab', [await organization.addUser('ada')]);
-  await organization.ok('PATCH', `/groups/${science.id}`, { displayName: 'Science', posix: { name: 'science' } });
+  await organization.ok('PATCH', `/groups/${science.id}`, {
+    displayName: 'Science',
+    posix: { name: 'science' },
+  });
   const other = await organization.addGroup('Other', [await organization.addUser('bob')]);
   expect(await sync('lab')).toEqual(['ada']);
   const tab = await visit('/groups');
@@ -97,7 +102,9 @@ test("taking another group's former name first shows who would lose their login"
 
 test('restoring a group that takes a name back first shows who would lose their login', async () => {
   await organization.addGroup('lab', [await organization.addUser('ada')], { posix: { name: 'first' } });
-  const second = await organization.addGroup('Second', [await organization.addUser('bob')], { posix: { name: 'lab' } });
+  const second = await organization.addGroup('Second', [await organization.addUser('bob')], {
+    posix: { name: 'lab' },
+  });
   await organization.ok('DELETE', `/groups/${second.id}`);
   expect(await sync('lab')).toEqual(['ada']);
   const tab = await visit('/deleted');

@@ -230,12 +230,18 @@ test("a group's and a user's history tell of memberships that ended with a delet
     (await org.ok('GET', `${path}/history`)).items
       .toReversed()
       .filter(({ details }: any) => details.because)
-      .map(({ action, target, details }: any) => `${action} ${details.userName} ${target.name}: ${details.because}`);
+      .map(
+        ({ action, target, details }: any) =>
+          `${action} ${details.userName} ${target.name}: ${details.because}`,
+      );
   await org.ok('DELETE', `/users/${ada.id}`);
   await org.ok('DELETE', `/groups/${group.id}`);
   await org.ok('POST', `/deleted/${group.id}/restore`);
   await org.ok('POST', `/deleted/${ada.id}/restore`);
-  const ofBob = ['membership.remove bob lab: the group was deleted', 'membership.add bob lab: the group was restored'];
+  const ofBob = [
+    'membership.remove bob lab: the group was deleted',
+    'membership.add bob lab: the group was restored',
+  ];
   expect(await memberships(`/users/${bob.id}`)).toEqual(ofBob);
   expect(await memberships(`/groups/${group.id}`)).toEqual([
     'membership.remove ada lab: the user was deleted',

@@ -65,9 +65,14 @@ test('a pasted private key is refused, and not repeated', async () => {
 test('10,000 rows are matched in one call, and more are refused', async () => {
   org = await context.createOrganization();
   await addManyUsers(context.database, org.name, 10_000);
-  await context.database.sql(`UPDATE users SET display_name = 'Dr ' || user_name WHERE user_name LIKE 'user%'`);
+  await context.database.sql(
+    `UPDATE users SET display_name = 'Dr ' || user_name WHERE user_name LIKE 'user%'`,
+  );
   const rows = Array.from({ length: 10_000 }, (_, index) => [`user${index + 1}`, 'Dr']);
   expect(namesOf((await match(rows)).flat())).toEqual(rows.map(([name]) => name));
   const tooMany = { rows: [...rows, ['one more']].map((cells) => cells.join('\t')) };
-  expect(await org.send('POST', '/users/match', tooMany)).toMatchObject({ status: 400, body: { field: 'rows' } });
+  expect(await org.send('POST', '/users/match', tooMany)).toMatchObject({
+    status: 400,
+    body: { field: 'rows' },
+  });
 });

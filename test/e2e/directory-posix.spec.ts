@@ -112,9 +112,9 @@ describe('POSIX ids', () => {
   test('from 2^31 may be chosen, with a warning', async () => {
     const { id, warnings } = await org.addUser('ada', { posix: { uid: 2 ** 31 - 1 } });
     expect(warnings).toBeUndefined();
-    expect((await org.ok('PATCH', `/users/${id}`, { posix: { uid: 2 ** 31, gid: 2 ** 31 } })).warnings).toEqual([
-      expect.stringContaining('libnss-cache'),
-    ]);
+    expect(
+      (await org.ok('PATCH', `/users/${id}`, { posix: { uid: 2 ** 31, gid: 2 ** 31 } })).warnings,
+    ).toEqual([expect.stringContaining('libnss-cache')]);
   });
 });
 

@@ -44,7 +44,8 @@ function checkEcdsa(fields: FieldReader, sshCurve: string, curve: string): void 
 /** Returns the size in bits of an RSA exponent or modulus. Throws unless it is positive and odd, as both must be. */
 function oddNumberBits(number: Buffer): number {
   const first = number.findIndex((byte) => byte !== 0);
-  if (first < 0 || number[0]! >= 0x80 || number.at(-1)! % 2 === 0) throw new InvalidKey('is not a valid RSA key');
+  if (first < 0 || number[0]! >= 0x80 || number.at(-1)! % 2 === 0)
+    throw new InvalidKey('is not a valid RSA key');
   return (number.length - first) * 8 - (Math.clz32(number[first]!) - 24);
 }
 

@@ -89,8 +89,12 @@ function fromLine(text: string): Omit<PublicKey, 'line'> {
   // Keys inside the options do not count: a command="…" may well contain one.
   if (countKeys(text.replace(LEADING_OPTIONS, '')) > 1) throw new InvalidKey(SEVERAL_KEYS);
   const { options, type, base64, comment } = readKeyLine(unwrapKey(text));
-  if (!type) throw new InvalidKey('is not an SSH public key. A public key looks like "ssh-ed25519 AAAA… comment"');
-  if (readKeyType(base64) !== type) throw new InvalidKey('begins with a key type that does not match its data. Copy it again from the .pub file');
+  if (!type)
+    throw new InvalidKey('is not an SSH public key. A public key looks like "ssh-ed25519 AAAA… comment"');
+  if (readKeyType(base64) !== type)
+    throw new InvalidKey(
+      'begins with a key type that does not match its data. Copy it again from the .pub file',
+    );
   checkOptions(options);
   return { options, type, base64, comment: comment.replaceAll('\t', ' ') };
 }

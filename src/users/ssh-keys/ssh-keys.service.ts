@@ -45,7 +45,10 @@ export class SshKeysService {
         throw new Conflict('key', 'This user already has this key.');
       }
       if (existing.length >= MAX_KEYS_PER_USER) {
-        throw new InvalidInput('key', `cannot be added, because a user can have at most ${MAX_KEYS_PER_USER} keys. Remove one first`);
+        throw new InvalidInput(
+          'key',
+          `cannot be added, because a user can have at most ${MAX_KEYS_PER_USER} keys. Remove one first`,
+        );
       }
       const position = (existing.at(-1)?.position ?? -1) + 1;
       const row = { organizationId: tenant.id, userSeq: user.seq, position, line: key.line };
@@ -75,7 +78,8 @@ export class SshKeysService {
   /** Replaces all of the user's keys. A key that the user had before keeps its id. */
   async replace(change: Change, user: User, keys: PublicKey[]): Promise<void> {
     const existing = await this.of(change.tenant, [user], change.manager);
-    if (existing.length === keys.length && existing.every(({ line }, index) => line === keys[index]!.line)) return;
+    if (existing.length === keys.length && existing.every(({ line }, index) => line === keys[index]!.line))
+      return;
     const owner = { organizationId: change.tenant.id, userSeq: user.seq };
     const ids = new Map(existing.map(({ line, id }) => [line, id]));
     await change.manager.delete(SshKey, owner);

@@ -19,7 +19,8 @@ export function unwrapKey(text: string): string {
   const wrapped = LINE_BREAK.test(text.slice(0, text.length - comment.length));
   // A line break inside a quoted option is refused, because it may or may not have replaced a space.
   const quoted = head.match(/"(?:\\"|[^"])*"/g) ?? [];
-  if (!wrapped || quoted.some((value) => LINE_BREAK.test(value))) throw new InvalidKey('must be one key on one line');
+  if (!wrapped || quoted.some((value) => LINE_BREAK.test(value)))
+    throw new InvalidKey('must be one key on one line');
   return `${head}${base64} ${comment}`.replace(/(?<!\s)\s*[\r\n]\s*/g, ' ').trim();
 }
 

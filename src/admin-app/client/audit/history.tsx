@@ -27,7 +27,9 @@ function changeCell(event: AuditEventView): ReactNode {
   const sentence = sentenceFor(event);
   const { via, because } = details as { via?: string; because?: string };
   return (
-    <WithDetails details={describeDetails(sentence ? { ...(via && { via }), ...(because && { because }) } : details)}>
+    <WithDetails
+      details={describeDetails(sentence ? { ...(via && { via }), ...(because && { because }) } : details)}
+    >
       <Text inherit fw={600}>
         {sentence ?? actionLabel(action)}
       </Text>

@@ -87,7 +87,11 @@ export function DataTable<Row>({
                   {column.cell(row)}
                 </Table.Td>
               ))}
-              {action && <Table.Td data-action onClickCapture={ignoreSecondClick}>{action(row)}</Table.Td>}
+              {action && (
+                <Table.Td data-action onClickCapture={ignoreSecondClick}>
+                  {action(row)}
+                </Table.Td>
+              )}
             </Table.Tr>
           ))}
         </Table.Tbody>

@@ -26,7 +26,11 @@ const COLUMNS: Column<DeletedView>[] = [
     label: 'Kind',
     short: true,
     cell: ({ kind, posixId, credentialsLost }) => (
-      <WithDetails details={[`${KINDS[kind].id} ${posixId}`, ...(credentialsLost ? ['Password not kept'] : [])]}>{KINDS[kind].label}</WithDetails>
+      <WithDetails
+        details={[`${KINDS[kind].id} ${posixId}`, ...(credentialsLost ? ['Password not kept'] : [])]}
+      >
+        {KINDS[kind].label}
+      </WithDetails>
     ),
   },
   {
@@ -92,7 +96,8 @@ function RecordActions({
         done={`${KINDS[kind].label} purged`}
         onSuccess={deselect}
       >
-        <b>{name}</b> can then no longer be restored. The {KINDS[kind].id} is not handed out again, and the audit log keeps its records.
+        <b>{name}</b> can then no longer be restored. The {KINDS[kind].id} is not handed out again, and the
+        audit log keeps its records.
       </ConfirmButton>
     </Group>
   );

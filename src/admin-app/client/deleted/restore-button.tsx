@@ -43,8 +43,8 @@ export function RestoreButton({ ids, name, onRestored }: Props): ReactNode {
       </Button>
       <Modal opened={isAsking} onClose={close} title={`Restore ${name}?`}>
         <RemovalConfirmation action="Restore" request={request} close={close} {...afterRestoring}>
-          A restored group gets its names back. Since the deletion, one of those names has meant another group. A
-          cluster that asks for it will admit the members of the restored group instead.
+          A restored group gets its names back. Since the deletion, one of those names has meant another
+          group. A cluster that asks for it will admit the members of the restored group instead.
         </RemovalConfirmation>
       </Modal>
     </>

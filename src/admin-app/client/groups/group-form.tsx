@@ -96,8 +96,8 @@ export function GroupForm({ group, close }: { group?: GroupView; close: () => vo
         close={() => setAnswered(error)}
         {...afterSaving}
       >
-        Today the name <b>{error.posixName}</b> means the group <b>{error.owner.displayName}</b>. If this group
-        takes it, a cluster that asks for that name admits the members of this group instead.
+        Today the name <b>{error.posixName}</b> means the group <b>{error.owner.displayName}</b>. If this
+        group takes it, a cluster that asks for that name admits the members of this group instead.
       </RemovalConfirmation>
     );
   }

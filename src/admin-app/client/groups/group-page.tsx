@@ -39,7 +39,12 @@ export function GroupPage(): ReactNode {
 
 function Members({ group }: { group: GroupView }): ReactNode {
   const paste = (
-    <DialogButton label="Paste a list" title={`Add people to ${group.displayName}`} icon={IconClipboardList} wide>
+    <DialogButton
+      label="Paste a list"
+      title={`Add people to ${group.displayName}`}
+      icon={IconClipboardList}
+      wide
+    >
       {(close) => <PasteMembersForm group={group} close={close} />}
     </DialogButton>
   );

@@ -70,12 +70,16 @@ export function MatchedRowsForm({ group, rows, back, close }: Props): ReactNode 
   ];
 
   return (
-    <Form of={form} action={ids.length > 0 ? `Add ${counted(ids.length, 'person', 'people')}` : 'Add nobody'} onCancel={close}>
+    <Form
+      of={form}
+      action={ids.length > 0 ? `Add ${counted(ids.length, 'person', 'people')}` : 'Add nobody'}
+      onCancel={close}
+    >
       {unmatched.length > 0 && (
         <>
           <Notice kind="warning">
-            Nobody in this organization matches {counted(unmatched.length, 'row')}, which will be skipped. Check
-            the spelling, and that each line names only one person.
+            Nobody in this organization matches {counted(unmatched.length, 'row')}, which will be skipped.
+            Check the spelling, and that each line names only one person.
           </Notice>
           <Copyable label="Not found" text={unmatched.map(({ text }) => text).join('\n')} />
         </>

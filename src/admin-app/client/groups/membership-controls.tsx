@@ -49,7 +49,11 @@ export function GroupPicker({ user }: { user: UserView }): ReactNode {
   );
 }
 
-export function RemoveMembership({ group, user, onRemoved }: Membership & { onRemoved?: () => void }): ReactNode {
+export function RemoveMembership({
+  group,
+  user,
+  onRemoved,
+}: Membership & { onRemoved?: () => void }): ReactNode {
   const path = `${useOrganizationPath()}/groups/${group.id}/members`;
   return (
     <RemovalButton
@@ -61,7 +65,8 @@ export function RemoveMembership({ group, user, onRemoved }: Membership & { onRe
       done={describeRemoved}
       onSuccess={onRemoved}
     >
-      <b>{user.userName}</b> leaves <b>{group.displayName}</b>. If a cluster admits them only through this group, they lose their login there at its next sync.
+      <b>{user.userName}</b> leaves <b>{group.displayName}</b>. If a cluster admits them only through this
+      group, they lose their login there at its next sync.
     </RemovalButton>
   );
 }

@@ -25,7 +25,9 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
   const { ids, clear } = selection;
   const users = counted(ids.length, 'user');
   const names = <SelectedNames ids={ids} />;
-  const ownAccountWarning = selection.has(useSession().id) && <b> You are among them, and will be locked out.</b>;
+  const ownAccountWarning = selection.has(useSession().id) && (
+    <b> You are among them, and will be locked out.</b>
+  );
   const bulk = (action: string): ApiRequest => ({
     method: 'POST',
     path: `${base}/users/bulk`,
@@ -35,7 +37,11 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
     <>
       <DialogButton label="Invite" title={`Invite ${users}`} icon={IconLink}>
         {(close) => (
-          <SkippingUsers ids={ids} mustSkip={({ active }) => !active} reason="Disabled users cannot be invited.">
+          <SkippingUsers
+            ids={ids}
+            mustSkip={({ active }) => !active}
+            reason="Disabled users cannot be invited."
+          >
             {(others, skipped) => <BulkInvitationForm ids={others} skipped={skipped} close={close} />}
           </SkippingUsers>
         )}
@@ -50,7 +56,9 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
             mustSkip={({ active, expires }) => !active && hasPassed(expires)}
             reason="A user whose end date has passed can be enabled only on their own page."
           >
-            {(others, skipped) => <EnableForm ids={others} skipped={skipped} onSuccess={clear} close={close} />}
+            {(others, skipped) => (
+              <EnableForm ids={others} skipped={skipped} onSuccess={clear} close={close} />
+            )}
           </SkippingUsers>
         )}
       </DialogButton>
@@ -62,8 +70,8 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
         done={(result: BulkResult) => describeResult(result, 'disabled')}
         onSuccess={clear}
       >
-        This disables {names}. They are signed out at once, and leave each cluster at its next sync. Their UIDs,
-        keys and groups are kept, so you can enable them again.{ownAccountWarning}
+        This disables {names}. They are signed out at once, and leave each cluster at its next sync. Their
+        UIDs, keys and groups are kept, so you can enable them again.{ownAccountWarning}
       </RemovalButton>
       {group ? (
         <RemovalButton
@@ -74,8 +82,8 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
           done={describeRemoved}
           onSuccess={clear}
         >
-          This removes {names} from <b>{group.displayName}</b>. If a cluster admits them only through this group,
-          they lose their login there at its next sync.
+          This removes {names} from <b>{group.displayName}</b>. If a cluster admits them only through this
+          group, they lose their login there at its next sync.
         </RemovalButton>
       ) : (
         <RemovalButton
@@ -87,8 +95,8 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
           done={`${users} deleted`}
           onSuccess={clear}
         >
-          This deletes {names}. They leave each cluster at its next sync. You can restore them for 30
-          days.{ownAccountWarning}
+          This deletes {names}. They leave each cluster at its next sync. You can restore them for 30 days.
+          {ownAccountWarning}
         </RemovalButton>
       )}
     </>
@@ -97,7 +105,8 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
 
 function describeResult({ matched, changed }: BulkResult, state: 'enabled' | 'disabled'): string {
   if (changed === 0) return `Nothing was changed: they were ${state} already`;
-  const unchanged = matched > changed ? ` (${counted(matched - changed, 'was', 'were')} ${state} already)` : '';
+  const unchanged =
+    matched > changed ? ` (${counted(matched - changed, 'was', 'were')} ${state} already)` : '';
   return `${counted(changed, 'user')} ${state}${unchanged}`;
 }
 
@@ -121,8 +130,8 @@ function EnableForm({ ids, skipped, onSuccess, close }: EnableProps): ReactNode 
   return (
     <Form of={form} action={action} onCancel={close}>
       <Text size="sm">
-        This enables <SelectedNames ids={ids} />. At the next sync they can log in to each cluster that admits one
-        of their groups.
+        This enables <SelectedNames ids={ids} />. At the next sync they can log in to each cluster that admits
+        one of their groups.
       </Text>
       {skipped}
     </Form>

@@ -17,6 +17,12 @@ export async function matchUsers(
 }
 
 /** Returns, for example, "Ada Lovelace (ada)". */
-export function nameAndUsername({ userName, displayName }: { userName: string; displayName: string }): string {
+export function nameAndUsername({
+  userName,
+  displayName,
+}: {
+  userName: string;
+  displayName: string;
+}): string {
   return displayName === userName ? userName : `${displayName} (${userName})`;
 }

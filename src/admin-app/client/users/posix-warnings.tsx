@@ -24,7 +24,10 @@ interface Props {
 export function PosixWarnings({ user, posix: { uid, gid, home } }: Props): ReactNode {
   const number = (text: string): string | undefined => /^\d{1,10}$/.exec(text.trim())?.[0];
   const values = { user, uid: number(uid), gid: number(gid), home: home.trim() };
-  const [url] = useDebouncedValue(withQuery(`${useOrganizationPath()}/posix-warnings`, values), TYPING_PAUSE_MS);
+  const [url] = useDebouncedValue(
+    withQuery(`${useOrganizationPath()}/posix-warnings`, values),
+    TYPING_PAUSE_MS,
+  );
   const { data } = useQuery({
     queryKey: [url],
     queryFn: () => send<{ warnings: string[] }>('GET', url),

@@ -21,7 +21,9 @@ interface Props {
 }
 
 export function UserActions({ user, path }: Props): ReactNode {
-  const ownAccountWarning = useSession().id === user.id && <b> This is your own account: you will be locked out.</b>;
+  const ownAccountWarning = useSession().id === user.id && (
+    <b> This is your own account: you will be locked out.</b>
+  );
   return (
     <>
       <DialogButton label="Edit" title="Edit user" icon={IconPencil} wide>

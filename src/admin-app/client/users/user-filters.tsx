@@ -71,7 +71,13 @@ export function UserFilters(): ReactNode {
       {opened && (
         <SimpleGrid w="100%" cols={{ base: 2, md: 4 }} spacing="sm" verticalSpacing="xs">
           {Object.entries(FILTERS).map(([name, { label, options }]) => (
-            <UrlSelect key={name} parameter={name} label={label} unset="Any" options={selectOptions(options)} />
+            <UrlSelect
+              key={name}
+              parameter={name}
+              label={label}
+              unset="Any"
+              options={selectOptions(options)}
+            />
           ))}
           <EndsBy />
           <UrlSelect parameter="sort" label="Sort by" unset="Username" options={selectOptions(SORTS)} />

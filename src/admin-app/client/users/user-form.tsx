@@ -58,7 +58,8 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
     <Form of={form} action={user ? 'Save' : 'Create'} onCancel={close}>
       {!user && (
         <Hint>
-          Only the username is needed. An admin manages the whole organization. A member manages only their own SSH keys.
+          Only the username is needed. An admin manages the whole organization. A member manages only their
+          own SSH keys.
         </Hint>
       )}
       <FieldGrid columns={3}>
@@ -75,7 +76,9 @@ export function UserForm({ user, close }: { user?: UserView; close: () => void }
       {user && <SignInWarnings user={user} role={form.values.role} expires={expiresOn(expires)} />}
       <Divider label="POSIX identity" labelPosition="left" />
       {user && (
-        <Hint>Files on a cluster belong to a UID and GID. If you change one here, the files keep the old number.</Hint>
+        <Hint>
+          Files on a cluster belong to a UID and GID. If you change one here, the files keep the old number.
+        </Hint>
       )}
       <FieldGrid columns={3}>
         {POSIX_FIELDS.map(({ placeholder, ...field }) => (
