@@ -22,7 +22,9 @@ function join(file) {
 export function writeNodeScripts() {
   mkdirSync(OUTPUT, { recursive: true });
   for (const [name, source] of Object.entries(SCRIPTS)) {
-    writeFileSync(new URL(name, OUTPUT), join(new URL(source, SOURCES)));
+    // Once joined, an awk program looks like shell text that is in the wrong quotes.
+    const text = join(new URL(source, SOURCES)).replace('\n', '\n# shellcheck disable=SC2016\n');
+    writeFileSync(new URL(name, OUTPUT), text);
   }
 }
 

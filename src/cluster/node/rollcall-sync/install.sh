@@ -29,13 +29,7 @@ copy_self() {
 
 install() {
   need_root
-  url='' token='' groups='' sudo_groups='' nss=''
-  if [ -f "$SETTINGS" ]; then
-    if [ -n "${ROLLCALL_URL-}" ]; then nss=$(saved NSS); else load_settings; fi
-  fi
-  url=${ROLLCALL_URL:-$url} token=${ROLLCALL_TOKEN:-$token} groups=${ROLLCALL_GROUPS-$groups}
-  sudo_groups=${ROLLCALL_SUDO_GROUPS-$sudo_groups} nss=${ROLLCALL_NSS:-$nss}
-  unset ROLLCALL_TOKEN
+  read_environment
   [ -n "$nss" ] || if has_library libnss_cache.so.2; then nss=cache; else nss=userdb; fi
   check_packages
   check_nss_requirements
@@ -81,7 +75,7 @@ remove_all() {
   remove_authselect_profile
   [ ! -f "$SETTINGS" ] || rm -f "$SELF"
   rm -rf "$HERE" "$STATE"
-  if has nscd; then for map in passwd group; do nscd -i $map 2>/dev/null || :; done; fi
+  flush_nscd
 }
 
 uninstall() {

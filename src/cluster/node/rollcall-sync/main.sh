@@ -10,6 +10,8 @@ export LC_ALL=C PATH="${PATH:+$PATH:}/usr/sbin:/usr/bin:/sbin:/bin"
 . ./common.sh
 . ./settings.sh
 . ./fetch.sh
+. ./facts.sh
+. ./questions.sh
 . ./build.sh
 . ./sudo.sh
 . ./nss.sh
@@ -27,11 +29,12 @@ usage() {
 Usage: $NAME install | run | keys USER | status | check | uninstall
 
 install reads these variables. Without ROLLCALL_URL, it keeps those of the last install that are not set.
-  ROLLCALL_URL          the organization's SCIM endpoint
-  ROLLCALL_TOKEN        a SCIM token; asked for at a terminal if it is not set
-  ROLLCALL_GROUPS       the groups that may log in, between commas, or * for everyone
-  ROLLCALL_SUDO_GROUPS  optional: the groups whose members may run anything as root
-  ROLLCALL_NSS          optional: cache (libnss-cache) or userdb (libnss-systemd)
+  ROLLCALL_URL               the organization's SCIM endpoint
+  ROLLCALL_TOKEN             a SCIM token; asked for at a terminal if it is not set
+  ROLLCALL_GROUPS            the groups that may log in, between commas, or * for everyone
+  ROLLCALL_SUDO_GROUPS       optional: the groups whose members may run anything as root
+  ROLLCALL_TRUSTED_NAMES     optional: users and %groups that may take rights which this machine gives to their names
+  ROLLCALL_NSS               optional: cache (libnss-cache) or userdb (libnss-systemd)
   ROLLCALL_KEEP_KEY_COMMAND  optional: yes to keep another program's sshd key command working beside ours
 END
 }

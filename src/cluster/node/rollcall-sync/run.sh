@@ -1,13 +1,27 @@
 # One sync: fetch, build, and swap the new generation in.
 
 swap() {
-  "swap_$nss"
   swap_sudoers
-  if has nscd; then nscd -i passwd -i group 2>/dev/null || :; fi
+  "swap_$nss"
+  flush_nscd
   remarks >&2
 }
 
-note_made() { note "$STATE/made" "$inputs$(outputs)"; }
+# nscd flushes only one cache for each call.
+flush_nscd() {
+  if has nscd; then for map in passwd group; do timeout 10 nscd -i $map 2>/dev/null 9>&- || :; done; fi
+}
+
+# fail_later CAUSE: for a fault that must not hold back a removal. The sync goes on, and fails at its end.
+fail_later() { printf '%s\n' "$1" >>"$work/failures" || say "$1"; }
+failures() { awk '{ printf "%s%s", (NR > 1 ? "; " : ""), $0 }' "$work/failures"; }
+
+# After a failure nothing is noted, so that the next run builds again.
+note_made() {
+  if [ -s "$work/failures" ]; then rm -f "$STATE/made"; else note "$STATE/made" "$inputs$(outputs)"; fi
+}
+
+is_up_to_date() { [ "$(cat "$STATE/made" 2>/dev/null)" = "$inputs$(outputs)" ] && answers_are_unchanged; }
 
 # Removes what is not in use: the last generation, or whatever a failed or killed run left.
 tidy() {
@@ -26,7 +40,7 @@ begin_sync() {
 
 end_sync() {
   note "$STATE/synced" "$(now)"
-  rm -f "$STATE/error"
+  if [ -s "$work/failures" ]; then note "$STATE/error" "$(now): $(failures)"; else rm -f "$STATE/error"; fi
 }
 
 end_run() {
@@ -45,7 +59,7 @@ run() {
   check_settings
   begin_sync
   inputs=$(inputs)
-  if [ "$(cat "$STATE/made" 2>/dev/null)" = "$inputs$(outputs)" ]; then fetch "$(cat "$CURRENT/checksum")"; else fetch; fi
+  if is_up_to_date; then fetch "$(cat "$CURRENT/checksum")"; else fetch; fi
   if [ -f "$work/snapshot" ]; then
     build
     swap
@@ -53,4 +67,5 @@ run() {
   fi
   end_sync
   verify_logins
+  [ ! -s "$work/failures" ] || fail "$(failures)"
 }
