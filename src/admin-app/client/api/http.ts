@@ -1,6 +1,6 @@
 import type { Impact } from '../../../organizations/impact.js';
 import type { ImportReport } from '../../../transfer/import-report.js';
-import { askToConfirm } from '../consumers/guard-question.js';
+import { askAboutImpact } from '../consumers/impact-question.js';
 import { askAboutLockout, type Lockout } from '../session/lockout-question.js';
 import { tabUserHeader } from '../session/tab-user.js';
 
@@ -10,7 +10,7 @@ interface ErrorBody {
   report?: ImportReport;
   impact?: Impact;
   lockout?: Lockout;
-  /** The names in a list of people that mean nobody, or more than one. */
+  /** The names in a list of people that match nobody, and those that match several people. */
   unknown?: string[];
   ambiguous?: string[];
 }
@@ -27,22 +27,65 @@ export class ApiError extends Error {
 
 export type Parameters = Record<string, string | number | boolean | undefined>;
 
-/** Adds a query to a path, leaving out what is empty or false. */
+/** Sets parameters in a path's query. One that is empty or false is left out. */
 export function withQuery(path: string, parameters: Parameters): string {
-  const given = Object.entries(parameters).filter(([, value]) => value);
-  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
-  return query ? `${path}${path.includes('?') ? '&' : '?'}${query}` : path;
+  const { pathname, searchParams } = parsePath(path);
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value) searchParams.set(name, String(value));
+    else searchParams.delete(name);
+  }
+  return searchParams.size > 0 ? `${pathname}?${searchParams}` : pathname;
 }
 
-/** A request to the admin API. A blob goes as it is, any other body as JSON. */
+function parsePath(path: string): URL {
+  return new URL(path, window.location.origin);
+}
+
+/** The parameters that make a request go through only if it still has this impact. */
+export function confirming({ id, needsConfirmation }: Impact): Parameters {
+  return { expect: id, confirm: needsConfirmation };
+}
+
+/**
+ * Sends a request to the admin API. If the server wants it confirmed, this asks the user and repeats it. A caller
+ * that passes `?expect=` is showing an impact itself, so it gets a new impact as an `ApiError`.
+ */
 export async function request(
   method: string,
   path: string,
   body?: object,
   signal?: AbortSignal,
 ): Promise<Response> {
+  const callerShowsImpact = parsePath(path).searchParams.has('expect');
+  let confirmation: Parameters = {};
+  for (;;) {
+    const response = await fetchOnce(method, withQuery(path, confirmation), body, signal);
+    if (response.ok) return response;
+    const { status } = response;
+    // A proxy's error page is not JSON.
+    const answer = (await response.json().catch(() => ({}))) as ErrorBody;
+    const { impact, lockout, report, field } = answer;
+    // An import asks on its own page, beside its plan.
+    if (status === 409 && impact && !report && !callerShowsImpact) {
+      if (!(await askAboutImpact(impact, field === 'expect'))) throw cancelled();
+      confirmation = { ...confirmation, ...confirming(impact) };
+    } else if (status === 409 && lockout) {
+      if (!(await askAboutLockout(lockout))) throw cancelled();
+      confirmation = { ...confirmation, confirm: true, expectLockout: lockout.id };
+    } else {
+      throw new ApiError(status, status === 403 ? explainOrigin(answer) : answer);
+    }
+  }
+}
+
+function cancelled(): ApiError {
+  return new ApiError(409, { message: 'Nothing was changed.' });
+}
+
+/** A blob is sent as it is, and any other body as JSON. */
+function fetchOnce(method: string, path: string, body?: object, signal?: AbortSignal): Promise<Response> {
   const isFile = body instanceof Blob;
-  const response = await fetch(`/api${path}`, {
+  return fetch(`/api${path}`, {
     method,
     signal,
     headers: {
@@ -53,24 +96,9 @@ export async function request(
   }).catch(() => {
     throw new ApiError(0, { message: 'The server cannot be reached. Check your connection and try again.' });
   });
-  if (response.ok) return response;
-  // A proxy's error page is not JSON.
-  const answer = (await response.json().catch(() => ({}))) as ErrorBody;
-  // The removal guard has stopped it. An import asks on its own page, beside its plan.
-  if (response.status === 409 && answer.impact && !answer.report) {
-    if (!(await askToConfirm(answer.impact))) throw new ApiError(409, { message: 'Nothing was changed.' });
-    return request(method, withQuery(path, { confirm: true }), body, signal);
-  }
-  if (response.status === 409 && answer.lockout) {
-    if (!(await askAboutLockout(answer.lockout)))
-      throw new ApiError(409, { message: 'Nothing was changed.' });
-    const confirmation = { confirm: true, lockout: answer.lockout.id };
-    return request(method, withQuery(path.split('?')[0]!, confirmation), body, signal);
-  }
-  throw new ApiError(response.status, response.status === 403 ? explainOrigin(answer) : answer);
 }
 
-/** The API's own words ask for a header, which nobody can set in a browser. */
+/** The API's message asks for an Origin header, which a browser's user cannot set. This says what they can do. */
 function explainOrigin(answer: ErrorBody): ErrorBody {
   const expected = /"Origin: (\S+)"/.exec(answer.message ?? '')?.[1];
   if (!expected) return answer;

@@ -3,7 +3,6 @@ import { useDisclosure } from '@mantine/hooks';
 import type { ReactNode } from 'react';
 import { Link, Outlet, useLocation } from 'react-router';
 import { Brand } from '../components/brand.js';
-import { RemovalGuard } from '../consumers/removal-guard.js';
 import { useSession } from '../session/session.js';
 import { AccountMenu } from './account-menu.js';
 import { ColorSchemeButton } from './color-scheme-button.js';
@@ -58,7 +57,6 @@ export function Shell(): ReactNode {
           <Outlet />
         </Box>
       </AppShell.Main>
-      <RemovalGuard />
     </AppShell>
   );
 }
