@@ -15,14 +15,14 @@ export interface ScimRequest extends AdmittedRequest {
 
 const KEEPS_TO_LIMIT = Symbol('keeps to the limit');
 
-/** For a controller that reads through `visibleSql`. Any other would show a limited token everyone, and refuses it. */
+/** Marks a controller that reads through `visibleSql`. Any other would show everyone, so it refuses limited tokens. */
 export function KeepsToLimit(): ClassDecorator {
   return SetMetadata(KEEPS_TO_LIMIT, true);
 }
 
 @Injectable()
 export class ScimTokenGuard implements CredentialGuard {
-  // Not the global passport, whose strategies two apps in one process would share.
+  // Use an instance of our own, because two apps in one process would share the global passport's strategies.
   private readonly passport = new passport.Passport();
 
   constructor(
@@ -42,7 +42,7 @@ export class ScimTokenGuard implements CredentialGuard {
     const request = context.switchToHttp().getRequest<ScimRequest>();
     const response = context.switchToHttp().getResponse<Response>();
     const grant = await this.authenticate(request, response);
-    if (grant) this.watch(grant, response);
+    if (grant) this.recordErrors(grant, response);
     if (!grant || grant.expired) {
       response.setHeader('WWW-Authenticate', 'Bearer');
       throw new Unauthenticated(
@@ -53,14 +53,14 @@ export class ScimTokenGuard implements CredentialGuard {
     if (!grant.enabled)
       throw new Forbidden('SCIM provisioning is switched off (disabled) for this organization.');
     if (grant.groupIds && !Reflect.hasMetadata(KEEPS_TO_LIMIT, context.getClass()))
-      throw new Forbidden('This route takes no token that is limited to groups.');
+      throw new Forbidden('This route does not accept a token that is limited to groups.');
     this.rateLimit.admit(grant.tokenId);
     Object.assign(request, { grant, tenant: grant.tenant });
     return true;
   }
 
-  /** The organization's admins are told why a token failed, though its holder may not be. */
-  private watch({ tokenId, expired }: ScimGrant, response: Response): void {
+  /** Records why a request failed, for the organization's admins. The caller may be told less, as with an expired token. */
+  private recordErrors({ tokenId, expired }: ScimGrant, response: Response): void {
     response.locals.tokenId = tokenId;
     response.once('finish', () => {
       const { statusCode, statusMessage, locals } = response;
@@ -79,7 +79,7 @@ export class ScimTokenGuard implements CredentialGuard {
         response: Response,
         next: (error: Error) => void,
       ) => void;
-      // Without the query and body, where the strategy would also look for a token.
+      // Leave out the query and the body, or the strategy would accept a token there too.
       middleware({ headers, params }, response, reject);
     });
   }

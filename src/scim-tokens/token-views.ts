@@ -16,7 +16,8 @@ interface DirectoryFacts {
 
 const FACTS_SQL = `SELECT t.id, ${DIRECTORY_VERSION_SQL} AS version,
     ARRAY(SELECT display_name FROM groups WHERE organization_id = o.id AND id = ANY (t.group_ids) ORDER BY 1) AS "groupNames",
-    ARRAY(SELECT DISTINCT asked FROM unnest(given.names) asked WHERE group_named(o.id, asked) IS NULL ORDER BY 1) AS "unknownGroups"
+    ARRAY(SELECT DISTINCT asked.name FROM unnest(given.names, groups_named(o.id, given.names)) asked (name, seq)
+      WHERE asked.seq IS NULL ORDER BY 1) AS "unknownGroups"
   FROM jsonb_to_recordset($1) given (id uuid, names text[])
   JOIN scim_tokens t ON t.id = given.id JOIN organizations o ON o.id = t.organization_id`;
 

@@ -7,7 +7,7 @@ export interface Visibility {
   readonly groupIds: readonly string[] | null;
 }
 
-/** The `seq`s of the groups that a token is limited to, as an array; null for a token that sees everyone. */
+/** SQL for an array of the `seq`s (internal keys) of the groups that a token is limited to. Null if it sees everyone. */
 export function limitSql({ tenant, groupIds }: Visibility, sql: SqlValues): string | null {
   return (
     groupIds &&
@@ -17,9 +17,10 @@ export function limitSql({ tenant, groupIds }: Visibility, sql: SqlValues): stri
 }
 
 /**
- * The members of a WITH clause that defines `visible_users` and `visible_groups`. Whatever answers a token
- * reads these in place of the tables. A limited token sees its own groups, their members, and those people's
- * other groups. A caller that has read `limitSql` passes its value, which lets PostgreSQL plan by the groups' size.
+ * The body of a WITH clause that defines `visible_users` and `visible_groups`. Every query that answers a token must
+ * read these instead of the tables. A limited token sees its own groups, their members, and those members' other
+ * groups. A caller that has already evaluated `limitSql` can pass the result, so that PostgreSQL plans for the
+ * groups' real size.
  */
 export function visibleSql(
   visibility: Visibility,
@@ -36,12 +37,12 @@ export function visibleSql(
     visible_groups AS NOT MATERIALIZED (SELECT * FROM groups g WHERE ${owned} AND ${groups})`;
 }
 
-/** The `seq`s of the groups that the names of an access list mean, as an array. */
+/** SQL for an array of the `seq`s of the groups with these names, as in `groups=`. An unknown name gives NULL. */
 export function namedGroupsSql(tenant: Tenant, names: readonly string[], sql: SqlValues): string {
   return `(SELECT groups_named(${sql.add(tenant.id, 'integer')}, ${sql.add(names, 'text[]')}))::bigint[]`;
 }
 
-/** Whether the user with this `seq` is in one of an array of groups. */
+/** SQL for whether the user with this `seq` is in one of an array of groups. */
 export function memberOfSql(userSeq: string, groupSeqs: string): string {
   return `EXISTS (SELECT FROM memberships WHERE user_seq = ${userSeq} AND group_seq = ANY (${groupSeqs}))`;
 }

@@ -10,7 +10,8 @@ beforeEach(async () => {
   c = await createCluster(context);
 });
 
-const visit = (path: string) => open(`${context.url}/organizations/${c.org.name}/${path}`, { as: context.admin });
+const visit = (path: string) =>
+  open(`${context.url}/organizations/${c.org.name}/${path}`, { as: context.admin });
 const CHANGED = 'The directory changed while you were deciding';
 
 test('a confirmation covers only the people who were shown, even after a double click', async () => {
@@ -33,21 +34,26 @@ test('a confirmation covers only the people who were shown, even after a double 
 });
 
 test("the guard's question is asked again when the impact changes while it is open", async () => {
-  await c.cluster.scim.walk('/Users', { groups: 'GPU users' });
+  // The cluster asks for "lab", which means the full group only while the empty one is deleted.
+  const empty = await c.org.addGroup('Empty', [], { posix: { name: 'lab' } });
+  await c.org.ok('PATCH', `/groups/${c.gpu.id}`, { displayName: 'Lab' });
+  const sync = () => c.cluster.scim.walk('/Users', { groups: 'lab' });
+  await sync();
   await c.org.ok('POST', '/policies/max-removal-percent', 20);
-  const tab = await visit(`groups/${c.gpu.id}`);
+  const tab = await visit(`groups/${empty.id}`);
   tab.expectRefusals(409);
-  await tab.button('Edit').click();
-  await tab.fill({ Name: 'Accelerators' });
-  await tab.button('Save').click();
+  await tab.button('Delete').click();
+  await tab.submit('Delete');
+  await tab.button('Undo').click();
   await tab.sees('Removes 10 of 10 people from gpu-cluster');
   await c.org.ok('PUT', `/groups/${c.gpu.id}/members/${(await c.org.addUser('ada')).id}`);
   await tab.button('Go ahead').click();
   await tab.sees(CHANGED);
   await tab.sees('Removes 11 of 11 people from gpu-cluster');
-  expect((await c.org.ok('GET', `/groups/${c.gpu.id}`)).displayName).toBe('GPU users');
+  expect(await sync()).toHaveLength(11);
   await tab.button('Go ahead').click();
-  await tab.isAt('Accelerators');
+  await tab.sees('Undone');
+  expect(await sync()).toHaveLength(0);
 });
 
 test('a preview says who loses sudo, and why others can no longer log in', async () => {
@@ -64,8 +70,12 @@ test('a preview says who loses sudo, and why others can no longer log in', async
 
   // No single dialog causes every kind of loss, so the preview's answer is replaced with one that has them all.
   const { impact } = await c.org.ok('DELETE', `/groups/${c.gpu.id}?preview=true`);
-  const consumers = [{ ...impact.consumers[0], kind: 'machine-group', name: 'login', lostKeys: 4, lostShell: 2, renamed: 1 }];
-  await tab.page.route(/preview=true/, (route) => route.fulfill({ json: { impact: { ...impact, consumers } } }));
+  const consumers = [
+    { ...impact.consumers[0], kind: 'machine-group', name: 'login', lostKeys: 4, lostShell: 2, renamed: 1 },
+  ];
+  await tab.page.route(/preview=true/, (route) =>
+    route.fulfill({ json: { impact: { ...impact, consumers } } }),
+  );
   await tab.button('Delete').click();
   await tab.sees(
     '10 of 10 people can no longer log in to the machine group login as before: 3 are removed, ' +

@@ -17,7 +17,9 @@ export function ImpactNotice({ impact }: { impact: Impact }): ReactNode {
           <Losses key={index} consumer={consumer} name={nameOf(consumer, consumers)} />
         ))}
         {needsConfirmation && (
-          <div>The removal guard asks for confirmation when more than {maxRemovalPercent}% lose their login.</div>
+          <div>
+            The removal guard asks for confirmation when more than {maxRemovalPercent}% lose their login.
+          </div>
         )}
       </Stack>
     </Notice>
@@ -103,7 +105,8 @@ function Names({ names, total }: { names: string[]; total: number }): ReactNode 
 export function ImpactChangedNotice(): ReactNode {
   return (
     <Notice kind="warning">
-      The directory changed while you were deciding, so nothing has been done yet. Check the effect as it is now, and confirm again.
+      The directory changed while you were deciding, so nothing has been done yet. Check the effect as it is
+      now, and confirm again.
     </Notice>
   );
 }
