@@ -14,7 +14,7 @@ export const END_OF_TABLE = '\\.\n';
 export const DIGEST = 'sha256';
 
 export interface Table {
-  /** As SQL writes it, quoted and with a schema where it needs them. So are the columns. */
+  /** The table and column names are in SQL form: quoted, and with a schema, where that is needed. */
   name: string;
   columns: string[];
 }
@@ -23,13 +23,14 @@ export interface Sequence {
   name: string;
   /** As text, since it may not fit a JavaScript number. */
   value: string;
+  /** Whether `value` has been handed out already (`is_called` in PostgreSQL). */
   used: boolean;
 }
 
 export interface Manifest {
   release: string;
   createdAt: string;
-  /** The migrations that made the schema which these rows fit. */
+  /** The migrations that had run when the backup was made. They define the schema that the rows fit. */
   migrations: string[];
   tables: Table[];
   sequences: Sequence[];

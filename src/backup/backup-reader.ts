@@ -11,12 +11,14 @@ type RowSink = (table: Table, rows: AsyncIterable<Buffer>) => Promise<void>;
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b]);
 const MAX_LINE_BYTES = 4 * 2 ** 20;
 
-/** Reads the whole file without using it, and throws unless it is a complete, unaltered backup. */
+/** Reads the whole file without restoring anything, and throws unless it is a complete, unaltered backup. */
 export function verifyBackupFile(file: string): Promise<Manifest> {
   return readBackupFile(file, () => Promise.resolve());
 }
 
-/** Hands each table's rows to `sink`. Only when this resolves are they known to have been intact. */
+/**
+ * Passes each table's rows to `sink`. The checksum comes last, so the rows can be trusted only once this resolves.
+ */
 export function readBackupFile(file: string, sink: RowSink): Promise<Manifest> {
   return withReader(file, async (reader) => {
     const manifest = await reader.manifest();
@@ -45,13 +47,13 @@ async function withReader<T>(file: string, work: (reader: BackupReader) => Promi
   }
 }
 
-/** A backup that someone has unpacked to look at is as good as the original. */
+/** Opens a backup whether or not it is still gzipped. */
 async function openUnpacked(file: string): Promise<Readable> {
   if (!(await stat(file)).isFile()) throw new DomainError(`Cannot read ${file}: it is not a regular file.`);
   const handle = await open(file);
   const { buffer } = await handle.read(Buffer.alloc(GZIP_MAGIC.length), 0, GZIP_MAGIC.length, 0);
   const stream = handle.createReadStream({ start: 0 });
-  // The callback has nothing to do: an error reaches whoever reads the result.
+  // The callback ignores errors, because the reader of the returned stream receives them too.
   return buffer.equals(GZIP_MAGIC) ? pipeline(stream, createGunzip(), () => undefined) : stream;
 }
 
@@ -65,7 +67,7 @@ class BackupReader {
   ) {}
 
   async startsWith(text: string): Promise<boolean> {
-    while (this.buffer.length < text.length && (await this.fill()));
+    while (this.buffer.length < text.length && (await this.readMore()));
     return this.buffer.toString('latin1', 0, text.length) === text;
   }
 
@@ -92,9 +94,9 @@ class BackupReader {
     if (!(await this.startsWith(END_OF_TABLE))) {
       let last: number;
       while ((last = this.buffer.indexOf(`\n${END_OF_TABLE}`)) < 0) {
-        // The marker may begin in the bytes that are kept back.
+        // Keep the last few bytes back, in case the end marker starts in them.
         yield this.take(Math.max(0, this.buffer.length - END_OF_TABLE.length));
-        await this.fillOrFail();
+        await this.readMoreOrFail();
       }
       yield this.take(last + 1);
     }
@@ -104,14 +106,14 @@ class BackupReader {
   async checkDigest(): Promise<void> {
     const expected = `${DIGEST} ${this.hash.copy().digest('hex')}`;
     if ((await this.line()) !== expected) throw this.damaged('its checksum does not match');
-    if (this.buffer.length > 0 || (await this.fill())) throw this.damaged('it goes on after its checksum');
+    if (this.buffer.length > 0 || (await this.readMore())) throw this.damaged('there is more data after its checksum');
   }
 
   private async line(): Promise<string> {
     let end: number;
     while ((end = this.buffer.indexOf('\n')) < 0) {
-      if (this.buffer.length > MAX_LINE_BYTES) throw this.damaged('a line never ends');
-      await this.fillOrFail();
+      if (this.buffer.length > MAX_LINE_BYTES) throw this.damaged('it has a line that is far too long');
+      await this.readMoreOrFail();
     }
     return this.take(end + 1).toString('utf8', 0, end);
   }
@@ -123,20 +125,20 @@ class BackupReader {
     return taken;
   }
 
-  private async fill(): Promise<boolean> {
+  private async readMore(): Promise<boolean> {
     const next = await this.chunks.next().catch((error: NodeJS.ErrnoException) => {
       if (!error.code?.startsWith('Z_')) throw explainFileError(error, `Cannot read ${this.file}`);
-      throw error.code === 'Z_BUF_ERROR' ? this.cutOff() : this.damaged(error.message);
+      throw error.code === 'Z_BUF_ERROR' ? this.truncated() : this.damaged(error.message);
     });
     if (!next.done) this.buffer = Buffer.concat([this.buffer, next.value]);
     return !next.done;
   }
 
-  private async fillOrFail(): Promise<void> {
-    if (!(await this.fill())) throw this.cutOff();
+  private async readMoreOrFail(): Promise<void> {
+    if (!(await this.readMore())) throw this.truncated();
   }
 
-  private cutOff(): DomainError {
+  private truncated(): DomainError {
     return new DomainError(`${this.file} is cut off or damaged: it ends before the backup does.`);
   }
 
@@ -145,7 +147,7 @@ class BackupReader {
   }
 }
 
-/** Checks no more than reading needs; the checksum vouches for the rest. */
+/** Checks only what is needed to read on. The checksum catches any other damage. */
 function parseManifest(line: string): Manifest | undefined {
   try {
     const manifest = JSON.parse(line) as Manifest;

@@ -1,6 +1,6 @@
 export interface BackupSummary {
   createdAt: string;
-  /** By table name. */
+  /** The number of rows in each table, by table name. */
   rows: Record<string, number>;
 }
 

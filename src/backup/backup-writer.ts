@@ -13,7 +13,10 @@ import { isBackupFile } from './backup-reader.js';
 
 type RowSource = (table: Table) => AsyncIterable<Buffer>;
 
-/** Writes beside `file` and renames, so that the name holds the old backup or the whole new one. */
+/**
+ * Writes to a temporary file and renames it, so that `file` is always either the old backup or the complete new
+ * one.
+ */
 export async function writeBackupFile(
   file: string,
   manifest: Manifest,

@@ -12,13 +12,16 @@ import {
 import { isOutage } from '../platform/database/database-errors.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
 
-/** No time limits, and values written the same way whatever the server's own settings. */
+/** Removes the time limits, and makes COPY use the same text formats whatever the server's settings are. */
 const SETTINGS = `
   SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0;
   SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres; SET LOCAL TimeZone = UTC;
   SET LOCAL extra_float_digits = 3; SET LOCAL row_security = off`;
 
-/** Connects without migrating, and words what the database refuses as one line that begins with `failure`. */
+/**
+ * Runs `work` on a connection, without migrating. A database error becomes a one-line message that starts with
+ * `failure`.
+ */
 export async function withDatabase<T>(
   settings: Settings,
   extraMigrations: MigrationClass[],
@@ -43,6 +46,7 @@ export async function withDatabase<T>(
   }
 }
 
+/** A transaction for copying whole tables. `work` also gets the raw client, which COPY needs. */
 export function bulkTransaction<T>(
   dataSource: DataSource,
   mode: 'REPEATABLE READ READ ONLY' | 'READ COMMITTED',
@@ -52,17 +56,17 @@ export function bulkTransaction<T>(
   return dataSource.transaction(async (manager) => {
     await manager.query(`SET TRANSACTION ISOLATION LEVEL ${mode}; ${SETTINGS}`);
     const client = (await manager.queryRunner!.connect()) as pg.Client;
-    // In the middle of a COPY the connection would never get to a ROLLBACK. Cutting it has the same effect.
-    const cut = (): void => void client.connection.stream.destroy();
-    signal?.addEventListener('abort', cut);
+    // A connection in the middle of a COPY cannot run ROLLBACK. Closing it rolls the transaction back too.
+    const closeConnection = (): void => void client.connection.stream.destroy();
+    signal?.addEventListener('abort', closeConnection);
     try {
       signal?.throwIfAborted();
       return await work(manager, client);
     } catch (error) {
-      cut();
+      closeConnection();
       throw error;
     } finally {
-      signal?.removeEventListener('abort', cut);
+      signal?.removeEventListener('abort', closeConnection);
     }
   });
 }

@@ -2,9 +2,9 @@ import type { EntityManager } from 'typeorm';
 import type { Table } from './backup-format.js';
 
 /**
- * Read from the catalog rather than listed, so that no table of a later migration or an add-on is missed:
- * all in our schema, and all that our tables' owner has elsewhere. The record of migrations is not data,
- * and an extension's tables come with the extension.
+ * The tables and sequences to back up: all in our schema, and all in other schemas that have the same owner as
+ * ours. They are read from PostgreSQL's catalog, so that those of later migrations and add-ons are included. The
+ * `migrations` table and the tables that belong to extensions are left out.
  */
 const OUR_RELATIONS = `
   SELECT c.oid, c.oid::regclass::text AS name, c.relkind
@@ -36,16 +36,17 @@ export async function listMigrations(manager: EntityManager): Promise<string[]> 
   return recorded.length > 0 ? names(await manager.query('SELECT name FROM migrations ORDER BY id')) : [];
 }
 
-export interface Suspension {
+export interface SuspendAndResumeSql {
   suspend: string;
   resume: string;
 }
 
 /**
- * What must be out of the way while rows are loaded, in statements that a plain owner may run. Triggers would
- * stamp the rows as new, foreign keys would dictate an order, and an index is built faster than it is grown.
+ * Statements that remove indexes, foreign keys and triggers before rows are loaded, and put them back afterwards.
+ * Triggers would mark the rows as new, foreign keys would force an order on the tables, and an index is faster to
+ * build at the end. None of the statements needs a superuser.
  */
-export function listSuspensions(manager: EntityManager): Promise<Suspension[]> {
+export function listStatementsAroundLoad(manager: EntityManager): Promise<SuspendAndResumeSql[]> {
   return manager.query(
     `WITH r AS (${OUR_RELATIONS})
      SELECT format('DROP INDEX %s', indexrelid::regclass) AS suspend, pg_get_indexdef(indexrelid) AS resume

@@ -2,7 +2,7 @@ import { to as copyTo } from 'pg-copy-streams';
 import type { EntityManager } from 'typeorm';
 import { Settings } from '../platform/config/settings.js';
 import { VERSION } from '../platform/config/version.js';
-import { isUnused } from '../platform/database/embedded/data-dir.js';
+import { hasNoDatabase } from '../platform/database/embedded/data-dir.js';
 import { FOREIGN_KEYS } from '../platform/database/schema-state.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
 import type { Manifest, Sequence, Table } from './backup-format.js';
@@ -22,7 +22,7 @@ export async function createBackup(
   file: string,
   { settings = new Settings(), signal }: BackupOptions = {},
 ): Promise<BackupSummary> {
-  if (!settings.databaseUrl && (await isUnused(settings.dataDir))) {
+  if (!settings.databaseUrl && (await hasNoDatabase(settings.dataDir))) {
     throw new DomainError(`There is no database in ${settings.dataDir}: check DATA_DIR and DATABASE_URL.`);
   }
   return withDatabase(settings, [], 'The backup failed', async (dataSource) => {
@@ -36,10 +36,11 @@ export async function createBackup(
       dataSource,
       'REPEATABLE READ READ ONLY',
       async (manager, client) => {
-        // Before the first query fixes the snapshot: a table that a migration rewrote after it would look empty.
+        // Lock before the first query takes the snapshot. A table that a migration rewrote after that would look
+        // empty.
         await manager.query(`LOCK ${tables.map(({ name }) => name).join(', ')} IN ACCESS SHARE MODE`);
-        await refuseHalfRestored(manager);
-        const manifest = await describe(manager);
+        await refuseDuringRestore(manager);
+        const manifest = await readManifest(manager);
         const rows: BackupSummary['rows'] = {};
 
         async function* rowsOf({ name, columns }: Table): AsyncGenerator<Buffer> {
@@ -55,8 +56,8 @@ export async function createBackup(
   });
 }
 
-/** By the foreign keys alone, which every release has: a trigger that is off is no reason to go without a backup. */
-async function refuseHalfRestored(manager: EntityManager): Promise<void> {
+/** Checks only the foreign keys, which every release has. A disabled trigger should not prevent a backup. */
+async function refuseDuringRestore(manager: EntityManager): Promise<void> {
   const found: unknown[] = await manager.query(
     'SELECT DISTINCT conname FROM pg_constraint WHERE conname = ANY ($1) AND pg_table_is_visible(conrelid)',
     [FOREIGN_KEYS],
@@ -68,11 +69,11 @@ async function refuseHalfRestored(manager: EntityManager): Promise<void> {
   }
 }
 
-async function describe(manager: EntityManager): Promise<Manifest> {
+async function readManifest(manager: EntityManager): Promise<Manifest> {
   const createdAt = new Date().toISOString();
   const migrations = await listMigrations(manager);
   const tables = await listTables(manager);
-  // Sequences ignore snapshots. Read after ours began, each is at least as far on as any row in it.
+  // Sequences are not part of a snapshot. They are read after it was taken, so none is behind the rows in it.
   const sequences: Sequence[] = [];
   for (const name of await listSequences(manager)) {
     const [state]: [Omit<Sequence, 'name'>] = await manager.query(

@@ -10,19 +10,19 @@ import type { Manifest, Table } from './backup-format.js';
 import { readBackupFile, verifyBackupFile } from './backup-reader.js';
 import type { BackupSummary } from './backup-summary.js';
 import { bulkTransaction, withDatabase } from './bulk-transaction.js';
-import { listMigrations, listSequences, listSuspensions, listTables } from './catalog.js';
+import { listMigrations, listSequences, listStatementsAroundLoad, listTables } from './catalog.js';
 import { rewindSchema } from './rewind-schema.js';
 
 export interface RestoreOptions {
   /** By default, from the environment and `.env`. */
   settings?: Settings;
-  /** Those of the add-on modules that ran on the database which was backed up. */
+  /** The migrations of the add-on modules that were in use when the backup was made. */
   migrations?: MigrationClass[];
-  /** Tables of the backup that no migration creates, to leave out. */
+  /** Tables in the backup to leave out. Only tables that no migration creates can be skipped. */
   skipTables?: string[];
 }
 
-/** What may have rows without any organization. A database with rows nowhere else counts as empty. */
+/** Tables that can have rows before any organization exists. A database counts as empty if all others are empty. */
 const START_UP_TABLES = [
   'secrets',
   'accounts',
@@ -47,19 +47,19 @@ export async function restoreBackup(
   const manifest = await verifyBackupFile(file);
   return withDatabase(settings, migrations, 'Nothing was restored', (dataSource) =>
     bulkTransaction(dataSource, 'READ COMMITTED', async (manager, client) => {
-      // Asked before anything is locked too, so that restoring over a live directory by mistake does not stall it.
+      // Check once before taking locks, so that a restore aimed at a live database by mistake does not block it.
       await requireEmpty(manager);
       await lockMigrations(manager.queryRunner!);
       await requireEmpty(manager, { lock: true });
-      await migrateAsOf(manager, manifest);
+      await buildSchemaOfBackup(manager, manifest);
 
-      const tables = matchTables(manifest, await listTables(manager), skipTables);
+      const tables = tablesToRestore(manifest, await listTables(manager), skipTables);
       const names = tables.map(({ name }) => name).join(', ');
-      const suspensions = await listSuspensions(manager);
-      for (const { suspend } of suspensions) await manager.query(suspend);
+      const statements = await listStatementsAroundLoad(manager);
+      for (const { suspend } of statements) await manager.query(suspend);
       await manager.query(`TRUNCATE ${names}`);
       const rows = await loadRows(client, file, tables);
-      for (const { resume } of suspensions) await manager.query(resume);
+      for (const { resume } of statements) await manager.query(resume);
       await setSequences(manager, manifest);
       await manager.query(`ANALYZE ${names}`);
 
@@ -82,7 +82,7 @@ async function requireEmpty(manager: EntityManager, { lock = false } = {}): Prom
   }
 }
 
-async function migrateAsOf(manager: EntityManager, { migrations: wanted, release }: Manifest): Promise<void> {
+async function buildSchemaOfBackup(manager: EntityManager, { migrations: wanted, release }: Manifest): Promise<void> {
   const { connection: dataSource, queryRunner } = manager;
   const known = [...dataSource.migrations];
 
@@ -103,20 +103,23 @@ async function migrateAsOf(manager: EntityManager, { migrations: wanted, release
     }
     await rewindSchema(manager, undone);
   }
-  // TypeORM cannot be told where to stop, so for this run it is shown only these.
+  // TypeORM runs every migration that it knows, so hide the later ones from it for this run.
   dataSource.migrations.splice(0, Infinity, ...known.filter((each) => wanted.includes(nameOf(each))));
   await migrateWithin(dataSource, queryRunner!);
   dataSource.migrations.splice(0, Infinity, ...known);
 }
 
-/** Names from the file go into SQL only once the catalog has been seen to hold the very same. */
-function matchTables(manifest: Manifest, present: Table[], skipTables: string[]): Table[] {
-  const stray = skipTables.find((skipped) => !manifest.tables.some(({ name }) => name === skipped));
-  if (stray) throw new DomainError(`The backup has no table ${stray} to skip.`);
+/**
+ * Checks that every table and column in the backup exists in the database. This also makes the names, which come
+ * from the file, safe to use in SQL.
+ */
+function tablesToRestore(manifest: Manifest, present: Table[], skipTables: string[]): Table[] {
+  const notInBackup = skipTables.find((skipped) => !manifest.tables.some(({ name }) => name === skipped));
+  if (notInBackup) throw new DomainError(`The backup has no table ${notInBackup} to skip.`);
   const needed = present.find(({ name }) => skipTables.includes(name));
   if (needed)
     throw new DomainError(
-      `The table ${needed.name} is not skipped, because this database has a place for it.`,
+      `The table ${needed.name} cannot be skipped, because it exists in this database. Restore without --skip-table ${needed.name}.`,
     );
 
   const tables = manifest.tables.filter(({ name }) => !skipTables.includes(name));

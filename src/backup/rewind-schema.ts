@@ -13,19 +13,19 @@ const DROPS = `
   ) objects GROUP BY step, kind ORDER BY step`;
 
 /**
- * Takes back the migrations that have run on an empty database, so that an earlier schema can be built there.
- * Whatever else the database holds stays, and makes this fail if it depends on what they made.
+ * Undoes the migrations that have run on an empty database, so that the schema of an older backup can be built.
+ * Other objects in the database are kept. If one of them depends on our schema, this fails.
  */
 export async function rewindSchema(manager: EntityManager, executed: MigrationInterface[]): Promise<void> {
   const runner = manager.queryRunner!;
   const isAddOn = (migration: MigrationInterface): boolean => nameOf(migration).startsWith(ADD_ON);
-  // What is built next belongs to the same owner, also when a superuser restores.
+  // Switch to the role that owns the tables, so that it also owns the new ones when a superuser restores.
   await manager.query(
     `SELECT set_config('role', pg_get_userbyid(relowner), true) FROM pg_class WHERE oid = 'migrations'::regclass`,
   );
   for (const migration of executed.filter(isAddOn).reverse()) await migration.down(runner);
 
-  // Ours cannot be undone, so they are run once more, aside, to see what they make.
+  // Our migrations have no `down`. To learn what to drop, run them in a temporary schema and list what they create.
   await manager.query(
     'SAVEPOINT trial; CREATE SCHEMA rollcall_trial; SET LOCAL search_path = rollcall_trial',
   );

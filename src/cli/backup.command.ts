@@ -7,7 +7,7 @@ import { stopSignal } from './stop-signal.js';
 export function backupCommand(): Command {
   return new Command('backup')
     .description('write everything in the database to a file; servers may keep running')
-    .argument('<file>', 'where to write; an earlier backup of that name is replaced')
+    .argument('<file>', 'the file to write; an earlier backup of that name is replaced')
     .action(async (file: string) => {
       const interrupt = new AbortController();
       void stopSignal().then(() => interrupt.abort());

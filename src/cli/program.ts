@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { VERSION } from '../platform/config/version.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
 
-/** Loading is most of a short run's time, so a command loads only its own part of the program. */
+/** Loading modules takes most of a short run, so each command is imported only when it is needed. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
   serve: async () => (await import('./serve.command.js')).serveCommand(),
   demo: async () => (await import('./demo.command.js')).demoCommand(),
@@ -30,7 +30,7 @@ export async function runProgram(argv: string[]): Promise<void> {
     if (error instanceof DomainError) console.error(`rollcall: ${error.message}`);
     else if ((await import('../platform/database/database-errors.js')).isOutage(error))
       console.error(`rollcall: The database did not answer: ${(error as Error).message}`);
-    // Anything else is our fault, and its stack belongs in the report.
+    // Any other error is a bug, so print its stack for the bug report.
     else console.error(error instanceof Error ? error.stack : error);
   }
 }

@@ -1,6 +1,9 @@
 const QUIET_START_MS = 2000;
 
-/** Shows how far a long run has come: on one line of a terminal, or now and then in a log. A short run shows nothing. */
+/**
+ * Shows the progress of a long command: as one line that is updated on a terminal, or as a line every few seconds
+ * in a log. A command that ends within two seconds shows nothing.
+ */
 export class ProgressLine {
   private dueAt = Date.now() + QUIET_START_MS;
   private isShown = false;

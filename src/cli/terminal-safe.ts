@@ -1,4 +1,7 @@
-/** Spells out the characters that would steer a terminal or reorder a line. JSON stays valid JSON. */
+/**
+ * Replaces control characters and text direction marks with \uXXXX escapes, so that text is safe to print. JSON
+ * stays valid.
+ */
 export function terminalSafe(text: string): string {
   return text.replace(
     /[\p{Cc}\u2028-\u202E\u2066-\u2069]/gu,

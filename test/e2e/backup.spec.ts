@@ -230,7 +230,7 @@ describe('a file that is not whole', () => {
     ['cut after a table', repack((text) => text.slice(0, text.indexOf('\n\\.\n') + 4)), /cut off/],
     ['cut before its checksum', repack((text) => text.replace(/sha256 \w+\n$/, '')), /cut off/],
     ['edited', repack((text) => text.replace('/bin/bash', '/bin/dash')), /checksum does not match/],
-    ['doubled', (bytes) => Buffer.concat([bytes, bytes]), /goes on after/],
+    ['doubled', (bytes) => Buffer.concat([bytes, bytes]), /more data after/],
     ['without its manifest', repack((text) => text.replace(/\n.*/, '\nnull')), /manifest/],
     ['of a later format', repack((text) => text.replace('backup 1', 'backup 2')), /upgrade Rollcall/],
   ])('is refused with nothing written: %s', async (_name, damage, reason) => {
@@ -329,7 +329,7 @@ describe('with other tables and migrations', () => {
     const { url } = await make.database();
     await expect(restoreBackup(origin.file, on(url))).rejects.toThrow('--skip-table notes');
     await expect(restoreBackup(origin.file, { ...on(url), skipTables: ['users'] })).rejects.toThrow(
-      'users is not skipped',
+      'users cannot be skipped',
     );
     const skipping = await runCommand(['restore', origin.file, '--skip-table', 'notes'], {
       DATABASE_URL: url,

@@ -10,7 +10,7 @@ export type Environment = Record<string, string | undefined>;
 const SYSTEM_DATA_DIR = '/var/lib/rollcall';
 const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug'];
 
-/** The process environment, with `.env` from the working directory filling the gaps. */
+/** The process environment, plus any variables from `.env` in the working directory that it does not set. */
 export function readEnvironment(): Environment {
   return { ...parseEnv(readDotEnv()), ...process.env };
 }
@@ -18,17 +18,18 @@ export function readEnvironment(): Environment {
 function readDotEnv(): string {
   try {
     const bytes = readFileSync('.env');
-    // Windows tools write a byte order mark or UTF-16. A lost DATABASE_URL would serve an empty directory.
+    // Windows tools may write a byte order mark or UTF-16. If that hid DATABASE_URL, we would start an empty
+    // embedded database and serve it.
     return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    // A folder of this name is a Python environment.
+    // A folder named .env is usually a Python virtual environment.
     if (code === 'ENOENT' || code === 'EISDIR') return '';
     throw new DomainError(`Cannot read .env: ${message}`);
   }
 }
 
-/** Every setting, validated once. Also the token under which Nest injects them. */
+/** All settings, validated at start-up. Nest injects them by this class. */
 export class Settings {
   readonly host: string;
   readonly port: number;
@@ -47,7 +48,8 @@ export class Settings {
   readonly oidcPrivateIssuers: string[];
 
   constructor(environment: Environment = readEnvironment()) {
-    // A value from a secret's file ends with a line break. An empty one is unset, as in a copied .env.example.
+    // A value that was read from a file often ends with a line break, so drop that. An empty value counts as unset,
+    // so that .env.example can be copied as it is.
     const env: Environment = Object.fromEntries(
       Object.entries(environment).map(([name, value]) => [name, value?.replace(/[\r\n]+$/, '') || undefined]),
     );
@@ -91,9 +93,9 @@ function databaseUrl(text: string | undefined): string | undefined {
     throw new InvalidInput('DATABASE_URL', 'must look like postgres://user:password@host:5432/database');
   }
   if (text !== undefined && /^[^/]*\/\/([^/?]*@)?[^/?@,]*,[^/?@]*([/?]|$)/.test(text)) {
-    throw new InvalidInput('DATABASE_URL', 'must name one host, which leads to the primary');
+    throw new InvalidInput('DATABASE_URL', 'must name one host only: the primary database server');
   }
-  // The driver also takes an empty host, which means a Unix socket.
+  // The driver accepts an empty host, meaning a Unix socket, but the URL class does not.
   if (text !== undefined && !URL.canParse(text.replace('@/', '@localhost/'))) {
     throw new InvalidInput('DATABASE_URL', 'is not a valid URL; percent-encode any / ? or # in its password');
   }
@@ -137,7 +139,7 @@ function oidcPrivateIssuers(text: string = ''): string[] {
   if (issuers.some((issuer) => !/^https?:\/\//i.test(issuer) || !URL.canParse(issuer))) {
     throw new InvalidInput(
       'OIDC_PRIVATE_ISSUERS',
-      'must be URLs such as https://sso.internal/realms/lab, with commas between',
+      'must be URLs such as https://sso.internal/realms/lab, separated by commas',
     );
   }
   return issuers;

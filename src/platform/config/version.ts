@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 
-// By package name, which resolves the same from src/ and from dist/src/.
+// package.json is found by the package's name, which works from both src/ and dist/src/.
 export const VERSION: string = (
   createRequire(import.meta.url)('rollcall-scim/package.json') as { version: string }
 ).version;

@@ -8,16 +8,16 @@ export interface OpenDatabase {
   close(): Promise<void>;
 }
 
-/** The database that the settings name: the external one, or else the embedded one, started if need be. */
+/** Opens the external database if DATABASE_URL is set. Otherwise opens the embedded one, starting it if needed. */
 export async function openDatabase(settings: Settings): Promise<OpenDatabase> {
   if (settings.databaseUrl !== undefined)
     return { url: settings.databaseUrl, close: () => Promise.resolve() };
   const embedded = await openEmbeddedDatabase(settings.dataDir);
-  // Whatever PGSSLMODE says, which is meant for other servers.
+  // The embedded database has no TLS. Say so here, in case PGSSLMODE is set for some other server.
   return { ...embedded, url: `${embedded.url}?sslmode=disable&channel_binding=disable` };
 }
 
-/** Connects, or says in one line why not. */
+/** Connects, or throws an error that gives the reason in one line. */
 export async function connect(options: DataSourceOptions): Promise<DataSource> {
   try {
     return await new DataSource(options).initialize();
@@ -27,8 +27,8 @@ export async function connect(options: DataSourceOptions): Promise<DataSource> {
   }
 }
 
-/** What a start-up that PostgreSQL refused (a missing privilege, a table in the way) tells the operator. */
-export function refusedMigration(error: unknown): DomainError {
+/** The error to show when PostgreSQL refuses a migration, for example over a missing privilege. */
+export function explainMigrationError(error: unknown): DomainError {
   if (error instanceof DomainError) return error;
   return new DomainError(`Cannot prepare the database: ${(error as Error).message}`, { cause: error });
 }

@@ -5,7 +5,7 @@ import { DatabaseUrl } from './database-url.js';
 const NO_TLS = 'The server does not support SSL connections';
 
 const ADVICE: [symptom: RegExp, advice: string][] = [
-  [/does not support SSL/, 'switch TLS on there, or put sslmode=disable in DATABASE_URL'],
+  [/does not support SSL/, 'switch TLS on in PostgreSQL, or put sslmode=disable in DATABASE_URL'],
   [/ALTNAME_INVALID/, "use the certificate's host name in DATABASE_URL, or sslmode=verify-ca"],
   [
     /SELF_SIGNED|UNABLE_TO_(GET|VERIFY)/,
@@ -13,7 +13,7 @@ const ADVICE: [symptom: RegExp, advice: string][] = [
   ],
 ];
 
-/** A connection that is made as libpq makes it, and whose every failure to connect is an outage. */
+/** A PostgreSQL client that negotiates TLS as libpq does, and reports every failure to connect as `Unavailable`. */
 export class DatabaseClient extends pg.Client {
   constructor(private readonly config: pg.ClientConfig = {}) {
     super({ ssl: false });
@@ -22,26 +22,29 @@ export class DatabaseClient extends pg.Client {
   override connect(): Promise<pg.Client>;
   override connect(callback: (error: Error, client: pg.Client) => void): void;
   override connect(callback?: (error: Error, client: pg.Client) => void): Promise<pg.Client> | void {
-    const connected = this.tryInTurn().catch((error: unknown) => Promise.reject(explained(error)));
+    const connected = this.tryEachTlsMode().catch((error: unknown) => Promise.reject(explainConnectError(error)));
     if (!callback) return connected;
     const done = callback as (error: unknown, client?: pg.Client) => void;
     connected.then((client) => done(null, client), done);
   }
 
-  /** The driver can read dates in this style only. PgBouncer carries both settings from server to server. */
+  /**
+   * Overrides two server settings: the driver can parse only ISO dates, and our SQL assumes standard strings.
+   * Unlike most settings, these two survive PgBouncer in transaction mode.
+   */
   getStartupConf(): object {
     const usual = (pg.Client.prototype as DatabaseClient).getStartupConf.call(this);
     return { ...usual, DateStyle: 'ISO', standard_conforming_strings: 'on' };
   }
 
-  private async tryInTurn(): Promise<this> {
+  private async tryEachTlsMode(): Promise<this> {
     const url = new DatabaseUrl(this.config.connectionString!);
     const config = { ...this.config, connectionString: url.connectionString };
     const onUnixSocket = new pg.Client({ ...config, ssl: true }).host.startsWith('/');
     const failures: unknown[] = [];
     for (const withTls of onUnixSocket ? [false] : url.attempts) {
       const ssl = withTls && url.tlsOptions();
-      // The driver's clients connect once only, so each attempt takes on the state of a new one.
+      // A `pg.Client` can connect only once, so each attempt copies in the state of a new one.
       const fresh = new pg.Client({
         ...config,
         ssl,
@@ -56,17 +59,20 @@ export class DatabaseClient extends pg.Client {
         this.connection.removeAllListeners().on('error', () => undefined);
         this.connection.stream.destroy();
         failures.push(error);
-        if (!isAboutTls(error)) break;
+        if (!isTlsMismatch(error)) break;
       }
     }
     throw (
-      failures.findLast((error) => !isAboutTls(error)) ??
+      failures.findLast((error) => !isTlsMismatch(error)) ??
       failures.findLast((error) => (error as Error).message !== NO_TLS) ??
       failures[0]
     );
   }
 
-  /** The driver only prefers it. Cuts the connection before a password is sent any other way. */
+  /**
+   * The driver can prefer channel binding, but not require it. This closes the connection before the password is
+   * sent without it.
+   */
   private requireChannelBinding(): void {
     let proven = false;
     const refuse = (): void =>
@@ -87,15 +93,15 @@ export class DatabaseClient extends pg.Client {
   }
 }
 
-/** Whether the same attempt might succeed with TLS the other way. */
-function isAboutTls(error: unknown): boolean {
+/** Whether this failure might go away if TLS were switched on, or off. */
+function isTlsMismatch(error: unknown): boolean {
   const { code = '', message } = error as NodeJS.ErrnoException;
-  // What pg_hba.conf, or PgBouncer, says to a connection of the wrong kind.
+  // These are the errors with which pg_hba.conf and PgBouncer refuse a connection for having or lacking TLS.
   if (error instanceof pg.DatabaseError) return code === '28000' || message === 'SSL required';
   return message === NO_TLS || code.startsWith('ERR_SSL_');
 }
 
-function explained(error: unknown): Error {
+function explainConnectError(error: unknown): Error {
   // A host with several addresses fails with an AggregateError, which has a code and no message.
   const { message, code } = error as NodeJS.ErrnoException;
   const advice = ADVICE.find(([symptom]) => symptom.test(`${code} ${message}`))?.[1];

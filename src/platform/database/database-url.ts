@@ -4,7 +4,7 @@ import { type ConnectionOptions, rootCertificates } from 'node:tls';
 import { InvalidInput } from '../errors/domain-errors.js';
 import { explainFileError } from '../files/file-errors.js';
 
-/** For each of libpq's modes, whether each attempt to connect uses TLS. The last is the driver's own. */
+/** For each `sslmode`, the attempts to make: true with TLS, false without. `no-verify` is from `pg`, not libpq. */
 const MODES = new Map([
   ['disable', [false]],
   ['allow', [false, true]],
@@ -15,17 +15,20 @@ const MODES = new Map([
   ['no-verify', [true]],
 ]);
 const SSL_AS_MODE: Record<string, string> = { true: 'require', 1: 'require', false: 'disable', 0: 'disable' };
-const OURS = /^(ssl(mode|rootcert|cert|key|password|crl)?|channel_binding|dbname|uselibpqcompat)=/;
-/** Where the Debian, Red Hat and BSD families keep the authorities that they trust. */
+const HANDLED_HERE = /^(ssl(mode|rootcert|cert|key|password|crl)?|channel_binding|dbname|uselibpqcompat)=/;
+/** Where Debian, Red Hat and the BSDs keep their trusted certificate authorities. */
 const SYSTEM_ROOTS = [
   '/etc/ssl/certs/ca-certificates.crt',
   '/etc/pki/tls/certs/ca-bundle.crt',
   '/etc/ssl/cert.pem',
 ];
 
-/** A database URL as libpq reads it. The driver gives TLS's parameters other meanings, and ignores `dbname`. */
+/**
+ * Parses a database URL as libpq does. The `pg` driver gives the TLS parameters other meanings, and ignores
+ * `dbname`.
+ */
 export class DatabaseUrl {
-  /** What is left for the driver. */
+  /** The URL to give to the driver, without the parameters that this class handles. */
   readonly connectionString: string;
   /** In order, whether each attempt to connect uses TLS. */
   readonly attempts: boolean[];
@@ -38,21 +41,22 @@ export class DatabaseUrl {
     const pairs = query.split('&');
     this.given = new URLSearchParams(
       pairs
-        .filter((pair) => OURS.test(pair))
+        .filter((pair) => HANDLED_HERE.test(pair))
         .join('&')
         .replaceAll('+', '%2B'),
     );
     const name = this.given.get('dbname');
     const path = name ? address.replace(/^(.*?\/\/[^/]*).*/, `$1/${encodeURIComponent(name)}`) : address;
-    this.connectionString = `${path}?${pairs.filter((pair) => !OURS.test(pair)).join('&')}`;
+    this.connectionString = `${path}?${pairs.filter((pair) => !HANDLED_HERE.test(pair)).join('&')}`;
 
-    // Whoever names a certificate wants TLS, although libpq would do without.
-    const implied = [...this.given.keys()].some((key) => /^ssl.*cert$/.test(key)) ? 'require' : 'prefer';
+    // A URL that names a certificate requires TLS. This is stricter than libpq, which would fall back to plain
+    // text.
+    const defaultMode = [...this.given.keys()].some((key) => /^ssl.*cert$/.test(key)) ? 'require' : 'prefer';
     const ssl = this.given.get('ssl');
     this.mode =
       this.given.getAll('sslmode').at(-1) ||
       (ssl ? (SSL_AS_MODE[ssl] ?? ssl) : process.env.PGSSLMODE) ||
-      implied;
+      defaultMode;
     const attempts = MODES.get(this.mode);
     if (!attempts) {
       throw new InvalidInput(
@@ -69,26 +73,27 @@ export class DatabaseUrl {
     const system = this.parameter('sslrootcert') === 'system';
     const ca = system ? undefined : this.file('sslrootcert', 'root.crt');
     const cert = this.file('sslcert', 'postgresql.crt');
-    const own = {
+    const clientIdentity = {
       cert,
       key: cert && this.file('sslkey', 'postgresql.key'),
       passphrase: this.parameter('sslpassword'),
     };
     if (this.mode === 'no-verify' || !(ca || system || this.mode.startsWith('verify-'))) {
-      return { ...own, rejectUnauthorized: false };
+      return { ...clientIdentity, rejectUnauthorized: false };
     }
-    // A public authority signs for anyone, so with those the name is always checked.
-    const anyName = ca && this.mode !== 'verify-full' && { checkServerIdentity: (): undefined => undefined };
-    return { ...own, ca: ca ?? systemRoots(), crl: this.file('sslcrl', 'root.crl'), ...anyName };
+    // Only a private authority may go without the host name check, because a public one issues certificates to
+    // anyone.
+    const skipNameCheck = ca && this.mode !== 'verify-full' && { checkServerIdentity: (): undefined => undefined };
+    return { ...clientIdentity, ca: ca ?? systemRoots(), crl: this.file('sslcrl', 'root.crl'), ...skipNameCheck };
   }
 
   private parameter(name: string): string | undefined {
     return this.given.getAll(name).at(-1) || process.env[`PG${name.toUpperCase()}`] || undefined;
   }
 
-  private file(name: string, usual: string): Buffer | undefined {
+  private file(name: string, defaultFileName: string): Buffer | undefined {
     const { HOME } = process.env;
-    const path = this.parameter(name) ?? (HOME && [join(HOME, '.postgresql', usual)].find(existsSync));
+    const path = this.parameter(name) ?? (HOME && [join(HOME, '.postgresql', defaultFileName)].find(existsSync));
     try {
       return path ? readFileSync(path) : undefined;
     } catch (error) {

@@ -2,7 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import type { Settings } from '../config/settings.js';
-import { connect, refusedMigration } from './connect.js';
+import { connect, explainMigrationError } from './connect.js';
 import { dataSourceOptions, type MigrationClass, poolOf, poolOptions, watchPool } from './data-source.js';
 import { ADMIN_TIMEOUT_FACTOR, Database } from './database.js';
 import { Housekeeping } from './housekeeping.js';
@@ -24,7 +24,7 @@ export class DatabaseModule {
         await migrate(dataSource);
       } catch (error) {
         await dataSource.destroy();
-        throw refusedMigration(error);
+        throw explainMigrationError(error);
       }
       watchPool(poolOf(dataSource), limit);
       return dataSource;

@@ -6,11 +6,11 @@ import { Unavailable } from '../errors/domain-errors.js';
 import { limitSilence } from './data-source.js';
 import { HOLD_SCHEMA_SQL, SCHEMA_NOT_WHOLE, SCHEMA_STATE_SQL } from './schema-state.js';
 
-/** Admin work may queue behind other writers and touch many rows, so it gets longer than a SCIM read. */
+/** Admin requests get this many times the timeout of a SCIM read, as they may wait for others and write many rows. */
 export const ADMIN_TIMEOUT_FACTOR = 3;
 
 export interface TransactionOptions {
-  /** Lifts the time limits, for imports, exports and backups. */
+  /** Removes the time limits. Used by imports, exports and backups. */
   long?: boolean;
   /** Read-only, with every statement seeing the same state. */
   snapshot?: boolean;
@@ -29,6 +29,7 @@ export class Database {
     return this.dataSource.manager;
   }
 
+  /** Throws `Unavailable` while a restore is filling the tables. */
   requireWholeSchema(): Promise<void> {
     return requireWholeSchema(this.manager);
   }
@@ -49,7 +50,10 @@ export class Database {
   }
 }
 
-/** While a restore fills the tables, a read would miss rows, and a change would escape the triggers. */
+/**
+ * Throws `Unavailable` while a restore is filling the tables. At that time a read would miss rows, and a write
+ * would bypass the triggers that track changes.
+ */
 export async function requireWholeSchema(on: { query(sql: string): Promise<unknown[]> }): Promise<void> {
   const whole = await on.query(`SELECT WHERE ${SCHEMA_STATE_SQL} IS NOT NULL`);
   if (whole.length === 0) throw new Unavailable(SCHEMA_NOT_WHOLE);

@@ -14,11 +14,14 @@ export interface Listing<Item> {
   limit: number;
 }
 
-/** Narrows a query to the rows whose `text`, as the database's `searchable()` gives it, holds every word. */
-export function whereWords(query: SelectQueryBuilder<ObjectLiteral>, text: string, search: string): void {
+/**
+ * Keeps only the rows in which `searchableSql` contains every word of the search. It must be an expression that has
+ * been normalised by the SQL function `searchable()`.
+ */
+export function whereWords(query: SelectQueryBuilder<ObjectLiteral>, searchableSql: string, search: string): void {
   const words = new Set(search.match(/[^\s,]+/g) ?? [search]);
   [...words].forEach((word, at) =>
-    query.andWhere(`strpos(${text}, searchable(:word${at})) > 0`, { [`word${at}`]: word }),
+    query.andWhere(`strpos(${searchableSql}, searchable(:word${at})) > 0`, { [`word${at}`]: word }),
   );
 }
 
@@ -30,7 +33,7 @@ export async function listPage<Row extends ObjectLiteral>(
 ): Promise<Listing<Row>> {
   if (search) whereWords(query, `searchable(concat_ws(' ', ${searchColumns.join()}))`, search);
   const items = await query.clone().offset(offset).limit(limit).getMany();
-  // A short page is the last, and counting would search everything a second time.
+  // A page that is not full is the last one, so the total is known without running the search again.
   if (items.length < limit && (items.length > 0 || offset === 0))
     return { items, total: offset + items.length, offset, limit };
   const counted = await query.select('count(*)', 'total').orderBy().getRawOne<{ total: number }>();

@@ -2,17 +2,20 @@ import { type DataSource, MigrationExecutor, type MigrationInterface, type Query
 import { DomainError } from '../errors/domain-errors.js';
 import { ADD_ON } from './data-source.js';
 
-/** Any fixed number: it only has to be the same in every instance. */
+/** The id of an advisory lock. The value is arbitrary, but must be the same in every instance and release. */
 const MIGRATION_LOCK = 0x726f6c6c;
 
-/** Brings the schema up to date in one transaction. Of instances that start together, one does the work. */
+/**
+ * Brings the schema up to date in one transaction. If several instances start together, one migrates and the others
+ * wait.
+ */
 export async function migrate(dataSource: DataSource): Promise<void> {
   await dataSource.transaction('READ COMMITTED', async ({ queryRunner }) => {
     await migrateWithin(dataSource, queryRunner!);
   });
 }
 
-/** As `migrate`, inside the caller's transaction. */
+/** Like `migrate`, but inside the caller's transaction. */
 export async function migrateWithin(dataSource: DataSource, runner: QueryRunner): Promise<void> {
   await checkServer(runner);
   await lockMigrations(runner);
@@ -29,7 +32,7 @@ export async function migrateWithin(dataSource: DataSource, runner: QueryRunner)
   await executor.executePendingMigrations();
 }
 
-/** Until the transaction ends, no other changes the schema. */
+/** Keeps other instances from migrating until this transaction ends. */
 export async function lockMigrations(runner: QueryRunner): Promise<void> {
   await runner.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
 }

@@ -11,27 +11,27 @@ export const DATABASE_URL = Symbol('the URL of the database in use, embedded or 
 export interface Reader {
   query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]>;
   /**
-   * As `query`, for a statement that runs on every request: planning it takes longer than running it,
-   * so each connection keeps it under this name. A pooler's connections cannot, and plan it each time.
+   * Like `query`, for a statement that runs on every request and takes longer to plan than to run. Each connection
+   * keeps the plan under this name. Behind a pooler such as PgBouncer, it is planned every time.
    */
   prepared<Row>(name: string, sql: string, parameters: unknown[]): Promise<Row[]>;
 }
 
 /**
- * The connections that serve SCIM. They are apart from the admin API's, so that writers queueing
- * behind an import, or a flood of sign-ins, cannot keep a cluster waiting.
+ * The connection pool for SCIM and snapshots. It is separate from the admin API's pool, so that a cluster never
+ * waits for writes that are queued behind an import, or for a flood of sign-ins.
  */
 @Injectable()
 export class ReadPool implements Reader, OnApplicationShutdown {
   private readonly pool: pg.Pool;
-  private readonly begin: string;
+  private readonly beginSql: string;
   private readonly direct = new WeakMap<pg.PoolClient, boolean>();
 
   constructor(@Inject(DATABASE_URL) url: string, settings: Settings) {
     const limit = settings.databaseTimeoutMs;
     this.pool = new pg.Pool(poolOptions(url, settings.databasePoolSize, limit));
     watchPool(this.pool, limit);
-    this.begin = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+    this.beginSql = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
       SET LOCAL statement_timeout = ${limit}; SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; ${HOLD_SCHEMA_SQL}`;
   }
 
@@ -51,12 +51,12 @@ export class ReadPool implements Reader, OnApplicationShutdown {
     }
   }
 
-  /** Runs reads that all see one state of the database, and that PostgreSQL forbids to write. */
+  /** Runs `work` in a read-only transaction, in which every statement sees the same state of the database. */
   async snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
     const client = await this.pool.connect().catch(rethrow);
     const reader = this.readerOn(client);
     try {
-      await reader.query(this.begin);
+      await reader.query(this.beginSql);
       return await work(reader);
     } finally {
       // Nothing was written, so the answer need not wait for this.
@@ -76,7 +76,7 @@ export class ReadPool implements Reader, OnApplicationShutdown {
       query: async <Row>(sql: string, parameters?: unknown[]) =>
         (await client.query(sql, parameters).catch(rethrow)).rows as Row[],
       prepared: async <Row>(name: string, text: string, values: unknown[]) => {
-        if (!this.direct.has(client)) this.direct.set(client, await isDirect(client).catch(rethrow));
+        if (!this.direct.has(client)) this.direct.set(client, await isDirectConnection(client).catch(rethrow));
         const statement = { name: this.direct.get(client) ? name : undefined, text, values };
         return (await client.query(statement).catch(rethrow)).rows as Row[];
       },
@@ -84,8 +84,10 @@ export class ReadPool implements Reader, OnApplicationShutdown {
   }
 }
 
-/** A pooler greets its clients with a process id of its own making. */
-async function isDirect(client: pg.PoolClient): Promise<boolean> {
+/**
+ * Whether the connection goes straight to PostgreSQL. A pooler reports a made-up process id when a client connects.
+ */
+async function isDirectConnection(client: pg.PoolClient): Promise<boolean> {
   const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
   return rows[0]!.pid === (client as { processID?: number }).processID;
 }

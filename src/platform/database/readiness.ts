@@ -3,19 +3,22 @@ import { Settings } from '../config/settings.js';
 import { requireWholeSchema } from './database.js';
 import { DATABASE_URL, ReadPool } from './read-pool.js';
 
-/** Asks the database on a connection of its own, so that a busy instance is not taken for a broken one. */
+/**
+ * The check behind /readyz. It has its own connection, so that an instance whose pools are busy still counts as
+ * ready.
+ */
 @Injectable()
 export class Readiness implements OnApplicationShutdown {
   private readonly pool: ReadPool;
-  private underWay: Promise<void> | undefined;
+  private runningCheck: Promise<void> | undefined;
 
   constructor(@Inject(DATABASE_URL) url: string, settings: Settings) {
     this.pool = new ReadPool(url, { ...settings, databasePoolSize: 1 });
   }
 
-  /** Those who ask meanwhile share the answer, since anyone may ask. */
+  /** Concurrent callers share one query, because /readyz is public and could be flooded. */
   check(): Promise<void> {
-    return (this.underWay ??= requireWholeSchema(this.pool).finally(() => (this.underWay = undefined)));
+    return (this.runningCheck ??= requireWholeSchema(this.pool).finally(() => (this.runningCheck = undefined)));
   }
 
   onApplicationShutdown(): Promise<void> {

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { Database } from './database.js';
 import { Secret } from './secret.entity.js';
 
-/** Signing keys, made on first use and kept in the database so that every instance has the same. */
+/** Signing keys. Each is created on first use and kept in the database, so that all instances share it. */
 @Injectable()
 export class Secrets {
   constructor(private readonly database: Database) {}

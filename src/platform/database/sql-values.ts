@@ -1,12 +1,12 @@
-/** Collects a statement's parameters, so that no text of the client's ever becomes SQL. */
+/** Collects the parameters of a statement while it is built, so that text from a client never becomes SQL. */
 export class SqlValues {
   readonly values: unknown[];
 
-  constructor(first: readonly unknown[]) {
-    this.values = [...first];
+  constructor(initial: readonly unknown[]) {
+    this.values = [...initial];
   }
 
-  /** The placeholder for this value. */
+  /** Adds a parameter and returns its placeholder, such as `$3::text`. */
   add(value: unknown, type: string): string {
     return `$${this.values.push(value)}::${type}`;
   }

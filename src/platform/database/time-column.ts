@@ -1,6 +1,6 @@
 import { Column, type ColumnOptions } from 'typeorm';
 
-/** Milliseconds, as JavaScript and the served times have them, so that a time read back compares equal. */
+/** A timestamp column with millisecond precision, like a JavaScript Date, so that a time is read back unchanged. */
 export function TimeColumn(
   name: string,
   options: ColumnOptions = { default: () => 'now()' },

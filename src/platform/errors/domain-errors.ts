@@ -1,6 +1,6 @@
 /**
- * A failure whose message is fit to show to whoever asked. Services throw these; the admin API,
- * the SCIM API and the command line each turn them into their own kind of answer in one place.
+ * An error whose message may be shown to the user. Services throw these. The admin API, the SCIM API and the
+ * command line each have one place that turns them into an answer.
  */
 export class DomainError extends Error {
   /** Further fields for the admin API's answer. */
@@ -45,5 +45,5 @@ export class TooManyRequests extends DomainError {
   }
 }
 
-/** The database did not answer. The driver's own error is the `cause`, and is never served. */
+/** The database did not answer. The driver's own error is the `cause`, which is logged but never sent to a client. */
 export class Unavailable extends DomainError {}

@@ -10,13 +10,13 @@ export class ApiError {
   @OptionalField('string', { description: 'The field at fault, such as posix.uid' }) field?: string;
 }
 
-/** Answers every error outside SCIM. */
+/** Turns every error outside the SCIM API into a JSON answer. */
 @Catch()
 export class ApiErrorFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const response = host.switchToHttp().getResponse<Response>();
     if (response.headersSent) {
-      // Cut the connection, so that half an answer cannot pass for a whole one.
+      // Part of the answer has been sent. Close the connection, so that the client sees that it is incomplete.
       response.locals.error = error;
       response.destroy();
       return;

@@ -26,14 +26,14 @@ const STATUSES: [abstract new (...args: never[]) => DomainError, number][] = [
   [DomainError, 400],
 ];
 
-/** Decides the status and public text for an error, and sets the headers that go with them. */
+/** Sets the response's status and headers for an error, and returns the message that the client may be shown. */
 export function failWith(error: unknown, response: Response): Failure {
   const failure = classify(error);
   response.status(failure.status);
   response.locals.reason = failure.message;
   if (error instanceof TooManyRequests) response.setHeader('Retry-After', error.retryAfterSeconds);
   if (failure.status === 503) response.setHeader('Retry-After', 5);
-  // The request's log line carries the detail that the answer leaves out.
+  // The client gets only a general message, so the error itself goes into the request log.
   if (failure.status === 500 || failure.status === 503) response.locals.error = error;
   return failure;
 }

@@ -7,12 +7,14 @@ import { KeyedQueue } from '../queues/keyed-queue.js';
 
 const MAX_WAITING = 200;
 
-/** What the guard has noted on a request. Only the admin API's have an actor. */
-type Admitted = Request & { actor?: object; tenant?: { id: number } };
+/** The fields that the access guard adds to a request. Only admin API requests have an actor. */
+type GuardedRequest = Request & { actor?: object; tenant?: { id: number } };
 
 /**
- * Keeps one organization's reads through the admin API to a share of the pool, and away from tables that a
- * restore is filling. Its changes need neither: they are made one at a time, in transactions that check.
+ * Limits how many admin API reads one organization runs at once, so that it cannot take every database connection.
+ * It also answers 503 to those reads while a restore is filling the tables.
+ *
+ * Writes skip this: they already run one at a time, and their transactions check for a restore themselves.
  */
 export class FairShareInterceptor implements NestInterceptor {
   private readonly queue: KeyedQueue<number>;
@@ -30,7 +32,7 @@ export class FairShareInterceptor implements NestInterceptor {
     context: ExecutionContext,
     next: CallHandler,
   ): Observable<unknown> | Promise<Observable<unknown>> {
-    const { method, actor, tenant, socket } = context.switchToHttp().getRequest<Admitted>();
+    const { method, actor, tenant, socket } = context.switchToHttp().getRequest<GuardedRequest>();
     if (!actor || !tenant || (method !== 'GET' && method !== 'HEAD')) return next.handle();
     return this.queue.run(tenant.id, async () => {
       if (socket.destroyed) return of(undefined);

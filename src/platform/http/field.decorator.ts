@@ -12,8 +12,8 @@ import {
   ValidateNested,
 } from 'class-validator';
 
-type Shape = new () => object;
-type FieldType = 'string' | 'strings' | 'integer' | 'boolean' | 'time' | readonly string[] | Shape | [Shape];
+type DtoClass = new () => object;
+type FieldType = 'string' | 'strings' | 'integer' | 'boolean' | 'time' | readonly string[] | DtoClass | [DtoClass];
 
 export interface FieldOptions {
   optional?: boolean;
@@ -22,12 +22,12 @@ export interface FieldOptions {
 }
 
 /**
- * Declares a field of a JSON body once, for validation and for OpenAPI. It checks the type alone:
- * the rules for values belong to the services, which imports and other modules go through too.
+ * Declares a field of a JSON body, for both validation and OpenAPI. Only the type is checked here. The rules for
+ * values are in the services, so that they also apply to imports and add-on modules.
  */
 export function Field(type: FieldType, options: FieldOptions = {}): PropertyDecorator {
   const { optional = false, nullable = false, description } = options;
-  const [schema, ...checks] = describe(type);
+  const [schema, ...checks] = schemaAndValidators(type);
   return applyDecorators(
     ApiProperty({
       ...schema,
@@ -44,16 +44,16 @@ export function OptionalField(type: FieldType, options: FieldOptions = {}): Prop
   return Field(type, { ...options, optional: true });
 }
 
-function isListOfShapes(type: FieldType): type is [Shape] {
+function isListOfDtos(type: FieldType): type is [DtoClass] {
   return Array.isArray(type) && typeof type[0] === 'function';
 }
 
-function describe(type: FieldType): [ApiPropertyOptions, ...PropertyDecorator[]] {
+function schemaAndValidators(type: FieldType): [ApiPropertyOptions, ...PropertyDecorator[]] {
   if (typeof type === 'function') {
     const message = 'must be an object';
     return [{ type }, IsObject({ message }), ValidateNested({ message }), Type(() => type)];
   }
-  if (isListOfShapes(type)) {
+  if (isListOfDtos(type)) {
     const message = 'must be a list of objects';
     const checks = [IsArray({ message }), IsObject({ each: true, message }), ValidateNested({ message })];
     return [{ type }, ...checks, Type(() => type[0])];

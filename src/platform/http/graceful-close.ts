@@ -1,16 +1,16 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 
-const PATIENCE_MS = 30_000;
-const SWEEP_MS = 50;
+const GRACE_PERIOD_MS = 30_000;
+const IDLE_CHECK_MS = 50;
 
-/** Stops accepting, lets the requests under way finish, and closes each connection as it falls idle. */
+/** Stops accepting connections, lets running requests finish, and closes each connection once it is idle. */
 export async function closeGracefully(server: Server): Promise<void> {
   server.prependListener('request', (_: IncomingMessage, response: ServerResponse) => {
     response.setHeader('Connection', 'close');
   });
-  const sweep = setInterval(() => server.closeIdleConnections(), SWEEP_MS);
-  const deadline = setTimeout(() => server.closeAllConnections(), PATIENCE_MS);
+  const idleCheck = setInterval(() => server.closeIdleConnections(), IDLE_CHECK_MS);
+  const deadline = setTimeout(() => server.closeAllConnections(), GRACE_PERIOD_MS);
   await new Promise((resolve) => server.close(resolve));
-  clearInterval(sweep);
+  clearInterval(idleCheck);
   clearTimeout(deadline);
 }

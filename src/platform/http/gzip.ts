@@ -1,26 +1,29 @@
 import { promisify } from 'node:util';
 import { constants, crc32, deflateRawSync, gunzip, gunzipSync, type ZlibOptions } from 'node:zlib';
-import type { Packed } from './http-adapter.js';
+import type { LazyChunk } from './http-adapter.js';
 import type { Encoding, Fragment } from './fragment.js';
 
 /**
- * Deflate blocks that end on a byte boundary and refer to nothing before them. Any row of these
- * makes one ordinary gzip stream, so a page costs no compression for the parts that are cached.
+ * A piece of text that was compressed on its own. It ends on a byte boundary and does not refer to earlier data, so
+ * any sequence of such pieces can be joined into one ordinary gzip stream. The cached parts of a page therefore
+ * never have to be compressed again.
  */
 export interface Deflated extends Fragment {
-  /** Of the text, as is `crc`. */
+  /** Uncompressed length in bytes. */
   readonly length: number;
+  /** CRC-32 of the uncompressed text. */
   readonly crc: number;
-  /** What appending this much text multiplies the CRC of the text before it by. */
+  /** Used to combine checksums: crc(a + b) = crc(a) × b.shift XOR crc(b). */
   readonly shift: number;
 }
 
 const HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff]);
 const LAST_EMPTY_BLOCK = 0x0003;
-/** Text shorter than this is stored as it is. */
-const WORTH_DEFLATING = 400;
+/** Text of fewer bytes than this is not worth compressing. */
+const MIN_BYTES_TO_COMPRESS = 400;
 
-// A CRC is a polynomial over GF(2), written with its lowest term in the highest bit.
+// A gzip stream ends with the CRC-32 of all its text, which is computed here from the CRCs of the pieces. A CRC is
+// a polynomial over GF(2), written with its lowest term in the highest bit.
 const CRC_POLYNOMIAL = 0xedb88320;
 const ONE = 1 << 31;
 const X_TO_THE_8 = 1 << 23;
@@ -34,7 +37,7 @@ function multiply(a: number, b: number): number {
   return product;
 }
 
-/** x to the power of 8 × length. */
+/** The `shift` of a text of this length: the polynomial x to the power of 8 × length. */
 function shiftFor(length: number): number {
   let power = ONE;
   for (let square = X_TO_THE_8; length > 0; length >>>= 1, square = multiply(square, square)) {
@@ -43,6 +46,7 @@ function shiftFor(length: number): number {
   return power;
 }
 
+/** A deflate block that holds its text uncompressed. */
 function storedBlock(plain: Buffer): Buffer {
   const block = Buffer.alloc(5 + plain.length);
   plain.copy(block, 5);
@@ -56,7 +60,7 @@ function deflate(plain: Buffer): Buffer {
     level: constants.Z_BEST_SPEED,
     finishFlush: constants.Z_SYNC_FLUSH,
   });
-  // A copy of its own size: the cache must not keep alive the larger buffer that this is a part of.
+  // zlib returns a slice of a larger buffer. Copy it, so that the cache does not keep the whole buffer alive.
   return Buffer.from(new Uint8Array(output).buffer);
 }
 
@@ -65,7 +69,7 @@ function gzipStream(fragments: Deflated[]): Buffer[] {
   const trailer = Buffer.alloc(10);
   trailer.writeUInt16LE(LAST_EMPTY_BLOCK, 0);
   trailer.writeUInt32LE(crc >>> 0, 2);
-  trailer.writeUInt32LE(textLength(fragments) >>> 0, 6);
+  trailer.writeUInt32LE(uncompressedLength(fragments) >>> 0, 6);
   return [HEADER, ...fragments.map(({ bytes }) => bytes), trailer];
 }
 
@@ -73,7 +77,7 @@ export const GZIP: Encoding<Deflated> = {
   name: 'gzip',
 
   encode(plain) {
-    const bytes = plain.length < WORTH_DEFLATING ? storedBlock(plain) : deflate(plain);
+    const bytes = plain.length < MIN_BYTES_TO_COMPRESS ? storedBlock(plain) : deflate(plain);
     return { bytes, length: plain.length, crc: crc32(plain), shift: shiftFor(plain.length) };
   },
 
@@ -84,22 +88,23 @@ export function isDeflated(fragment: Fragment): fragment is Deflated {
   return 'crc' in fragment;
 }
 
-export function textLength(fragments: Deflated[]): number {
+export function uncompressedLength(fragments: Deflated[]): number {
   return fragments.reduce((sum, { length }) => sum + length, 0);
 }
 
-/** The arguments that make zlib inflate these into one buffer. */
-function inflating(fragments: Deflated[]): [Buffer, ZlibOptions] {
-  return [Buffer.concat(gzipStream(fragments)), { chunkSize: textLength(fragments) + constants.Z_MIN_CHUNK }];
+/** The arguments for `gunzip` that decompress these fragments into a single buffer. */
+function gunzipArguments(fragments: Deflated[]): [Buffer, ZlibOptions] {
+  return [Buffer.concat(gzipStream(fragments)), { chunkSize: uncompressedLength(fragments) + constants.Z_MIN_CHUNK }];
 }
 
 const inflate = promisify(gunzip);
 
-/** The text of these fragments. It is inflated in one piece, off the main thread. */
+/** Decompresses these fragments into one buffer, off the main thread. */
 export function plainOf(fragments: Deflated[]): Promise<Buffer> {
-  return inflate(...inflating(fragments));
+  return inflate(...gunzipArguments(fragments));
 }
 
-export function packedText(fragment: Deflated): Packed {
-  return { length: fragment.length, unpack: () => gunzipSync(...inflating([fragment])) };
+/** A chunk that is decompressed only when it is about to be sent. */
+export function decompressLater(fragment: Deflated): LazyChunk {
+  return { length: fragment.length, toBuffer: () => gunzipSync(...gunzipArguments([fragment])) };
 }

@@ -2,33 +2,34 @@ import { createServer, type Server } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import type { Response } from 'express';
-import { cutStalledReaders, oneAtATime } from './unread-answers.js';
+import { closeStalledConnections, serializePipelinedRequests } from './slow-clients.js';
 
-/** The request line and headers together. Node answers 431 beyond it. */
+/** The limit for the request line and headers together. A longer request gets 431. */
 const MAX_HEADER_BYTES = 256 * 1024;
 
-/** Bytes that are held in a smaller form until the client is ready for them. */
-export interface Packed {
+/** Part of a body that stays compressed in memory until the client is ready to receive it. */
+export interface LazyChunk {
   readonly length: number;
-  unpack(): Buffer;
+  toBuffer(): Buffer;
 }
 
-export type Chunk = Buffer | Packed;
+export type Chunk = Buffer | LazyChunk;
 
-/** A body that is already encoded, in pieces. */
+/** A handler returns this to send a body that it has already encoded, in place of JSON. */
 export class EncodedBody {
   constructor(readonly chunks: readonly Chunk[]) {}
 }
 
-function* unpacked(chunks: readonly Chunk[]): Generator<Buffer> {
-  for (const chunk of chunks) yield Buffer.isBuffer(chunk) ? chunk : chunk.unpack();
+function* buffersOf(chunks: readonly Chunk[]): Generator<Buffer> {
+  for (const chunk of chunks) yield Buffer.isBuffer(chunk) ? chunk : chunk.toBuffer();
 }
 
+/** Nest's Express adapter, with limits on connections and support for `EncodedBody`. */
 export class HttpAdapter extends ExpressAdapter {
   override initHttpServer(): void {
-    const server: Server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, oneAtATime(this.getInstance()));
-    cutStalledReaders(server);
-    // Longer than the 60 s for which proxies commonly keep an idle connection, so that they close first.
+    const server: Server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, serializePipelinedRequests(this.getInstance()));
+    closeStalledConnections(server);
+    // Proxies commonly keep an idle connection for 60 s. Wait longer, so that the proxy is the one to close it.
     server.keepAliveTimeout = 65_000;
     this.httpServer = server;
   }
@@ -42,8 +43,8 @@ export class HttpAdapter extends ExpressAdapter {
     );
     if (response.req.method === 'HEAD') return response.end();
     if (!body.chunks.every((chunk) => Buffer.isBuffer(chunk))) {
-      // A failure closes the connection short of the Content-Length, which no client takes for an answer.
-      return pipeline(unpacked(body.chunks), response).catch(() => undefined);
+      // If this fails, the connection closes before Content-Length is reached, so the client sees an error.
+      return pipeline(buffersOf(body.chunks), response).catch(() => undefined);
     }
     response.cork();
     for (const chunk of body.chunks) response.write(chunk);

@@ -7,7 +7,7 @@ const MAX_BODY_BYTES = 2 ** 20;
 const parse = express.json({
   limit: MAX_BODY_BYTES,
   inflate: false,
-  // A policy's body is a bare value.
+  // Accept any JSON value, not only objects: the body that sets a policy is a bare number or boolean.
   strict: false,
   // The parser would quietly turn the é of a Latin-1 "José" into U+FFFD.
   verify: (_request, _response, bytes) => {
@@ -15,7 +15,10 @@ const parse = express.json({
   },
 });
 
-/** Parses a JSON body. The parser's own messages quote the body, which may hold a password or a private key. */
+/**
+ * Parses a JSON body. The parser's own error messages are replaced, because they quote the body, which may hold a
+ * password or a private key.
+ */
 export const jsonBody: RequestHandler = (request, response, next) => {
   parse(request, response, (error?: unknown) => {
     if (!error) return next();

@@ -5,12 +5,15 @@ import type { RequestHandler, Response } from 'express';
 import helmet from 'helmet';
 import type { Settings } from '../config/settings.js';
 import { jsonBody } from './json-body.js';
-import { explainUnreadableRequests } from './unreadable-requests.js';
+import { explainMalformedRequests } from './malformed-requests.js';
 
 const SCIM_PATH = /^\/api\/organizations\/[^/]+\/scim\/v2(\/|$)/i;
 
-/** A broken escape in a path is an ordinary character, so that the guards and the 404 come first as usual. */
-const literalPercentSigns: RequestHandler = (request, _response, next) => {
+/**
+ * Treats a broken percent-escape in a path as ordinary text. Express would answer 400 at once, whereas the request
+ * should get the usual 401 or 404.
+ */
+const escapeBrokenPercentSigns: RequestHandler = (request, _response, next) => {
   try {
     decodeURIComponent(request.path);
   } catch {
@@ -19,8 +22,8 @@ const literalPercentSigns: RequestHandler = (request, _response, next) => {
   next();
 };
 
-/** Clients join an endpoint that ends with a slash to a path that begins with one. */
-const singleSlashesInScim: RequestHandler = (request, _response, next) => {
+/** Accepts `…/scim/v2//Users`, which a client sends when its endpoint was configured with a trailing slash. */
+const collapseSlashesInScim: RequestHandler = (request, _response, next) => {
   if (request.path.includes('//') && SCIM_PATH.test(request.path.replace(/\/+/g, '/'))) {
     request.url = request.url.replace(/^\/[^?]*/, (path) => path.replace(/\/+/g, '/'));
   }
@@ -55,19 +58,19 @@ function securityHeaders(settings: Settings): RequestHandler {
   });
 }
 
-/** What every request passes through before its route. */
+/** Installs the middleware that every request passes through before its route. */
 export function useMiddleware(app: NestExpressApplication, settings: Settings): void {
   app.set('trust proxy', settings.trustProxy).set('etag', false).disable('x-powered-by');
   // By default, everything after the 1,000th "&" is silently dropped, even a filter or `preview=true`.
   app.set('query parser', (query: string) => parseQueryString(query, '&', '=', { maxKeys: 0 }));
-  const forBrowsers = securityHeaders(settings);
+  const setSecurityHeaders = securityHeaders(settings);
   const common: RequestHandler = (request, response, next) => {
     response.setHeader('Cache-Control', 'no-store');
     response.setHeader('X-Content-Type-Options', 'nosniff');
-    // SCIM reads no body: a write is refused whatever it carries.
+    // The SCIM API never parses a body, so that a write gets 501 even if its JSON is broken.
     if (SCIM_PATH.test(request.path)) return next();
-    void forBrowsers(request, response, () => void jsonBody(request, response, next));
+    void setSecurityHeaders(request, response, () => void jsonBody(request, response, next));
   };
-  app.use(literalPercentSigns, singleSlashesInScim, common);
-  explainUnreadableRequests(app.getHttpServer());
+  app.use(escapeBrokenPercentSigns, collapseSlashesInScim, common);
+  explainMalformedRequests(app.getHttpServer());
 }

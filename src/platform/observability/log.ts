@@ -3,14 +3,14 @@ import { type Logger, pino, stdTimeFunctions } from 'pino';
 import pretty from 'pino-pretty';
 import type { Settings } from '../config/settings.js';
 
-/** Only these parts of an error: a database error also carries its statement's values. */
+/** The parts of an error that are safe to log. A database error also holds its statement's values, which are not. */
 function describeError(error: unknown): object {
   if (!(error instanceof Error)) return { message: String(error) };
   const { name, message, stack, cause } = error;
   return { name, message, stack, cause: cause === undefined ? undefined : describeError(cause) };
 }
 
-/** To standard error: JSON lines, or readable ones on a terminal. */
+/** Logs to standard error: readable lines on a terminal, and otherwise JSON. */
 export function createLog(settings: Settings): Logger {
   const destination = process.stderr.isTTY
     ? pretty({ destination: 2, sync: true, singleLine: true, ignore: 'pid,hostname' })
@@ -28,7 +28,10 @@ export function createLog(settings: Settings): Logger {
 
 /** Sends what Nest and its `Logger` class write to our log. */
 export class NestLog implements LoggerService {
-  /** Until the app runs, Nest only lists its routes, or repeats an error that the caller reports in one line. */
+  /**
+   * Until this is set, Nest's messages go to the debug level. During start-up it only lists its routes, or repeats
+   * an error that the command line reports anyway.
+   */
   started: boolean = false;
 
   constructor(private readonly destination: Logger) {}

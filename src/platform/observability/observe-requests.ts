@@ -6,8 +6,8 @@ import { addressOf } from '../http/client-address.js';
 import type { Metrics } from './metrics.js';
 
 /**
- * Gives each request an id, a log line and a measurement. The line has the route's pattern and none
- * of the URL, headers or body, since any of them may hold a secret that was put in the wrong place.
+ * Gives each request an id, logs it and records its duration. The log line has the route's pattern, but never the
+ * URL, headers or body, because a client may have put a secret in any of them.
  */
 export function observeRequests(log: Logger, metrics: Metrics): RequestHandler {
   return (request: AdmittedRequest, response, next) => {
@@ -20,7 +20,7 @@ export function observeRequests(log: Logger, metrics: Metrics): RequestHandler {
       const ms = performance.now() - start;
       const { method, tenant, actor } = request;
       const route = (request.route as { path?: string } | undefined)?.path ?? 'none';
-      // 499 is the usual mark of an answer that was not sent to its end.
+      // As in nginx, 499 means that the connection closed before the whole answer was sent.
       const status = response.writableFinished ? response.statusCode : 499;
       const { error, tokenId } = response.locals;
       metrics.requests.observe({ method, route, status }, ms / 1000);

@@ -1,8 +1,8 @@
 import { toNfc } from './normal-form.js';
 
 /**
- * The form in which two texts that differ only in letter case are equal (Straße, STRASSE; Οδός, ΟΔΌΣ).
- * The database's `fold_case()` does the same and has the last word.
+ * Returns a form in which two texts are equal if they differ only in letter case (Straße and STRASSE, Οδός and
+ * ΟΔΌΣ). The SQL function `fold_case()` does the same, and is the one that the unique indexes use.
  */
 export function foldCase(text: string): string {
   return toNfc(text.toLowerCase().toUpperCase().toLowerCase().replaceAll('ς', 'σ'));

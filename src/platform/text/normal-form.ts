@@ -1,13 +1,16 @@
 export const MAX_COMBINING_MARKS = 30;
 
-const PILED_MARKS = new RegExp(String.raw`(?<!\p{M})\p{M}{${MAX_COMBINING_MARKS + 1}}`, 'u');
+const TOO_MANY_MARKS = new RegExp(String.raw`(?<!\p{M})\p{M}{${MAX_COMBINING_MARKS + 1}}`, 'u');
 
-/** More accents on one letter than any language needs. Such text is never stored. */
-export function hasPiledMarks(text: string): boolean {
-  return PILED_MARKS.test(text);
+/** Whether one letter has more accents than any language needs. Such text is never stored. */
+export function hasTooManyCombiningMarks(text: string): boolean {
+  return TOO_MANY_MARKS.test(text);
 }
 
-/** NFC, except for piled marks: sorting them takes quadratic time, minutes for one request's worth. */
+/**
+ * Normalises to Unicode NFC. Text with too many combining marks is returned unchanged, because sorting them takes
+ * quadratic time, and one request could hold enough to take minutes.
+ */
 export function toNfc(text: string): string {
-  return hasPiledMarks(text) ? text : text.normalize('NFC');
+  return hasTooManyCombiningMarks(text) ? text : text.normalize('NFC');
 }

@@ -1,5 +1,5 @@
 import { InvalidInput } from '../errors/domain-errors.js';
-import { hasPiledMarks, MAX_COMBINING_MARKS, toNfc } from './normal-form.js';
+import { hasTooManyCombiningMarks, MAX_COMBINING_MARKS, toNfc } from './normal-form.js';
 
 export const MAX_TEXT_LENGTH = 256;
 
@@ -11,7 +11,7 @@ export function checkText(field: string, value: string, maxLength: number = MAX_
   if (!value.isWellFormed()) throw new InvalidInput(field, 'must be valid Unicode');
   if (FORBIDDEN.test(value)) throw new InvalidInput(field, 'must not hold control characters or line breaks');
   const text = toNfc(value);
-  if (hasPiledMarks(text)) {
+  if (hasTooManyCombiningMarks(text)) {
     throw new InvalidInput(field, `must not hold more than ${MAX_COMBINING_MARKS} combining marks in a row`);
   }
   if (text.trim() === '') throw new InvalidInput(field, 'must not be empty');
@@ -21,19 +21,19 @@ export function checkText(field: string, value: string, maxLength: number = MAX_
   return text;
 }
 
-/** As `checkText`, for a value that may be left out: null and the empty string both clear it. */
+/** Like `checkText`, for an optional value. Both null and the empty string clear it. */
 export function checkOptionalText(field: string, value: string | null): string | null {
   return value === null || value === '' ? null : checkText(field, value);
 }
 
-/** As `checkText`, for a name that must be unique: padding would let two names look the same. */
+/** Like `checkText`, for a unique name. Spaces around it are refused, as they would let two names look the same. */
 export function checkName(field: string, value: string, maxLength?: number): string {
   const name = checkText(field, value, maxLength);
   if (name !== name.trim()) throw new InvalidInput(field, 'must not begin or end with a space');
   return name;
 }
 
-/** Whether PostgreSQL can hold this text, and fold its case quickly. Any other equals nothing stored. */
+/** Whether this text is safe to send to PostgreSQL in a lookup. Text that is not cannot match anything stored. */
 export function isStorable(value: string): boolean {
-  return value.isWellFormed() && !value.includes('\0') && !hasPiledMarks(value);
+  return value.isWellFormed() && !value.includes('\0') && !hasTooManyCombiningMarks(value);
 }

@@ -1,4 +1,4 @@
-/** Whether this is a UUID as we serve them. Asking PostgreSQL about any other text is an error there. */
+/** Whether this is a UUID in lower case. Check this before a lookup, since PostgreSQL fails on a malformed UUID. */
 export function isUuid(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);
 }

@@ -1,6 +1,6 @@
 import type { Attribute, ResourceType } from './attribute.js';
 
-/** That of the resource `r`. */
+/** The SQL for the ETag of the resource `r`. */
 export const ETAG_SQL = `'W/"' || r.revision::text || '"'`;
 
 export const ID: Attribute = {
@@ -20,19 +20,19 @@ export function constant(name: string, description: string, value: string): Attr
 }
 
 /** The URL of the resource with this id. */
-export function link(name: string, type: ResourceType['name'], idSql: string): Attribute {
+export function urlOf(name: string, type: ResourceType['name'], idSql: string): Attribute {
   return {
     name,
     description: `The URL of the ${type.toLowerCase()}.`,
     type: 'reference',
     sql: idSql,
-    under: `/${type}s/`,
+    urlPath: `/${type}s/`,
     referenceTypes: [type],
   };
 }
 
-/** How a user's groups and a group's members name the resource in the row `alias`. */
-export function pointerTo(type: ResourceType['name'], alias: string): Attribute[] {
+/** The sub-attributes with which a user's `groups` and a group's `members` refer to the row named `alias`. */
+export function referenceTo(type: ResourceType['name'], alias: string): Attribute[] {
   const noun = type.toLowerCase();
   return [
     {
@@ -49,7 +49,7 @@ export function pointerTo(type: ResourceType['name'], alias: string): Attribute[
       type: 'string',
       sql: `${alias}.display_name`,
     },
-    link('$ref', type, `${alias}.id`),
+    urlOf('$ref', type, `${alias}.id`),
   ];
 }
 
@@ -67,7 +67,7 @@ export function meta(type: ResourceType['name']): Attribute {
         type: 'dateTime',
         sql: 'r.modified_at',
       },
-      link('location', type, 'r.id'),
+      urlOf('location', type, 'r.id'),
       {
         name: 'version',
         description: 'Its ETag.',

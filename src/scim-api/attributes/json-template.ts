@@ -1,7 +1,7 @@
 import type { Attribute, ResourceType } from './attribute.js';
 import type { Selection } from './selection.js';
 
-/** One row's values in the order of its columns, escaped for JSON. An absent value is empty. */
+/** One row's values, in the order of its columns and already escaped for JSON. A NULL is an empty string. */
 export type Fields = string[];
 
 export interface Output {
@@ -10,16 +10,16 @@ export interface Output {
   forEachRow(columns: Columns, write: (fields: Fields) => void): void;
 }
 
-/** Fixed text, the number of a field, or a part that depends on the row. */
+/** One step in writing JSON: a string is written as it is, a number writes that field, and a function is called. */
 type Step = string | number | ((fields: Fields, output: Output) => void);
 
-interface Json {
+interface JsonPart {
   steps: Step[];
   /** For a value that may be absent. */
   isPresent?: (fields: Fields) => boolean;
 }
 
-/** What to read of the resource's own row, or of the rows of one multi-valued attribute. */
+/** The SQL columns to read, either from the resource's row or from the rows of one multi-valued attribute. */
 export class Columns {
   readonly sql: string[];
 
@@ -28,12 +28,13 @@ export class Columns {
     this.sql = [rows?.owner ?? 'r.seq'];
   }
 
-  numberOf(sql: string): number {
+  /** Adds the column unless it is already there, and returns its index. */
+  indexOf(sql: string): number {
     return this.sql.includes(sql) ? this.sql.indexOf(sql) : this.sql.push(sql) - 1;
   }
 }
 
-function run(steps: Step[], fields: Fields, output: Output): void {
+function writeSteps(steps: Step[], fields: Fields, output: Output): void {
   for (const step of steps) {
     if (typeof step === 'string') output.text += step;
     else if (typeof step === 'number') output.text += fields[step]!;
@@ -41,8 +42,8 @@ function run(steps: Step[], fields: Fields, output: Output): void {
   }
 }
 
-/** Joins neighbouring fixed texts. */
-function sequence(...steps: Step[]): Step[] {
+/** Merges consecutive strings into one step. */
+function mergeStrings(...steps: Step[]): Step[] {
   const joined: Step[] = [];
   for (const step of steps) {
     const last = joined.at(-1);
@@ -52,33 +53,34 @@ function sequence(...steps: Step[]): Step[] {
   return joined;
 }
 
-function object(members: [name: string, value: Json][]): Json {
+function object(members: [name: string, value: JsonPart][]): JsonPart {
   const labelled = members.map(([name, { steps, isPresent }]) => ({
-    steps: sequence(`"${name}":`, ...steps),
+    steps: mergeStrings(`"${name}":`, ...steps),
     isPresent,
   }));
   if (labelled[0]!.isPresent) {
-    // Which member comes first is known only row by row, and with none the object is absent too.
-    const present = (fields: Fields): Json[] =>
+    // The first member is optional, so the commas must be placed row by row. An empty object is left out
+    // altogether.
+    const present = (fields: Fields): JsonPart[] =>
       labelled.filter(({ isPresent }) => isPresent?.(fields) ?? true);
     const write: Step = (fields, output) =>
-      present(fields).forEach(({ steps }, index) => run([index === 0 ? '{' : ',', ...steps], fields, output));
+      present(fields).forEach(({ steps }, index) => writeSteps([index === 0 ? '{' : ',', ...steps], fields, output));
     return { steps: [write, '}'], isPresent: (fields) => present(fields).length > 0 };
   }
   const parts = labelled.flatMap(({ steps, isPresent }, index): Step[] => {
-    const member = sequence(index === 0 ? '{' : ',', ...steps);
-    return isPresent ? [(fields, output) => isPresent(fields) && run(member, fields, output)] : member;
+    const member = mergeStrings(index === 0 ? '{' : ',', ...steps);
+    return isPresent ? [(fields, output) => isPresent(fields) && writeSteps(member, fields, output)] : member;
   });
-  return { steps: sequence(...parts, '}') };
+  return { steps: mergeStrings(...parts, '}') };
 }
 
 /**
- * How one selection of attributes is served: the columns to read, and the JSON around their values.
- * What is not selected is not read either.
+ * A plan for serving one selection of attributes: the columns to read, and the JSON to write around their values.
+ * It is built once and applied to every row, so that no object has to be created for each resource.
  */
 export class JsonTemplate {
-  readonly own: Columns = new Columns();
-  readonly lists: Columns[] = [];
+  readonly resourceColumns: Columns = new Columns();
+  readonly listColumns: Columns[] = [];
   private readonly steps: Step[];
 
   constructor(
@@ -86,18 +88,18 @@ export class JsonTemplate {
     private readonly selection: Selection,
     private readonly endpoint: string,
   ) {
-    const core = this.members(schema.attributes, this.own);
-    const block = this.members(extension.attributes, this.own);
-    const schemas = block.length > 0 ? [schema.urn, extension.urn] : [schema.urn];
-    if (block.length > 0) core.push([extension.urn, object(block)]);
+    const core = this.members(schema.attributes, this.resourceColumns);
+    const extensionMembers = this.members(extension.attributes, this.resourceColumns);
+    const schemas = extensionMembers.length > 0 ? [schema.urn, extension.urn] : [schema.urn];
+    if (extensionMembers.length > 0) core.push([extension.urn, object(extensionMembers)]);
     this.steps = object([['schemas', { steps: [JSON.stringify(schemas)] }], ...core]).steps;
   }
 
   write(fields: Fields, output: Output): void {
-    run(this.steps, fields, output);
+    writeSteps(this.steps, fields, output);
   }
 
-  private members(attributes: Attribute[], columns: Columns): [string, Json][] {
+  private members(attributes: Attribute[], columns: Columns): [string, JsonPart][] {
     return attributes
       .filter((attribute) =>
         (attribute.subAttributes ?? [attribute]).some((leaf) => this.selection.has(leaf)),
@@ -108,40 +110,40 @@ export class JsonTemplate {
       ]);
   }
 
-  private list(attribute: Attribute): Json {
+  private list(attribute: Attribute): JsonPart {
     const columns = new Columns(attribute.rows);
-    this.lists.push(columns);
+    this.listColumns.push(columns);
     const { steps } = this.value(attribute, columns);
-    const later = sequence(',', ...steps);
+    const later = mergeStrings(',', ...steps);
     const write: Step = (_, output) => {
       let next = steps;
       output.forEachRow(columns, (fields) => {
-        run(next, fields, output);
+        writeSteps(next, fields, output);
         next = later;
       });
     };
     return { steps: ['[', write, ']'] };
   }
 
-  private single(attribute: Attribute, columns: Columns): Json {
+  private single(attribute: Attribute, columns: Columns): JsonPart {
     const value = this.value(attribute, columns);
     if (!attribute.oneValueIf) return value;
-    const flag = columns.numberOf(attribute.oneValueIf);
+    const flag = columns.indexOf(attribute.oneValueIf);
     return { steps: ['[', ...value.steps, ']'], isPresent: (fields) => fields[flag] === 'true' };
   }
 
-  private value({ type, sql, subAttributes, under, optional, convert }: Attribute, columns: Columns): Json {
+  private value({ type, sql, subAttributes, urlPath, optional, convert }: Attribute, columns: Columns): JsonPart {
     if (subAttributes) return object(this.members(subAttributes, columns));
-    const bare = type === 'boolean' || type === 'integer';
-    const field = columns.numberOf(
+    const isUnquoted = type === 'boolean' || type === 'integer';
+    const field = columns.indexOf(
       type === 'dateTime' ? `to_char(${sql} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')` : sql!,
     );
-    const opening = JSON.stringify(under ? this.endpoint + under : '').slice(0, -1);
+    const opening = JSON.stringify(urlPath ? this.endpoint + urlPath : '').slice(0, -1);
     const converted: Step = (fields, output) => {
       output.text += JSON.stringify(convert!(JSON.parse(`"${fields[field]}"`) as string));
     };
     return {
-      steps: bare ? [field] : convert ? [converted] : [opening, field, '"'],
+      steps: isUnquoted ? [field] : convert ? [converted] : [opening, field, '"'],
       isPresent: optional ? (fields) => fields[field] !== '' : undefined,
     };
   }

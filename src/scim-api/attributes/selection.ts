@@ -2,7 +2,7 @@ import { GROUP_EXTENSION, USER_EXTENSION } from '../../organizations/scim-endpoi
 import type { Attribute, ResourceType } from './attribute.js';
 import { resolvePath } from './attribute-path.js';
 
-/** The leaves (attributes without sub-attributes) that an answer holds. */
+/** The attributes that an answer holds. Only leaves are listed: attributes that have no sub-attributes. */
 export type Selection = ReadonlySet<Attribute>;
 
 const EXTENSIONS = [USER_EXTENSION.toLowerCase(), GROUP_EXTENSION.toLowerCase()];
@@ -16,25 +16,29 @@ export function select(type: ResourceType, attributes: string[], excluded: strin
   const asked = attributes.map((name) => name.toLowerCase());
   const extended = asked.some((name) => EXTENSIONS.some((urn) => name === urn || name.startsWith(`${urn}:`)));
 
-  /** A core attribute that is returned on request comes with its parent once an extension is asked for. */
-  function within(parents: Attribute[]): Attribute[] {
+  /**
+   * The leaves that selecting these attributes includes. `members.sunkPosixUsername` is among them only if the
+   * request also asks for an extension.
+   */
+  function defaultLeaves(parents: Attribute[]): Attribute[] {
     return leaves(parents).filter(({ returned }) => extended || returned !== 'request');
   }
 
   function expand(name: string): Attribute[] {
-    if (name === type.schema.urn.toLowerCase()) return within(type.schema.attributes);
+    if (name === type.schema.urn.toLowerCase()) return defaultLeaves(type.schema.attributes);
     if (name === type.extension.urn.toLowerCase()) return leaves(type.extension.attributes);
     const path = resolvePath(type, name);
     if (!path) return [];
     return path.sub || !path.attribute.subAttributes
       ? [path.sub ?? path.attribute]
-      : within([path.attribute]);
+      : defaultLeaves([path.attribute]);
   }
 
-  // Clusters name only the extension, and still need `name` and `members` beside it.
+  // Clusters ask only for the extension, but need `name` and `members` too. So a list of nothing but extension URNs
+  // adds to the default attributes.
   const addsToDefault = asked.every((name) => EXTENSIONS.includes(name));
   const selection = new Set([
-    ...(addsToDefault ? within(type.schema.attributes) : []),
+    ...(addsToDefault ? defaultLeaves(type.schema.attributes) : []),
     ...asked.flatMap(expand),
   ]);
   for (const name of excluded) {

@@ -7,7 +7,7 @@ import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
 import { ScimController } from '../http/scim-controller.decorator.js';
 import { documentOf, pageOf, type ResourcePage, type ScimDocument } from '../http/scim-document.js';
 import { parseScimParameters } from '../query/scim-parameters.js';
-import { endpointOf } from '../resources/resources.js';
+import { endpointOf } from '../resources/resources.service.js';
 import { USER } from '../users/user-type.js';
 import { describeResourceType, describeSchema, describeService } from './descriptions.js';
 
@@ -51,10 +51,12 @@ export class DiscoveryController {
     return documentOf(describeSchema(schema, this.endpoint(request)));
   }
 
-  /** RFC 7644 §4: these endpoints ignore paging, and refuse a filter lest it seem to have matched. */
+  /**
+   * RFC 7644 §4: these endpoints ignore paging, and refuse a filter so that a client cannot assume that it matched.
+   */
   private endpoint(request: ScimRequest): string {
     if (parseScimParameters(request.url).text('filter') !== undefined) {
-      throw new Forbidden('The discovery endpoints take no filter.');
+      throw new Forbidden('The discovery endpoints do not support filters. Remove the parameter filter.');
     }
     return endpointOf(request, this.settings);
   }

@@ -9,7 +9,7 @@ const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const DATE_TIME =
   /^((?!0000)\d{4}-\d\d-\d\d)(T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,12})?)?(Z|[+-](?:0\d|1[0-4]):[0-5]\d)?$/i;
 
-/** Compares one value. Never NULL, so that `not` and `ne` are true of an absent value. */
+/** The SQL that compares one value. It is never NULL, so that `not` and `ne` are true of an absent value. */
 export function comparisonSql(leaf: Attribute, comparison: Comparison, sql: SqlValues): string {
   if (comparison.operator === 'ne')
     return `NOT ${comparisonSql(leaf, { ...comparison, operator: 'eq' }, sql)}`;
@@ -18,7 +18,7 @@ export function comparisonSql(leaf: Attribute, comparison: Comparison, sql: SqlV
 }
 
 function textSql(leaf: Attribute, { operator, value: { text } }: Comparison, sql: SqlValues): string {
-  // As a uuid, so that the index serves it.
+  // Compare as a uuid and not as text, so that PostgreSQL can use the index.
   if (leaf.uuid && operator === 'eq')
     return isUuid(text) ? `${leaf.sql} = ${sql.add(text, 'uuid')}` : 'false';
   const left = comparableSql(leaf);
@@ -57,7 +57,7 @@ function numberSql({ text, at }: Token, sql: SqlValues): string {
 
 function timeSql({ text, at }: Token, sql: SqlValues): string {
   const [, date = '', time = 'T00:00:00', zone = 'Z'] = DATE_TIME.exec(text) ?? [];
-  // JavaScript rolls 30 February over into March, which the round trip shows.
+  // JavaScript rolls 30 February over into March, so check that the date comes back unchanged.
   if (new Date(date).toJSON()?.slice(0, 10) !== date) {
     throw badFilter(at, `expected a time such as "2026-01-31T12:00:00Z", found ${quoted(text)}`);
   }

@@ -6,15 +6,15 @@ const MAX_LENGTH = 32_768;
 const MAX_NESTING = 50;
 const MAX_COMPARISONS = 500;
 
-/** The grammar of RFC 7644 §3.4.2.2, with `not` binding tightest and `or` loosest. */
+/** Parses the grammar of RFC 7644 §3.4.2.2. `not` has the highest precedence, and `or` the lowest. */
 export function parseFilter(text: string): Filter {
-  if (text.length > MAX_LENGTH) throw badFilter(MAX_LENGTH, `a filter can be ${MAX_LENGTH} characters long`);
-  return new Parser(tokenize(text), text.length).whole();
+  if (text.length > MAX_LENGTH) throw badFilter(MAX_LENGTH, `a filter can be at most ${MAX_LENGTH} characters long`);
+  return new Parser(tokenize(text), text.length).parse();
 }
 
 function tokenize(text: string): Token[] {
   return [...text.matchAll(/[()[\]]|"(?:[^"\\]|\\.)*"?|[^\s()[\]"]+/gs)].map(({ 0: source, index: at }) => {
-    if (source.startsWith("'")) throw badFilter(at, 'strings take double quotes');
+    if (source.startsWith("'")) throw badFilter(at, 'strings must be in double quotes');
     return source.startsWith('"')
       ? { text: decodeString(source, at), quoted: true, at }
       : { text: source, quoted: false, at };
@@ -29,7 +29,7 @@ function decodeString(source: string, at: number): string {
     throw badFilter(at, 'this string is not closed, or is not a valid JSON string');
   }
   if (!isStorable(text))
-    throw badFilter(at, 'this string holds NUL, half of a surrogate pair or piled-up combining marks');
+    throw badFilter(at, 'this string holds a NUL character, half of a surrogate pair, or too many combining marks in a row');
   return text;
 }
 
@@ -47,7 +47,7 @@ class Parser {
     private readonly end: number,
   ) {}
 
-  whole(): Filter {
+  parse(): Filter {
     const filter = this.alternatives();
     if (this.next) throw this.expected('"and", "or" or the end');
     return filter;
@@ -82,16 +82,16 @@ class Parser {
   private valuePath(path: Token): Filter {
     const filter = this.enclosed(']');
     const sub = this.next;
-    if (!sub || sub.quoted || !sub.text.startsWith('.')) return { kind: 'within', path, filter };
+    if (!sub || sub.quoted || !sub.text.startsWith('.')) return { kind: 'valuePath', path, filter };
     // `emails[type eq "work"].value eq "…"` is outside the grammar, but widely sent.
     this.position++;
     const comparison = this.comparison({ ...sub, text: sub.text.slice(1) });
-    return { kind: 'within', path, filter: { kind: 'and', operands: [filter, comparison] } };
+    return { kind: 'valuePath', path, filter: { kind: 'and', operands: [filter, comparison] } };
   }
 
   private comparison(path: Token): Filter {
     if (++this.comparisons > MAX_COMPARISONS)
-      throw badFilter(path.at, `a filter can hold ${MAX_COMPARISONS} comparisons`);
+      throw badFilter(path.at, `a filter can hold at most ${MAX_COMPARISONS} comparisons`);
     if (this.take('pr')) return { kind: 'present', path };
     const operator = OPERATORS.find((name) => this.take(name));
     if (!operator)
@@ -104,7 +104,7 @@ class Parser {
 
   private enclosed(closing: string): Filter {
     if (++this.nesting > MAX_NESTING) {
-      throw badFilter(this.tokens[this.position - 1]!.at, `brackets can be nested ${MAX_NESTING} deep`);
+      throw badFilter(this.tokens[this.position - 1]!.at, `brackets can be nested at most ${MAX_NESTING} deep`);
     }
     const filter = this.alternatives();
     if (!this.take(closing)) throw this.expected(`"and", "or" or "${closing}"`);

@@ -1,5 +1,5 @@
 import { type Attribute, isMultiValued, type ResourceType } from '../attributes/attribute.js';
-import { type AttributePath, leafOf, named, resolvePath } from '../attributes/attribute-path.js';
+import { type AttributePath, leafOf, findAttribute, resolvePath } from '../attributes/attribute-path.js';
 import type { SqlValues } from '../../platform/database/sql-values.js';
 import { quoted } from '../../platform/http/query-parameters.js';
 import { comparisonSql } from './comparison-sql.js';
@@ -7,10 +7,16 @@ import { badFilter, type Comparison, type Filter, type Token } from './filter.js
 
 type Resolver = (path: Token) => AttributePath;
 
-/** PostgreSQL may hash a subquery's rows in memory, for speed. Past this many it must look up each resource's own. */
-const MAX_HASHED = 4;
+/**
+ * PostgreSQL may load all of a subquery's rows into a hash table, which is fast but takes memory. After this many
+ * subqueries in one filter, `OFFSET 0` makes it look up each resource's rows instead.
+ */
+const MAX_HASHED_SUBQUERIES = 4;
 
-/** Some value of a multi-valued attribute meets the condition. Kept apart, so that alternatives share a subquery. */
+/**
+ * "Some value of a multi-valued attribute meets the condition". It is not turned into SQL at once, so that several
+ * of these joined by `or` can share one subquery.
+ */
 interface SomeRow {
   rows: NonNullable<Attribute['rows']>;
   condition: string;
@@ -18,19 +24,21 @@ interface SomeRow {
 
 type Term = string | SomeRow;
 
-/** The condition on the resource `r` that a filter stands for. */
+/** Translates a filter into an SQL condition on the resource `r`. */
 export function filterSql(type: ResourceType, filter: Filter, sql: SqlValues): string {
-  const unserved = [schemasOf(type), NO_EXTERNAL_ID];
+  const filterOnly = [schemasOf(type), NO_EXTERNAL_ID];
   const compiler = new Compiler(sql);
   return compiler.sqlOf(filter, ({ text, at }) => {
-    const attribute = named(unserved, text);
+    const attribute = findAttribute(filterOnly, text);
     const path = resolvePath(type, text) ?? (attribute && { attribute });
     if (!path) throw badFilter(at, `${quoted(text)} is not an attribute of ${type.path}`);
     return path;
   });
 }
 
-/** Any resource may have one (RFC 7643 §3.1), so clients look groups up by it too. */
+/**
+ * Groups have no externalId, but RFC 7643 §3.1 allows one, so clients filter on it. Such a filter matches nothing.
+ */
 const NO_EXTERNAL_ID: Attribute = {
   name: 'externalId',
   description: '',
@@ -39,7 +47,7 @@ const NO_EXTERNAL_ID: Attribute = {
   optional: true,
 };
 
-/** Every resource has its extension's values, whether or not this request asks to see them. */
+/** `schemas` as a filter sees it. It always includes the extension, whether or not this request asks for that. */
 function schemasOf({ schema, extension }: ResourceType): Attribute {
   const from = `(VALUES ('${schema.urn}'), ('${extension.urn}')) s (urn)`;
   return {
@@ -60,7 +68,7 @@ class Compiler {
     return this.anyOf(this.alternatives(filter, resolve));
   }
 
-  /** Terms of which one must hold. */
+  /** Compiles a filter into terms that are to be joined with OR. */
   private alternatives(filter: Filter, resolve: Resolver): Term[] {
     switch (filter.kind) {
       case 'or':
@@ -73,7 +81,7 @@ class Compiler {
         return [present(resolve(filter.path))];
       case 'compare':
         return this.compare(resolve(filter.path), filter);
-      case 'within': {
+      case 'valuePath': {
         const { attribute, sub } = resolve(filter.path);
         if (sub || !attribute.subAttributes) {
           throw badFilter(filter.path.at, `${quoted(filter.path.text)} has no sub-attributes to filter on`);
@@ -88,14 +96,14 @@ class Compiler {
     const absent = (): string => `NOT ${this.anyOf([present(path)])}`;
     if (!value.quoted && value.text.toLowerCase() === 'null') {
       if (operator !== 'eq' && operator !== 'ne')
-        throw badFilter(value.at, 'null goes only with "eq" and "ne"');
+        throw badFilter(value.at, 'null can only be compared with "eq" and "ne"');
       return [operator === 'ne' ? present(path) : absent()];
     }
     const leaf = leafOf(path);
     if (!leaf)
       throw badFilter(comparison.path.at, `name one of the sub-attributes of ${path.attribute.name}`);
     const matches = someValue(path.attribute, comparisonSql(leaf, comparison, this.sql));
-    // An attribute with no values differs from every value, as an absent single one does.
+    // `ne` is also true of an attribute with no values, just as it is of an absent single value.
     return operator === 'ne' && isMultiValued(path.attribute) ? [matches, absent()] : [matches];
   }
 
@@ -107,7 +115,7 @@ class Compiler {
       else shared.set(term.rows, [...(shared.get(term.rows) ?? []), term.condition]);
     }
     for (const [{ from, owner }, conditions] of shared) {
-      const unhashed = ++this.subqueries > MAX_HASHED ? 'OFFSET 0' : '';
+      const unhashed = ++this.subqueries > MAX_HASHED_SUBQUERIES ? 'OFFSET 0' : '';
       plain.push(
         `EXISTS (SELECT FROM ${from} WHERE ${owner} = r.seq AND (${conditions.join(' OR ')}) ${unhashed})`,
       );
@@ -118,7 +126,7 @@ class Compiler {
 
 function subAttributeOf(parent: Attribute): Resolver {
   return ({ text, at }) => {
-    const attribute = named(parent.subAttributes, text);
+    const attribute = findAttribute(parent.subAttributes, text);
     if (!attribute) throw badFilter(at, `${quoted(text)} is not a sub-attribute of ${parent.name}`);
     return { attribute };
   };

@@ -1,9 +1,9 @@
-import { BadQuery } from '../scim-error.js';
+import { ScimQueryError } from '../scim-error.js';
 
 export const OPERATORS = ['eq', 'ne', 'co', 'sw', 'ew', 'gt', 'ge', 'lt', 'le'] as const;
 export type Operator = (typeof OPERATORS)[number];
 
-/** A word or a string of the filter, and where it begins. */
+/** A word, bracket or quoted string in the filter. `at` is its offset in the text. */
 export interface Token {
   text: string;
   quoted: boolean;
@@ -24,15 +24,18 @@ export type Filter =
   | { kind: 'and' | 'or'; operands: Filter[] }
   | { kind: 'not'; operand: Filter }
   /** `path[filter]`: one value of the attribute meets the whole inner filter. */
-  | { kind: 'within'; path: Token; filter: Filter };
+  | { kind: 'valuePath'; path: Token; filter: Filter };
 
-/** Whether it selects a kind of people, as a cluster does, rather than looks for particular ones. */
-export function selectsKind(filter: Filter): boolean {
-  if ('operands' in filter) return filter.operands.every(selectsKind);
-  if (filter.kind === 'not') return selectsKind(filter.operand);
+/**
+ * Whether the filter describes a set of users, as a cluster's does (`active eq true`), as opposed to looking for
+ * particular ones (`userName eq "ada"`). Only a walk with the first kind counts as a sync.
+ */
+export function isSyncFilter(filter: Filter): boolean {
+  if ('operands' in filter) return filter.operands.every(isSyncFilter);
+  if (filter.kind === 'not') return isSyncFilter(filter.operand);
   return filter.kind === 'present' || /(^|:)(active|groups)\b/i.test(filter.path.text);
 }
 
-export function badFilter(at: number, problem: string): BadQuery {
-  return new BadQuery('invalidFilter', `Invalid filter at character ${at + 1}: ${problem}.`);
+export function badFilter(at: number, problem: string): ScimQueryError {
+  return new ScimQueryError('invalidFilter', `Invalid filter at character ${at + 1}: ${problem}.`);
 }

@@ -14,13 +14,13 @@ function ownerOfPrivateGroup(id: string): string | undefined {
     : undefined;
 }
 
-/** Private groups are not stored. Each is its user's row, and has the user as its one member. */
+/** Private groups are not stored. Each is derived from its user's row, and has that user as its only member. */
 const PRIVATE_GROUPS = `SELECT seq, overlay(id::text PLACING '8' FROM ${VERSION_DIGIT + 1})::uuid, posix_name, posix_name,
   gid, created_at, modified_at, revision FROM visible_users u`;
 
 const HAS_PRIVATE_GROUP = [
   'gid = uid',
-  // Always true. PostgreSQL expects few such users, and without a bound would sort them all for each page.
+  // Always true, but a hint to the planner: without a lower bound, it would sort all these users for every page.
   'seq >= (SELECT min(seq) FROM users WHERE organization_id = $1)',
   ...[
     'g.gid = u.gid',
@@ -29,14 +29,14 @@ const HAS_PRIVATE_GROUP = [
   ].map((clash) => `NOT EXISTS (SELECT FROM visible_groups g WHERE ${clash})`),
 ].join(' AND ');
 
-/** The users who are served as members, each with a `group_seq`. */
-function membersSql(users: string, withPrivate: boolean, found: boolean): string {
+/** The SQL for the members of all groups: rows of `users`, each with a `group_seq`. */
+function membersSql(users: string, withPrivate: boolean, alreadyMatched: boolean): string {
   const through = (memberships: string): string =>
     `SELECT m.group_seq, u.* FROM ${memberships} m JOIN ${users} u ON u.seq = m.user_seq`;
   if (!withPrivate) return through('memberships');
-  // The same rows either way. Only the second lets a filter look up one group's members, but for a page of
-  // private groups PostgreSQL would hash every user.
-  return found
+  // Both forms give the same rows. The first is faster for reading a page of private groups, where the second would
+  // hash every user. The second is faster in a filter, because it can look up one group's members.
+  return alreadyMatched
     ? `${through('memberships')} UNION ALL SELECT seq, * FROM ${users} u`
     : through(
         `(SELECT group_seq, user_seq FROM memberships UNION ALL SELECT seq, seq FROM users WHERE organization_id = $1)`,
@@ -62,7 +62,10 @@ function limitedGroupsSql(limitSeqs: string, limitIds: string): string {
     ${revision} & ${Number.MAX_SAFE_INTEGER} AS revision FROM visible_groups g`;
 }
 
-/** With an id, the scope also holds the private group of that id, so that its `meta.location` works alone. */
+/**
+ * The groups that a request can see. If `id` is that of a private group, it is included even without
+ * `includeVirtualUserGroups`, so that its `meta.location` works.
+ */
 export function groupScope(parameters: ScimParameters, { groupIds }: Visibility, id?: string): Scope {
   const activeOnly = parameters.flag('excludeInactiveUsers');
   const groupNames = parameters.groupNames('includeVirtualUserGroups');
@@ -72,17 +75,17 @@ export function groupScope(parameters: ScimParameters, { groupIds }: Visibility,
     type: GROUP,
     groupNames: id === undefined ? groupNames : undefined,
     variant: JSON.stringify([activeOnly, groupIds]),
-    relations({ limit, named }, sql, found) {
+    relations({ limit, named }, sql, alreadyMatched) {
       const owners = owner ? `u.id = ${sql.add(owner, 'uuid')}` : named && memberOfSql('u.seq', named);
       const stored = limit
         ? limitedGroupsSql(limit, sql.add(groupIds, 'uuid[]'))
         : `SELECT ${GROUP_COLUMNS}, modified_at, revision FROM visible_groups`;
-      const unstored = `${PRIVATE_GROUPS} WHERE ${found && !owner ? 'true' : `${owners} AND ${HAS_PRIVATE_GROUP}`}`;
-      // With each part in order, a page merges their first rows rather than sort them all.
-      const all = owners ? `(${stored} ORDER BY seq) UNION ALL (${unstored} ORDER BY seq)` : stored;
+      const privateGroups = `${PRIVATE_GROUPS} WHERE ${alreadyMatched && !owner ? 'true' : `${owners} AND ${HAS_PRIVATE_GROUP}`}`;
+      // Ordering both halves lets PostgreSQL merge their first rows for a page, without sorting everything.
+      const all = owners ? `(${stored} ORDER BY seq) UNION ALL (${privateGroups} ORDER BY seq)` : stored;
       const users = `(SELECT * FROM visible_users ${activeOnly ? 'WHERE active' : ''})`;
       return `resources AS NOT MATERIALIZED (${all}),
-        members AS NOT MATERIALIZED (${membersSql(users, owners !== null, found)})`;
+        members AS NOT MATERIALIZED (${membersSql(users, owners !== null, alreadyMatched)})`;
     },
   };
 }

@@ -1,6 +1,6 @@
 import { GROUP_EXTENSION } from '../../organizations/scim-endpoint.js';
 import type { Attribute, ResourceType } from '../attributes/attribute.js';
-import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.js';
+import { constant, ID, meta, referenceTo } from '../attributes/common-attributes.js';
 
 const CORE: Attribute[] = [
   ID,
@@ -16,10 +16,10 @@ const CORE: Attribute[] = [
     name: 'members',
     description: 'All of the members.',
     type: 'complex',
-    // The relation is defined by the request, in group-scope.ts.
+    // `members` depends on the request, and is defined in group-scope.ts.
     rows: { from: 'members u', owner: 'u.group_seq', orderBy: 'u.seq' },
     subAttributes: [
-      ...pointerTo('User', 'u'),
+      ...referenceTo('User', 'u'),
       constant('type', 'The kind of member.', 'User'),
       {
         name: 'sunkPosixUsername',

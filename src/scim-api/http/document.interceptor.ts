@@ -6,7 +6,9 @@ import { EncodedBody } from '../../platform/http/http-adapter.js';
 import { encodingFor } from '../../platform/http/encoding.js';
 import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
 
-/** Turns a document into bytes, or into a 304. The body is whole before its first byte is sent. */
+/**
+ * Encodes a document, or answers 304. The body is complete before it is sent, so an error cannot cut a list short.
+ */
 @Injectable()
 export class DocumentInterceptor implements NestInterceptor<ScimDocument, EncodedBody> {
   intercept(context: ExecutionContext, next: CallHandler<ScimDocument>): Observable<EncodedBody> {
@@ -25,7 +27,7 @@ function encode({ parts, etag, location }: ScimDocument, response: Response): En
   if (location) response.setHeader('Content-Location', location);
   response.setHeader('Cache-Control', 'private, no-cache');
   response.setHeader('Vary', 'Accept-Encoding');
-  // Only If-None-Match: nsscache sends If-Modified-Since, and then fails on a 304.
+  // If-Modified-Since is ignored on purpose: nsscache sends it, and then fails on a 304.
   if (isListed(etag, response.req.headers['if-none-match'])) {
     response.status(304);
     return new EncodedBody([]);

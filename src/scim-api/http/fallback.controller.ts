@@ -3,7 +3,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import { NotFound } from '../../platform/errors/domain-errors.js';
 import { ScimController } from './scim-controller.decorator.js';
 
-/** Takes what no other SCIM route does, so that the guard's 401 and the 501 for writes hold on any path. */
+/** Matches every other SCIM path, so that it too gets 401 without a token and 501 for a write. */
 @ScimController()
 @ApiExcludeController()
 export class FallbackController {

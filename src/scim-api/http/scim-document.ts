@@ -3,14 +3,14 @@ import type { Fragment } from '../../platform/http/fragment.js';
 
 export const SCIM_CONTENT_TYPE = 'application/scim+json; charset=utf-8';
 
-/** JSON text, or JSON that the request's content coding can join. */
+/** A piece of JSON: plain text, or a fragment that is already encoded for this request. */
 export type Part = string | Fragment;
 
 /** The whole body of a successful answer. */
 export interface ScimDocument {
   parts: Part[];
   etag: string;
-  /** Of a single resource. */
+  /** The URL of the resource, if the document is a single one. */
   location?: string;
 }
 
@@ -22,7 +22,7 @@ export interface ResourcePage {
   nextCursor?: string;
   /** The resources, with commas between them. */
   resources: Part[];
-  /** Differs whenever the resources do. */
+  /** A text that changes whenever the resources do. The ETag is computed from it. */
   fingerprint: string;
 }
 
@@ -30,7 +30,7 @@ export function digest(text: string): string {
   return hash('sha256', text, 'base64url').slice(0, 27);
 }
 
-/** What a discovery endpoint describes. */
+/** A resource of a discovery endpoint, such as a schema. */
 export interface Description {
   [name: string]: unknown;
   meta: { resourceType: string; location: string };

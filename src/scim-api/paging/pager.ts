@@ -6,12 +6,12 @@ import type { ResourcePage } from '../http/scim-document.js';
 import type { ScimParameters } from '../query/scim-parameters.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { type Page, PageReader } from '../reading/page-reader.js';
-import { LOOKAHEAD } from '../reading/position.js';
-import { BadQuery } from '../scim-error.js';
-import { callerOf, Connections } from './connections.js';
+import { LOOKAHEAD } from '../reading/page-request.js';
+import { ScimQueryError } from '../scim-error.js';
+import { clientKeyOf, ConnectionStates } from './connection-states.js';
 import { Cursors } from './cursors.js';
-import { Syncs } from './syncs.js';
-import { type OwnWalk, Walks } from './walks.js';
+import { SyncRecorder } from './sync-recorder.js';
+import { type ConnectionWalk, WalkStore } from './walks.js';
 
 function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(Math.max(value, lowest), highest);
@@ -23,7 +23,7 @@ function requestedCount(parameters: ScimParameters): number | undefined {
     return parameters.integer('count');
   } catch (error) {
     if (parameters.text('cursor') === undefined) throw error;
-    throw new BadQuery('invalidCount', (error as Error).message);
+    throw new ScimQueryError('invalidCount', (error as Error).message);
   }
 }
 
@@ -31,25 +31,25 @@ function contentOf({ keys, total, resources, fingerprint }: Page): ResourcePage 
   return { totalResults: total, itemsPerPage: keys.length / 2, resources, fingerprint };
 }
 
-/** Turns `startIndex`, `cursor` and `count` into a place in the list, and says how the client goes on. */
+/** Serves the page that `startIndex`, `cursor` and `count` ask for, and prepares for the next one. */
 @Injectable()
 export class Pager {
   constructor(
     private readonly reader: PageReader,
     private readonly cursors: Cursors,
-    private readonly walks: Walks,
-    private readonly connections: Connections<OwnWalk>,
-    private readonly syncs: Syncs,
+    private readonly walks: WalkStore,
+    private readonly connections: ConnectionStates<ConnectionWalk>,
+    private readonly syncs: SyncRecorder,
   ) {}
 
   page(request: ScimRequest, query: ListQuery, parameters: ScimParameters): Promise<ResourcePage> {
     const cursor = parameters.text('cursor');
-    const asked = requestedCount(parameters);
-    const count = asked === undefined ? undefined : clamp(asked, 0, MAX_COUNT);
+    const requested = requestedCount(parameters);
+    const count = requested === undefined ? undefined : clamp(requested, 0, MAX_COUNT);
     const startIndex = clamp(parameters.integer('startIndex') ?? 1, 1, Number.MAX_SAFE_INTEGER);
     if (cursor === undefined) return this.byIndex(request, query, startIndex, count ?? DEFAULT_COUNT);
     if (startIndex > 1)
-      throw new BadQuery('invalidValue', 'The parameters cursor and startIndex exclude each other.');
+      throw new ScimQueryError('invalidValue', 'The parameters cursor and startIndex cannot be used together. Send only one of them.');
     return this.byCursor(request, query, cursor, count);
   }
 
@@ -57,12 +57,12 @@ export class Pager {
     request: ScimRequest,
     query: ListQuery,
     text: string,
-    asked: number | undefined,
+    requested: number | undefined,
   ): Promise<ResourcePage> {
-    const cursor = text === '' ? undefined : this.cursors.read(query.walkKey, text);
-    const count = asked ?? cursor?.count ?? DEFAULT_COUNT;
+    const cursor = text === '' ? undefined : this.cursors.decode(query.walkKey, text);
+    const count = requested ?? cursor?.count ?? DEFAULT_COUNT;
     if (cursor && count !== cursor.count) {
-      throw new BadQuery(
+      throw new ScimQueryError(
         'invalidCount',
         `The parameter count must stay ${cursor.count}, as on the first page.`,
       );
@@ -75,12 +75,12 @@ export class Pager {
     );
     if (count > 0) {
       const served = page.next ? undefined : page.total;
-      this.syncs.note(request, query, { page: cursor ? 'next' : 'first', served });
+      this.syncs.recordPage(request, query, { page: cursor ? 'next' : 'first', served });
     }
     const total = page.total > LOOKAHEAD ? page.total : undefined;
     return {
       ...contentOf(page),
-      nextCursor: page.next && this.cursors.write(query.walkKey, { after: page.next, count, total }),
+      nextCursor: page.next && this.cursors.encode(query.walkKey, { after: page.next, count, total }),
     };
   }
 
@@ -90,15 +90,15 @@ export class Pager {
     startIndex: number,
     count: number,
   ): Promise<ResourcePage> {
-    const step = {
+    const indexRequest = {
       tokenId: request.grant.tokenId,
       walkKey: query.walkKey,
-      caller: callerOf(request),
-      handover: this.connections.handoverOf(request),
+      clientKey: clientKeyOf(request),
+      connectionState: this.connections.stateOf(request),
       startIndex,
     };
-    const remembered = !query.sort && count > 0;
-    const resumed = remembered ? await this.walks.resume(step) : undefined;
+    const storesPosition = !query.sort && count > 0;
+    const resumed = storesPosition ? await this.walks.resume(indexRequest) : undefined;
     const skip = startIndex - 1;
     const position = resumed ? { after: { seq: resumed.after } } : { skip };
     const page = await this.reader.read(
@@ -108,12 +108,13 @@ export class Pager {
     );
     const content = contentOf(page);
     const served = skip + content.itemsPerPage;
-    // Clients stop on reaching totalResults, so it counts what this walk has had and has yet to get.
+    // Clients stop when they reach totalResults. So in a resumed walk it is the number already served plus the
+    // number still to come, whatever has been added or deleted on the earlier pages.
     const total = resumed
       ? Math.max(skip + page.remaining!, page.remaining === LOOKAHEAD ? page.total : 0)
       : page.total;
-    if (remembered) {
-      await this.walks.advance(step, resumed, {
+    if (storesPosition) {
+      await this.walks.savePosition(indexRequest, resumed, {
         pageIndex: startIndex,
         pageAfter: resumed?.after ?? (page.keys[0] ?? 1) - 1,
         nextIndex: page.next ? served + 1 : null,
@@ -121,9 +122,10 @@ export class Pager {
         total,
       });
     }
-    // A sorted walk's places are not remembered. Otherwise, a page that none led to is a jump.
+    // A page that does not follow a stored position is a jump into the list, and not part of a sync. Sorted walks
+    // have no stored positions, so any of their pages may be part of one.
     if (count > 0 && (skip === 0 || resumed || query.sort)) {
-      this.syncs.note(request, query, {
+      this.syncs.recordPage(request, query, {
         page: skip === 0 ? 'first' : resumed ? 'next' : 'unknown',
         served: page.next ? undefined : total,
       });

@@ -1,28 +1,31 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { ReadPool } from '../../platform/database/read-pool.js';
-import type { Handover } from './connections.js';
+import type { ConnectionState } from './connection-states.js';
 
-/** Bounded on both sides, so that what was noted while the clock was ahead does not pass for new. */
+/** The time is also limited in the future, so that a row written while the clock was wrong does not stay fresh. */
 const servedWithin = (interval: string): string =>
   `served_at BETWEEN now() - interval '${interval}' AND now() + interval '${interval}'`;
-const AWAITED = servedWithin('5 minutes');
-/** Covers nsscache's retry of a page that timed out: 60 s, then a pause of 5. */
-const RETRIABLE = servedWithin('90 seconds');
+const CAN_CONTINUE = servedWithin('5 minutes');
+/** How long the same page may be asked for again. nsscache retries after a timeout of 60 s and a pause of 5 s. */
+const CAN_RETRY = servedWithin('90 seconds');
 const MAX_WALKS_PER_TOKEN = 1000;
 
-/** Who asks for which page. */
-export interface Step {
+/** A request for one page by `startIndex`. */
+export interface IndexRequest {
   tokenId: string;
   walkKey: string;
   startIndex: number;
-  caller: string;
-  /** For a client that is connected directly. */
-  handover: Handover<OwnWalk> | undefined;
+  clientKey: string;
+  /** Undefined if the request came through a proxy. */
+  connectionState: ConnectionState<ConnectionWalk> | undefined;
 }
 
-/** The page that a walk was last served. That one and the next each begin after a `seq`. */
-export interface Place {
+/**
+ * Where a walk stands: the `startIndex` of the page that was served last and of the next one, each with the `seq`
+ * after which that page begins. `nextIndex` is null at the end of the list.
+ */
+export interface WalkPosition {
   pageIndex: number;
   pageAfter: number;
   nextIndex: number | null;
@@ -30,83 +33,90 @@ export interface Place {
   total: number;
 }
 
-interface Walk extends Place {
+interface StoredWalk extends WalkPosition {
   id: string;
-  caller: string;
+  clientKey: string;
 }
 
-export type OwnWalk = Walk & Pick<Step, 'tokenId' | 'walkKey'>;
+export type ConnectionWalk = StoredWalk & Pick<IndexRequest, 'tokenId' | 'walkKey'>;
 
-export interface Resumed {
+export interface ResumePoint {
   /** The page begins after this `seq`. */
   after: number;
   total: number;
-  /** The stored walk that this step moves on, unless that could be another client's. */
-  walk?: Walk;
+  /** The stored walk to update. Undefined if it might belong to another client. */
+  walk?: StoredWalk;
 }
 
-export const DELETE_ABANDONED_WALKS = `DELETE FROM scim_walks WHERE NOT ${AWAITED}`;
+export const DELETE_ABANDONED_WALKS = `DELETE FROM scim_walks WHERE NOT ${CAN_CONTINUE}`;
 
 /**
- * Remembers where each startIndex walk's last page ended, so that the next one begins exactly there
- * however the indexes have shifted. It is in the database because the next page may go to another instance.
+ * Remembers where the last page of each `startIndex` walk ended, so that the next page begins exactly there, even
+ * if additions or deletions have shifted the indexes. This is kept in the database, because another instance may
+ * get the next request.
  */
 @Injectable()
-export class Walks {
+export class WalkStore {
   constructor(private readonly pool: ReadPool) {}
 
-  async resume(step: Step): Promise<Resumed | undefined> {
-    if (step.startIndex === 1) return undefined;
-    const retries = (walk: Walk): boolean => walk.pageIndex === step.startIndex;
-    const afterOf = (walk: Walk): number => (retries(walk) ? walk.pageAfter : walk.nextAfter);
-    const walks = (await this.candidates(step)).sort((a, b) => afterOf(a) - afterOf(b));
+  /** Finds where the requested page begins. Returns undefined if it does not follow a stored position. */
+  async resume(request: IndexRequest): Promise<ResumePoint | undefined> {
+    if (request.startIndex === 1) return undefined;
+    const isRetryOf = (walk: StoredWalk): boolean => walk.pageIndex === request.startIndex;
+    const afterOf = (walk: StoredWalk): number => (isRetryOf(walk) ? walk.pageAfter : walk.nextAfter);
+    const walks = (await this.candidates(request)).sort((a, b) => afterOf(a) - afterOf(b));
     const [earliest] = walks;
-    // In doubt, begin at the earliest place, and leave that place for the others: a resource
-    // served twice harms nobody, while one left out is deleted from a cluster.
+    // If several walks could be this client's, begin at the earliest position, and leave the stored walks for the
+    // other clients. A resource that is served twice does no harm, but one that is left out is deleted from a
+    // cluster.
     const walk =
-      walks.length > 1 && walks.some(retries)
+      walks.length > 1 && walks.some(isRetryOf)
         ? undefined
-        : walks.findLast(({ caller }) => caller === step.caller);
+        : walks.findLast(({ clientKey }) => clientKey === request.clientKey);
     return earliest && { after: afterOf(earliest), total: earliest.total, walk };
   }
 
-  /** Notes the page that was served. */
-  async advance(step: Step, resumed: Resumed | undefined, place: Place): Promise<void> {
-    const { tokenId, walkKey, caller, handover } = step;
-    if (!resumed && place.nextIndex === null) return;
-    const values = [caller, place.pageIndex, place.pageAfter, place.nextIndex, place.nextAfter, place.total];
-    const id = (resumed?.walk && (await this.move(resumed.walk, values))) ?? (await this.add(step, values));
-    if (handover) handover.left = { ...place, id, caller, tokenId, walkKey };
+  /** Stores the position after a page has been served. */
+  async savePosition(request: IndexRequest, resumed: ResumePoint | undefined, position: WalkPosition): Promise<void> {
+    const { tokenId, walkKey, clientKey, connectionState } = request;
+    if (!resumed && position.nextIndex === null) return;
+    const values = [clientKey, position.pageIndex, position.pageAfter, position.nextIndex, position.nextAfter, position.total];
+    const id = (resumed?.walk && (await this.update(resumed.walk, values))) ?? (await this.insert(request, values));
+    if (connectionState) connectionState.forNextRequest = { ...position, id, clientKey, tokenId, walkKey };
   }
 
-  /** The walks that this step may go on with, or ask again for the last page of. */
-  private async candidates({ tokenId, walkKey, startIndex, handover }: Step): Promise<Walk[]> {
-    const own = handover?.received;
+  /**
+   * The stored walks that this request may belong to: those whose next page it asks for, or whose last page it
+   * repeats.
+   */
+  private async candidates({ tokenId, walkKey, startIndex, connectionState }: IndexRequest): Promise<StoredWalk[]> {
+    const onConnection = connectionState?.fromPreviousRequest;
     if (
-      own?.tokenId === tokenId &&
-      own.walkKey === walkKey &&
-      [own.pageIndex, own.nextIndex].includes(startIndex)
+      onConnection?.tokenId === tokenId &&
+      onConnection.walkKey === walkKey &&
+      [onConnection.pageIndex, onConnection.nextIndex].includes(startIndex)
     )
-      return [own];
+      return [onConnection];
 
-    const newestFirst = await this.pool.prepared<Walk>(
+    const newestFirst = await this.pool.prepared<StoredWalk>(
       'resume walk',
-      `SELECT id, address AS caller, page_index AS "pageIndex", page_after AS "pageAfter",
+      `SELECT id, address AS "clientKey", page_index AS "pageIndex", page_after AS "pageAfter",
          next_index AS "nextIndex", next_after AS "nextAfter", total
        FROM scim_walks WHERE token_id = $1 AND query = $2
-         AND (next_index = $3::bigint AND ${AWAITED} OR page_index = $3 AND ${RETRIABLE})
+         AND (next_index = $3::bigint AND ${CAN_CONTINUE} OR page_index = $3 AND ${CAN_RETRY})
        ORDER BY served_at DESC`,
       [tokenId, walkKey, startIndex],
     );
-    // A caller's newer walk replaces one that it finished; a direct client's also one that it gave up.
-    const newest = new Map(newestFirst.toReversed().map((walk) => [walk.caller, walk]));
+    // Keep each client's newest walk. Behind a proxy, several clients may have the same key, so keep unfinished
+    // ones too.
+    const newest = new Map(newestFirst.toReversed().map((walk) => [walk.clientKey, walk]));
     return newestFirst.filter(
-      (walk) => newest.get(walk.caller) === walk || (!handover && walk.nextIndex !== null),
+      (walk) => newest.get(walk.clientKey) === walk || (!connectionState && walk.nextIndex !== null),
     );
   }
 
-  /** Gives nothing if another request has moved this walk meanwhile. */
-  private async move({ id, pageIndex }: Walk, values: unknown[]): Promise<string | undefined> {
+  /** Returns undefined if another request has updated this walk in the meantime. */
+  private async update({ id, pageIndex }: StoredWalk, values: unknown[]): Promise<string | undefined> {
     const [moved] = await this.pool.prepared<{ id: string }>(
       'move walk',
       `UPDATE scim_walks SET (address, page_index, page_after, next_index, next_after, total, served_at)
@@ -117,7 +127,7 @@ export class Walks {
     return moved?.id;
   }
 
-  private async add({ tokenId, walkKey }: Step, values: unknown[]): Promise<string> {
+  private async insert({ tokenId, walkKey }: IndexRequest, values: unknown[]): Promise<string> {
     const id = randomUUID();
     await this.pool.query(
       `WITH surplus AS (

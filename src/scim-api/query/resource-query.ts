@@ -5,7 +5,7 @@ import type { ScimGrant } from '../../scim-tokens/token-verifier.js';
 import { limitSql, namedGroupsSql, visibleSql } from '../../scim-tokens/visibility.js';
 import { JsonTemplate } from '../attributes/json-template.js';
 import { select } from '../attributes/selection.js';
-import { selectsKind } from '../filter/filter.js';
+import { isSyncFilter } from '../filter/filter.js';
 import { parseFilter } from '../filter/filter-parser.js';
 import { filterSql } from '../filter/filter-sql.js';
 import { digest } from '../http/scim-document.js';
@@ -13,20 +13,20 @@ import type { ScimParameters } from './scim-parameters.js';
 import type { GroupSets, Scope } from './scope.js';
 import { parseSort, type Sort } from './sort.js';
 
-/** The beginning of a statement, and the values that it has so far. */
-export interface Prelude {
-  prelude: string;
+/** The WITH clause that a statement starts with, and the parameters collected so far. */
+export interface StatementStart {
+  withClause: string;
   sql: SqlValues;
 }
 
-/** `GroupSets` as read from the snapshot that the statement will run in. */
-export type KnownGroups = Record<keyof GroupSets, number[] | null>;
+/** The values of `GroupSets`. They must be read in the same transaction as the statements that use them. */
+export type GroupSeqs = Record<keyof GroupSets, number[] | null>;
 
-/** Which resources there are, and how each is served: all that reading one by id needs. */
+/** Which resources a request can see, and which of their attributes it wants. This is enough to read one by id. */
 export class ResourceQuery {
-  /** $1 and $2 of every statement. */
+  /** $1 and $2 of every statement: the organization's id and the SCIM endpoint. */
   protected readonly values: unknown[];
-  protected readonly selecting: [attributes: string[], excluded: string[]];
+  protected readonly attributeLists: [attributes: string[], excluded: string[]];
 
   constructor(
     readonly grant: ScimGrant,
@@ -35,55 +35,59 @@ export class ResourceQuery {
     parameters: ScimParameters,
   ) {
     this.values = [grant.tenant.id, endpoint];
-    this.selecting = [parameters.list('attributes'), parameters.list('excludedAttributes')];
+    this.attributeLists = [parameters.list('attributes'), parameters.list('excludedAttributes')];
   }
 
   template(): JsonTemplate {
     const { type } = this.scope;
-    return new JsonTemplate(type, select(type, ...this.selecting), this.endpoint);
+    return new JsonTemplate(type, select(type, ...this.attributeLists), this.endpoint);
   }
 
-  /** In a statement of its own, so that the others are planned for the size of these very groups. */
-  async readGroups(reader: Reader): Promise<KnownGroups> {
+  /**
+   * Looks up the token's groups and the groups that the request names. It is a separate statement, so that
+   * PostgreSQL can plan the later ones for the actual size of those groups.
+   */
+  async readGroups(reader: Reader): Promise<GroupSeqs> {
     const { groupNames } = this.scope;
     const sql = new SqlValues([]);
     const limit = limitSql(this.grant, sql);
     const named = groupNames ? namedGroupsSql(this.grant.tenant, groupNames, sql) : null;
-    if (!limit && !named) return { limit, named } as KnownGroups;
-    const [groups] = await reader.query<KnownGroups>(
+    if (!limit && !named) return { limit, named } as GroupSeqs;
+    const [groups] = await reader.query<GroupSeqs>(
       `SELECT to_json(${limit}::bigint[]) AS limit, to_json(${named}::bigint[]) AS named`,
       sql.values,
     );
     return groups!;
   }
 
-  /** A WITH clause that defines `resources`. */
-  begin(groups: KnownGroups, values: readonly unknown[] = this.values, found: boolean = false): Prelude {
+  /** Starts a statement with a WITH clause that defines the relation `resources`. */
+  begin(groups: GroupSeqs, values: readonly unknown[] = this.values, alreadyMatched: boolean = false): StatementStart {
     const sql = new SqlValues(values);
     const limit = groups.limit && sql.add(groups.limit, 'bigint[]');
     const named = groups.named && sql.add(groups.named, 'bigint[]');
-    // PostgreSQL wants a type for every parameter, whether or not the rest uses it.
-    const prelude = `WITH declared AS (SELECT $1::integer, $2::text, ${named}),
-      ${visibleSql(this.grant, sql, limit)}, ${this.scope.relations({ limit, named }, sql, found)}`;
-    return { prelude, sql };
+    // `declared` gives every parameter a type. PostgreSQL needs that even for those that the statement does not
+    // use.
+    const withClause = `WITH declared AS (SELECT $1::integer, $2::text, ${named}),
+      ${visibleSql(this.grant, sql, limit)}, ${this.scope.relations({ limit, named }, sql, alreadyMatched)}`;
+    return { withClause, sql };
   }
 
-  /** As `begin`, for a statement that reads only resources which another has found. */
-  beginReading(groups: KnownGroups): Prelude {
+  /** Like `begin`, for a statement that reads resources by the `seq`s that an earlier statement found. */
+  beginReading(groups: GroupSeqs): StatementStart {
     return this.begin(groups, this.values, true);
   }
 }
 
-/** A list request less its paging. */
+/** Everything about a list request except which page it wants. */
 export class ListQuery extends ResourceQuery {
   readonly sort: Sort | undefined;
-  /** The same for queries that match the same resources. */
+  /** A cache key that is equal for queries that match the same resources. */
   readonly matchKey: string;
-  /** The same for queries that serve a resource as the same JSON. */
-  readonly shapeKey: string;
-  /** The same for every page of a walk, on any instance. */
+  /** A cache key that is equal for queries that give the same JSON for a resource. */
+  readonly formatKey: string;
+  /** Identifies the query across the pages of a walk, on any instance. */
   readonly walkKey: string;
-  /** Whether walking it is a consumer's sync, rather than a lookup. */
+  /** Whether a walk of this query counts as a consumer's sync. A lookup of particular users does not. */
   readonly isSync: boolean;
   private readonly condition: string;
   private readonly conditionValues: unknown[];
@@ -95,20 +99,22 @@ export class ListQuery extends ResourceQuery {
     const sql = new SqlValues(this.values);
     const parsed = filter === undefined ? undefined : parseFilter(filter);
     this.condition = parsed ? filterSql(type, parsed, sql) : 'true';
-    this.isSync = type.name === 'User' && (!parsed || selectsKind(parsed));
+    this.isSync = type.name === 'User' && (!parsed || isSyncFilter(parsed));
     this.conditionValues = sql.values;
     this.sort = parseSort(type, parameters);
 
     const matching = [grant.tenant.id, grant.groupIds, type.name, scope.groupNames, scope.variant, filter];
     this.matchKey = digest(JSON.stringify([matching, endpoint]));
-    this.shapeKey = digest(JSON.stringify([VERSION, endpoint, type.name, scope.variant, this.selecting]));
+    this.formatKey = digest(JSON.stringify([VERSION, endpoint, type.name, scope.variant, this.attributeLists]));
     this.walkKey = digest(
-      JSON.stringify([matching, this.selecting, parameters.text('sortBy'), this.sort?.descending]),
+      JSON.stringify([matching, this.attributeLists, parameters.text('sortBy'), this.sort?.descending]),
     );
   }
 
-  /** As `begin`, with the FROM and WHERE clauses that give the resources `r` which pass the filter. */
-  beginMatching(groups: KnownGroups): Prelude & { matches: string } {
+  /**
+   * Like `begin`, and also returns the FROM and WHERE clauses that select the resources `r` that match the filter.
+   */
+  beginMatching(groups: GroupSeqs): StatementStart & { matches: string } {
     return {
       ...this.begin(groups, this.conditionValues),
       matches: `FROM resources r WHERE ${this.condition}`,

@@ -1,13 +1,13 @@
 import { QueryParameters } from '../../platform/http/query-parameters.js';
 
-/** Every parameter that has a meaning, as OpenAPI describes it. */
+/** Every SCIM query parameter, with its description for OpenAPI. */
 export const PARAMETERS = {
   filter: 'A filter as in RFC 7644 §3.4.2.2',
   attributes: 'The attributes to serve. Extension URNs alone add to the default ones',
   excludedAttributes: 'The attributes to leave out',
-  startIndex: 'The place of the first resource, counted from 1',
+  startIndex: 'The position of the first resource, counted from 1',
   count: 'The size of the page: 50 by default, 200 at most',
-  cursor: "Empty for the first page, then the last page's nextCursor (RFC 9865)",
+  cursor: "Empty for the first page, then the previous page's nextCursor (RFC 9865)",
   sortBy: 'The attribute to sort by',
   sortOrder: 'ascending or descending',
   groups: 'Only members of at least one of these groups',

@@ -1,25 +1,25 @@
 import type { SqlValues } from '../../platform/database/sql-values.js';
 import type { ResourceType } from '../attributes/attribute.js';
 
-/** Arrays of group `seq`s, as SQL. */
+/** SQL expressions for arrays of group `seq`s. */
 export interface GroupSets {
-  /** Those that the token is limited to, if it is. */
+  /** The groups that the token is limited to, or null if it is not limited. */
   limit: string | null;
-  /** Those that the request names, if it does. */
+  /** The groups that the request names, or null if it names none. */
   named: string | null;
 }
 
-/** The resources that a request can see, before its filter. */
+/** The resources that a request can see, before its filter is applied. */
 export interface Scope {
   type: ResourceType;
   /** The groups that the request names. */
   groupNames: string[] | undefined;
-  /** Differs between scopes that serve the same resource differently. */
+  /** Goes into cache keys. It must differ between scopes that give different JSON for the same resource. */
   variant: string;
   /**
-   * The members of a WITH clause that defines `resources`, and what else the attributes read.
-   * They are built on `visible_users` and `visible_groups`. With `found`, the statement names its resources by
-   * `seq`, and who belongs to the scope need not be decided again.
+   * The entries of a WITH clause that define `resources` and any other relation that the attributes read. They must
+   * be built on `visible_users` and `visible_groups`. If `alreadyMatched` is true, the statement selects its
+   * resources by `seq`, so the scope's conditions need not be checked again.
    */
-  relations(sets: GroupSets, sql: SqlValues, found: boolean): string;
+  relations(sets: GroupSets, sql: SqlValues, alreadyMatched: boolean): string;
 }

@@ -1,7 +1,7 @@
 import { type Attribute, comparableSql, type ResourceType } from '../attributes/attribute.js';
 import { leafOf, resolvePath } from '../attributes/attribute-path.js';
 import { quoted } from '../../platform/http/query-parameters.js';
-import { BadQuery } from '../scim-error.js';
+import { ScimQueryError } from '../scim-error.js';
 import type { ScimParameters } from './scim-parameters.js';
 
 export interface Sort {
@@ -26,7 +26,7 @@ export function parseSort(type: ResourceType, parameters: ScimParameters): Sort 
   const leaf = path && leafOf(path);
   if (!leaf) {
     const problem = path ? 'needs a sub-attribute' : `is not an attribute of ${type.path}`;
-    throw new BadQuery('invalidValue', `The parameter sortBy names ${quoted(sortBy)}, which ${problem}.`);
+    throw new ScimQueryError('invalidValue', `The parameter sortBy names ${quoted(sortBy)}, which ${problem}.`);
   }
   const { rows, oneValueIf } = path.attribute;
   let keySql = comparableSql(leaf);

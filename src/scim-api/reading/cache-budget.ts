@@ -1,11 +1,11 @@
 import type { Settings } from '../../platform/config/settings.js';
 
 /** How SCIM_CACHE_MB is divided. */
-const SHARES = { matches: 1 / 4, runs: 3 / 4 };
+const SHARES = { matches: 1 / 4, chunks: 3 / 4 };
 /** Roughly what an entry's key and bookkeeping take. */
 const ENTRY_BYTES = 600;
 
-/** The options that keep an LRU cache within its share. */
+/** The options that keep a cache within its share of SCIM_CACHE_MB. */
 export function cacheBudget<Value>(
   settings: Settings,
   share: keyof typeof SHARES,

@@ -1,12 +1,13 @@
 import type { Reader } from '../../platform/database/read-pool.js';
 import type { Columns, Fields, Output } from '../attributes/json-template.js';
 import { CHUNK_LENGTH } from '../../platform/http/fragment.js';
-import type { KnownGroups, ResourceQuery } from '../query/resource-query.js';
+import type { GroupSeqs, ResourceQuery } from '../query/resource-query.js';
 
-// A table travels as one text, column after column: building rows in SQL takes PostgreSQL half as long again,
-// and JSON far longer. Stored text holds no control characters, so these two can separate it.
-const NEXT_COLUMN = '\x1e';
-const NEXT_ROW = '\x1f';
+// Each set of rows comes from PostgreSQL as one text, column after column. Joining it row by row takes PostgreSQL
+// 50% longer, and building JSON there is far slower. Stored text has no control characters, so two of them can be
+// the separators.
+const COLUMN_SEPARATOR = '\x1e';
+const ROW_SEPARATOR = '\x1f';
 // eslint-disable-next-line no-control-regex -- JSON must escape them, should an added column hold one
 const NEEDS_ESCAPE = /["\\\x00-\x1d]/g;
 
@@ -17,22 +18,25 @@ function tableSql({ sql, rows }: Columns, seqs: string): string {
     WHERE ${sql[0]} = ANY (${seqs}) ${rows ? `ORDER BY ${rows.owner}, ${rows.orderBy}` : ''}) in_order)`;
 }
 
-/** Where each of a column's values begins, and where one more would. */
-function startsIn(column: string): number[] {
+/** The offset of each value in a column, followed by the offset that a further value would have. */
+function valueOffsets(column: string): number[] {
   const starts = [0];
-  for (let at = 0; (at = column.indexOf(NEXT_ROW, at) + 1) > 0;) starts.push(at);
+  for (let at = 0; (at = column.indexOf(ROW_SEPARATOR, at) + 1) > 0;) starts.push(at);
   starts.push(column.length + 1);
   return starts;
 }
 
-/** The rows that one `tableSql` gave, in which each owner's stand together. They are taken apart only when used. */
+/**
+ * The result of one `tableSql`, in which the rows of each resource are consecutive. Values are extracted only when
+ * they are used.
+ */
 class Table {
   private readonly columns: { text: string; starts: number[] }[];
   private readonly spans = new Map<number, [start: number, end: number]>();
 
   constructor(table: string, width: number) {
     const escaped = table.replace(NEEDS_ESCAPE, (character) => JSON.stringify(character).slice(1, -1));
-    this.columns = escaped.split(NEXT_COLUMN).map((text) => ({ text, starts: startsIn(text) }));
+    this.columns = escaped.split(COLUMN_SEPARATOR).map((text) => ({ text, starts: valueOffsets(text) }));
     if (table === '') return;
     const { length } = this.columns[0]!.starts;
     if (this.columns.length !== width || this.columns.some(({ starts }) => starts.length !== length))
@@ -64,48 +68,54 @@ class Table {
   }
 }
 
-/** Gives these resources as JSON with commas between them, in chunks that have each gone through `encode`. */
-export type WriteJson = <Chunk>(seqs: number[], encode: (plain: Buffer) => Chunk) => Chunk[];
+/**
+ * Writes these resources as JSON, separated by commas. The text is returned in pieces, each passed through
+ * `encode`.
+ */
+export type WriteJson = <Piece>(seqs: number[], encode: (plain: Buffer) => Piece) => Piece[];
 
-/** Reads resources that were found in this snapshot, in one statement, and returns the means to write any of them. */
+/**
+ * Reads resources that were found earlier in this transaction, and returns a function that writes any of them as
+ * JSON.
+ */
 export async function readJson(
   query: ResourceQuery,
   seqs: number[],
-  groups: KnownGroups,
+  groups: GroupSeqs,
   reader: Reader,
 ): Promise<WriteJson> {
   const template = query.template();
-  const { prelude, sql } = query.beginReading(groups);
+  const { withClause, sql } = query.beginReading(groups);
   const keys = sql.add(seqs, 'bigint[]');
-  const wanted = [template.own, ...template.lists];
+  const wanted = [template.resourceColumns, ...template.listColumns];
   const [texts] = await reader.query<Record<number, string>>(
-    `${prelude} SELECT ${wanted.map((columns, index) => `${tableSql(columns, keys)} AS "${index}"`).join(', ')}`,
+    `${withClause} SELECT ${wanted.map((columns, index) => `${tableSql(columns, keys)} AS "${index}"`).join(', ')}`,
     sql.values,
   );
   const tables = new Map(
     wanted.map((columns, index) => [columns, new Table(texts![index]!, columns.sql.length)]),
   );
-  if (!seqs.every((seq) => tables.get(template.own)!.has(seq)))
+  if (!seqs.every((seq) => tables.get(template.resourceColumns)!.has(seq)))
     throw new Error('A resource is missing from its snapshot.');
 
-  return <Chunk>(run: number[], encode: (plain: Buffer) => Chunk) => {
-    const chunks: Chunk[] = [];
+  return <Piece>(seqsToWrite: number[], encode: (plain: Buffer) => Piece) => {
+    const pieces: Piece[] = [];
     let owner: number;
     const output: Output = {
       text: '',
       forEachRow: (columns, write) =>
         tables.get(columns)!.forEach(owner, (fields) => {
           if (output.text.length > CHUNK_LENGTH) {
-            chunks.push(encode(Buffer.from(output.text)));
+            pieces.push(encode(Buffer.from(output.text)));
             output.text = '';
           }
           write(fields);
         }),
     };
-    for (owner of run) {
-      if (owner !== run[0]) output.text += ',';
-      output.forEachRow(template.own, (fields) => template.write(fields, output));
+    for (owner of seqsToWrite) {
+      if (owner !== seqsToWrite[0]) output.text += ',';
+      output.forEachRow(template.resourceColumns, (fields) => template.write(fields, output));
     }
-    return [...chunks, encode(Buffer.from(output.text))];
+    return [...pieces, encode(Buffer.from(output.text))];
   };
 }

@@ -1,7 +1,7 @@
 import { USER_EXTENSION } from '../../organizations/scim-endpoint.js';
 import { asciiName, asciiPath } from '../../posix/ascii-fields.js';
 import type { Attribute, ResourceType } from '../attributes/attribute.js';
-import { constant, ID, meta, pointerTo } from '../attributes/common-attributes.js';
+import { constant, ID, meta, referenceTo } from '../attributes/common-attributes.js';
 
 const CORE: Attribute[] = [
   ID,
@@ -70,7 +70,7 @@ const CORE: Attribute[] = [
       owner: 'm.user_seq',
       orderBy: 'm.group_seq',
     },
-    subAttributes: pointerTo('Group', 'g'),
+    subAttributes: referenceTo('Group', 'g'),
   },
   meta('User'),
 ];
@@ -131,7 +131,7 @@ function inAscii(attribute: Attribute): Attribute {
   };
 }
 
-/** As `USER`, with all that goes into a passwd line in ASCII. */
+/** Like `USER`, but every value that goes into a passwd line is converted to ASCII. */
 export const ASCII_USER: ResourceType = {
   ...USER,
   schema: { ...USER.schema, attributes: USER.schema.attributes.map(inAscii) },

@@ -1,33 +1,39 @@
 import { lchown, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 
-/** Who a child process runs as. Empty means as this process does. */
+/** The UID and GID that a child process runs as. An empty object means the same as this process. */
 export type Account = { uid: number; gid: number } | Record<string, never>;
 
 const NOBODY = { uid: 65534, gid: 65534 };
-/** From a range that distributions leave unused. As `nobody`, other daemons could read the data. */
-const UNNAMED = { uid: 65531, gid: 65531 };
+/**
+ * An id from a range that distributions leave unused. If PostgreSQL ran as `nobody`, other daemons could read its
+ * data.
+ */
+const DEDICATED_ACCOUNT = { uid: 65531, gid: 65531 };
 
 export function isRoot(): boolean {
   return process.getuid?.() === 0;
 }
 
-/** `initdb` refuses root, and also any id without an entry in `passwd`. */
+/** The account that runs `initdb`, which refuses to run as root or as a UID that has no entry in `passwd`. */
 export function initdbAccount(): Account {
   return isRoot() ? NOBODY : {};
 }
 
-/** PostgreSQL refuses root, so root runs it as the owner of the first of `paths` that has another. */
+/**
+ * The account that runs PostgreSQL, which refuses to run as root. When we are root, it is the owner of the first of
+ * `paths` that root does not own.
+ */
 export async function serverAccount(...paths: string[]): Promise<Account> {
   if (!isRoot()) return {};
   for (const path of paths) {
     const owner = await stat(path).catch(() => undefined);
     if (owner && owner.uid !== 0) return { uid: owner.uid, gid: owner.gid };
   }
-  return UNNAMED;
+  return DEDICATED_ACCOUNT;
 }
 
-export async function giveTree(folder: string, { uid, gid }: Account): Promise<void> {
+export async function chownRecursively(folder: string, { uid, gid }: Account): Promise<void> {
   if (uid === undefined || gid === undefined || (await stat(folder)).uid === uid) return;
   const entries = await readdir(folder, { recursive: true });
   await Promise.all(entries.map((entry) => lchown(join(folder, entry), uid, gid)));
@@ -35,9 +41,9 @@ export async function giveTree(folder: string, { uid, gid }: Account): Promise<v
 }
 
 /**
- * The path by which a child that starts in `folder` finds it. The child enters the folder before it drops
- * root, and Linux's link to it skips the folders above, which its account may not be allowed through.
+ * The path to give a child process for `folder`, which must be its working directory. The child's account may not
+ * be allowed to enter the parent folders, and /proc/self/cwd reaches the folder without passing through them.
  */
-export function pathFromInside(folder: string): string {
+export function pathForChildProcess(folder: string): string {
   return isRoot() && process.platform === 'linux' ? '/proc/self/cwd' : folder;
 }

@@ -16,21 +16,21 @@ export interface Binaries {
   dispose(): Promise<void>;
 }
 
-/** Nothing of the caller's: `LANG` and the `PG…` variables would change what PostgreSQL does. */
+/** PostgreSQL's whole environment. Ours is not passed on, because `LANG` and the `PG…` variables would affect it. */
 export const POSTGRES_ENV = { LC_ALL: 'C', PATH: '/usr/bin:/bin', TZ: 'UTC' };
 
 const COPY_PREFIX = 'rollcall-postgres-';
 const DAY_MS = 86_400_000;
 
 /**
- * Finds binaries that all of `accounts` can run. The installed ones will not do under a private home, or
- * when npm skipped the script that links their libraries; then a copy is made where it can be run.
- * With `adapt`, it is always a copy.
+ * Returns PostgreSQL binaries that all of `accounts` can run. The installed ones cannot be used if they are inside
+ * a private home directory, or if npm skipped the script that links their libraries. In those cases they are copied
+ * to a folder where they do run. With `patch`, they are always copied, and the copy is patched.
  */
-export async function provideBinaries(
-  home: string,
+export async function findOrCopyBinaries(
+  dataDir: string,
   accounts: Account[],
-  adapt?: (copy: string) => Promise<void>,
+  patch?: (copy: string) => Promise<void>,
 ): Promise<Binaries> {
   const installed = installedFolder();
   const links = await libraryLinks(installed);
@@ -47,23 +47,23 @@ export async function provideBinaries(
     }
   }
 
-  if (!adapt && links.every(({ path }) => existsSync(join(installed, path)))) {
+  if (!patch && links.every(({ path }) => existsSync(join(installed, path)))) {
     const binaries = await attempt(installed, () => Promise.resolve());
     if (binaries) return binaries;
   }
-  for (const parent of new Set([home, '/var/tmp', tmpdir(), '/tmp'])) {
+  for (const parent of new Set([dataDir, '/var/tmp', tmpdir(), '/tmp'])) {
     if (!(await canAllEnter(parent, accounts))) continue;
     await removeAbandonedCopies(parent);
     const copy = await fs.mkdtemp(join(parent, `${COPY_PREFIX}${process.pid}-`)).catch(() => undefined);
     if (!copy) continue;
-    const timer = setInterval(() => void keepFromCleaners(copy), DAY_MS).unref();
+    const timer = setInterval(() => void touchAllFiles(copy), DAY_MS).unref();
     const dispose = (): Promise<void> => {
       clearInterval(timer);
       return fs.rm(copy, { recursive: true, force: true });
     };
     try {
       await copyTree(installed, copy, links);
-      await adapt?.(copy);
+      await patch?.(copy);
     } catch (error) {
       failure = (error as Error).message;
       await dispose();
@@ -94,7 +94,7 @@ interface Link {
   target: string;
 }
 
-/** npm packages cannot hold symbolic links, so this one lists them in a file. */
+/** npm packages cannot hold symbolic links, so the PostgreSQL package lists the links that it needs in a file. */
 async function libraryLinks(installed: string): Promise<Link[]> {
   const text = await fs.readFile(join(installed, 'pg-symlinks.json'), 'utf8').catch(() => '[]');
   return (JSON.parse(text) as { source: string; target: string }[]).map(({ source, target }) => ({
@@ -115,7 +115,7 @@ async function canAllEnter(folder: string, accounts: Account[]): Promise<boolean
   return (await Promise.allSettled(tries)).every(({ status }) => status === 'fulfilled');
 }
 
-/** Modes are set, not copied: the package may have been installed under a strict umask. */
+/** File modes are set here and not copied, because the package may have been installed under a strict umask. */
 async function copyTree(from: string, to: string, links: Link[]): Promise<void> {
   await copyFolder(from, to);
   await Promise.all(links.map(({ path, target }) => fs.symlink(target, join(to, path))));
@@ -134,14 +134,19 @@ async function copyFolder(from: string, to: string): Promise<void> {
   }
 }
 
-/** Temporary folders are swept of files that look unused, and PostgreSQL loads some of these late. */
-async function keepFromCleaners(copy: string): Promise<void> {
+/**
+ * Keeps the system from cleaning the copy out of a temporary folder. PostgreSQL loads some files long after it
+ * starts.
+ */
+async function touchAllFiles(copy: string): Promise<void> {
   const now = new Date();
   const entries = await fs.readdir(copy, { recursive: true }).catch(() => []);
   await Promise.allSettled(entries.map((entry) => fs.lutimes(join(copy, entry), now, now)));
 }
 
-/** A supervisor that was killed leaves its copy, which bears its process id. */
+/**
+ * Deletes the copies that killed supervisors have left behind. Each copy's name holds its supervisor's process id.
+ */
 async function removeAbandonedCopies(parent: string): Promise<void> {
   for (const name of await fs.readdir(parent).catch(() => [])) {
     const pid = Number(new RegExp(`^${COPY_PREFIX}(\\d+)-`).exec(name)?.[1]);

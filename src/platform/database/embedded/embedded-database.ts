@@ -12,15 +12,16 @@ export interface EmbeddedDatabase {
 }
 
 export interface EmbeddedDatabaseOptions {
-  /** `false` turns fsync off, for data that is thrown away. Whoever starts PostgreSQL decides. */
+  /** `false` turns fsync off, for throwaway data. It has no effect if PostgreSQL is already running. */
   durable?: boolean;
 }
 
 /**
- * Opens the PostgreSQL that lives in `dataDir`, creating and starting it if need be.
+ * Opens the PostgreSQL that lives in `dataDir`, creating and starting it if needed.
  *
- * PostgreSQL belongs to a supervisor process, not to the caller. Each caller holds a lease, which is a
- * connection to the supervisor, so the kernel gives it back however the caller ends.
+ * PostgreSQL is run by a separate supervisor process, so that a server and commands can share it. Each caller holds
+ * a lease, which is simply an open connection to the supervisor. The lease therefore ends even if the caller
+ * crashes.
  */
 export async function openEmbeddedDatabase(
   dataDir: string,
@@ -29,10 +30,10 @@ export async function openEmbeddedDatabase(
   if (process.platform === 'win32') {
     throw new DomainError('The embedded database does not run on Windows: set DATABASE_URL, or use WSL.');
   }
-  const home = resolve(dataDir);
-  await prepareDataDir(home);
+  const absoluteDir = resolve(dataDir);
+  await prepareDataDir(absoluteDir);
 
-  // A lease is lost only when the supervisor is killed. Taking another starts a new one.
-  const { first, stop } = await keepRunning(() => takeLease(home, durable));
+  // A lease is lost only if the supervisor is killed. Taking a new lease then starts a new supervisor.
+  const { first, stop } = await keepRunning(() => takeLease(absoluteDir, durable));
   return { url: first.url, close: stop };
 }

@@ -1,14 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-export interface Running {
+export interface Stoppable {
   ended: Promise<unknown>;
   stop(): Promise<void>;
 }
 
 const RETRY_MS = 1000;
 
-/** Starts something, and starts it again whenever it ends, until `stop`. Only the first start may fail. */
-export async function keepRunning<T extends Running>(
+/**
+ * Calls `start`, and calls it again whenever what it started has ended, until `stop` is called. If the first start
+ * fails, the error is thrown. Later failures are retried.
+ */
+export async function keepRunning<T extends Stoppable>(
   start: () => Promise<T>,
 ): Promise<{ first: T; stop: () => Promise<void> }> {
   let current = await start();
@@ -21,7 +24,7 @@ export async function keepRunning<T extends Running>(
         current = await start();
         return watch();
       } catch {
-        // The reason, such as a full disk, is in PostgreSQL's log and may pass.
+        // PostgreSQL's log has the reason. It may be temporary, such as a full disk.
         await sleep(RETRY_MS);
       }
     }

@@ -3,24 +3,24 @@ import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { DomainError } from '../../errors/domain-errors.js';
-import type { Running } from './keep-running.js';
-import { connectToSupervisor, type Greeting } from './supervisor-socket.js';
+import type { Stoppable } from './keep-running.js';
+import { connectToSupervisor, type LeaseReply } from './supervisor-socket.js';
 
-/** While anyone holds one, PostgreSQL is kept running. */
-interface Lease extends Running {
+/** An open connection to the supervisor, which keeps PostgreSQL running as long as it has any. */
+interface Lease extends Stoppable {
   url: string;
 }
 
-/** Another is needed only when a supervisor ends just as we arrive. */
+/** An attempt is repeated after starting a supervisor, or if one exits just as we connect to it. */
 const MAX_ATTEMPTS = 20;
 
-export async function takeLease(home: string, durable: boolean): Promise<Lease> {
+export async function takeLease(dataDir: string, durable: boolean): Promise<Lease> {
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    const socket = await connectToSupervisor(home);
-    const lease = socket ? await requestLease(socket) : await startSupervisor(home, durable);
+    const socket = await connectToSupervisor(dataDir);
+    const lease = socket ? await requestLease(socket) : await startSupervisor(dataDir, durable);
     if (lease) return lease;
   }
-  throw new DomainError(`The embedded database in ${home} did not start: its supervisor keeps ending.`);
+  throw new DomainError(`The embedded database in ${dataDir} did not start: its supervisor process keeps exiting.`);
 }
 
 async function requestLease(socket: Socket): Promise<Lease | undefined> {
@@ -33,24 +33,24 @@ async function requestLease(socket: Socket): Promise<Lease | undefined> {
   const line = await firstLine(socket);
   if (!line) return undefined;
 
-  const greeting = JSON.parse(line) as Greeting;
-  if ('error' in greeting) {
+  const reply = JSON.parse(line) as LeaseReply;
+  if ('error' in reply) {
     await release();
-    throw new DomainError(greeting.error);
+    throw new DomainError(reply.error);
   }
   socket.unref();
-  return { url: greeting.url, ended, stop: release };
+  return { url: reply.url, ended, stop: release };
 }
 
-/** Resolves once the new process listens, or has found that another does. */
-async function startSupervisor(home: string, durable: boolean): Promise<undefined> {
+/** Resolves once the new supervisor is listening, or has found that another one already is. */
+async function startSupervisor(dataDir: string, durable: boolean): Promise<undefined> {
   // Mapped in package.json, so that the compiled file is found even when this one runs from source.
   const script = createRequire(import.meta.url).resolve('#database-supervisor');
-  // Detached, because Ctrl-C goes to the whole process group and PostgreSQL must outlast our last request.
+  // Detached, because Ctrl-C goes to the whole process group, and PostgreSQL must stay up for our last requests.
   const child = spawn(process.execPath, durable ? [script] : [script, '--throwaway'], {
-    cwd: home,
+    cwd: dataDir,
     detached: true,
-    // Not standard output, where a module that NODE_OPTIONS preloads may have things to say.
+    // It reports on descriptor 3, because a module that NODE_OPTIONS preloads may write to standard output.
     stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
   });
   const report = child.stdio[3] as Readable;
@@ -60,7 +60,7 @@ async function startSupervisor(home: string, durable: boolean): Promise<undefine
   });
   report.destroy();
   child.unref();
-  if (failure) throw new DomainError(`DATA_DIR ${home} cannot be used: ${failure}.`);
+  if (failure) throw new DomainError(`DATA_DIR ${dataDir} cannot be used: ${failure}.`);
 }
 
 /** What was sent before the first line break, or before the stream closed. */

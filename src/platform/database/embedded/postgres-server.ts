@@ -4,12 +4,12 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { DomainError } from '../../errors/domain-errors.js';
 import { initdbAccount, serverAccount } from './account.js';
-import { provideBinaries } from './binaries.js';
-import { provideCluster, ROLE } from './cluster.js';
-import { CLUSTER, isUnused, LOG } from './data-dir.js';
+import { findOrCopyBinaries } from './binaries.js';
+import { preparePostgresData, ROLE } from './postgres-data.js';
+import { POSTGRES_FOLDER, hasNoDatabase, LOG_FILE } from './data-dir.js';
 import { keepRunning } from './keep-running.js';
-import { isNameless, skipNameLookup } from './nameless.js';
-import { outlivePredecessor, startPostmaster } from './postmaster.js';
+import { hasUnnamedUid, patchOutNameLookup } from './unnamed-uid.js';
+import { waitForPreviousRun, startPostmaster } from './postmaster.js';
 
 export interface PostgresServer {
   url: string;
@@ -17,7 +17,10 @@ export interface PostgresServer {
 }
 
 const HOST = '127.0.0.1';
-/** Below the ports of outgoing connections, one of which could otherwise take ours during a restart. */
+/**
+ * Below the range that the system uses for outgoing connections, so that none of those takes our port during a
+ * restart.
+ */
 const PORTS = { first: 15_000, count: 15_000 };
 
 const SETTINGS = {
@@ -33,28 +36,28 @@ const SETTINGS = {
   jit: 'off',
   // A container's /dev/shm is too small for parallel queries.
   ...(process.platform === 'linux' && { dynamic_shared_memory_type: 'sysv' }),
-  // Leaves out failed statements: they quote people's data, and Rollcall reports them itself.
+  // Do not log failed statements: they may quote personal data, and Rollcall logs the failure itself.
   log_min_messages: 'log',
   log_min_error_statement: 'panic',
   log_checkpoints: 'off',
 };
 const THROWAWAY_SETTINGS = { fsync: 'off', full_page_writes: 'off' };
 
-/** Runs the PostgreSQL in `home` until told to stop, and restarts it at the same address if it dies. */
-export async function startPostgresServer(home: string, durable: boolean): Promise<PostgresServer> {
-  const folder = join(home, CLUSTER);
-  const account = await serverAccount(folder, home);
-  if (isNameless() && (await isUnused(home))) {
-    const adapted = await provideBinaries(home, [account], skipNameLookup);
-    await provideCluster(folder, adapted, account, durable).finally(() => adapted.dispose());
+/** Runs the PostgreSQL in `dataDir` until told to stop, and restarts it at the same address if it dies. */
+export async function startPostgresServer(dataDir: string, durable: boolean): Promise<PostgresServer> {
+  const folder = join(dataDir, POSTGRES_FOLDER);
+  const account = await serverAccount(folder, dataDir);
+  if (hasUnnamedUid() && (await hasNoDatabase(dataDir))) {
+    const patched = await findOrCopyBinaries(dataDir, [account], patchOutNameLookup);
+    await preparePostgresData(folder, patched, account, durable).finally(() => patched.dispose());
   }
-  const binaries = await provideBinaries(home, [account, initdbAccount()]);
+  const binaries = await findOrCopyBinaries(dataDir, [account, initdbAccount()]);
   try {
-    const password = await provideCluster(folder, binaries, account, durable);
-    await outlivePredecessor(folder);
+    const password = await preparePostgresData(folder, binaries, account, durable);
+    await waitForPreviousRun(folder);
     const port = await choosePort(folder);
     const settings = { ...SETTINGS, ...(!durable && THROWAWAY_SETTINGS), port };
-    const log = join(home, LOG);
+    const log = join(dataDir, LOG_FILE);
     const options = { postgres: binaries.postgres, folder, log, account, settings };
     const { stop } = await keepRunning(() => startPostmaster(options));
     return {
@@ -67,7 +70,10 @@ export async function startPostgresServer(home: string, durable: boolean): Promi
   }
 }
 
-/** The search starts from the folder's inode, so a supervisor that replaces a killed one finds the same port. */
+/**
+ * Finds a free port. The search starts at a number derived from the folder's inode, so that a new supervisor picks
+ * the same port as the one that it replaces.
+ */
 async function choosePort(folder: string): Promise<number> {
   const { ino } = await stat(folder, { bigint: true });
   const start = Number(ino % BigInt(PORTS.count));

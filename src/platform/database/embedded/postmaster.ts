@@ -4,10 +4,10 @@ import { constants, open, readFile, readlink, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DomainError } from '../../errors/domain-errors.js';
-import { pathFromInside, type Account } from './account.js';
+import { pathForChildProcess, type Account } from './account.js';
 import { POSTGRES_ENV } from './binaries.js';
-import { giveToFolderOwner } from './data-dir.js';
-import type { Running } from './keep-running.js';
+import { chownLikeParent } from './data-dir.js';
+import type { Stoppable } from './keep-running.js';
 
 interface PostmasterOptions {
   postgres: string;
@@ -17,21 +17,26 @@ interface PostmasterOptions {
   settings: Record<string, string | number>;
 }
 
-/** Becomes PostgreSQL, and asks it for a fast shutdown when standard input closes, as it does if we are killed. */
+/**
+ * A shell wrapper that runs PostgreSQL, and sends it SIGINT (fast shutdown) when standard input closes. That
+ * happens if the supervisor is killed, so PostgreSQL is never left running without one.
+ */
 const STOP_WITH_PARENT =
   'exec 3<&0; (read -r _ <&3; kill -INT $$ 2>/dev/null) & exec "$0" "$@" 3<&- </dev/null';
 const MAX_LOG_BYTES = 5_000_000;
-const PREDECESSOR_WAIT_MS = 60_000;
-/** What PostgreSQL says while processes of an earlier run are still ending. */
-const PREDECESSOR_LIVES = /pre-existing shared memory|lock file .* already exists/;
+const PREVIOUS_RUN_WAIT_MS = 60_000;
+/** PostgreSQL's errors for when processes of its previous run have not yet exited. */
+const PREVIOUS_RUN_STILL_ALIVE = /pre-existing shared memory|lock file .* already exists/;
 
-/** Resolves when PostgreSQL accepts connections, which after a crash is when it has recovered. */
-export async function startPostmaster(options: PostmasterOptions): Promise<Running> {
-  const deadline = Date.now() + PREDECESSOR_WAIT_MS;
+/**
+ * Starts the postmaster, PostgreSQL's main process. Resolves once it accepts connections, after any crash recovery.
+ */
+export async function startPostmaster(options: PostmasterOptions): Promise<Stoppable> {
+  const deadline = Date.now() + PREVIOUS_RUN_WAIT_MS;
   for (;;) {
     const outcome = await launch(options);
     if (typeof outcome !== 'string') return outcome;
-    if (!PREDECESSOR_LIVES.test(outcome) || Date.now() > deadline) {
+    if (!PREVIOUS_RUN_STILL_ALIVE.test(outcome) || Date.now() > deadline) {
       throw new DomainError(`The embedded database did not start: ${outcome} (see ${options.log}).`);
     }
     await sleep(250);
@@ -39,12 +44,12 @@ export async function startPostmaster(options: PostmasterOptions): Promise<Runni
 }
 
 /**
- * Waits for an earlier run to end, then clears its lock file. PostgreSQL would trust the process id in that
- * file, which may by now be a zombie's or, after a reboot, another program's.
+ * Waits for the previous postmaster to exit, then removes its lock file. PostgreSQL would trust the process id in
+ * that file, although it may now belong to a zombie or, after a reboot, to another program.
  */
-export async function outlivePredecessor(folder: string): Promise<void> {
+export async function waitForPreviousRun(folder: string): Promise<void> {
   if (process.platform !== 'linux') return;
-  const deadline = Date.now() + PREDECESSOR_WAIT_MS;
+  const deadline = Date.now() + PREVIOUS_RUN_WAIT_MS;
   while (await isPostmasterOf(folder, (await readLockFile(folder)).pid)) {
     if (Date.now() > deadline) return;
     await sleep(50);
@@ -63,20 +68,20 @@ async function readLockFile(folder: string): Promise<{ pid: number; ready: boole
   return { pid: Number(lines[0]), ready: lines[7]?.trim() === 'ready' };
 }
 
-/** Gives the running server, or the reason why it ended. */
-async function launch(options: PostmasterOptions): Promise<Running | string> {
+/** Returns the running server, or the reason why it exited. */
+async function launch(options: PostmasterOptions): Promise<Stoppable | string> {
   const { postgres, folder, account, settings } = options;
   const { O_RDWR, O_APPEND, O_CREAT, O_NOFOLLOW } = constants;
   const log = await open(options.log, O_RDWR | O_APPEND | O_CREAT | O_NOFOLLOW, 0o600);
   try {
-    await giveToFolderOwner(options.log);
+    await chownLikeParent(options.log);
     if ((await log.stat()).size > MAX_LOG_BYTES) await log.truncate();
     const logStart = (await log.stat()).size;
 
     const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
     const child = spawn(
       '/bin/sh',
-      ['-c', STOP_WITH_PARENT, postgres, '-D', pathFromInside(folder), ...flags],
+      ['-c', STOP_WITH_PARENT, postgres, '-D', pathForChildProcess(folder), ...flags],
       {
         ...account,
         cwd: folder,
@@ -99,8 +104,8 @@ async function launch(options: PostmasterOptions): Promise<Running | string> {
       await sleep(10);
     }
     const { buffer, bytesRead } = await log.read({ position: logStart });
-    const said = buffer.toString('utf8', 0, bytesRead).trim();
-    return /(?:FATAL|PANIC): +(.*)/.exec(said)?.[1] ?? (said.split('\n').at(-1) || 'it was killed');
+    const logText = buffer.toString('utf8', 0, bytesRead).trim();
+    return /(?:FATAL|PANIC): +(.*)/.exec(logText)?.[1] ?? (logText.split('\n').at(-1) || 'it was killed');
   } finally {
     await log.close();
   }

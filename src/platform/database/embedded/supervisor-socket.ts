@@ -3,71 +3,74 @@ import { once } from 'node:events';
 import { mkdtemp, readdir, readlink, rm, symlink } from 'node:fs/promises';
 import { connect, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
-import { giveToFolderOwner, RUN } from './data-dir.js';
+import { chownLikeParent, SOCKET_FOLDER } from './data-dir.js';
 
 /*
- * One supervisor per DATA_DIR, without a lock that could go stale. Each listens on a socket of its own, then
- * links the next term number to it, provided that nobody answers on the last. Making a link is atomic, and
- * the highest is never removed, so two that find the same dead predecessor cannot both win.
+ * Elects one supervisor for each DATA_DIR, without a lock file that could go stale.
+ *
+ * The socket folder holds symbolic links named 1, 2, 3 and so on. The highest points to the current supervisor's
+ * socket. A new supervisor listens on a socket of its own and, if nobody answers at the highest link, creates the
+ * next one. Creating a link is atomic and the highest is never removed, so only one candidate can win.
  */
 
-/** The one line that a supervisor sends on each connection. */
-export type Greeting = { url: string } | { error: string };
+/** The line of JSON with which the supervisor answers a request for a lease. */
+export type LeaseReply = { url: string } | { error: string };
 
-/** The shortest `sun_path` among the supported systems. */
+/** The longest socket path that works on all supported systems. Longer ones are reached through a symbolic link. */
 const MAX_SOCKET_PATH = 103;
 
-export async function connectToSupervisor(home: string): Promise<Socket | undefined> {
-  const run = join(home, RUN);
-  return connectTo(run, (await terms(run))[0]);
+export async function connectToSupervisor(dataDir: string): Promise<Socket | undefined> {
+  const socketFolder = join(dataDir, SOCKET_FOLDER);
+  return connectTo(socketFolder, (await linkNumbers(socketFolder))[0]);
 }
 
-/** Makes `server` the supervisor's socket of the current directory, or returns false if there is one. */
-export async function claimSupervision(server: Server): Promise<boolean> {
+/** Makes `server` the supervisor of the DATA_DIR that is the working directory. Returns false if another one is. */
+export async function becomeSupervisor(server: Server): Promise<boolean> {
   const name = `${randomBytes(6).toString('hex')}.sock`;
-  await once(server.listen(join(RUN, name)), 'listening');
-  await giveToFolderOwner(join(RUN, name));
+  await once(server.listen(join(SOCKET_FOLDER, name)), 'listening');
+  await chownLikeParent(join(SOCKET_FOLDER, name));
 
-  const [last = 0] = await terms(RUN);
-  const incumbent = await connectTo(RUN, last);
-  incumbent?.destroy();
-  if (incumbent) return false;
+  const [last = 0] = await linkNumbers(SOCKET_FOLDER);
+  const currentSupervisor = await connectTo(SOCKET_FOLDER, last);
+  currentSupervisor?.destroy();
+  if (currentSupervisor) return false;
   try {
-    await symlink(name, join(RUN, String(last + 1)));
+    await symlink(name, join(SOCKET_FOLDER, String(last + 1)));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
     throw error;
   }
 
-  // Had we been slow, the number could have been used and cleared away since we looked.
-  const [highest, ...past] = await terms(RUN);
+  // If we were slow, others may have used our number and removed its link since we looked. Then a higher one
+  // exists.
+  const [highest, ...older] = await linkNumbers(SOCKET_FOLDER);
   if (highest !== last + 1) return false;
-  for (const term of past) {
-    const link = join(RUN, String(term));
+  for (const linkNumber of older) {
+    const link = join(SOCKET_FOLDER, String(linkNumber));
     const socket = await readlink(link);
-    if (/^\w+\.sock$/.test(socket)) await rm(join(RUN, socket), { force: true });
+    if (/^\w+\.sock$/.test(socket)) await rm(join(SOCKET_FOLDER, socket), { force: true });
     await rm(link, { force: true });
   }
   return true;
 }
 
-async function terms(run: string): Promise<number[]> {
-  const names = await readdir(run);
+async function linkNumbers(socketFolder: string): Promise<number[]> {
+  const names = await readdir(socketFolder);
   return names
     .filter((name) => /^\d+$/.test(name))
     .map(Number)
     .sort((a, b) => b - a);
 }
 
-async function connectTo(run: string, term: number | undefined): Promise<Socket | undefined> {
-  if (!term) return undefined;
-  const path = join(run, String(term));
+async function connectTo(socketFolder: string, linkNumber: number | undefined): Promise<Socket | undefined> {
+  if (!linkNumber) return undefined;
+  const path = join(socketFolder, String(linkNumber));
   if (Buffer.byteLength(path) <= MAX_SOCKET_PATH) return connectIfAlive(path);
 
   const shortcut = await mkdtemp('/tmp/rollcall-');
   try {
-    await symlink(run, join(shortcut, RUN));
-    return await connectIfAlive(join(shortcut, RUN, String(term)));
+    await symlink(socketFolder, join(shortcut, SOCKET_FOLDER));
+    return await connectIfAlive(join(shortcut, SOCKET_FOLDER, String(linkNumber)));
   } finally {
     await rm(shortcut, { recursive: true });
   }

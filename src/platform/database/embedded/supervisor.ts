@@ -5,9 +5,9 @@
 import { writeSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { startPostgresServer, type PostgresServer } from './postgres-server.js';
-import { claimSupervision, type Greeting } from './supervisor-socket.js';
+import { becomeSupervisor, type LeaseReply } from './supervisor-socket.js';
 
-/** How long to stay if whoever started us died before connecting. */
+/** How long to wait for a first lease, in case the process that started us died before it connected. */
 const FIRST_LEASE_WAIT_MS = 10_000;
 
 const durable = !process.argv.includes('--throwaway');
@@ -17,9 +17,9 @@ let stopping = false;
 
 const server = createServer({ allowHalfOpen: true }, (socket) => {
   socket.on('error', () => undefined);
-  // A caller that comes too late is kept waiting until we exit, and then starts a successor.
+  // A caller that connects while we are stopping waits until we exit, and then starts a new supervisor.
   if (stopping) return;
-  // A rival that only checks whether we live sends nothing.
+  // Another supervisor that only checks whether we are alive sends no data, and so takes no lease.
   socket.once('data', () => void grant(socket));
   socket.once('end', () => release(socket)).once('close', () => release(socket));
 });
@@ -28,14 +28,14 @@ async function grant(socket: Socket): Promise<void> {
   if (stopping) return;
   leases.add(socket);
   postgres ??= startPostgresServer(process.cwd(), durable);
-  const greeting: Greeting = await postgres.then(
+  const reply: LeaseReply = await postgres.then(
     ({ url }) => ({ url }),
     (error: Error) => ({ error: error.message }),
   );
-  if (socket.writable) socket.write(`${JSON.stringify(greeting)}\n`);
+  if (socket.writable) socket.write(`${JSON.stringify(reply)}\n`);
 }
 
-/** The last holder's connection stays open until we exit, which tells it that PostgreSQL has stopped. */
+/** The last lease's connection stays open until we exit, which tells its holder that PostgreSQL has stopped. */
 function release(socket: Socket): void {
   if (leases.delete(socket) && leases.size === 0) void stop();
   else socket.destroy();
@@ -48,12 +48,12 @@ async function stop(): Promise<void> {
   exit();
 }
 
-/** Tells whoever started us why we cannot listen or, with an empty line, that we do. */
+/** Tells the process that started us why we cannot listen. An empty line means success. */
 function report(failure: string): void {
   try {
     writeSync(3, `${failure}\n`);
   } catch {
-    // They have gone.
+    // That process has already exited.
   }
 }
 
@@ -62,12 +62,12 @@ function exit(): never {
   process.exit();
 }
 
-// A signal sent to every process of a service must not stop the database under requests still running.
+// A service manager may signal all our processes at once. The database must stay up until the last lease ends.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => undefined);
 process.title = 'rollcall-database';
 
 try {
-  if (!(await claimSupervision(server))) exit();
+  if (!(await becomeSupervisor(server))) exit();
 } catch (error) {
   report((error as Error).message);
   exit();

@@ -3,7 +3,7 @@ import { userInfo } from 'node:os';
 import { join } from 'node:path';
 
 /** Whether this process's UID has no entry in `passwd`, as is usual in a container. */
-export function isNameless(): boolean {
+export function hasUnnamedUid(): boolean {
   try {
     userInfo();
     return false;
@@ -13,11 +13,11 @@ export function isNameless(): boolean {
 }
 
 /**
- * To create a database, PostgreSQL looks up its account's name, only to print it, and stops if there is none.
- * This has a copy of the binaries ask the C library for the first name in `passwd` instead. The copy serves
- * that one step, and never runs the server.
+ * While it creates a database, PostgreSQL looks up its account's name just to print it, and fails if there is none.
+ * This patches a copy of the binaries to call `getpwent`, which returns the first entry in `passwd`, in place of
+ * `getpwuid`. The patched copy only creates the database, and never runs the server.
  */
-export async function skipNameLookup(copy: string): Promise<void> {
+export async function patchOutNameLookup(copy: string): Promise<void> {
   for (const name of ['initdb', 'postgres']) {
     const path = join(copy, 'bin', name);
     const program = await readFile(path);

@@ -1,12 +1,12 @@
 import type { Reader } from '../../platform/database/read-pool.js';
-import type { KnownGroups, ListQuery } from '../query/resource-query.js';
+import type { GroupSeqs, ListQuery } from '../query/resource-query.js';
 import type { Sort } from '../query/sort.js';
 import type { SqlValues } from '../../platform/database/sql-values.js';
-import { countMatches } from './matches.js';
-import type { Mark, PageRequest, Slice } from './position.js';
+import { countMatches } from './match-cache.js';
+import type { LastServed, PageRequest, PageKeys } from './page-request.js';
 
-/** Absent values come last, and descending order is the exact reverse. */
-function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql: SqlValues): string {
+/** The SQL condition for resources that sort after this one. Absent values come last, or first when descending. */
+function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: LastServed, sql: SqlValues): string {
   const beyond = descending ? '<' : '>';
   const laterSeq = `r.seq ${beyond} ${sql.add(seq, 'bigint')}`;
   if (key === null) return `CASE WHEN ${keySql} IS NULL THEN ${laterSeq} ELSE ${descending} END`;
@@ -14,18 +14,18 @@ function afterSql({ keySql, keyType, descending }: Sort, { seq, key }: Mark, sql
   return `coalesce(${keySql} ${beyond} ${value} OR ${keySql} = ${value} AND ${laterSeq}, ${!descending})`;
 }
 
-/** A page under `sortBy`. Clusters do not sort, so this is counted and sorted anew for every page. */
-export async function readSortedSlice(
+/** Reads the keys of a page with `sortBy`. Clusters do not sort, so nothing here is cached. */
+export async function readSortedPageKeys(
   query: ListQuery,
   sort: Sort,
   { position, count }: PageRequest,
-  groups: KnownGroups,
+  groups: GroupSeqs,
   reader: Reader,
-): Promise<Slice> {
-  const { prelude, matches, sql } = query.beginMatching(groups);
+): Promise<PageKeys> {
+  const { withClause, matches, sql } = query.beginMatching(groups);
   const direction = sort.descending ? 'DESC' : 'ASC';
-  const rows = await reader.query<Mark & { revision: number }>(
-    `${prelude} SELECT seq, revision, to_json(key) #>> '{}' AS key FROM (
+  const rows = await reader.query<LastServed & { revision: number }>(
+    `${withClause} SELECT seq, revision, to_json(key) #>> '{}' AS key FROM (
        SELECT r.seq, r.revision, ${sort.keySql} AS key
        ${matches} ${'after' in position ? `AND ${afterSql(sort, position.after, sql)}` : ''}
        ORDER BY 3 ${direction}, 1 ${direction}

@@ -1,8 +1,8 @@
 /**
- * A cache that makes room by dropping entries at random. A walk that does not quite fit then still finds most of
- * itself, whereas dropping the least recently used would always drop what it needs next.
+ * A cache that evicts entries at random. If a walk is slightly larger than the cache, most of its pages are still
+ * hits. An LRU cache would always have just evicted the page that is needed next.
  */
-export class RandomCache<Value> {
+export class RandomEvictionCache<Value> {
   private readonly values = new Map<string, Value>();
   private readonly keys: string[] = [];
   private size = 0;
@@ -13,7 +13,7 @@ export class RandomCache<Value> {
     return this.values.get(key);
   }
 
-  /** A key names its content, so one that is held already is left as it is. */
+  /** Keys are derived from the content, so an entry that already exists is left as it is. */
   add(key: string, value: Value): void {
     const { maxSize, sizeCalculation } = this.budget;
     const size = sizeCalculation(value);

@@ -3,7 +3,7 @@ import { createServer, type RequestListener, type Server } from 'node:http';
 import { type AddressInfo, connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { cutStalledReaders, oneAtATime } from './unread-answers.js';
+import { closeStalledConnections, serializePipelinedRequests } from './slow-clients.js';
 
 /** More than the kernel's buffers take. */
 const HUGE = Buffer.alloc(64 * 2 ** 20);
@@ -14,8 +14,8 @@ let server: Server;
 afterEach(() => server.close().closeAllConnections());
 
 async function open(handle: RequestListener, intervalMs?: number) {
-  server = createServer(oneAtATime(handle));
-  cutStalledReaders(server, intervalMs);
+  server = createServer(serializePipelinedRequests(handle));
+  closeStalledConnections(server, intervalMs);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const client = connect((server.address() as AddressInfo).port, '127.0.0.1').on('error', () => undefined);
   const [socket] = await once(server, 'connection');

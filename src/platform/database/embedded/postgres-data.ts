@@ -6,65 +6,71 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { DomainError } from '../../errors/domain-errors.js';
 import { syncFolder } from '../../files/sync-folder.js';
-import { giveTree, initdbAccount, pathFromInside, type Account } from './account.js';
+import { chownRecursively, initdbAccount, pathForChildProcess, type Account } from './account.js';
 import { POSTGRES_ENV, type Binaries } from './binaries.js';
-import { belongsToAnother, makePrivate } from './data-dir.js';
+import { wrongOwnerMessage, makePrivate } from './data-dir.js';
 
 export const ROLE = 'rollcall';
 const PASSWORD_FILE = 'rollcall-password';
 
-/** Makes sure `folder` holds data that these binaries and this account can run, and returns its password. */
-export async function provideCluster(
+/**
+ * Creates PostgreSQL's data folder if it is missing, and checks that these binaries and this account can use it.
+ * Returns the database password.
+ */
+export async function preparePostgresData(
   folder: string,
   binaries: Binaries,
   account: Account,
   durable: boolean,
 ): Promise<string> {
-  if (!existsSync(folder)) await createCluster(folder, binaries, account, durable);
+  if (!existsSync(folder)) await runInitdb(folder, binaries, account, durable);
 
-  const major = await readClusterFile(folder, 'PG_VERSION');
+  const major = await readDataFile(folder, 'PG_VERSION');
   if (major !== binaries.major) {
     throw new DomainError(
       `${folder} holds data of PostgreSQL ${major}, but this release embeds PostgreSQL ${binaries.major}: ` +
         'run "rollcall backup" with the release that wrote it, then "rollcall restore" into a new DATA_DIR.',
     );
   }
-  const password = await readClusterFile(folder, PASSWORD_FILE);
-  await giveTree(folder, account);
+  const password = await readDataFile(folder, PASSWORD_FILE);
+  await chownRecursively(folder, account);
   await makePrivate(folder);
   return password;
 }
 
-async function readClusterFile(folder: string, name: string): Promise<string> {
+async function readDataFile(folder: string, name: string): Promise<string> {
   try {
     return (await readFile(join(folder, name), 'utf8')).trim();
   } catch (error) {
     throw new DomainError(
       (error as NodeJS.ErrnoException).code === 'EACCES'
-        ? belongsToAnother(folder)
+        ? wrongOwnerMessage(folder)
         : `${folder} is not a Rollcall database (it has no ${name}): choose another DATA_DIR.`,
     );
   }
 }
 
-/** Built aside and renamed, so that a first start that is cut short leaves no half-made database. */
-async function createCluster(
+/**
+ * Builds the data folder under another name and then renames it, so that an interrupted first start leaves no
+ * half-made database.
+ */
+async function runInitdb(
   folder: string,
   binaries: Binaries,
   account: Account,
   durable: boolean,
 ): Promise<void> {
-  // The outer folder keeps other processes of initdb's account out; the inner one lets initdb in.
+  // initdb may run as `nobody`. It owns the inner folder, and our outer folder keeps other `nobody` processes out.
   const outer = `${folder}.new`;
   const inner = join(outer, 'initdb');
   const data = join(inner, 'data');
   await rm(outer, { recursive: true, force: true });
   await mkdir(data, { recursive: true, mode: 0o700 });
   await writeFile(join(inner, PASSWORD_FILE), randomBytes(32).toString('hex'), { mode: 0o600, flush: true });
-  await giveTree(inner, initdbAccount());
+  await chownRecursively(inner, initdbAccount());
 
   const options = [
-    `--pgdata=${pathFromInside(data)}`,
+    `--pgdata=${pathForChildProcess(data)}`,
     `--username=${ROLE}`,
     `--pwfile=../${PASSWORD_FILE}`,
     '--auth=scram-sha-256',
@@ -77,7 +83,7 @@ async function createCluster(
   try {
     await promisify(execFile)(binaries.initdb, options, { ...initdbAccount(), cwd: data, env: POSTGRES_ENV });
     await rename(join(inner, PASSWORD_FILE), join(data, PASSWORD_FILE));
-    await giveTree(data, account);
+    await chownRecursively(data, account);
     await syncFolder(data);
     await rename(data, folder);
     await syncFolder(dirname(folder));

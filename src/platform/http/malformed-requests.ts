@@ -1,7 +1,7 @@
 import { type Server, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 
-/** Closing on a client that is still sending would reset the connection, and lose it the answer. */
+/** How long to wait before closing. A client that is still sending would otherwise never receive the answer. */
 const LINGER_MS = 2000;
 
 function explain(server: Server & { maxHeaderSize?: number }, code: string | undefined): [number, string] {
@@ -12,15 +12,15 @@ function explain(server: Server & { maxHeaderSize?: number }, code: string | und
   return [400, 'The request is not valid HTTP. A URL must have its spaces and control characters escaped.'];
 }
 
-/** Gives a reason for the requests that Node refuses before any route sees them. */
-export function explainUnreadableRequests(server: Server): void {
+/** Adds an error body to the answers that Node gives by itself, to requests that it cannot parse. */
+export function explainMalformedRequests(server: Server): void {
   server.on('clientError', (error: NodeJS.ErrnoException, socket: Duplex) => {
-    // The parser fails again on each further piece of a request that has had its answer.
+    // Already answered. Node reports the error again for each further piece of the same request.
     if (socket.writableEnded) return;
-    const underWay = (socket as { _httpMessage?: ServerResponse })._httpMessage;
-    if (!socket.writable || underWay?.headersSent) return void socket.destroy();
+    const currentResponse = (socket as { _httpMessage?: ServerResponse })._httpMessage;
+    if (!socket.writable || currentResponse?.headersSent) return void socket.destroy();
     const [status, message] = explain(server, error.code);
-    // The path is unknown, so the body is an error of both APIs.
+    // We cannot tell which API was called, so the body has the error fields of both SCIM and the admin API.
     const body = JSON.stringify({
       schemas: ['urn:ietf:params:scim:api:messages:2.0:Error'],
       status: String(status),

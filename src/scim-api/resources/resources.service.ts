@@ -16,45 +16,45 @@ import { ListQuery, ResourceQuery } from '../query/resource-query.js';
 import type { Scope } from '../query/scope.js';
 import { readJson } from '../reading/read-json.js';
 
-type ScopeOf = (parameters: ScimParameters, visibility: Visibility, id?: string) => Scope;
+type ScopeFactory = (parameters: ScimParameters, visibility: Visibility, id?: string) => Scope;
 
 export function endpointOf(request: ScimRequest, settings: Settings): string {
   return scimEndpoint(request.grant.tenant, originOf(request, settings));
 }
 
-/** The two reads that users and groups share. */
+/** Lists resources and reads one by id, for both users and groups. */
 @Injectable()
-export class Resources {
+export class ResourcesService {
   constructor(
     private readonly pager: Pager,
     private readonly directory: DirectoryReader,
     private readonly settings: Settings,
   ) {}
 
-  list(request: ScimRequest, scopeOf: ScopeOf): Promise<ResourcePage> {
+  list(request: ScimRequest, createScope: ScopeFactory): Promise<ResourcePage> {
     const { grant, url } = request;
     const parameters = parseScimParameters(url);
     const query = new ListQuery(
       grant,
       endpointOf(request, this.settings),
-      scopeOf(parameters, grant),
+      createScope(parameters, grant),
       parameters,
     );
     return this.pager.page(request, query, parameters);
   }
 
-  async one(request: ScimRequest, scopeOf: ScopeOf, id: string): Promise<ScimDocument> {
+  async one(request: ScimRequest, createScope: ScopeFactory, id: string): Promise<ScimDocument> {
     const notFound = (): NotFound => new NotFound('There is no resource with this id.');
     if (!isUuid(id)) throw notFound();
     const { grant, url } = request;
     const parameters = parseScimParameters(url);
     const endpoint = endpointOf(request, this.settings);
-    const query = new ResourceQuery(grant, endpoint, scopeOf(parameters, grant, id), parameters);
+    const query = new ResourceQuery(grant, endpoint, createScope(parameters, grant, id), parameters);
     return this.directory.read(grant, async (reader) => {
       const groups = await query.readGroups(reader);
-      const { prelude, sql } = query.begin(groups);
+      const { withClause, sql } = query.begin(groups);
       const [found] = await reader.query<{ seq: number; etag: string }>(
-        `${prelude} SELECT seq, ${ETAG_SQL} AS etag FROM resources r WHERE id = ${sql.add(id, 'uuid')}`,
+        `${withClause} SELECT seq, ${ETAG_SQL} AS etag FROM resources r WHERE id = ${sql.add(id, 'uuid')}`,
         sql.values,
       );
       if (!found) throw notFound();

@@ -7,28 +7,28 @@ import { TokenActivity } from '../../scim-tokens/token-activity.js';
 import type { ListQuery } from '../query/resource-query.js';
 
 export interface Progress {
-  /** `unknown`: a page by index that no remembered place led to, which may be a mere jump. */
+  /** `unknown` is a later page by index whose previous page we did not see. The client may have jumped to it. */
   page: 'first' | 'next' | 'unknown';
-  /** On the last page: how many resources the walk has had. */
+  /** Set only on the last page: how many resources the whole walk served. */
   served: number | undefined;
 }
 
-/** Notices when a consumer has walked all of its users. */
+/** Records a sync for the token when a consumer reaches the end of a walk of its users. */
 @Injectable()
-export class Syncs {
-  /** A walk that began on another instance counts as of its last page. */
-  private readonly begunAt = new LRUCache<string, DirectoryVersion>({ max: 5000 });
+export class SyncRecorder {
+  /** The directory's version at each walk's first page. If another instance served that, the last page's is used. */
+  private readonly startVersions = new LRUCache<string, DirectoryVersion>({ max: 5000 });
 
   constructor(private readonly activity: TokenActivity) {}
 
-  note(request: Request, { grant, scope, walkKey, isSync }: ListQuery, { page, served }: Progress): void {
+  recordPage(request: Request, { grant, scope, walkKey, isSync }: ListQuery, { page, served }: Progress): void {
     if (!isSync || request.method !== 'GET') return;
     const address = addressOf(request);
     const key = `${grant.tokenId} ${walkKey} ${address}`;
-    if (page === 'first') this.begunAt.set(key, grant.version);
+    if (page === 'first') this.startVersions.set(key, grant.version);
     if (served === undefined) return;
-    const version = this.begunAt.get(key) ?? (page === 'next' ? grant.version : undefined);
-    this.begunAt.delete(key);
+    const version = this.startVersions.get(key) ?? (page === 'next' ? grant.version : undefined);
+    this.startVersions.delete(key);
     if (version) this.activity.synced(grant, { users: served, address, groups: scope.groupNames, version });
   }
 }
