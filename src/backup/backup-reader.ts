@@ -106,7 +106,8 @@ class BackupReader {
   async checkDigest(): Promise<void> {
     const expected = `${DIGEST} ${this.hash.copy().digest('hex')}`;
     if ((await this.line()) !== expected) throw this.damaged('its checksum does not match');
-    if (this.buffer.length > 0 || (await this.readMore())) throw this.damaged('there is more data after its checksum');
+    if (this.buffer.length > 0 || (await this.readMore()))
+      throw this.damaged('there is more data after its checksum');
   }
 
   private async line(): Promise<string> {

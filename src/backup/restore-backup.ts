@@ -82,7 +82,10 @@ async function requireEmpty(manager: EntityManager, { lock = false } = {}): Prom
   }
 }
 
-async function buildSchemaOfBackup(manager: EntityManager, { migrations: wanted, release }: Manifest): Promise<void> {
+async function buildSchemaOfBackup(
+  manager: EntityManager,
+  { migrations: wanted, release }: Manifest,
+): Promise<void> {
   const { connection: dataSource, queryRunner } = manager;
   const known = [...dataSource.migrations];
 

@@ -4,7 +4,9 @@ import { restoreBackup } from '../backup/restore-backup.js';
 
 export function restoreCommand(): Command {
   return new Command('restore')
-    .description('load a backup into a database that has no organization yet; a failed restore changes nothing')
+    .description(
+      'load a backup into a database that has no organization yet; a failed restore changes nothing',
+    )
     .argument('<file>', 'a file that "rollcall backup" wrote')
     .option(
       '--skip-table <name>',

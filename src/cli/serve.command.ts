@@ -16,7 +16,10 @@ All settings are described in docs/settings.md.`;
 export function serveCommand(): Command {
   return new Command('serve')
     .description('serve the SCIM API, the admin API and the admin app')
-    .option('--host <address>', 'the address to listen on; 0.0.0.0 or :: for all (default: HOST, or 127.0.0.1)')
+    .option(
+      '--host <address>',
+      'the address to listen on; 0.0.0.0 or :: for all (default: HOST, or 127.0.0.1)',
+    )
     .option('--port <number>', 'the port; 0 for any free one (default: PORT, or 3000)')
     .addHelpText('after', MAIN_SETTINGS)
     .action(async ({ host, port }: { host?: string; port?: string }) => {

@@ -19,6 +19,17 @@ import { ScimUsersController } from './users/scim-users.controller.js';
   imports: [ScimTokensModule],
   // Routes match in this order, so the fallback is last.
   controllers: [ScimUsersController, ScimGroupsController, DiscoveryController, FallbackController],
-  providers: [ResourcesService, Pager, Cursors, WalkStore, SyncRecorder, ConnectionStates, PageReader, ReadAhead, MatchCache, JsonChunkCache],
+  providers: [
+    ResourcesService,
+    Pager,
+    Cursors,
+    WalkStore,
+    SyncRecorder,
+    ConnectionStates,
+    PageReader,
+    ReadAhead,
+    MatchCache,
+    JsonChunkCache,
+  ],
 })
 export class ScimApiModule {}

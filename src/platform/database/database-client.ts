@@ -22,7 +22,9 @@ export class DatabaseClient extends pg.Client {
   override connect(): Promise<pg.Client>;
   override connect(callback: (error: Error, client: pg.Client) => void): void;
   override connect(callback?: (error: Error, client: pg.Client) => void): Promise<pg.Client> | void {
-    const connected = this.tryEachTlsMode().catch((error: unknown) => Promise.reject(explainConnectError(error)));
+    const connected = this.tryEachTlsMode().catch((error: unknown) =>
+      Promise.reject(explainConnectError(error)),
+    );
     if (!callback) return connected;
     const done = callback as (error: unknown, client?: pg.Client) => void;
     connected.then((client) => done(null, client), done);

@@ -83,8 +83,14 @@ export class DatabaseUrl {
     }
     // Only a private authority may go without the host name check, because a public one issues certificates to
     // anyone.
-    const skipNameCheck = ca && this.mode !== 'verify-full' && { checkServerIdentity: (): undefined => undefined };
-    return { ...clientIdentity, ca: ca ?? systemRoots(), crl: this.file('sslcrl', 'root.crl'), ...skipNameCheck };
+    const skipNameCheck = ca &&
+      this.mode !== 'verify-full' && { checkServerIdentity: (): undefined => undefined };
+    return {
+      ...clientIdentity,
+      ca: ca ?? systemRoots(),
+      crl: this.file('sslcrl', 'root.crl'),
+      ...skipNameCheck,
+    };
   }
 
   private parameter(name: string): string | undefined {
@@ -93,7 +99,8 @@ export class DatabaseUrl {
 
   private file(name: string, defaultFileName: string): Buffer | undefined {
     const { HOME } = process.env;
-    const path = this.parameter(name) ?? (HOME && [join(HOME, '.postgresql', defaultFileName)].find(existsSync));
+    const path =
+      this.parameter(name) ?? (HOME && [join(HOME, '.postgresql', defaultFileName)].find(existsSync));
     try {
       return path ? readFileSync(path) : undefined;
     } catch (error) {

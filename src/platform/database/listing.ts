@@ -18,7 +18,11 @@ export interface Listing<Item> {
  * Keeps only the rows in which `searchableSql` contains every word of the search. It must be an expression that has
  * been normalised by the SQL function `searchable()`.
  */
-export function whereWords(query: SelectQueryBuilder<ObjectLiteral>, searchableSql: string, search: string): void {
+export function whereWords(
+  query: SelectQueryBuilder<ObjectLiteral>,
+  searchableSql: string,
+  search: string,
+): void {
   const words = new Set(search.match(/[^\s,]+/g) ?? [search]);
   [...words].forEach((word, at) =>
     query.andWhere(`strpos(${searchableSql}, searchable(:word${at})) > 0`, { [`word${at}`]: word }),

@@ -76,7 +76,8 @@ export class ReadPool implements Reader, OnApplicationShutdown {
       query: async <Row>(sql: string, parameters?: unknown[]) =>
         (await client.query(sql, parameters).catch(rethrow)).rows as Row[],
       prepared: async <Row>(name: string, text: string, values: unknown[]) => {
-        if (!this.direct.has(client)) this.direct.set(client, await isDirectConnection(client).catch(rethrow));
+        if (!this.direct.has(client))
+          this.direct.set(client, await isDirectConnection(client).catch(rethrow));
         const statement = { name: this.direct.get(client) ? name : undefined, text, values };
         return (await client.query(statement).catch(rethrow)).rows as Row[];
       },

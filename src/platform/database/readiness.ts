@@ -18,7 +18,9 @@ export class Readiness implements OnApplicationShutdown {
 
   /** Concurrent callers share one query, because /readyz is public and could be flooded. */
   check(): Promise<void> {
-    return (this.runningCheck ??= requireWholeSchema(this.pool).finally(() => (this.runningCheck = undefined)));
+    return (this.runningCheck ??= requireWholeSchema(this.pool).finally(
+      () => (this.runningCheck = undefined),
+    ));
   }
 
   onApplicationShutdown(): Promise<void> {

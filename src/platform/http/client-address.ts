@@ -8,7 +8,8 @@ import type { Request, RequestHandler } from 'express';
 export const dropForwardedPorts: RequestHandler = ({ headers }, _response, next) => {
   const hops = headers['x-forwarded-for'];
   if (typeof hops === 'string') {
-    const withoutPort = (hop: string): string => hop.trim().replace(/^(?:\[(.*)\]|([\d.]+))(?::\d+)?$/, '$1$2');
+    const withoutPort = (hop: string): string =>
+      hop.trim().replace(/^(?:\[(.*)\]|([\d.]+))(?::\d+)?$/, '$1$2');
     headers['x-forwarded-for'] = hops.split(',').map(withoutPort).join();
   }
   next();

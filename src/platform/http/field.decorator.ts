@@ -13,7 +13,8 @@ import {
 } from 'class-validator';
 
 type DtoClass = new () => object;
-type FieldType = 'string' | 'strings' | 'integer' | 'boolean' | 'time' | readonly string[] | DtoClass | [DtoClass];
+type FieldType =
+  'string' | 'strings' | 'integer' | 'boolean' | 'time' | readonly string[] | DtoClass | [DtoClass];
 
 export interface FieldOptions {
   optional?: boolean;

@@ -94,7 +94,10 @@ export function uncompressedLength(fragments: Deflated[]): number {
 
 /** The arguments for `gunzip` that decompress these fragments into a single buffer. */
 function gunzipArguments(fragments: Deflated[]): [Buffer, ZlibOptions] {
-  return [Buffer.concat(gzipStream(fragments)), { chunkSize: uncompressedLength(fragments) + constants.Z_MIN_CHUNK }];
+  return [
+    Buffer.concat(gzipStream(fragments)),
+    { chunkSize: uncompressedLength(fragments) + constants.Z_MIN_CHUNK },
+  ];
 }
 
 const inflate = promisify(gunzip);

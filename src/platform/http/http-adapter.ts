@@ -27,7 +27,10 @@ function* buffersOf(chunks: readonly Chunk[]): Generator<Buffer> {
 /** Nest's Express adapter, with limits on connections and support for `EncodedBody`. */
 export class HttpAdapter extends ExpressAdapter {
   override initHttpServer(): void {
-    const server: Server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, serializePipelinedRequests(this.getInstance()));
+    const server: Server = createServer(
+      { maxHeaderSize: MAX_HEADER_BYTES },
+      serializePipelinedRequests(this.getInstance()),
+    );
     closeStalledConnections(server);
     // Proxies commonly keep an idle connection for 60 s. Wait longer, so that the proxy is the one to close it.
     server.keepAliveTimeout = 65_000;

@@ -64,7 +64,9 @@ function object(members: [name: string, value: JsonPart][]): JsonPart {
     const present = (fields: Fields): JsonPart[] =>
       labelled.filter(({ isPresent }) => isPresent?.(fields) ?? true);
     const write: Step = (fields, output) =>
-      present(fields).forEach(({ steps }, index) => writeSteps([index === 0 ? '{' : ',', ...steps], fields, output));
+      present(fields).forEach(({ steps }, index) =>
+        writeSteps([index === 0 ? '{' : ',', ...steps], fields, output),
+      );
     return { steps: [write, '}'], isPresent: (fields) => present(fields).length > 0 };
   }
   const parts = labelled.flatMap(({ steps, isPresent }, index): Step[] => {
@@ -132,7 +134,10 @@ export class JsonTemplate {
     return { steps: ['[', ...value.steps, ']'], isPresent: (fields) => fields[flag] === 'true' };
   }
 
-  private value({ type, sql, subAttributes, urlPath, optional, convert }: Attribute, columns: Columns): JsonPart {
+  private value(
+    { type, sql, subAttributes, urlPath, optional, convert }: Attribute,
+    columns: Columns,
+  ): JsonPart {
     if (subAttributes) return object(this.members(subAttributes, columns));
     const isUnquoted = type === 'boolean' || type === 'integer';
     const field = columns.indexOf(

@@ -8,7 +8,8 @@ const MAX_COMPARISONS = 500;
 
 /** Parses the grammar of RFC 7644 §3.4.2.2. `not` has the highest precedence, and `or` the lowest. */
 export function parseFilter(text: string): Filter {
-  if (text.length > MAX_LENGTH) throw badFilter(MAX_LENGTH, `a filter can be at most ${MAX_LENGTH} characters long`);
+  if (text.length > MAX_LENGTH)
+    throw badFilter(MAX_LENGTH, `a filter can be at most ${MAX_LENGTH} characters long`);
   return new Parser(tokenize(text), text.length).parse();
 }
 
@@ -29,7 +30,10 @@ function decodeString(source: string, at: number): string {
     throw badFilter(at, 'this string is not closed, or is not a valid JSON string');
   }
   if (!isStorable(text))
-    throw badFilter(at, 'this string holds a NUL character, half of a surrogate pair, or too many combining marks in a row');
+    throw badFilter(
+      at,
+      'this string holds a NUL character, half of a surrogate pair, or too many combining marks in a row',
+    );
   return text;
 }
 
@@ -104,7 +108,10 @@ class Parser {
 
   private enclosed(closing: string): Filter {
     if (++this.nesting > MAX_NESTING) {
-      throw badFilter(this.tokens[this.position - 1]!.at, `brackets can be nested at most ${MAX_NESTING} deep`);
+      throw badFilter(
+        this.tokens[this.position - 1]!.at,
+        `brackets can be nested at most ${MAX_NESTING} deep`,
+      );
     }
     const filter = this.alternatives();
     if (!this.take(closing)) throw this.expected(`"and", "or" or "${closing}"`);

@@ -46,7 +46,10 @@ export class Cursors implements OnModuleInit {
     }
     const [cursor, period] = JSON.parse(Buffer.from(payload, 'base64url').toString()) as [Cursor, number];
     if (currentPeriod() > period + 1)
-      throw new ScimQueryError('expiredCursor', 'The cursor has expired. Start again from the first page, with an empty cursor.');
+      throw new ScimQueryError(
+        'expiredCursor',
+        'The cursor has expired. Start again from the first page, with an empty cursor.',
+      );
     return cursor;
   }
 

@@ -49,7 +49,10 @@ export class Pager {
     const startIndex = clamp(parameters.integer('startIndex') ?? 1, 1, Number.MAX_SAFE_INTEGER);
     if (cursor === undefined) return this.byIndex(request, query, startIndex, count ?? DEFAULT_COUNT);
     if (startIndex > 1)
-      throw new ScimQueryError('invalidValue', 'The parameters cursor and startIndex cannot be used together. Send only one of them.');
+      throw new ScimQueryError(
+        'invalidValue',
+        'The parameters cursor and startIndex cannot be used together. Send only one of them.',
+      );
     return this.byCursor(request, query, cursor, count);
   }
 

@@ -21,7 +21,11 @@ export class SyncRecorder {
 
   constructor(private readonly activity: TokenActivity) {}
 
-  recordPage(request: Request, { grant, scope, walkKey, isSync }: ListQuery, { page, served }: Progress): void {
+  recordPage(
+    request: Request,
+    { grant, scope, walkKey, isSync }: ListQuery,
+    { page, served }: Progress,
+  ): void {
     if (!isSync || request.method !== 'GET') return;
     const address = addressOf(request);
     const key = `${grant.tokenId} ${walkKey} ${address}`;

@@ -77,11 +77,23 @@ export class WalkStore {
   }
 
   /** Stores the position after a page has been served. */
-  async savePosition(request: IndexRequest, resumed: ResumePoint | undefined, position: WalkPosition): Promise<void> {
+  async savePosition(
+    request: IndexRequest,
+    resumed: ResumePoint | undefined,
+    position: WalkPosition,
+  ): Promise<void> {
     const { tokenId, walkKey, clientKey, connectionState } = request;
     if (!resumed && position.nextIndex === null) return;
-    const values = [clientKey, position.pageIndex, position.pageAfter, position.nextIndex, position.nextAfter, position.total];
-    const id = (resumed?.walk && (await this.update(resumed.walk, values))) ?? (await this.insert(request, values));
+    const values = [
+      clientKey,
+      position.pageIndex,
+      position.pageAfter,
+      position.nextIndex,
+      position.nextAfter,
+      position.total,
+    ];
+    const id =
+      (resumed?.walk && (await this.update(resumed.walk, values))) ?? (await this.insert(request, values));
     if (connectionState) connectionState.forNextRequest = { ...position, id, clientKey, tokenId, walkKey };
   }
 
@@ -89,7 +101,12 @@ export class WalkStore {
    * The stored walks that this request may belong to: those whose next page it asks for, or whose last page it
    * repeats.
    */
-  private async candidates({ tokenId, walkKey, startIndex, connectionState }: IndexRequest): Promise<StoredWalk[]> {
+  private async candidates({
+    tokenId,
+    walkKey,
+    startIndex,
+    connectionState,
+  }: IndexRequest): Promise<StoredWalk[]> {
     const onConnection = connectionState?.fromPreviousRequest;
     if (
       onConnection?.tokenId === tokenId &&

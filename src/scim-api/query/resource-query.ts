@@ -61,7 +61,11 @@ export class ResourceQuery {
   }
 
   /** Starts a statement with a WITH clause that defines the relation `resources`. */
-  begin(groups: GroupSeqs, values: readonly unknown[] = this.values, alreadyMatched: boolean = false): StatementStart {
+  begin(
+    groups: GroupSeqs,
+    values: readonly unknown[] = this.values,
+    alreadyMatched: boolean = false,
+  ): StatementStart {
     const sql = new SqlValues(values);
     const limit = groups.limit && sql.add(groups.limit, 'bigint[]');
     const named = groups.named && sql.add(groups.named, 'bigint[]');
@@ -105,7 +109,9 @@ export class ListQuery extends ResourceQuery {
 
     const matching = [grant.tenant.id, grant.groupIds, type.name, scope.groupNames, scope.variant, filter];
     this.matchKey = digest(JSON.stringify([matching, endpoint]));
-    this.formatKey = digest(JSON.stringify([VERSION, endpoint, type.name, scope.variant, this.attributeLists]));
+    this.formatKey = digest(
+      JSON.stringify([VERSION, endpoint, type.name, scope.variant, this.attributeLists]),
+    );
     this.walkKey = digest(
       JSON.stringify([matching, this.attributeLists, parameters.text('sortBy'), this.sort?.descending]),
     );

@@ -26,7 +26,10 @@ export function parseSort(type: ResourceType, parameters: ScimParameters): Sort 
   const leaf = path && leafOf(path);
   if (!leaf) {
     const problem = path ? 'needs a sub-attribute' : `is not an attribute of ${type.path}`;
-    throw new ScimQueryError('invalidValue', `The parameter sortBy names ${quoted(sortBy)}, which ${problem}.`);
+    throw new ScimQueryError(
+      'invalidValue',
+      `The parameter sortBy names ${quoted(sortBy)}, which ${problem}.`,
+    );
   }
   const { rows, oneValueIf } = path.attribute;
   let keySql = comparableSql(leaf);

@@ -71,7 +71,12 @@ export class JsonChunkCache {
    * Reads the chunks that are not cached, in one statement. Returns a function for each, which writes and caches
    * its JSON without using the database. `reader` must be the transaction in which the keys were read.
    */
-  async read(query: ListQuery, chunks: JsonChunk[], groups: GroupSeqs, reader: Reader): Promise<(() => void)[]> {
+  async read(
+    query: ListQuery,
+    chunks: JsonChunk[],
+    groups: GroupSeqs,
+    reader: Reader,
+  ): Promise<(() => void)[]> {
     const missing = chunks.filter(({ fragments }) => !fragments);
     if (missing.length === 0) return [];
     const seqs = missing.flatMap((chunk) => chunk.seqs);

@@ -43,7 +43,9 @@ export class MatchCache {
     const { total, ranges } = this.entry(query, version);
     const keysFromHere = cachedKeysFrom(ranges, request.position);
     const counted = request.total ?? total;
-    return keysFromHere && counted !== undefined ? pageKeysOf(keysFromHere, request.count, counted) : undefined;
+    return keysFromHere && counted !== undefined
+      ? pageKeysOf(keysFromHere, request.count, counted)
+      : undefined;
   }
 
   /** Reads whatever is not cached. `version` must be the one that `reader` sees. */
@@ -56,7 +58,8 @@ export class MatchCache {
   ): Promise<PageKeys> {
     const { position } = request;
     const before = this.entry(query, version);
-    const keysFromHere = cachedKeysFrom(before.ranges, position) ?? (await readKeys(query, position, groups, reader));
+    const keysFromHere =
+      cachedKeysFrom(before.ranges, position) ?? (await readKeys(query, position, groups, reader));
     let { total } = before;
     if (request.total === undefined && total === undefined) {
       const isWholeList = 'skip' in position && position.skip === 0 && keysFromHere.length / 2 < RANGE_LENGTH;

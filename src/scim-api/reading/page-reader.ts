@@ -51,7 +51,8 @@ export class PageReader {
     const wasCacheMiss = !content;
     content ??= await this.fromDatabase(query, request);
     // Do not prefetch on page one: many clients stop there.
-    if ('after' in request.position) this.readAhead.prefetchAfter(query, request.count, content.pageKeys.next, wasCacheMiss);
+    if ('after' in request.position)
+      this.readAhead.prefetchAfter(query, request.count, content.pageKeys.next, wasCacheMiss);
     return content;
   }
 

@@ -85,7 +85,8 @@ export class ReadAhead {
       const cached = Promise.all([reading, before]).then(([fills]) => runYielding(fills));
       walk.batches.push({ after, cached: cached.catch(() => undefined) });
       await reading.catch(() => Object.assign(walk, { next: undefined, failed: true }));
-      walk.size = performance.now() - start < FAST_BATCH_MS ? Math.min(2 * walk.size, MAX_BATCH.resources) : walk.count;
+      walk.size =
+        performance.now() - start < FAST_BATCH_MS ? Math.min(2 * walk.size, MAX_BATCH.resources) : walk.count;
       // Wait for the previous batch, so that at most two are in memory: one being read and one being compressed.
       await before;
     }

@@ -20,7 +20,9 @@ export async function takeLease(dataDir: string, durable: boolean): Promise<Leas
     const lease = socket ? await requestLease(socket) : await startSupervisor(dataDir, durable);
     if (lease) return lease;
   }
-  throw new DomainError(`The embedded database in ${dataDir} did not start: its supervisor process keeps exiting.`);
+  throw new DomainError(
+    `The embedded database in ${dataDir} did not start: its supervisor process keeps exiting.`,
+  );
 }
 
 async function requestLease(socket: Socket): Promise<Lease | undefined> {
