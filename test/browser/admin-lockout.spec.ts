@@ -35,7 +35,6 @@ test('"Single sign-on only" names the admins whom it locks out, and asks again i
   await tab.button('Turn on').last().click();
   await tab.button('Save').click();
   await question.waitFor();
-  await tab.inspect('lockout-question');
   await tab.page.keyboard.press('Escape');
   await tab.sees('Nothing was changed.');
 

@@ -71,7 +71,7 @@ export async function request(
       confirmation = { ...confirmation, ...confirming(impact) };
     } else if (status === 409 && lockout) {
       if (!(await askAboutLockout(lockout))) throw cancelled();
-      confirmation = { ...confirmation, confirm: true, expectLockout: lockout.id };
+      confirmation = { ...confirmation, confirm: true, lockout: lockout.id };
     } else {
       throw new ApiError(status, status === 403 ? explainOrigin(answer) : answer);
     }

@@ -41,6 +41,8 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
       reset: 'Password reset',
     },
   },
+  credentials: { label: 'Credentials', verbs: { remove: 'Credentials removed' } },
+  lockout: { label: 'Admin lockouts', verbs: { confirm: 'Lockout of admins confirmed' } },
   totp: {
     label: 'Second factors',
     verbs: {

@@ -27,7 +27,10 @@ const COLUMNS: Column<DeletedView>[] = [
     short: true,
     cell: ({ kind, posixId, credentialsLost }) => (
       <WithDetails
-        details={[`${KINDS[kind].id} ${posixId}`, ...(credentialsLost ? ['Password not kept'] : [])]}
+        details={[
+          `${KINDS[kind].id} ${posixId}`,
+          ...(credentialsLost ? ['Password and second factor not kept'] : []),
+        ]}
       >
         {KINDS[kind].label}
       </WithDetails>
@@ -50,7 +53,7 @@ export function DeletedPage(): ReactNode {
   return (
     <Page
       title="Deleted"
-      description="You can restore a user or group for 30 days, with its IDs and memberships. A user also gets back their SSH keys, password and second factor."
+      description="You can restore a user or group for 30 days, with its IDs and memberships. A user also gets back their SSH keys, password, second factor and linked accounts, but not their API keys."
     >
       <Section>
         <PagedTable

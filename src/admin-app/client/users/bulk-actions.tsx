@@ -95,7 +95,8 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
           done={`${users} deleted`}
           onSuccess={clear}
         >
-          This deletes {names}. They leave each cluster at its next sync. You can restore them for 30 days.
+          This deletes {names}. They leave each cluster at its next sync. You can restore them for 30 days,
+          but not their API keys.
           {ownAccountWarning}
         </RemovalButton>
       )}

@@ -49,8 +49,8 @@ export function UserActions({ user, path }: Props): ReactNode {
         <EnableButton user={user} path={path} />
       )}
       <DeleteButton kind="user" id={user.id}>
-        <b>{user.userName}</b> leaves each cluster at its next sync. You can restore them, with their keys and
-        groups, for 30 days.{ownAccountWarning}
+        <b>{user.userName}</b> leaves each cluster at its next sync. For 30 days you can restore them, with
+        their SSH keys, groups, password and second factor, but not their API keys.{ownAccountWarning}
       </DeleteButton>
     </>
   );
