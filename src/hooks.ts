@@ -19,7 +19,7 @@ import { DELETE_EXPIRED_SETUP_LINKS, inviter } from './sessions/invitations/invi
 import { AdminLockoutCheck } from './sessions/lockout/admin-lockout-check.js';
 import { oidcSingleSignOn } from './sessions/oidc/links/oidc-single-sign-on.js';
 import { DELETE_ORPHANED_SSO_LINKS } from './sessions/oidc/links/sso-links.service.js';
-import { DELETE_EXPIRED_SSO_LOGINS } from './sessions/oidc/sign-in/trips.js';
+import { DELETE_EXPIRED_SSO_LOGINS } from './sessions/oidc/sign-in/pending-sso-logins.js';
 import { DELETE_EXPIRED_SESSIONS } from './sessions/session-cookie.js';
 import { SessionGuard } from './sessions/session.guard.js';
 import { DELETE_OLD_SIGN_IN_ATTEMPTS } from './sessions/sign-in-throttle.js';

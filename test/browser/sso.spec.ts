@@ -1,5 +1,5 @@
-import { CLIENT, useRealProvider } from '../support/oidc-providers.js';
-import type { TestOrganization } from '../support/organization.js';
+import { CLIENT, sendJson, useFaultyProvider, useRealProvider } from '../support/oidc-providers.js';
+import { ADMIN, type TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { useBrowser } from './support/browser.js';
 import type { Tab } from './support/tab.js';
@@ -8,10 +8,11 @@ const PHONE = { viewport: { width: 375, height: 740 } };
 const BUTTON = 'Sign in with Campus';
 
 const provider = useRealProvider();
+const faulty = useFaultyProvider();
 const env = { OIDC_PRIVATE_ISSUERS: '' };
 // Another site than Rollcall's 127.0.0.1, so that the cookies' SameSite is put to the test.
 const issuer = () => `http://localhost:${provider.port}`;
-beforeAll(() => void (env.OIDC_PRIVATE_ISSUERS = issuer()));
+beforeAll(() => void (env.OIDC_PRIVATE_ISSUERS = `${issuer()},${faulty.url}`));
 const context = useServer(env);
 beforeAll(() => provider.start(issuer(), context.url));
 const browser = useBrowser();
@@ -127,4 +128,61 @@ test('without an email, a person is refused, then linked by invitation, unlinked
   await atProvider(own, 'bob');
   await own.row('Campus').waitFor();
   await own.inspect('sso-profile');
+});
+
+test('the form warns of a new client ID, saves only what it shows, and applies what the connection test found', async () => {
+  await org.ok('POST', '/auth-methods/oidc', {
+    name: 'campus',
+    displayName: 'Campus',
+    issuer: faulty.url,
+    ...CLIENT,
+  });
+  faulty.faults = {
+    discovery: { token_endpoint_auth_methods_supported: ['client_secret_post', 'client_secret_basic'] },
+    routes: {
+      '/token': ({ headers }, response) =>
+        sendJson(response, { error: headers.authorization ? 'invalid_grant' : 'invalid_client' }, 400),
+    },
+  };
+  const tab = await open(`/organizations/${org.name}/settings/sso`, { as: context.admin });
+  await tab.button('Edit Campus').click();
+  await tab.fill({ 'Client ID': 'another' });
+  await tab.sees('changing the client ID breaks every linked account');
+  await tab.field('Create users who are not yet here').check();
+  await tab.fill({ 'Client ID': CLIENT.clientId, 'Email domains': 'not a domain' });
+  await tab.field('Create users who are not yet here').uncheck();
+  await tab.submit('Save');
+  await tab.sees('Nothing changed');
+
+  await tab.button('Test connection').click();
+  await tab.button('Use client_secret_basic').waitFor();
+  await tab.inspect('sso-basic-only');
+  await tab.button('Use client_secret_basic').click();
+  await tab.sees('The provider answers.');
+
+  await tab.button('Edit Campus').click();
+  expect(await tab.field('Client authentication').inputValue()).toBe('client_secret_basic');
+  await tab.field('Client authentication').selectOption('Automatic');
+  await tab.submit('Save', { 'Display name': '' });
+  await tab.button('Edit campus').waitFor();
+  expect(await org.ok('GET', '/auth')).toMatchObject([{ tokenEndpointAuthMethod: '', allowedDomains: [] }]);
+});
+
+test('under "Single sign-on only" the sign-in page asks for no password, also after a failed sign-in', async () => {
+  await addProvider();
+  await org.ok('POST', '/policies/disable-password-login', true);
+  const tab = await open(`/sign-in?organization=${org.name}`, PHONE);
+  tab.expectRefusals(403);
+  await tab.button(BUTTON).click();
+  await atProvider(tab, 'a stranger');
+  await tab.follow('Back to Rollcall');
+  await tab.button(BUTTON).waitFor();
+  expect(await tab.field('Password').count()).toBe(0);
+  await tab.inspect('sso-only');
+
+  await tab.button('Use another account').click();
+  await tab.fill({ Organization: org.name });
+  await tab.sees('uses single sign-on instead of passwords');
+  await tab.signIn(ADMIN.username, ADMIN.password);
+  await tab.page.getByRole('button', { name: /^Account/ }).waitFor();
 });

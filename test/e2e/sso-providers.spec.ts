@@ -41,8 +41,9 @@ beforeAll(async () => {
 });
 afterEach(() => expect(inside.connections).toBe(0));
 
-/** Goes as far as a browser gets, and returns the page that it stops at. */
+/** Makes a first sign-in, which needs every endpoint, and returns the page that the browser stops at. */
 async function attempt(faults: Faults, through = method) {
+  if (through === method) await context.database.sql('DELETE FROM sso_links');
   provider.faults = { ...faults, userInfo: { ...ADA, ...faults.userInfo } };
   const visitor = new Visitor(context.url);
   let page = await visitor.get(`${SSO}/redirect/${through.id}`);
@@ -65,7 +66,7 @@ test('the faulty provider signs people in while it has no fault', async () => {
   });
 });
 
-test('the connection test vouches for no secret that the provider did not look at', async () => {
+test('the connection test does not call a secret accepted if the provider did not check it', async () => {
   provider.faults = at('/token', (_, response) => sendJson(response, { error: 'invalid_grant' }, 400));
   expect(await check(method)).toMatchObject({ ok: true, secretAccepted: false });
 });
@@ -107,14 +108,19 @@ describe('a provider that is wrong', () => {
       'another name for itself',
       { discovery: { issuer: 'https://other.example' } },
       400,
-      /calls itself https:..other/,
+      /its issuer is https:..other/,
     ],
     ['no token endpoint', { discovery: { token_endpoint: 7 } }, 400, /no valid token_endpoint/],
     ['a web page for a document', at(DISCOVERY, (_, r) => r.end('<html>')), 400, /not a discovery document/],
     ['no document', at(DISCOVERY, (_, r) => r.writeHead(404).end()), 400, /status 404/],
     ['an endless document', at(DISCOVERY, endless), 400, /more than 512 kB/],
     ['endless keys', at('/jwks', endless), 400, /more than 512 kB/],
-    ['a web page for a token', at('/token', (_, r) => r.end('<html>')), 400, /not as OpenID Connect asks/],
+    [
+      'a web page for a token',
+      at('/token', (_, r) => r.end('<html>')),
+      400,
+      /not with a valid OpenID Connect response/,
+    ],
     ['status 503', at('/token', (_, r) => r.writeHead(503).end()), 502, /status 503/],
     [
       'a dropped connection',

@@ -179,7 +179,7 @@ describe('auth methods', () => {
   });
 });
 
-describe('the way out and back', () => {
+describe('a sign-in', () => {
   test('uses PKCE, state and nonce, and ends in a session that is audited', async () => {
     const visitor = new Visitor(context.url);
     const out = await visitor.get(`${SSO}/redirect/${method.id}`);
@@ -272,7 +272,7 @@ describe('the way out and back', () => {
     expect((await visitor.get(await visitor.atProvider(page, person(ADA)))).status).toBe(302);
   });
 
-  test("is open to other networks, and to callbacks, while one network's departures are stuck", async () => {
+  test("is open to other networks, and to callbacks, while one network's sign-ins are stuck at their start", async () => {
     const busy = await org.ok('POST', METHODS, { name: 'busy', issuer: other.url, ...CLIENT });
     const visitor = new Visitor(context.url);
     const callback = await visitor.atProvider(await visitor.depart(busy));
@@ -465,7 +465,7 @@ describe('linking', () => {
   });
 });
 
-describe('newcomers', () => {
+describe('new users', () => {
   const ZOE = { email: 'zoe@example.org', email_verified: true, preferred_username: 'zoë' };
   beforeEach(() => edit({ allowNewUserCreation: true }));
 
@@ -536,7 +536,7 @@ describe('newcomers', () => {
 describe('with passwords off', () => {
   const POLICY = '/policies/disable-password-login';
 
-  test('an admin cannot close their own way in, but can renew its secret', async () => {
+  test('an admin cannot lock themselves out, but can renew the secret', async () => {
     await org.ok('PATCH', `/users/${ada.id}`, { role: 'admin' });
     const admin = new Visitor(context.url, await org.signInAs(ada));
     const status = async (verb: string, route: string, body?: any) =>

@@ -9,11 +9,12 @@ import { SsoLinksService } from './links/sso-links.service.js';
 import { AuthMethod } from './methods/auth-method.entity.js';
 import { AuthMethodsController } from './methods/auth-methods.controller.js';
 import { AuthMethodsService } from './methods/auth-methods.service.js';
-import { Providers } from './provider/providers.js';
-import { Arrivals } from './sign-in/arrivals.js';
+import { ConnectionTester } from './methods/connection-tester.js';
+import { ProviderQueue } from './provider/provider-queue.js';
+import { PendingSsoLogins } from './sign-in/pending-sso-logins.js';
 import { SsoSignInService } from './sign-in/sso-sign-in.service.js';
+import { SsoUserResolver } from './sign-in/sso-user-resolver.js';
 import { SsoController } from './sign-in/sso.controller.js';
-import { Trips } from './sign-in/trips.js';
 
 @Module({
   imports: [
@@ -23,6 +24,14 @@ import { Trips } from './sign-in/trips.js';
     UsersModule,
   ],
   controllers: [AuthMethodsController, SsoLinksController, SsoController],
-  providers: [Providers, AuthMethodsService, SsoLinksService, Trips, Arrivals, SsoSignInService],
+  providers: [
+    ProviderQueue,
+    ConnectionTester,
+    AuthMethodsService,
+    SsoLinksService,
+    PendingSsoLogins,
+    SsoUserResolver,
+    SsoSignInService,
+  ],
 })
 export class OidcModule {}

@@ -3,37 +3,42 @@ import { useDebouncedValue } from '@mantine/hooks';
 import type { ReactNode } from 'react';
 import { useChange } from '../api/use-change.js';
 import { Notice } from '../components/notice.js';
-import { depart, useOffer } from './use-sso.js';
+import { goToProvider, useSsoOptions } from './use-sso.js';
 
 interface Props {
-  /** As typed so far. */
+  /** The organization's name, which may still be being typed. */
   organization: string;
-  /** The page to come back to. */
+  /** The page to open after signing in. */
   to?: string;
-  /** Links the invited user to whoever signs in at the provider. */
+  /** Links the invited user to the account that signs in at the provider. */
   invitation?: { token: string; code?: string };
 }
 
 /** A button for each of the organization's providers. */
 export function SsoButtons({ organization, to, invitation }: Props): ReactNode {
-  const [settled] = useDebouncedValue(organization.trim(), 200);
-  const methods = useOffer(settled).data?.methods ?? [];
+  const [debouncedName] = useDebouncedValue(organization.trim(), 200);
+  const options = useSsoOptions(debouncedName).data;
   const body = { to, token: invitation?.token, code: invitation?.code };
-  const departure = useChange((id: string) => depart('redirect', id, body), { leaves: true });
-  if (methods.length === 0) return null;
+  const start = useChange((id: string) => goToProvider('redirect', id, body), { leaves: true });
+  if (!options?.methods.length) return null;
   return (
     <Stack gap="xs">
-      {methods.map(({ id, displayName }) => (
+      {options.singleSignOnOnly && (
+        <Notice kind="info">
+          The organization <b>{debouncedName}</b> uses single sign-on instead of passwords.
+        </Notice>
+      )}
+      {options.methods.map(({ id, displayName }) => (
         <Button
           key={id}
-          variant="default"
-          loading={departure.isPending && departure.variables === id}
-          onClick={() => departure.mutate(id)}
+          variant={options.singleSignOnOnly ? 'filled' : 'default'}
+          loading={start.isPending && start.variables === id}
+          onClick={() => start.mutate(id)}
         >
           Sign in with {displayName}
         </Button>
       ))}
-      {departure.error && <Notice kind="error">{departure.error.message}</Notice>}
+      {start.error && <Notice kind="error">{start.error.message}</Notice>}
     </Stack>
   );
 }

@@ -16,7 +16,7 @@ import { useApiForm } from '../forms/use-api-form.js';
 import { organizationPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { PasswordField } from '../session/password-field.js';
 import { useSession } from '../session/session.js';
-import { depart, useOffer } from './use-sso.js';
+import { goToProvider, useSsoOptions } from './use-sso.js';
 
 const TITLE = 'Single sign-on';
 const COLUMNS: Column<SsoLinkView>[] = [
@@ -26,7 +26,7 @@ const COLUMNS: Column<SsoLinkView>[] = [
 ];
 const TABLE = { label: 'Linked accounts', columns: COLUMNS, empty: 'No account is linked yet.' };
 
-/** For an admin, on the page of a user who has links. */
+/** Lets an admin see and remove a user's linked accounts. It shows nothing if the user has none. */
 export function UserSsoLinks({ user }: { user: UserView }): ReactNode {
   const path = `${useOrganizationPath()}/users/${user.id}/sso-links`;
   const links = useResource<SsoLinkView[]>(path).data;
@@ -41,7 +41,8 @@ export function UserSsoLinks({ user }: { user: UserView }): ReactNode {
       done="Account unlinked"
     >
       This ends the sessions of <b>{user.userName}</b>, and revokes the API keys that they made after single
-      sign-on. A sign-in with their verified email links them again: to keep them out, disable them instead.
+      sign-on. They are linked again if they sign in with a verified email address. To keep them out, disable
+      them instead.
     </ConfirmButton>
   );
   return (
@@ -51,9 +52,9 @@ export function UserSsoLinks({ user }: { user: UserView }): ReactNode {
   );
 }
 
-/** One's own links, in an organization that has a provider. */
+/** The signed-in user's own linked accounts, on their profile. It shows nothing if the organization has no provider. */
 export function SsoLinks({ organization, userId }: { organization: string; userId: string }): ReactNode {
-  const methods = useOffer(organization).data?.methods ?? [];
+  const methods = useSsoOptions(organization).data?.methods ?? [];
   const links = useResource<SsoLinkView[]>(
     `${organizationPath(organization)}/users/${userId}/sso-links`,
   ).data;
@@ -80,12 +81,12 @@ export function SsoLinks({ organization, userId }: { organization: string; userI
 function LinkForm({ methodId, close }: { methodId: string; close: () => void }): ReactNode {
   const form = useApiForm({
     initialValues: { password: '' },
-    submit: (body) => depart('link', methodId, body),
+    submit: (body) => goToProvider('link', methodId, body),
     leaves: true,
   });
   return (
     <Form of={form} action="Continue" onCancel={close}>
-      <Hint>The account that you sign in with at the provider will be linked to your user here.</Hint>
+      <Hint>The account that you sign in with at the provider will be linked to your Rollcall account.</Hint>
       {useSession().method !== 'sso' && (
         <PasswordField
           label="Your password here"

@@ -3,8 +3,7 @@ import { IconPencil, IconPlugConnected, IconPlus, IconTrash } from '@tabler/icon
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useParams } from 'react-router';
-import type { AuthMethodView } from '../../../sessions/oidc/methods/auth-method.dto.js';
-import type { ConnectionTest } from '../../../sessions/oidc/provider/providers.js';
+import type { AuthMethodView, ConnectionTest } from '../../../sessions/oidc/methods/auth-method.dto.js';
 import { send } from '../api/http.js';
 import { useResource } from '../api/use-resource.js';
 import { Copyable } from '../components/copyable.js';
@@ -16,15 +15,16 @@ import { Page } from '../components/page.js';
 import { Section } from '../components/section.js';
 import { ConfirmButton } from '../forms/confirm-button.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { ConnectionTestResult } from './connection-test-result.js';
 import { ProviderForm } from './provider-form.js';
-import { useOffer } from './use-sso.js';
+import { useSsoOptions } from './use-sso.js';
 
 type Method = Required<AuthMethodView>;
 
 export function SsoPage(): ReactNode {
   const path = `${useOrganizationPath()}/auth-methods/oidc`;
   const organization = useParams().organization!;
-  const offer = useOffer(organization);
+  const options = useSsoOptions(organization);
   const methods = useResource<Method[]>(path);
   return (
     <Page
@@ -36,11 +36,11 @@ export function SsoPage(): ReactNode {
         </DialogButton>
       }
     >
-      <Loaded query={offer}>
+      <Loaded query={options}>
         {({ callbackUrl }) => (
           <Section
             title="At the provider"
-            description="Register a web application with this redirect URI. Then add its client ID and secret here."
+            description="Register a web application with the callback address as its redirect URI. Then add its client ID and secret here."
           >
             <Copyable label="Callback address" text={callbackUrl} wrap />
             {!!methods.data?.length && (
@@ -60,15 +60,16 @@ export function SsoPage(): ReactNode {
   );
 }
 
-function newcomers({ allowNewUserCreation, allowedDomains }: Method): string {
+function describeNewUsers({ allowNewUserCreation, allowedDomains }: Method): string {
   if (!allowNewUserCreation) return 'Not created';
-  return allowedDomains.length > 0 ? `Created, if at ${allowedDomains.join(', ')}` : 'Created, at any domain';
+  return allowedDomains.length > 0
+    ? `Created for verified email addresses at ${allowedDomains.join(', ')}`
+    : 'Created for anyone who can sign in at the provider';
 }
 
 function ProviderSection({ path, method }: { path: string; method: Method }): ReactNode {
   const { id, displayName, issuer, clientId, scopes } = method;
   const test = useMutation({ mutationFn: () => send<ConnectionTest>('POST', `${path}/${id}/test`) });
-  const result = test.data ?? test.error;
 
   function form(close: () => void): ReactNode {
     const done = (): void => {
@@ -99,15 +100,20 @@ function ProviderSection({ path, method }: { path: string; method: Method }): Re
         run={() => send('DELETE', `${path}/${id}`)}
         done="Provider deleted"
       >
-        Nobody can sign in with <b>{displayName}</b> any more, and their links to it are removed. The users
-        stay.
+        Nobody will be able to sign in with <b>{displayName}</b>. The accounts at this provider are unlinked,
+        unless another provider here has the same issuer. No user is deleted.
       </ConfirmButton>
     </Group>
   );
   return (
     <Section title={displayName} action={actions}>
-      {result && <Notice kind={test.data?.ok ? 'success' : 'error'}>{result.message}</Notice>}
-      <Facts of={{ Issuer: issuer, 'Client ID': clientId, Scopes: scopes, 'New users': newcomers(method) }} />
+      {test.error && <Notice kind="error">{test.error.message}</Notice>}
+      {test.data && (
+        <ConnectionTestResult path={`${path}/${id}`} result={test.data} testAgain={() => test.mutate()} />
+      )}
+      <Facts
+        of={{ Issuer: issuer, 'Client ID': clientId, Scopes: scopes, 'New users': describeNewUsers(method) }}
+      />
     </Section>
   );
 }

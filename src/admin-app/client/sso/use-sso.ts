@@ -1,23 +1,24 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import type {
-  DepartureBody,
-  DepartureView,
-  OfferView,
-  OwnLinkBody,
+  LinkAccountBody,
+  ProviderUrlView,
+  SsoOptionsView,
+  StartSsoBody,
 } from '../../../sessions/oidc/sign-in/sso.dto.js';
 import { send } from '../api/http.js';
 import { useResource } from '../api/use-resource.js';
 
-export function useOffer(organization: string): UseQueryResult<OfferView> {
-  return useResource<OfferView>('/auth/sso/oidc', { organization });
+/** The organization's providers, which anyone may read. */
+export function useSsoOptions(organization: string): UseQueryResult<SsoOptionsView> {
+  return useResource<SsoOptionsView>('/auth/sso/oidc', { organization });
 }
 
-/** Leaves for a provider. A script does it, since the page's policy lets no form leave. */
-export async function depart(
+/** Opens the provider's sign-in page. A form cannot do this, because the Content Security Policy keeps forms on this site. */
+export async function goToProvider(
   route: 'redirect' | 'link',
-  id: string,
-  body: DepartureBody | OwnLinkBody,
+  methodId: string,
+  body: StartSsoBody | LinkAccountBody,
 ): Promise<void> {
-  const { url } = await send<DepartureView>('POST', `/auth/sso/oidc/${route}/${id}`, body);
+  const { url } = await send<ProviderUrlView>('POST', `/auth/sso/oidc/${route}/${methodId}`, body);
   window.location.assign(url);
 }

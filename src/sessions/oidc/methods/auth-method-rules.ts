@@ -1,7 +1,7 @@
 import { domainToASCII } from 'node:url';
 import { InvalidInput } from '../../../platform/errors/domain-errors.js';
 import { checkName, checkOptionalText, checkText } from '../../../platform/text/text-rules.js';
-import { CLIENT_AUTH_METHODS, type ClientAuthMethod } from '../provider/provider.js';
+import { CLIENT_AUTH_METHODS, type ClientAuthMethod } from '../provider/oidc-client.js';
 import type { AuthMethodChangeBody } from './auth-method.dto.js';
 import type { AuthMethod } from './auth-method.entity.js';
 
@@ -9,8 +9,8 @@ export const DEFAULT_SCOPES = 'openid email profile';
 const MAX_LENGTH = 1024;
 const MAX_DOMAINS = 100;
 
-/** ACTIVATE's switches, of which we have one position each. */
-const FIXED = [
+/** Options of ACTIVATE's API for which Rollcall supports only one value: the field, that value, and the reason. */
+const FIXED_OPTIONS = [
   ['discoverEndpoints', true, "the endpoints come from the issuer's discovery document"],
   ['skipMfaVerification', true, 'the provider is in charge of second factors'],
   ['titleCase', false, 'names are kept as the provider gives them'],
@@ -25,11 +25,12 @@ function checkIssuer(value: string): string {
       'must be a URL such as https://id.example.org, with no query or password',
     );
   }
-  if (issuer.includes('/.well-known/')) throw new InvalidInput('issuer', 'must end before /.well-known');
+  if (issuer.includes('/.well-known/'))
+    throw new InvalidInput('issuer', 'must be the part of the URL before /.well-known');
   return issuer;
 }
 
-/** A credential is kept byte for byte. */
+/** Returns the value as given: normalizing its Unicode would change the credential. */
 function checkCredential(field: string, value: string): string {
   checkText(field, value, MAX_LENGTH);
   return value;
@@ -50,15 +51,16 @@ function checkClientAuth(value: string): ClientAuthMethod | null {
   throw new InvalidInput('tokenEndpointAuthMethod', `must be ${CLIENT_AUTH_METHODS.join(' or ')}`);
 }
 
-/** The form in which domains are compared; empty for what is no domain. */
+/** Converts a domain to lower-case ASCII for comparison. Returns an empty string if the text is not a domain. */
 export function asciiDomain(text: string): string {
-  // The conversion would stop at a slash, and decode a percent sign.
+  // Check the characters first, because `domainToASCII` stops at a slash and decodes percent escapes.
   const domain = /^[\p{L}\p{M}\p{N}.-]+$/u.test(text) ? domainToASCII(text) : '';
   return /^[a-z0-9-]+(\.[a-z0-9-]+)+$/.test(domain) ? domain : '';
 }
 
 function checkDomains(values: string[]): string[] {
-  if (values.length > MAX_DOMAINS) throw new InvalidInput('allowedDomains', `must be at most ${MAX_DOMAINS}`);
+  if (values.length > MAX_DOMAINS)
+    throw new InvalidInput('allowedDomains', `must list at most ${MAX_DOMAINS} domains`);
   const domains = values.map((value, index) => {
     const field = `allowedDomains[${index}]`;
     const domain = asciiDomain(checkText(field, value).replace(/^@/, ''));
@@ -68,14 +70,15 @@ function checkDomains(values: string[]): string[] {
   return [...new Set(domains)];
 }
 
-/** The given values in the form to store. An empty secret or display name counts as not given. */
-export function checkAuthMethod(input: AuthMethodChangeBody): Partial<AuthMethod> {
-  for (const [field, value, reason] of FIXED) {
+/** Checks the given fields, and returns the values to store. An empty secret means "keep the stored one". */
+export function checkAuthMethod(input: AuthMethodChangeBody, stored?: AuthMethod): Partial<AuthMethod> {
+  for (const [field, value, reason] of FIXED_OPTIONS) {
     if (input[field] === !value) throw new InvalidInput(field, `must be ${value}: ${reason}`);
   }
   const checked: Partial<AuthMethod> = {};
   if (input.name !== undefined) checked.name = checkName('name', input.name);
-  if (input.displayName) checked.displayName = checkText('displayName', input.displayName);
+  if (input.displayName !== undefined)
+    checked.displayName = checkOptionalText('displayName', input.displayName) ?? checked.name ?? stored?.name;
   if (input.issuer !== undefined) checked.issuer = checkIssuer(input.issuer);
   if (input.clientId !== undefined) checked.clientId = checkCredential('clientId', input.clientId);
   if (input.clientSecret) checked.clientSecret = checkCredential('clientSecret', input.clientSecret);

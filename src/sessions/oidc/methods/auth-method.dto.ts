@@ -1,57 +1,78 @@
 import { PartialType } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import { Field, OptionalField } from '../../../platform/http/field.decorator.js';
+import { CLIENT_AUTH_METHODS, type ClientAuthMethod } from '../provider/oidc-client.js';
 import type { AuthMethod } from './auth-method.entity.js';
 
-const AS_READ = { description: 'Ignored, so that an answer can be edited and sent back' };
+const IGNORED = { description: 'Ignored, so that an answer can be edited and sent back' };
 
-function joined({ value }: { value: unknown }): unknown {
+function joinWithSpaces({ value }: { value: unknown }): unknown {
   return Array.isArray(value) && value.every((item) => typeof item === 'string') ? value.join(' ') : value;
 }
 
-class Options {
+class AuthMethodFields {
   @Field('string', { description: 'Unique in the organization' }) name!: string;
-  @OptionalField('string', { description: "On the sign-in page's button" }) displayName?: string;
+  @OptionalField('string', { description: "Shown on the sign-in page's button. If empty, the name is used" })
+  displayName?: string;
   @Field('string') issuer!: string;
   @Field('string') clientId!: string;
 
   @OptionalField('string', { description: 'Separated by spaces; by default "openid email profile"' })
-  @Transform(joined)
+  @Transform(joinWithSpaces)
   scopes?: string;
 
   @OptionalField('string', {
-    description: 'client_secret_basic or client_secret_post; empty for one that the provider offers',
+    description:
+      'client_secret_basic or client_secret_post. If empty, it is chosen from the discovery document',
   })
   tokenEndpointAuthMethod?: string;
 
-  @OptionalField('boolean', { nullable: true, description: 'Never false' })
+  @OptionalField('boolean', { nullable: true, description: 'Only true is supported' })
   discoverEndpoints?: boolean | null;
 
-  @OptionalField('boolean', { description: 'Someone unknown becomes a member in no group' })
+  @OptionalField('boolean', {
+    description: 'If true, an unknown person who signs in is created as a member in no group',
+  })
   allowNewUserCreation?: boolean;
 
-  @OptionalField('string', { nullable: true, description: 'Names a newcomer; without it, their email does' })
+  @OptionalField('string', {
+    nullable: true,
+    description: "The claim that holds a new user's username. By default, their email address is used",
+  })
   usernameClaim?: string | null;
 
-  @OptionalField('strings', { description: 'If any, a newcomer needs a verified email at one of these' })
+  @OptionalField('strings', {
+    description: 'If not empty, a new user needs a verified email address at one of these domains',
+  })
   allowedDomains?: string[];
 }
 
-export class NewAuthMethodBody extends Options {
-  @Field('string', { description: 'Never served. An edit keeps it, but a new issuer needs it again' })
+export class NewAuthMethodBody extends AuthMethodFields {
+  @Field('string', { description: 'Never returned. An edit may leave it out, unless it changes the issuer' })
   clientSecret!: string;
 
-  @OptionalField('boolean', { description: 'Never false' }) skipMfaVerification?: boolean;
-  @OptionalField('boolean', { description: 'Never true' }) titleCase?: boolean;
-  @OptionalField('string', AS_READ) id?: string;
-  @OptionalField(['oidc'], AS_READ) type?: 'oidc';
+  @OptionalField('boolean', { description: 'Only true is supported' }) skipMfaVerification?: boolean;
+  @OptionalField('boolean', { description: 'Only false is supported' }) titleCase?: boolean;
+  @OptionalField('string', IGNORED) id?: string;
+  @OptionalField(['oidc'], IGNORED) type?: 'oidc';
 }
 
 export class AuthMethodChangeBody extends PartialType(NewAuthMethodBody, { skipNullProperties: false }) {}
 
-export class AuthMethodView extends Options {
+export class AuthMethodView extends AuthMethodFields {
   @Field('string') id!: string;
   @Field(['oidc']) type!: 'oidc';
+}
+
+export class ConnectionTest {
+  @Field('boolean') ok!: boolean;
+  @Field('boolean', { description: 'The provider accepted the secret, and rejected a wrong one' })
+  secretAccepted!: boolean;
+  @Field('string', { description: 'What was found, or what is wrong' }) message!: string;
+  @OptionalField(CLIENT_AUTH_METHODS, {
+    description: 'Present if saving this value would fix the connection',
+  })
+  tokenEndpointAuthMethod?: ClientAuthMethod;
 }
 
 export function authMethodView(method: AuthMethod): Required<AuthMethodView> {

@@ -1,9 +1,9 @@
 import { Check, Column, Entity, ForeignKey, Index, PrimaryGeneratedColumn } from 'typeorm';
 import { Organization } from '../../../organizations/organization.entity.js';
 import { TimeColumn } from '../../../platform/database/time-column.js';
-import type { ClientAuthMethod } from '../provider/provider.js';
+import type { ClientAuthMethod } from '../provider/oidc-client.js';
 
-/** An organization's OpenID Connect provider, and who may come in through it. */
+/** An organization's settings for one OpenID Connect provider. The API calls this an auth method. */
 @Entity('auth_methods')
 @Index('auth_methods_name', { synchronize: false })
 @Check('auth_methods_values', 'is_plain_text(name, 256) AND is_plain_text(display_name, 256)')
@@ -24,7 +24,10 @@ export class AuthMethod {
   @Column('text', { name: 'token_endpoint_auth_method', nullable: true })
   tokenEndpointAuthMethod!: ClientAuthMethod | null;
 
-  /** Drawn anew when the five values above change, since what worked with the old ones proves nothing. */
+  /**
+   * Identifies the five values above, and is replaced when they change. Links and unfinished sign-ins record it,
+   * because a sign-in that worked with the old values may not work with the new ones.
+   */
   @Column('uuid', { name: 'connection_id' }) connectionId!: string;
 
   @Column('text', { name: 'username_claim', nullable: true }) usernameClaim!: string | null;

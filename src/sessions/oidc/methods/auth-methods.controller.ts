@@ -5,17 +5,18 @@ import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../../platform/access
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../../platform/access/caller.js';
 import { Settings } from '../../../platform/config/settings.js';
 import { callbackUrlOf } from '../callback-url.js';
-import { ConnectionTest, Providers } from '../provider/providers.js';
 import {
   AuthMethodChangeBody,
   AuthMethodView,
   authMethodView,
+  ConnectionTest,
   NewAuthMethodBody,
 } from './auth-method.dto.js';
 import { AuthMethodsService } from './auth-methods.service.js';
+import { ConnectionTester } from './connection-tester.js';
 
 const ALL = 'auth-methods/oidc';
-/** A method's name or its id. */
+/** `authName` is a method's name or its id. */
 const ONE = `${ALL}/:authName`;
 
 /** Where a route has two paths, the second is the one that ACTIVATE's clients use. */
@@ -25,7 +26,7 @@ const ONE = `${ALL}/:authName`;
 export class AuthMethodsController {
   constructor(
     private readonly methods: AuthMethodsService,
-    private readonly providers: Providers,
+    private readonly tester: ConnectionTester,
     private readonly settings: Settings,
   ) {}
 
@@ -82,6 +83,6 @@ export class AuthMethodsController {
     @Param('authName') name: string,
     @Req() request: Request,
   ): Promise<ConnectionTest> {
-    return this.providers.test(await this.methods.get(tenant, name), callbackUrlOf(request, this.settings));
+    return this.tester.test(await this.methods.get(tenant, name), callbackUrlOf(request, this.settings));
   }
 }

@@ -14,24 +14,40 @@ import { SignInPolicies } from '../../sign-in-policies.js';
 import { SsoLink } from '../links/sso-link.entity.js';
 import { AddressRule, issuerKey } from '../provider/address-rule.js';
 import { isForbidden } from '../provider/guarded-fetch.js';
-import { Providers } from '../provider/providers.js';
 import { checkAuthMethod, DEFAULT_SCOPES } from './auth-method-rules.js';
 import { type AuthMethodChangeBody, authMethodView, type NewAuthMethodBody } from './auth-method.dto.js';
 import { AuthMethod } from './auth-method.entity.js';
+import { ConnectionTester } from './connection-tester.js';
 
 const CONFLICTS: Record<string, [string, string]> = {
   auth_methods_name: ['name', 'Another provider has this name.'],
 };
 
-const CONNECTION = ['issuer', 'clientId', 'scopes', 'tokenEndpointAuthMethod', 'clientSecret'] as const;
+/** Changing one of these replaces the method's `connectionId`. */
+const CONNECTION_FIELDS = [
+  'issuer',
+  'clientId',
+  'scopes',
+  'tokenEndpointAuthMethod',
+  'clientSecret',
+] as const;
+/** The connection test can prove that new values of these work. */
+const TESTABLE_FIELDS = ['tokenEndpointAuthMethod', 'clientSecret'];
+
+function changedConnectionFields(before: AuthMethod, after: AuthMethod): string[] {
+  return CONNECTION_FIELDS.filter((field) => before[field] !== after[field]);
+}
 
 function targetOf({ id, name }: AuthMethod): { id: string; name: string } {
   return { id, name };
 }
 
-function edited(method: AuthMethod, given: Partial<AuthMethod>): AuthMethod {
+function applyChanges(method: AuthMethod, given: Partial<AuthMethod>): AuthMethod {
   if (given.issuer && issuerKey(given.issuer) !== issuerKey(method.issuer) && !given.clientSecret) {
-    throw new InvalidInput('clientSecret', 'is required with a new issuer, to which it will be sent');
+    throw new InvalidInput(
+      'clientSecret',
+      'must be entered again when the issuer changes, so that the old secret is not sent to the new issuer',
+    );
   }
   return { ...method, ...given };
 }
@@ -41,7 +57,7 @@ export class AuthMethodsService {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
-    private readonly providers: Providers,
+    private readonly tester: ConnectionTester,
     private readonly lockoutCheck: AdminLockoutCheck,
     private readonly policies: SignInPolicies,
     private readonly settings: Settings,
@@ -64,7 +80,7 @@ export class AuthMethodsService {
   }
 
   async create(tenant: Tenant, actor: Actor, input: NewAuthMethodBody): Promise<AuthMethod> {
-    const given = await this.checked(input);
+    const given = await this.checkInput(input);
     if (!given.clientSecret) throw new InvalidInput('clientSecret', 'must not be empty');
     return this.changes.run(tenant, actor, async ({ manager, audit }) => {
       const method = manager.create(AuthMethod, {
@@ -98,13 +114,13 @@ export class AuthMethodsService {
     callbackUrl: string,
   ): Promise<AuthMethod> {
     const seen = await this.get(tenant, idOrName);
-    const given = await this.checked(input, seen);
-    const isRotation = await this.isAcceptedRotation(tenant, seen, edited(seen, given), callbackUrl);
+    const given = await this.checkInput(input, seen);
+    const isTested = await this.passesConnectionTest(tenant, seen, applyChanges(seen, given), callbackUrl);
     return this.changes.run(tenant, actor, async (change) => {
       const before = await this.get(tenant, seen.id, change.manager);
-      const after = edited(before, given);
-      const changed = CONNECTION.find((field) => before[field] !== after[field]);
-      if (changed && !(isRotation && before.connectionId === seen.connectionId))
+      const after = applyChanges(before, given);
+      const [changed] = changedConnectionFields(before, after);
+      if (changed && !(isTested && before.connectionId === seen.connectionId))
         after.connectionId = randomUUID();
       await this.lockoutCheck.protect(change, changed ?? 'body', async () => {
         await withConflicts(change.manager.update(AuthMethod, after.id, after), CONFLICTS);
@@ -137,34 +153,39 @@ export class AuthMethodsService {
     });
   }
 
-  /** An issuer that is kept is not judged again here, so that a method stays editable when the rule has tightened. */
-  private async checked(input: AuthMethodChangeBody, stored?: AuthMethod): Promise<Partial<AuthMethod>> {
-    const given = checkAuthMethod(input);
+  /** An unchanged issuer is not checked again, so a method can still be edited after it leaves OIDC_PRIVATE_ISSUERS. */
+  private async checkInput(input: AuthMethodChangeBody, stored?: AuthMethod): Promise<Partial<AuthMethod>> {
+    const given = checkAuthMethod(input, stored);
     const { issuer } = given;
     if (!issuer || issuer === stored?.issuer) return given;
     if (!(await isForbidden(new AddressRule(issuer, this.settings.oidcPrivateIssuers), new URL(issuer))))
       return given;
     throw new InvalidInput(
       'issuer',
-      'must be https at a public address, unless whoever runs this server lists it in OIDC_PRIVATE_ISSUERS',
+      'must be https at a public address, unless the operator of this server lists it in OIDC_PRIVATE_ISSUERS',
     );
   }
 
-  /** Secrets expire, so a new one that the provider accepts can be stored even while passwords are off. */
-  private async isAcceptedRotation(
+  /**
+   * While passwords are off, an untested change to the connection could lock admins out. Secrets expire and must be
+   * replaced, so a change to the secret, or to how it is sent, counts as tested if the provider accepts it.
+   */
+  private async passesConnectionTest(
     tenant: Tenant,
     before: AuthMethod,
     after: AuthMethod,
     callbackUrl: string,
   ): Promise<boolean> {
+    const changed = changedConnectionFields(before, after);
     return (
-      CONNECTION.find((field) => before[field] !== after[field]) === 'clientSecret' &&
+      changed.length > 0 &&
+      changed.every((field) => TESTABLE_FIELDS.includes(field)) &&
       !(await this.policies.allowsPasswords(tenant)) &&
-      (await this.providers.test(after, callbackUrl)).secretAccepted
+      (await this.tester.test(after, callbackUrl)).secretAccepted
     );
   }
 
-  /** Links go with the last method of their issuer. */
+  /** Deletes the links to issuers that none of the organization's methods uses any more. */
   private async deleteOrphanedLinks({ tenant, manager }: Change): Promise<void> {
     const issuers = (await this.list(tenant, manager)).map(({ issuer }) => issuerKey(issuer));
     await manager.delete(SsoLink, { organizationId: tenant.id, issuer: Not(In(issuers)) });

@@ -6,47 +6,47 @@ import { isIP, type LookupFunction } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import type { CustomFetchOptions } from 'openid-client';
 import { type AddressRule, isPublicAddress } from './address-rule.js';
-import { ForbiddenAddress, ProviderDown, ProviderError } from './provider-error.js';
+import { ForbiddenAddress, ProviderUnavailable, ProviderError } from './provider-error.js';
 
 const MAX_BYTES = 512 * 1024;
-const PREVIEW_MS = 2000;
+const QUICK_LOOKUP_MS = 2000;
 
 export type FetchOptions = Pick<CustomFetchOptions, 'method' | 'headers' | 'body'>;
 
-/** Asks DNS itself: `dns.lookup` has few threads, and a slow name would hold up the database's name too. */
-async function publicAddresses(url: URL): Promise<LookupAddress[]> {
+/** Queries DNS directly. `dns.lookup` shares a few threads, so a slow name would delay database connections too. */
+async function resolvePublicAddresses(url: URL): Promise<LookupAddress[]> {
   const answers = await Promise.allSettled([dns.resolve4(url.hostname), dns.resolve6(url.hostname)]);
   const addresses = answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
   if (addresses.length === 0)
-    throw new ProviderDown(`The provider's name ${url.hostname} was not found in DNS.`);
+    throw new ProviderUnavailable(`The provider's name ${url.hostname} was not found in DNS.`);
   if (!addresses.every(isPublicAddress)) throw new ForbiddenAddress(url);
   return addresses.map((address) => ({ address, family: isIP(address) }));
 }
 
-/** The socket gets the very addresses that were checked, so a name that changes its answer gains nothing. */
+/** Gives the socket the same addresses that were checked, which defeats DNS rebinding. */
 function publicLookup(url: URL): LookupFunction {
   return (_name, { all }, done) => {
-    publicAddresses(url).then(
+    resolvePublicAddresses(url).then(
       (found) => (all ? done(null, found) : done(null, found[0]!.address, found[0]!.family)),
       (error: Error) => done(error, ''),
     );
   };
 }
 
-/** Whether connecting would be refused, as far as can be told quickly and without connecting. */
+/** Whether `guardedFetch` would refuse this URL. It does not connect, and answers false if DNS is slow or fails. */
 export async function isForbidden(rule: AddressRule, url: URL): Promise<boolean> {
   if (!rule.allows(url)) return true;
   if (rule.exempts(url) || isIP(url.hostname.replace(/^\[|\]$/g, ''))) return false;
   return Promise.race([
-    publicAddresses(url).then(
+    resolvePublicAddresses(url).then(
       () => false,
       (error) => error instanceof ForbiddenAddress,
     ),
-    setTimeout(PREVIEW_MS, false, { ref: false }),
+    setTimeout(QUICK_LOOKUP_MS, false, { ref: false }),
   ]);
 }
 
-/** The only way to a provider. It keeps to the rule, follows no redirect, and reads a bounded answer in bounded time. */
+/** Makes every request to a provider. It applies the address rule, follows no redirect, and limits size and time. */
 export async function guardedFetch(
   rule: AddressRule,
   signal: AbortSignal,
@@ -55,32 +55,41 @@ export async function guardedFetch(
 ): Promise<Response> {
   if (!rule.allows(url)) throw new ForbiddenAddress(url);
   const lookup = rule.exempts(url) ? undefined : publicLookup(url);
-  // No agent: a kept connection could have been opened under another issuer's exemption.
+  // No connection reuse: an open connection might have been allowed only for another issuer.
   const options = { method, headers, signal, lookup, agent: false };
   const request = (url.protocol === 'https:' ? https : http).request(url, options);
   try {
-    // An error after the answer has begun shows where the answer is read.
+    // Errors are reported by `once` or by reading the response. This listener keeps a late one from ending the process.
     request.on('error', () => undefined).end(body instanceof URLSearchParams ? body.toString() : undefined);
     const [answer] = (await once(request, 'response', { signal })) as [IncomingMessage];
-    return await read(url, answer);
+    return await readResponse(url, answer);
   } catch (error) {
     if (error instanceof ProviderError) throw error;
-    if (signal.aborted) throw new ProviderDown(`The provider at ${url.host} took too long to answer.`);
+    if (signal.aborted) throw new ProviderUnavailable(`The provider at ${url.host} took too long to answer.`);
     const { code = 'a broken answer' } = error as NodeJS.ErrnoException;
-    throw new ProviderDown(`The provider at ${url.host} cannot be reached (${code}).`);
+    throw new ProviderUnavailable(`The provider at ${url.host} cannot be reached (${code}).`);
   } finally {
     request.destroy();
   }
 }
 
-async function read(url: URL, answer: IncomingMessage): Promise<Response> {
+/** Gets a JSON document. Returns null if the body is not JSON. */
+export async function fetchJson(rule: AddressRule, signal: AbortSignal, url: URL): Promise<unknown> {
+  const headers = { accept: 'application/json', 'user-agent': 'Rollcall' };
+  const answer = await guardedFetch(rule, signal, url, { method: 'GET', headers, body: undefined });
+  if (!answer.ok) throw new ProviderError(`${url.href.slice(0, 600)} answered with status ${answer.status}.`);
+  return answer.json().catch(() => null);
+}
+
+async function readResponse(url: URL, answer: IncomingMessage): Promise<Response> {
   const status = answer.statusCode!;
   if (status >= 300 && status < 400) {
     throw new ProviderError(
       `The provider at ${url.host} answered with a redirect, which Rollcall does not follow.`,
     );
   }
-  if (status >= 500) throw new ProviderDown(`The provider at ${url.host} answered with status ${status}.`);
+  if (status >= 500)
+    throw new ProviderUnavailable(`The provider at ${url.host} answered with status ${status}.`);
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of answer as AsyncIterable<Buffer>) {

@@ -8,46 +8,57 @@ import { asciiDomain } from '../methods/auth-method-rules.js';
 import type { AuthMethod } from '../methods/auth-method.entity.js';
 import { type Identity, textClaim } from '../provider/identity.js';
 
-const ASK = 'Ask an admin for an invitation link.';
+const ASK_FOR_INVITATION = 'Ask an admin for an invitation link.';
 
-/** The user whose email this is, if any user has it. Never by user name, which people choose for themselves. */
-export async function userByEmail(
+/**
+ * Returns the id of the user who has this email address, and throws if linking to that user would not be safe.
+ * Usernames are never matched, because people can often choose their own at the provider.
+ */
+export async function findUserByEmail(
   { tenant, manager }: Change,
   identity: Identity,
 ): Promise<string | undefined> {
   if (!identity.email) return undefined;
-  // Only ASCII letters are folded: ß and ss, or ı and i, make different mailboxes.
+  // Ignore case for ASCII letters only: ß and ss, or ı and i, belong to different mailboxes.
   const [user, another] = await manager.query<{ id: string; linked: boolean }[]>(
     `SELECT id, EXISTS (SELECT FROM sso_links WHERE user_id = u.id) AS linked FROM users u
      WHERE organization_id = $1 AND lower(email COLLATE "C") = lower($2 COLLATE "C") LIMIT 2`,
     [tenant.id, identity.email],
   );
   if (!user) return undefined;
-  if (!identity.emailVerified) throw unknown(identity);
-  if (another) throw new Forbidden(`More than one user has your email address. ${ASK}`);
+  if (!identity.emailVerified) throw unknownPerson(identity);
+  if (another) throw new Forbidden(`More than one user has your email address. ${ASK_FOR_INVITATION}`);
   if (user.linked)
-    throw new Forbidden(`The user with your email address is linked to another account. ${ASK}`);
+    throw new Forbidden(
+      `The user with your email address is linked to another account. ${ASK_FOR_INVITATION}`,
+    );
   return user.id;
 }
 
-/** An API key may give a member an address that its holder reads, which must never open an admin's account. */
-export async function distrustEmailByKey({ manager }: Change, user: Principal): Promise<void> {
-  const [written] = await manager.query<{ byKey: boolean }[]>(
-    // Ordered by an expression, so that the planner starts from the user and not from the end of the log.
+/**
+ * The holder of an API key can set a member's email to an address of their own, and then sign in as that member.
+ * This must not lead to an admin's account. So if a key set the address, an admin is refused, and a member's account
+ * is marked so that it loses its credentials on promotion.
+ */
+export async function guardEmailSetByApiKey({ manager }: Change, user: Principal): Promise<void> {
+  const [lastEmailChange] = await manager.query<{ byKey: boolean }[]>(
+    // `id + 0` makes PostgreSQL use the index on the target, instead of reading the whole log backwards.
     `SELECT api_key IS NOT NULL AS "byKey" FROM audit_events
      WHERE target_id = $1 AND (action = 'user.create' OR action = 'user.update' AND details ? 'email')
      ORDER BY id + 0 DESC LIMIT 1`,
     [user.id],
   );
-  if (!written?.byKey) return;
+  if (!lastEmailChange?.byKey) return;
   if (user.role === 'admin') {
-    throw new Forbidden(`An admin is not linked by an email address that an API key has set. ${ASK}`);
+    throw new Forbidden(
+      `Rollcall does not link an admin by an email address that an API key has set. ${ASK_FOR_INVITATION}`,
+    );
   }
   await manager.update(Account, user.accountId, { viaApiKey: true });
 }
 
-/** Signing in must not undo a deletion, nor take the name that a restore would need. */
-export async function refuseDeleted(
+/** Signing in must not re-create a deleted user, or take the username that restoring them would need. */
+export async function refuseIfDeleted(
   { tenant, manager }: Change,
   userId: string | undefined,
   userName: string,
@@ -61,14 +72,14 @@ export async function refuseDeleted(
   if (found.length > 0) throw new Forbidden('Your account here has been deleted. An admin can restore it.');
 }
 
-function unknown({ emailVerified }: Identity): Forbidden {
+function unknownPerson({ emailVerified }: Identity): Forbidden {
   const reason = emailVerified
     ? 'No user here has your email address.'
     : 'The provider gave no verified email address, so Rollcall cannot tell who you are.';
-  return new Forbidden(`${reason} ${ASK}`);
+  return new Forbidden(`${reason} ${ASK_FOR_INVITATION}`);
 }
 
-function ifValid<T>(check: () => T): T | undefined {
+function undefinedIfInvalid<T>(check: () => T): T | undefined {
   try {
     return check();
   } catch (error) {
@@ -77,22 +88,29 @@ function ifValid<T>(check: () => T): T | undefined {
   }
 }
 
-/** The member to create for someone unknown, if the method lets them in. */
-export function newcomer(method: AuthMethod, identity: Identity): UserInput & { userName: string } {
-  if (!method.allowNewUserCreation) throw unknown(identity);
+/** Returns the member to create for an unknown person. Throws if the provider's settings do not let them join. */
+export function newUserFrom(method: AuthMethod, identity: Identity): UserInput & { userName: string } {
+  if (!method.allowNewUserCreation) throw unknownPerson(identity);
   const { claims } = identity;
-  // An address that nobody vouches for is not stored, since the address is what links people.
-  const email = identity.emailVerified ? ifValid(() => checkEmail('email', identity.email!)) : undefined;
+  // An unverified address is not stored, because later sign-ins are matched to users by their address.
+  const email = identity.emailVerified
+    ? undefinedIfInvalid(() => checkEmail('email', identity.email!))
+    : undefined;
   const domain = email?.split('@')[1] ?? '';
   const { allowedDomains } = method;
   if (allowedDomains.length > 0 && !allowedDomains.includes(asciiDomain(domain))) {
-    throw new Forbidden(`Only people with a verified email address at certain domains can join. ${ASK}`);
+    throw new Forbidden(
+      `Only people with a verified email address at certain domains can join. ${ASK_FOR_INVITATION}`,
+    );
   }
   const name = (method.usernameClaim && textClaim(claims, method.usernameClaim)) ?? identity.email;
-  const userName = ifValid(() => checkName('userName', name?.trim() ?? ''));
-  if (!userName) throw new Forbidden(`The provider gave no name that can be used for you. ${ASK}`);
+  const userName = undefinedIfInvalid(() => checkName('userName', name?.trim() ?? ''));
+  if (!userName)
+    throw new Forbidden(
+      `The provider gave no name or email address that can be your username. ${ASK_FOR_INVITATION}`,
+    );
   const optional = (claim: string): string | undefined =>
-    ifValid(() => checkText(claim, textClaim(claims, claim) ?? ''));
+    undefinedIfInvalid(() => checkText(claim, textClaim(claims, claim) ?? ''));
   return {
     userName,
     email,

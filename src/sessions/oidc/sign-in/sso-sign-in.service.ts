@@ -11,75 +11,79 @@ import type { Caller, Principal } from '../../principal.js';
 import { SessionCookie } from '../../session-cookie.js';
 import { SignInService } from '../../sign-in.service.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
-import { Providers } from '../provider/providers.js';
-import { Arrivals, settingsChanged } from './arrivals.js';
-import type { DepartureBody } from './sso.dto.js';
-import { type Trip, Trips } from './trips.js';
+import { ProviderQueue } from '../provider/provider-queue.js';
+import { setErrorPageOrganization } from './error-page.filter.js';
+import { organizationIn, type PendingSsoLogin, PendingSsoLogins } from './pending-sso-logins.js';
+import { settingsChanged, SsoUserResolver } from './sso-user-resolver.js';
+import type { StartSsoBody } from './sso.dto.js';
 
-/** A path of this site. Browsers read a second slash, or a backslash, as the start of a host. */
-const OWN_PAGE = /^\/(?![/\\]|api\/)[!-~]{0,2000}$/i;
+/** A path in the admin app. A second slash or a backslash is refused, because browsers read it as another host. */
+const APP_PAGE = /^\/(?![/\\]|api\/)[!-~]{0,2000}$/i;
 
-/** The way out to a provider, and back. */
+/** Sends a browser to a provider, and signs it in when it comes back. */
 @Injectable()
 export class SsoSignInService {
   constructor(
     private readonly database: Database,
-    private readonly providers: Providers,
-    private readonly trips: Trips,
-    private readonly arrivals: Arrivals,
+    private readonly queue: ProviderQueue,
+    private readonly pendingLogins: PendingSsoLogins,
+    private readonly resolver: SsoUserResolver,
     private readonly invitations: InvitationsService,
     private readonly signIns: SignInService,
     private readonly cookie: SessionCookie,
   ) {}
 
-  /** Returns the provider's page. */
-  async depart(request: Request, methodId: string, { to, token, code }: DepartureBody): Promise<string> {
-    if (to !== undefined && !OWN_PAGE.test(to))
+  /** Returns the URL of the provider's sign-in page. `token` is an invitation's. */
+  async start(request: Request, methodId: string, { to, token, code }: StartSsoBody): Promise<string> {
+    if (to !== undefined && !APP_PAGE.test(to))
       throw new InvalidInput('to', 'must be a page such as /profile');
-    if (token === undefined) return this.leave(request, await this.method(methodId), { to });
+    if (token === undefined) return this.authorizationUrl(request, await this.findMethod(methodId), { to });
     const invitee = await this.invitations.verify(token, code, addressOf(request));
     const { accountId, sessionEpoch } = invitee;
-    const claim = { accountId, sessionEpoch, invitation: hashToken(token) };
-    return this.leave(request, await this.method(methodId, invitee), { to, claim });
+    const linkTo = { accountId, sessionEpoch, invitation: hashToken(token) };
+    return this.authorizationUrl(request, await this.findMethod(methodId, invitee), { to, linkTo });
   }
 
-  async departToLink(
+  /** As `start`, for a signed-in user who links an account at the provider to their own. */
+  async startLinking(
     request: Request,
     methodId: string,
     caller: Caller,
     password: string = '',
   ): Promise<string> {
-    const method = await this.method(methodId, caller);
+    const method = await this.findMethod(methodId, caller);
     if (caller.method === 'password') {
       await this.signIns.confirmPassword(caller, 'password', password, addressOf(request));
     }
     const { accountId, sessionEpoch } = caller;
-    return this.leave(request, method, { to: '/profile', claim: { accountId, sessionEpoch } });
+    return this.authorizationUrl(request, method, { to: '/profile', linkTo: { accountId, sessionEpoch } });
   }
 
-  /** Begins the session, and returns the page to go on to. */
-  async arrive(request: Request): Promise<string> {
+  /** Handles the provider's callback: starts the session, and returns the page to open. */
+  async finish(request: Request): Promise<string> {
     const { manager } = this.database;
     const query = new URL(request.url, 'http://callback').searchParams;
-    const { claim, ...trip } = await this.trips.end(request, query.get('state') ?? '');
-    const method = await this.method(trip.methodId);
-    // Or one provider's code would be sent to another.
-    if (method.connectionId !== trip.connectionId) throw settingsChanged();
+    const state = query.get('state') ?? '';
+    setErrorPageOrganization(request.res!, organizationIn(state));
+    const { linkTo, ...pending } = await this.pendingLogins.consume(request, state);
+    const method = await this.findMethod(pending.methodId);
+    // If the issuer has changed, going on would send one provider's code to another.
+    if (method.connectionId !== pending.connectionId) throw settingsChanged();
     if (
-      claim &&
-      !claim.invitation &&
-      (await this.cookie.caller(request, manager))?.accountId !== claim.accountId
+      linkTo &&
+      !linkTo.invitation &&
+      (await this.cookie.caller(request, manager))?.accountId !== linkTo.accountId
     ) {
-      throw new Forbidden('The session that asked for this link has ended.');
+      throw new Forbidden('The session that started linking this account has ended. Sign in and try again.');
     }
     const address = addressOf(request);
-    const identity = await this.providers.with(method, 'callback', address, (provider) =>
-      provider.identify(trip, query.toString(), method.usernameClaim),
+    const identity = await this.queue.run(method, 'callback', address, (client) =>
+      client.identify(pending, query.toString(), method.usernameClaim),
     );
 
     const tenant = await manager.findOneByOrFail(Organization, { id: method.organizationId });
     try {
-      const principal = await this.arrivals.admit(tenant, { method, identity, address, claim });
+      const principal = await this.resolver.findOrCreate(tenant, { method, identity, address, linkTo });
       await this.signIns.startSession(request, principal, 'sso', { provider: method.name });
     } catch (error) {
       if (error instanceof Forbidden) {
@@ -94,18 +98,24 @@ export class SsoSignInService {
       }
       throw error;
     }
-    return trip.to ?? '/';
+    return pending.to ?? '/';
   }
 
-  private leave(request: Request, method: AuthMethod, purpose: Pick<Trip, 'to' | 'claim'>): Promise<string> {
-    const trip = { ...purpose, methodId: method.id, connectionId: method.connectionId };
-    return this.providers.with(method, 'departure', addressOf(request), async (provider) =>
-      provider.authorizationUrl(await this.trips.begin(request, trip)),
+  private async authorizationUrl(
+    request: Request,
+    method: AuthMethod,
+    purpose: Pick<PendingSsoLogin, 'to' | 'linkTo'>,
+  ): Promise<string> {
+    const { name } = await this.database.manager.findOneByOrFail(Organization, { id: method.organizationId });
+    setErrorPageOrganization(request.res!, name);
+    const login = { ...purpose, methodId: method.id, connectionId: method.connectionId };
+    return this.queue.run(method, 'start', addressOf(request), async (client) =>
+      client.authorizationUrl(await this.pendingLogins.create(request, name, login)),
     );
   }
 
-  /** For a known person, only a method of their own organization. */
-  private async method(id: string, person?: Principal): Promise<AuthMethod> {
+  /** If `person` is given, the method must belong to their organization. */
+  private async findMethod(id: string, person?: Principal): Promise<AuthMethod> {
     const method = isUuid(id) && (await this.database.manager.findOneBy(AuthMethod, { id }));
     if (method && (!person || person.tenant?.id === method.organizationId)) return method;
     throw new NotFound('There is no such provider.');

@@ -5,11 +5,18 @@ import { OrganizationsService } from '../../../organizations/organizations.servi
 import { Access, CookieOnly } from '../../../platform/access/access.decorator.js';
 import { Settings } from '../../../platform/config/settings.js';
 import type { SignedInRequest } from '../../session.guard.js';
+import { SignInPolicies } from '../../sign-in-policies.js';
 import { callbackUrlOf, SSO_ROUTE } from '../callback-url.js';
 import { AuthMethodsService } from '../methods/auth-methods.service.js';
 import { ErrorPageFilter } from './error-page.filter.js';
 import { SsoSignInService } from './sso-sign-in.service.js';
-import { DepartureBody, DepartureView, OfferQuery, OfferView, OwnLinkBody } from './sso.dto.js';
+import {
+  LinkAccountBody,
+  ProviderUrlView,
+  SsoOptionsQuery,
+  SsoOptionsView,
+  StartSsoBody,
+} from './sso.dto.js';
 
 @Controller(SSO_ROUTE)
 @Access('public')
@@ -18,60 +25,65 @@ export class SsoController {
     private readonly signIns: SsoSignInService,
     private readonly methods: AuthMethodsService,
     private readonly organizations: OrganizationsService,
+    private readonly policies: SignInPolicies,
     private readonly settings: Settings,
   ) {}
 
   @Get()
-  @ApiOkResponse({ type: OfferView })
-  async offer(@Query() { organization = '' }: OfferQuery, @Req() request: Request): Promise<OfferView> {
+  @ApiOkResponse({ type: SsoOptionsView })
+  async options(
+    @Query() { organization = '' }: SsoOptionsQuery,
+    @Req() request: Request,
+  ): Promise<SsoOptionsView> {
     const tenant = await this.organizations.find(organization.toLowerCase());
     const methods = tenant ? await this.methods.list(tenant) : [];
     return {
       callbackUrl: callbackUrlOf(request, this.settings),
       methods: methods.map(({ id, displayName }) => ({ id, displayName })),
+      ...(tenant && !(await this.policies.allowsPasswords(tenant)) && { singleSignOnOnly: true }),
     };
   }
 
   @Get('redirect/:methodId')
   @UseFilters(ErrorPageFilter)
-  @ApiFoundResponse({ description: 'To the provider' })
+  @ApiFoundResponse({ description: "Redirects to the provider's sign-in page" })
   async redirect(
     @Param('methodId') id: string,
     @Req() request: Request,
     @Res() response: Response,
   ): Promise<void> {
-    response.redirect(await this.signIns.depart(request, id, {}));
+    response.redirect(await this.signIns.start(request, id, {}));
   }
 
-  /** A body keeps an invitation's token out of logs, and no link from elsewhere can choose where a sign-in leads. */
+  /** Using a body keeps an invitation's token out of logs, and stops other sites from choosing the page to open. */
   @Post('redirect/:methodId')
   @HttpCode(200)
-  @ApiOkResponse({ type: DepartureView })
-  async depart(
+  @ApiOkResponse({ type: ProviderUrlView })
+  async start(
     @Param('methodId') id: string,
-    @Body() body: DepartureBody,
+    @Body() body: StartSsoBody,
     @Req() request: Request,
-  ): Promise<DepartureView> {
-    return { url: await this.signIns.depart(request, id, body) };
+  ): Promise<ProviderUrlView> {
+    return { url: await this.signIns.start(request, id, body) };
   }
 
   @Post('link/:methodId')
   @Access('signed-in')
   @CookieOnly()
   @HttpCode(200)
-  @ApiOkResponse({ type: DepartureView })
+  @ApiOkResponse({ type: ProviderUrlView })
   async link(
     @Param('methodId') id: string,
-    @Body() body: OwnLinkBody,
+    @Body() body: LinkAccountBody,
     @Req() request: SignedInRequest,
-  ): Promise<DepartureView> {
-    return { url: await this.signIns.departToLink(request, id, request.caller, body.password) };
+  ): Promise<ProviderUrlView> {
+    return { url: await this.signIns.startLinking(request, id, request.caller, body.password) };
   }
 
   @Get('callback')
   @UseFilters(ErrorPageFilter)
-  @ApiFoundResponse({ description: 'Into the app, signed in' })
+  @ApiFoundResponse({ description: 'Starts a session, and redirects to the admin app' })
   async callback(@Req() request: Request, @Res() response: Response): Promise<void> {
-    response.redirect(await this.signIns.arrive(request));
+    response.redirect(await this.signIns.finish(request));
   }
 }

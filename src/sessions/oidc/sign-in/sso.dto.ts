@@ -1,35 +1,45 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { Field, OptionalField } from '../../../platform/http/field.decorator.js';
 
-export class OfferQuery {
+export class SsoOptionsQuery {
   @OptionalField('string') organization?: string;
 }
 
-class OfferedMethod {
+class SsoProviderView {
   @Field('string') id!: string;
   @Field('string') displayName!: string;
 }
 
-export class OfferView {
+export class SsoOptionsView {
   @Field('string', { description: 'The redirect URI to register at a provider' }) callbackUrl!: string;
 
-  @ApiProperty({ type: [OfferedMethod], description: 'Empty for an unknown organization too' })
-  methods!: OfferedMethod[];
+  @ApiProperty({
+    type: [SsoProviderView],
+    description: 'Empty if the organization has no provider, or does not exist',
+  })
+  methods!: SsoProviderView[];
+  @OptionalField('boolean', { description: 'Present and true if the organization has turned passwords off' })
+  singleSignOnOnly?: boolean;
 }
 
-export class DepartureBody {
-  @OptionalField('string', { description: 'The page to come back to, such as /profile' }) to?: string;
+export class StartSsoBody {
+  @OptionalField('string', { description: 'The page to open after signing in, such as /profile' })
+  to?: string;
 
-  @OptionalField('string', { description: "An invitation's token. Its user is linked to whoever signs in" })
+  @OptionalField('string', {
+    description: "An invitation's token. The invited user is linked to the account that signs in",
+  })
   token?: string;
 
-  @OptionalField('string', { description: 'With a token, if its user has a second factor' }) code?: string;
+  @OptionalField('string', { description: 'Required with a token if the invited user has a second factor' })
+  code?: string;
 }
 
-export class OwnLinkBody {
-  @OptionalField('string', { description: 'Required in a session that began with it' }) password?: string;
+export class LinkAccountBody {
+  @OptionalField('string', { description: 'Required if this session began with a password' })
+  password?: string;
 }
 
-export class DepartureView {
+export class ProviderUrlView {
   @Field('string', { description: "The provider's page, to open in this browser" }) url!: string;
 }
