@@ -17,10 +17,11 @@ interface Props {
 /** A button for each of the organization's providers. */
 export function SsoButtons({ organization, to, invitation }: Props): ReactNode {
   const [debouncedName] = useDebouncedValue(organization.trim(), 200);
-  const options = useSsoOptions(debouncedName).data;
+  const { data: options, isPlaceholderData } = useSsoOptions(debouncedName);
   const body = { to, token: invitation?.token, code: invitation?.code };
   const start = useChange((id: string) => goToProvider('redirect', id, body), { leaves: true });
-  if (!options?.methods.length) return null;
+  // Placeholder data belongs to the organization that was typed before.
+  if (isPlaceholderData || !options?.methods.length) return null;
   return (
     <Stack gap="xs">
       {options.singleSignOnOnly && (
