@@ -50,10 +50,14 @@ describe('when logins break', () => {
     await machine.ok('rollcall-sync install; rollcall-sync check');
   });
 
-  test('a folder that others can write to, and a removed library, are noticed', async () => {
+  test('missing files, wrong permissions and a removed library are noticed', async () => {
     const { machine, install } = await prepare();
     await install();
-    await machine.ok('chmod g+w /usr/local');
+    await machine.ok('rm -r /etc/rollcall-sync/generation.*');
+    expect(await machine.run('rollcall-sync check')).toMatchObject(verdict(1, 'are missing'));
+    await machine.ok('rollcall-sync run; chmod 700 /etc/rollcall-sync');
+    await expectProblem(machine, 'not everyone can read them');
+    await machine.ok('rollcall-sync install; chmod g+w /usr/local');
     await expectProblem(machine, 'chmod go-w /usr/local');
     await machine.ok('chmod g-w /usr/local; rm /usr/lib/*/libnss_cache.so*; ldconfig');
     await expectProblem(machine, 'libnss-cache is not installed');
@@ -135,13 +139,14 @@ describe('warnings', () => {
     expect(await machine.ok(`${AS_NOBODY} rollcall-sync status`)).toContain(warning);
 
     await machine.login('ann', 'ann', 'mkdir .ssh; cp /run/ann.key.pub .ssh/authorized_keys');
-    await organization.ok('DELETE', `/users/${ann.id}/ssh-keys/${ann.sshKeys[0].id}`);
+    await organization.ok('PATCH', `/users/${ann.id}`, { sshKeys: [] });
     expect(await machine.ok('rollcall-sync run 2>&1; rollcall-sync keys ann')).toBe('');
     expect(await machine.login('ann')).toBe('ann');
 
     await machine.ok(`printf 'Match Group cluster_users\\n  AuthorizedKeysFile none\\n' >${DROP_INS}/home.conf`);
     await machine.restartSshd();
     expect(await machine.login('ann')).toBe('refused');
+    await machine.ok(`echo AuthorizedKeysFile none >${DROP_INS}/home.conf`);
     expect(await machine.ok('rollcall-sync status')).not.toContain(warning);
   });
 });

@@ -1,51 +1,34 @@
-import { useDisposables } from '../support/disposables.js';
 import type { TestOrganization } from '../support/organization.js';
-import { useServer } from '../support/server.js';
-import { type Machine, startMachine } from './support/machine.js';
+import { exited, type Installer, useInstaller } from './support/installer.js';
+import type { Machine } from './support/machine.js';
 
-const context = useServer();
-const { keep } = useDisposables(afterEach);
+const prepare = useInstaller();
 
 let machine: Machine;
 let organization: TestOrganization;
 let ann: { id: string };
-let settings: Record<string, string>;
+let settings: Installer['settings'];
+let install: Installer['install'];
+let expectRefusal: Installer['expectRefusal'];
 
-const install = (changes: Record<string, string> = {}) =>
-  machine.run('sh /run/script install', { ...settings, ...changes });
-const succeeded = (said = 'installed') => ({ code: 0, stderr: expect.stringContaining(said) });
+const succeeded = (said = 'installed') => exited(0, said);
 
 beforeEach(async () => {
-  machine = keep(await startMachine(), ({ stop }) => stop());
-  organization = await context.createOrganization();
-  ann = await organization.addUser('ann', { sshKeys: [await machine.newKey('ann')] });
-  await organization.addGroup('Cluster users', [ann]);
-  settings = {
-    ROLLCALL_URL: context.url + organization.scim.base,
-    ROLLCALL_TOKEN: organization.token,
-    ROLLCALL_GROUPS: 'Cluster users',
-  };
-  await machine.ok(`curl -fsSo /run/script ${context.url}/node/rollcall-sync`);
+  ({ machine, organization, ann, settings, install, expectRefusal } = await prepare());
 });
 
 describe('rollcall-sync install', () => {
-  async function expectRefusal(cause: string, changes?: Record<string, string>) {
-    const before = await machine.files();
-    expect(await install(changes)).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
-    expect(await machine.files()).toBe(before);
-  }
-
   test('changes nothing when a setting is wrong', async () => {
     const { base } = organization.scim;
     // Should the check fail, these still lead nowhere but to the test's own server.
-    const { port } = new URL(context.url);
+    const { port, origin } = new URL(settings.ROLLCALL_URL);
     for (const host of ['127.1', 'localhost.localhost']) {
       await expectRefusal('must be https', { ROLLCALL_URL: `http://${host}:${port}${base}` });
     }
     await expectRefusal('must be the SCIM endpoint', {
       ROLLCALL_URL: `http://localhost@127.0.0.1:${port}${base}`,
     });
-    await expectRefusal('must be the SCIM endpoint', { ROLLCALL_URL: context.url });
+    await expectRefusal('must be the SCIM endpoint', { ROLLCALL_URL: origin });
     await expectRefusal('ROLLCALL_TOKEN must', { ROLLCALL_TOKEN: 'a"b' });
     await expectRefusal('the server answered 401', { ROLLCALL_TOKEN: 'rollcall_scim_wrong' });
     await expectRefusal('ROLLCALL_GROUPS must', { ROLLCALL_GROUPS: '' });
@@ -65,7 +48,7 @@ describe('rollcall-sync install', () => {
     expect(await machine.ok('rollcall-sync status')).toMatch(/NSS: +userdb/);
   });
 
-  test("displaces neither another key command nor nsscache's files, and minds a broken sshd", async () => {
+  test("stops at another key command, a broken sshd_config or nsscache's files", async () => {
     const command = 'AuthorizedKeysCommand /bin/true\nAuthorizedKeysCommandUser nobody\n';
     for (const [text, cause] of [
       [command, '/bin/true'],

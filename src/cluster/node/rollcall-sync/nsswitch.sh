@@ -27,6 +27,7 @@ add_module() {
     ! lists_module "$map" "$1" || continue
     echo "$map $module $1" >>"$HERE/nss-added.$nss"
     grep -q "^$map:" "$1" || edit "$1" sed "\$a$map: files"
+    # shellcheck disable=SC2016 # The build puts the awk program here.
     edit "$1" awk -v map="$map:" -v module="$module" "$(cat ./add-nss-module.awk)"
   done
 }

@@ -13,6 +13,11 @@ remarks() {
 
 # Prints a line "problem: …" for each fault that breaks logins, and "warning: …" for what an admin should know.
 inspect_logins() {
+  if [ -z "$(find "$CURRENT/keys" -perm -004 2>/dev/null)" ] ||
+    [ -n "$(find "$HERE" "$CURRENT/" -maxdepth 0 ! -perm -001)" ]; then
+    echo "problem: the account files in $HERE are missing, or not everyone can read them; run \"$NAME install\""
+    return
+  fi
   { find_nss_problems && find_sshd_problems; } | sed 's/^/problem: /'
   find_sshd_warnings | sed 's/^/warning: /'
 }
