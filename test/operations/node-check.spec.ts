@@ -143,7 +143,9 @@ describe('warnings', () => {
     expect(await machine.ok('rollcall-sync run 2>&1; rollcall-sync keys ann')).toBe('');
     expect(await machine.login('ann')).toBe('ann');
 
-    await machine.ok(`printf 'Match Group cluster_users\\n  AuthorizedKeysFile none\\n' >${DROP_INS}/home.conf`);
+    await machine.ok(
+      `printf 'Match Group cluster_users\\n  AuthorizedKeysFile none\\n' >${DROP_INS}/home.conf`,
+    );
     await machine.restartSshd();
     expect(await machine.login('ann')).toBe('refused');
     await machine.ok(`echo AuthorizedKeysFile none >${DROP_INS}/home.conf`);

@@ -32,7 +32,7 @@ describe('rollcall-sync install', () => {
     await expectRefusal('ROLLCALL_TOKEN must', { ROLLCALL_TOKEN: 'a"b' });
     await expectRefusal('the server answered 401', { ROLLCALL_TOKEN: 'rollcall_scim_wrong' });
     await expectRefusal('ROLLCALL_GROUPS must', { ROLLCALL_GROUPS: '' });
-    await expectRefusal('400: groups must name at least one group', { ROLLCALL_GROUPS: ',' });
+    await expectRefusal('groups must name at least one group', { ROLLCALL_GROUPS: ',' });
     await expectRefusal('no group is named clutser', { ROLLCALL_GROUPS: 'clutser' });
     await expectRefusal('line break', { ROLLCALL_GROUPS: 'a\nROLLCALL_SUDO_GROUPS=a' });
     await expectRefusal('ROLLCALL_NSS must', { ROLLCALL_NSS: 'ldap' });

@@ -43,13 +43,19 @@ describe("another program's key command", () => {
   test('keeps working without drop-ins, and its removal is noticed', async () => {
     const { machine, install, expectRefusal } = await prepare();
     await addOtherCommand(machine);
-    await machine.ok(`${WITHOUT_DROP_INS}; cat >other.conf; echo Include other.conf >>sshd_config`, {}, OTHER_LINES);
+    await machine.ok(
+      `${WITHOUT_DROP_INS}; cat >other.conf; echo Include other.conf >>sshd_config`,
+      {},
+      OTHER_LINES,
+    );
     await expectRefusal('must be yes or no', { ROLLCALL_KEEP_KEY_COMMAND: 'true' });
     await install(KEEP);
     await expectBothToWork(machine);
 
     await machine.ok(': >/etc/ssh/other.conf; userdel keyreader');
-    expect(await machine.run('rollcall-sync run')).toMatchObject(exited(1, 'keyreader, and there is no such'));
+    expect(await machine.run('rollcall-sync run')).toMatchObject(
+      exited(1, 'keyreader, and there is no such'),
+    );
     await machine.ok('rollcall-sync install');
     expect([await machine.login('ann'), await machine.login('local')]).toEqual(['ann', 'refused']);
   });
@@ -65,7 +71,8 @@ describe("another program's key command", () => {
   test("keeps working as an option of sshd's service, where EC2 Instance Connect puts it", async () => {
     const { machine, install, expectRefusal } = await prepare();
     await addOtherCommand(machine);
-    const options = '-o "AuthorizedKeysCommand /usr/bin/other-keys %u %f" -o "AuthorizedKeysCommandUser keyreader"';
+    const options =
+      '-o "AuthorizedKeysCommand /usr/bin/other-keys %u %f" -o "AuthorizedKeysCommandUser keyreader"';
     await machine.ok(
       'cd /usr/lib/systemd/system; mkdir -p ssh.service.d; cat >ssh.service.d/other.conf',
       {},
@@ -85,7 +92,9 @@ describe("systemd's key command on Debian 13", () => {
 
   test('is found while its drop-in is deleted, and both work once it is back', async () => {
     const { machine, install, expectRefusal } = await prepare('debian-13');
-    const record = { privileged: { hashedPassword: ['*'], sshAuthorizedKeys: [await machine.newKey('local')] } };
+    const record = {
+      privileged: { hashedPassword: ['*'], sshAuthorizedKeys: [await machine.newKey('local')] },
+    };
     await machine.ok(
       `rm ${DROP_IN}; mkdir -p /etc/userdb; cd /etc/userdb; cat >local.user-privileged
       echo '{"userName":"local","uid":4000,"gid":4000,"disposition":"regular"}' >local.user

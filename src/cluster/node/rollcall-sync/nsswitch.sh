@@ -1,6 +1,7 @@
 # Adds our NSS module to nsswitch.conf, and checks that it is still there.
 #
 # $HERE/nss-added.BACK-END lists the edits as "MAP MODULE [FILE]", so that uninstall undoes only those.
+# The MODULE "whole-line" means that the file had no line for that map.
 
 NSSWITCH=/etc/nsswitch.conf
 
@@ -26,14 +27,24 @@ add_module() {
   for map in $(list_missing_maps); do
     ! lists_module "$map" "$1" || continue
     echo "$map $module $1" >>"$HERE/nss-added.$nss"
-    grep -q "^$map:" "$1" || edit "$1" sed "\$a$map: files"
+    if ! grep -q "^$map:" "$1"; then
+      echo "$map whole-line $1" >>"$HERE/nss-added.$nss"
+      edit "$1" sed "\$a$map: files"
+    fi
     # shellcheck disable=SC2016 # The build puts the awk program here.
     edit "$1" awk -v map="$map:" -v module="$module" "$(cat ./add-nss-module.awk)"
   done
 }
 
 # remove_module MAP MODULE FILE
-remove_module() { [ ! -f "$3" ] || edit "$3" sed -E "s/^($1:[^#]*) $2([[:space:]#]|\$)/\1\2/"; }
+remove_module() {
+  [ -f "$3" ] || return 0
+  if [ "$2" = whole-line ]; then
+    edit "$3" sed "/^$1: files\$/d"
+  else
+    edit "$3" sed -E "s/^($1:[^#]*) $2([[:space:]#]|\$)/\1\2/"
+  fi
+}
 
 # The checks that install makes before it changes anything.
 check_nss_requirements() {
