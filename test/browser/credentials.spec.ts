@@ -96,6 +96,31 @@ test('an API key is shown once, works, and is revoked', async () => {
   expect((await script.get('/api/organizations')).status).toBe(401);
 });
 
+test('Escape does not discard invitation links that have not been downloaded', async () => {
+  const org = await context.createOrganization();
+  await org.addUser('ada');
+  const tab = await open(`${context.url}/organizations/${org.name}/users`, {
+    as: await org.signInAs(await org.addUser('bob', { role: 'admin' })),
+  });
+  await tab.row('ada').getByRole('checkbox').check();
+  await tab.button('Invite').click();
+  await tab.button('Create links').click();
+  await tab.button('Download CSV').press('Escape');
+  await tab.button('Download CSV').click();
+  await tab.button('Done').press('Escape');
+  await tab.dialog.waitFor({ state: 'detached' });
+});
+
+test('the Deleted page marks a user whose credentials were not kept', async () => {
+  const org = await context.createOrganization();
+  const admin = await org.signInAs(await org.addUser('admin', { role: 'admin' }));
+  for (const name of ['earlier', 'recent']) await org.ok('DELETE', `/users/${(await org.addUser(name)).id}`);
+  await context.database.sql(`UPDATE deleted_entries SET credentials = NULL WHERE name = 'earlier'`);
+  const tab = await open(`${context.url}/organizations/${org.name}/deleted`, { as: admin });
+  expect(await tab.row('earlier').innerText()).toContain('Password and second factor not kept');
+  expect(await tab.row('recent').innerText()).not.toContain('not kept');
+});
+
 test('a platform admin shares the platform with a colleague, and the last one stays', async () => {
   const tab = await open(context.url, { as: context.admin });
   await tab.follow('Platform admins');

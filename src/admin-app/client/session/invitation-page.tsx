@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import type { InviteeView } from '../../../sessions/session.dto.js';
 import { Loaded } from '../components/loaded.js';
+import { Hint } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { SsoButtons } from '../sso/sso-buttons.js';
@@ -55,6 +56,10 @@ export function InvitationPage(): ReactNode {
                   invitation={{ token: link.token, code: form.values.code }}
                 />
               )}
+              <Hint>
+                If you have signed in here before, accepting removes your old password, linked accounts and
+                API keys.
+              </Hint>
             </>
           );
         }}
