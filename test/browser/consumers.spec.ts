@@ -122,6 +122,8 @@ test('a form that meets the guard asks, and keeps what was typed', async () => {
   const tab = await visit('groups');
   tab.expectRefusals(409);
   const question = tab.page.getByRole('dialog', { name: 'Remove this many people?' });
+  // As if the other group got its former name just after the form had checked for one.
+  await tab.page.route(/named=/, (route) => route.fulfill({ json: { items: [] } }));
   await tab.button('Create group').click();
   await tab.fill({ Name: 'Newcomers', 'POSIX name': 'gpu' });
   await tab.button('Create').click();

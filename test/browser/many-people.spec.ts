@@ -193,13 +193,10 @@ test('a change that meets the guard unforeseen is stopped, and goes ahead only w
   await tab.button('Disable').click();
   await tab.sees('Removes 3 of 3 people');
   await organization.ok('POST', '/policies/max-removal-percent', 20);
-  const question = tab.page.getByRole('dialog', { name: 'Remove this many people?' });
   await tab.button('Disable', tab.dialog).click();
-  await tab.button('Cancel', question).click();
-  await tab.sees('Nothing was changed.');
+  await tab.sees('The removal guard asks for confirmation');
   expect(await names('/users?active=true')).toHaveLength(3);
-  await tab.button('Disable', tab.dialog).click();
-  await tab.button('Go ahead', question).click();
+  await tab.submit('Disable anyway');
   await tab.sees('3 users disabled');
   expect(await names('/users?active=true')).toEqual([]);
 });
