@@ -36,9 +36,9 @@ export class ArchiveBeforeDelete implements WriteHook {
   }
 }
 
+/** Also runs in a preview, whose impact id must cover the same audit entries as the real change. */
 async function archive(kind: DeletedEntry['kind'], change: Change, removed: DirectoryRow[]): Promise<void> {
   const { tenant, actor, manager } = change;
-  if (actor.intent === 'preview') return;
   const seqs = removed.map(({ seq }) => seq);
   await manager.query(
     `INSERT INTO deleted_entries (id, organization_id, seq, kind, deleted_by, record, ${COLUMNS_BY_KIND[kind].columns})
