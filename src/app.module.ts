@@ -11,6 +11,7 @@ import { DatabaseModule } from './platform/database/database.module.js';
 import { GroupsModule } from './groups/groups.module.js';
 import { HooksModule } from './hooks.js';
 import type { WriteHook } from './organizations/write-hooks.js';
+import { MachinesModule } from './machines/machines.module.js';
 import { ApiErrorFilter } from './platform/http/api-error.filter.js';
 import { InputPipe } from './platform/http/input.pipe.js';
 import { ObservabilityModule } from './platform/observability/observability.module.js';
@@ -50,6 +51,7 @@ export interface Extensions {
     PoliciesModule,
     DeletedModule,
     ConsumersModule,
+    MachinesModule,
     OidcModule,
     AdminAppModule,
   ],

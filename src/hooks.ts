@@ -1,11 +1,16 @@
 // Imports run one way, from higher modules to lower ones. This file lists every place where a lower module has to
 // call a higher one: the lower module declares an interface and an injection token, and gets the rest from here.
 import { type DynamicModule, Module, type Provider, type Type } from '@nestjs/common';
+import { MACHINE_GROUP_CONSUMERS } from './cluster/consumers/consumer.js';
 import { ConsumersModule } from './cluster/consumers/consumers.module.js';
 import { ConsumerImpactMeter } from './cluster/consumers/impact-meter.js';
 import { RemovalGuard } from './cluster/consumers/removal-guard.js';
 import { ArchiveBeforeDelete } from './deleted/archive-before-delete.js';
 import { DELETE_EXPIRED_ENTRIES } from './deleted/deleted.service.js';
+import { EnrolmentTokenGuard } from './machines/enrolment/enrolment-token.guard.js';
+import { machineGroupConsumers } from './machines/groups/machine-group-access.js';
+import { DELETE_LOCK_OUTS_OF_PURGED_USERS } from './machines/lock-out/lock-outs.service.js';
+import { MachineGuard } from './machines/sync/machine.guard.js';
 import { IMPACT_METER } from './organizations/impact.js';
 import { WRITE_HOOKS, type WriteHook } from './organizations/write-hooks.js';
 import { CREDENTIAL_GUARDS, type CredentialGuards } from './platform/access/access.guard.js';
@@ -47,6 +52,8 @@ function writeHooks(addOns: Type<WriteHook>[]): Type<WriteHook>[] {
 const credentialGuards: CredentialGuards = {
   session: SessionGuard,
   scimToken: ScimTokenGuard,
+  enrolmentToken: EnrolmentTokenGuard,
+  machineCredential: MachineGuard,
   metricsToken: MetricsTokenGuard,
 };
 
@@ -57,6 +64,7 @@ const housekeepingStatements = [
   DELETE_EXPIRED_SESSIONS,
   DELETE_EXPIRED_SETUP_LINKS,
   DELETE_EXPIRED_SSO_LOGINS,
+  DELETE_LOCK_OUTS_OF_PURGED_USERS,
   DELETE_OLD_SIGN_IN_ATTEMPTS,
   DELETE_ORPHANED_SSO_LINKS,
 ];
@@ -70,6 +78,8 @@ export class HooksModule {
       { provide: HOUSEKEEPING_STATEMENTS, useValue: housekeepingStatements },
       // An import asks what its plan would take from the consumers.
       { provide: IMPACT_METER, useExisting: ConsumerImpactMeter },
+      // The impact has a line for each machine group.
+      { provide: MACHINE_GROUP_CONSUMERS, useValue: machineGroupConsumers },
       // The list of users shows and sends invitations.
       { provide: INVITER, useValue: inviter(oidcSingleSignOn) },
       // Invitations and the lockout check need to know who can use single sign-on.

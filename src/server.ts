@@ -5,6 +5,8 @@ import type { INestApplication } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule, type Extensions } from './app.module.js';
+import { ForgetSilentMachines } from './machines/status/forget-silent-machines.js';
+import { WaitingMachines } from './machines/sync/waiting-machines.js';
 import { Settings } from './platform/config/settings.js';
 import { openDatabase } from './platform/database/connect.js';
 import { Database } from './platform/database/database.js';
@@ -48,6 +50,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
   let app: NestExpressApplication | undefined;
 
   async function close(): Promise<void> {
+    app?.get(WaitingMachines).close();
     if (app) await closeGracefully(app.getHttpServer());
     await app?.close();
     await database.close();
@@ -66,6 +69,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
     await app.init();
     await app.get(Housekeeping).start();
     await app.get(EndDates).start();
+    app.get(ForgetSilentMachines).start();
     const setupToken = await app.get(FirstAdminService).prepare();
     const url = await listen(app.getHttpServer(), settings);
     logger.started = true;

@@ -34,6 +34,7 @@ export const DATABASE_DEPENDENT = [
   'faults',
   'import-safety',
   'instances',
+  'machines',
   'removal-guard',
   'restored-credentials',
   'schema',

@@ -11,5 +11,6 @@ import { Snapshots } from './snapshot/snapshots.js';
   imports: [ScimTokensModule, ObservabilityModule],
   controllers: [ClusterController, NodeScriptsController, SnapshotController],
   providers: [ClusterService, Snapshots],
+  exports: [Snapshots],
 })
 export class ClusterModule {}

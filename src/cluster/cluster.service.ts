@@ -14,7 +14,7 @@ import { type Visibility, visibleSql } from '../scim-tokens/visibility.js';
 import { User } from '../users/user.entity.js';
 import type { DirectorySize } from './client-settings.js';
 import type { AdmittedUsersQuery, AdmittedUserView, ClusterQuery, ClusterView } from './cluster.dto.js';
-import { admittedSql } from './snapshot/snapshot-rows.js';
+import { isAdmittedSql, readTokenRules } from './consumers/consumer.js';
 
 const PASSWD_LINES_SHOWN = 10;
 
@@ -102,16 +102,17 @@ async function readUsers(
 }
 
 /** Selects from the users that the cluster would get, with the SQL that builds its snapshot. */
-function selectAdmitted<Row>(
+async function selectAdmitted<Row>(
   { visibility, groups }: ClusterRequest,
   manager: EntityManager,
   columns: string,
   ending: string = '',
 ): Promise<Row[]> {
   const sql = new SqlValues([]);
-  const selection = { groups: groups.length > 0 ? groups.map(({ posixName }) => posixName) : undefined };
+  const names = { groups: groups.length > 0 ? groups.map(({ posixName }) => posixName) : undefined };
+  const rules = await readTokenRules(visibility, names, manager);
   return manager.query<Row[]>(
-    `WITH ${visibleSql(visibility, sql)} SELECT ${columns} ${admittedSql(visibility, selection, sql)} ${ending}`,
+    `WITH ${visibleSql(visibility, sql)} SELECT ${columns} FROM visible_users u WHERE ${isAdmittedSql(rules, sql)} ${ending}`,
     sql.values,
   );
 }

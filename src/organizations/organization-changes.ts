@@ -58,9 +58,9 @@ export class OrganizationChanges {
       actor,
       manager,
       audited,
-      audit: (entries) => {
+      audit: async (entries) => {
         for (const entry of [entries].flat()) audited.push(entry);
-        return this.audit.record(tenant, actor, manager, entries);
+        if (actor.intent !== 'preview') await this.audit.record(tenant, actor, manager, entries);
       },
     };
     if (actor.intent === 'preview') await manager.query(SKIP_REVISIONS_SQL);

@@ -4,9 +4,10 @@ import passport from 'passport';
 import { Strategy as BearerStrategy, type VerifyFunctionWithRequest } from 'passport-http-bearer';
 import type { CredentialGuard } from '../platform/access/access.guard.js';
 import type { AdmittedRequest } from '../platform/access/caller.js';
+import { Settings } from '../platform/config/settings.js';
+import { RateLimit } from '../platform/http/rate-limit.js';
 import { Forbidden, Unauthenticated } from '../platform/errors/domain-errors.js';
 import { TokenActivity } from './token-activity.js';
-import { TokenRateLimit } from './token-rate-limit.js';
 import { type ScimGrant, TokenVerifier } from './token-verifier.js';
 
 export interface ScimRequest extends AdmittedRequest {
@@ -24,12 +25,14 @@ export function KeepsToLimit(): ClassDecorator {
 export class ScimTokenGuard implements CredentialGuard {
   // Use an instance of our own, because two apps in one process would share the global passport's strategies.
   private readonly passport = new passport.Passport();
+  private readonly rateLimit: RateLimit;
 
   constructor(
     verifier: TokenVerifier,
-    private readonly rateLimit: TokenRateLimit,
     private readonly activity: TokenActivity,
+    settings: Settings,
   ) {
+    this.rateLimit = new RateLimit(settings.scimRequestsPerMinute);
     const verify: VerifyFunctionWithRequest = (request, token, done) => {
       verifier
         .verify(String(request.params.organization), token)

@@ -10,7 +10,6 @@ import { ScimTokensController } from './scim-tokens.controller.js';
 import { ScimTokensService } from './scim-tokens.service.js';
 import { TokenActivity } from './token-activity.js';
 import { TokenMetrics } from './token-metrics.js';
-import { TokenRateLimit } from './token-rate-limit.js';
 import { TokenVerifier } from './token-verifier.js';
 import { TokenViews } from './token-views.js';
 
@@ -24,7 +23,6 @@ import { TokenViews } from './token-views.js';
     TokenMetrics,
     TokenVerifier,
     DirectoryReader,
-    TokenRateLimit,
     ScimTokenGuard,
   ],
   exports: [ScimTokensService, DirectoryReader, TokenActivity],

@@ -2,6 +2,7 @@ import { Controller, Get, Module, type NestInterceptor } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Database } from '../../src/index.js';
 import { keyClient } from '../support/credentials.js';
+import { addMachineGroup } from '../support/enrolled-machines.js';
 import { Client, type Headers } from '../support/http.js';
 import { useListener } from '../support/oidc-providers.js';
 import { ADMIN, signIn, type TestOrganization } from '../support/organization.js';
@@ -20,6 +21,8 @@ const CALLERS = [
   'limited SCIM token',
   'other SCIM token',
   'metrics token',
+  'enrolment token',
+  'machine',
 ] as const;
 type Caller = (typeof CALLERS)[number];
 
@@ -31,18 +34,20 @@ const COOKIE_ONLY = true;
 const OK = 0;
 // prettier-ignore
 const AUDIENCES = {
-  everyone:      [OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK],
-  enrolling:     [401, OK,  OK,  OK,  OK,  OK,  OK,  401, 401, 401, 401],
-  signedIn:      [401, OK,  OK,  OK,  OK,  OK,  403, 401, 401, 401, 401],
-  anyAdmin:      [401, 403, 403, OK,  OK,  OK,  403, 401, 401, 401, 401],
-  adminOrSelf:   [401, 403, OK,  OK,  404, OK,  403, 401, 401, 401, 401],
-  admin:         [401, 403, 403, OK,  404, OK,  403, 401, 401, 401, 401],
-  platformAdmin: [401, 403, 403, 403, 403, OK,  403, 401, 401, 401, 401],
-  aboveAdmin:    [401, 403, 403, 403, 404, OK,  403, 401, 401, 401, 401],
-  scimToken:     [401, 401, 401, 401, 401, 401, 401, OK,  OK,  401, 401],
-  wholeToken:    [401, 401, 401, 401, 401, 401, 401, OK,  404, 401, 401],
-  metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK],
-  noOne:         [403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403],
+  everyone:      [OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK],
+  enrolling:     [401, OK,  OK,  OK,  OK,  OK,  OK,  401, 401, 401, 401, 401, 401],
+  signedIn:      [401, OK,  OK,  OK,  OK,  OK,  403, 401, 401, 401, 401, 401, 401],
+  anyAdmin:      [401, 403, 403, OK,  OK,  OK,  403, 401, 401, 401, 401, 401, 401],
+  adminOrSelf:   [401, 403, OK,  OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  admin:         [401, 403, 403, OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  platformAdmin: [401, 403, 403, 403, 403, OK,  403, 401, 401, 401, 401, 401, 401],
+  aboveAdmin:    [401, 403, 403, 403, 404, OK,  403, 401, 401, 401, 401, 401, 401],
+  scimToken:     [401, 401, 401, 401, 401, 401, 401, OK,  OK,  401, 401, 401, 401],
+  wholeToken:    [401, 401, 401, 401, 401, 401, 401, OK,  404, 401, 401, 401, 401],
+  metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  401, 401],
+  enrolment:     [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  401],
+  machine:       [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK],
+  noOne:         [403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403],
 };
 
 const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, cookieOnly?: boolean][] = [
@@ -150,6 +155,25 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['PUT ~/groups/:groupId/members/:userId', 'admin', 204],
   ['DELETE ~/groups/:groupId/members/:userId', 'admin', 204],
 
+  ['GET ~/machine-groups', 'admin', 200],
+  ['POST ~/machine-groups', 'admin', 201],
+  ['GET ~/machine-groups/:machineGroupId', 'admin', 200],
+  ['PATCH ~/machine-groups/:machineGroupId', 'admin', 200],
+  ['DELETE ~/machine-groups/:machineGroupId', 'admin', 204],
+  ['GET ~/machine-groups/:machineGroupId/enrolment-tokens', 'admin', 200],
+  ['POST ~/machine-groups/:machineGroupId/enrolment-tokens', 'admin', 201, COOKIE_ONLY],
+  ['DELETE ~/machine-groups/:machineGroupId/enrolment-tokens/:enrolmentTokenId', 'admin', 204],
+  ['GET ~/machines', 'admin', 200],
+  ['GET ~/machines/counts', 'admin', 200],
+  ['DELETE ~/machines/:machineId', 'admin', 204],
+  ['GET ~/users/:userId/machine-groups', 'adminOrSelf', 200],
+  ['POST ~/users/:userId/lock-out', 'admin', 200],
+  ['GET ~/users/:userId/lock-out', 'admin', 200],
+  ['POST /api/machine/enrol', 'enrolment', 201],
+  ['GET /api/machine/snapshot', 'machine', 200],
+  ['GET /api/machine/changes', 'machine', 200],
+  ['POST /api/machine/report', 'machine', 204],
+
   ['GET ~/posix-snapshot', 'scimToken', 200],
   ['GET ~/scim/v2/ServiceProviderConfig', 'scimToken', 200],
   ['GET ~/scim/v2/ResourceTypes', 'scimToken', 200],
@@ -203,6 +227,7 @@ beforeAll(async () => {
     home.signInAs(await home.addUser(role, { role }), ADMIN.password);
   const bearer = (token: string) => new Client(context.url, { authorization: `Bearer ${token}` });
   const groups = [(await org.addGroup('limit')).id];
+  const machineGroup = await addMachineGroup(org, []);
   clients = {
     nobody: new Client(context.url),
     member: await person(org, 'member'),
@@ -215,6 +240,8 @@ beforeAll(async () => {
     'limited SCIM token': bearer((await org.ok('POST', '/scim-tokens', { name: 'limited', groups })).token),
     'other SCIM token': bearer(other.token),
     'metrics token': bearer(METRICS_TOKEN),
+    'enrolment token': bearer(machineGroup.token),
+    machine: (await machineGroup.enrol()).http,
   };
   for (const owner of KEY_OWNERS) keys.set(owner, await keyClient(clients[owner]));
 });
@@ -294,7 +321,8 @@ test('a route that declares no rule says why it is refused', async () => {
 
 const routes = MATRIX.map(([route]) => route);
 
-const changing = MATRIX.filter(([route]) => /^(POST|PUT|PATCH|DELETE)/.test(route));
+/** The routes by which people change something. */
+const changing = MATRIX.filter(([route]) => /^(POST|PUT|PATCH|DELETE) (?!\/api\/machine\/)/.test(route));
 
 test.each(changing.map(([route]) => route))('%s needs our Origin', async (route) => {
   for (const origin of [undefined, 'https://elsewhere.example']) {

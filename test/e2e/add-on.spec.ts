@@ -74,6 +74,11 @@ test.each(EXAMPLES)(
     ]);
     expect((await org.scim.read('/Users')).totalResults).toBe(1);
 
+    if (file.endsWith('.md')) {
+      const refusal = { status: 409, body: { message: 'Clear the desk in room 2.02 first.' } };
+      expect(await org.send('DELETE', `/users/${user.id}`)).toMatchObject(refusal);
+      await sql('DELETE FROM desks');
+    }
     await org.ok('DELETE', `/users/${user.id}`);
     expect(await sql('SELECT FROM desks')).toEqual([]);
     expect(await program.stop()).toBe(0);

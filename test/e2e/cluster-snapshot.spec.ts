@@ -139,7 +139,7 @@ test('is built once for each change, however many ask', async () => {
     return Number(/^rollcall_snapshot_builds_total (\d+)$/m.exec(text)![1]);
   }
   const before = await counted();
-  const reads = jest.spyOn(context.server.app.get(DirectoryReader), 'read');
+  const reads = jest.spyOn(context.server.app.get(DirectoryReader), 'readAtOnce');
   const ask = () =>
     Promise.all(Array.from({ length: 20 }, async () => usersIn(await linesOf('groups=ops')).join()));
   expect(new Set([...(await ask()), ...(await ask())])).toEqual(new Set(['ada,bob']));
@@ -152,14 +152,14 @@ test('is built once for each change, however many ask', async () => {
 /** Does something between the next build's reading of the groups and of the users. */
 function inMidBuild(interruption: (reader: Reader) => Promise<unknown>) {
   const directory = context.server.app.get(DirectoryReader);
-  const read = directory.read.bind(directory);
-  jest.spyOn(directory, 'read').mockImplementationOnce((grant, work) =>
-    read(grant, (reader, version) => {
+  const read = directory.readAtOnce.bind(directory);
+  jest.spyOn(directory, 'readAtOnce').mockImplementationOnce((tenant, work) =>
+    read(tenant, (reader) => {
       async function query(sql: string, values?: unknown[]) {
         if (sql.startsWith('DECLARE')) await interruption(reader);
         return reader.query<any>(sql, values);
       }
-      return work({ ...reader, query }, version);
+      return work({ ...reader, query });
     }),
   );
 }
@@ -203,6 +203,18 @@ test('loses nobody between blocks, and after a change reads only a block again',
 
   await organization.ok('PATCH', `/groups/${ops.id}`, { posix: { gid: 3011 } });
   expect((await linesOf('groups=all')).filter((line) => /[:,]3001\b/.test(line))).toEqual([]);
+});
+
+test("a new group rebuilds no block, unless it is somebody's primary group", async () => {
+  await organization.addUser('sharer', { posix: { gid: 3020 } });
+  await linesOf();
+  const statements = jest.spyOn(pg.Client.prototype, 'query');
+  await organization.addGroup('unused');
+  expect(await linesOf()).not.toContainEqual(expect.stringContaining('unused'));
+  expect(statements.mock.calls.filter(([sql]) => String(sql).startsWith('DECLARE'))).toEqual([]);
+
+  await organization.addGroup('shared', [], { posix: { gid: 3020 } });
+  expect(await linesOf()).toContain('group:shared:3020:');
 });
 
 test.each(['rollcall-sync', 'nsscache-keys'])('serves %s to anyone, as it is', async (name) => {

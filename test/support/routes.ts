@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { INestApplication } from '@nestjs/common';
 import { codeOf, newSeed } from './credentials.js';
+import { addMachineGroup } from './enrolled-machines.js';
 import type { Client } from './http.js';
 import { ADMIN, type TestOrganization, USER_URN } from './organization.js';
 import { ed25519Key } from './ssh-keys.js';
@@ -46,8 +47,21 @@ export async function parametersFor(route: string, org: TestOrganization, settin
     values.query = `name=${displayName}`;
     return org.ok('PATCH', `/groups/${id}`, { displayName: randomUUID() });
   }
+  let machines: Awaited<ReturnType<typeof addMachineGroup>> | undefined;
+  const machineGroup = async () => (machines ??= await addMachineGroup(org, []));
+  async function lockedOutUser() {
+    const locked = await org.addUser(randomUUID());
+    await org.ok('POST', `/users/${locked.id}/lock-out`);
+    return setting.owner ?? locked;
+  }
   const makers: Record<string, () => Promise<{ id: string }>> = {
-    userId: user,
+    userId: route === 'GET ~/users/:userId/lock-out' ? lockedOutUser : user,
+    machineGroupId: machineGroup,
+    enrolmentTokenId: async () => ({ id: (await machineGroup()).tokenId }),
+    async machineId() {
+      const { hostname } = await (await machineGroup()).enrol();
+      return (await setting.sql('SELECT id FROM machines WHERE hostname = $1', [hostname]))[0];
+    },
     groupId: route.endsWith('/former-names') ? renamedGroup : group,
     keyId: async () => org.ok('POST', `/users/${(await user()).id}/ssh-keys`, { key: ed25519Key() }),
     tokenId: () => org.ok('POST', '/scim-tokens', { name: randomUUID() }),
@@ -111,10 +125,16 @@ export function bodyFor(route: string, issuer: string): object | string | undefi
     'PATCH ~/auth-methods/oidc/:authName': { displayName: name },
     'POST /api/auth/sso/oidc/link/:methodId': {},
     'POST /api/auth/sso/oidc/redirect/:methodId': {},
+    'POST ~/machine-groups': { name, login: [] },
+    'PATCH ~/machine-groups/:machineGroupId': { name },
+    'POST ~/machine-groups/:machineGroupId/enrolment-tokens': { name },
+    'POST /api/machine/enrol': `hostname:${name}\n`,
+    'POST /api/machine/report': 'counter:1\n',
     'POST ~/import': Buffer.from(`userName\n${name}\n`),
   }[route];
 }
 
 export function headersFor(body: unknown) {
+  if (typeof body === 'string' && body.endsWith('\n')) return { 'content-type': 'text/plain' };
   return Buffer.isBuffer(body) ? { 'content-type': 'application/octet-stream' } : {};
 }

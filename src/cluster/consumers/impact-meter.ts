@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { AuditEntry } from '../../audit/audit.service.js';
 import type { Change } from '../../organizations/change.js';
 import type { ConsumerImpact, Impact, ImpactMeter, Measurement } from '../../organizations/impact.js';
@@ -7,7 +7,7 @@ import { policiesOf } from '../../policies/policies.service.js';
 import { ScimToken } from '../../scim-tokens/scim-token.entity.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
 import { type AccessState, readAccessState } from './access-state.js';
-import { tokenConsumers } from './consumer.js';
+import { MACHINE_GROUP_CONSUMERS, type MachineGroupConsumers, tokenConsumers } from './consumer.js';
 import { type Loss, lossesBetween } from './losses.js';
 
 const NAMES_LISTED = 500;
@@ -19,7 +19,10 @@ export async function removalLimit({ tenant, manager }: Change): Promise<number 
 /** Works out a change's impact, from whom each consumer admits before it and after it. */
 @Injectable()
 export class ConsumerImpactMeter implements ImpactMeter {
-  constructor(private readonly activity: TokenActivity) {}
+  constructor(
+    private readonly activity: TokenActivity,
+    @Inject(MACHINE_GROUP_CONSUMERS) private readonly machineGroupConsumers: MachineGroupConsumers,
+  ) {}
 
   async start(change: Change): Promise<Measurement> {
     const { tenant, manager } = change;
@@ -28,7 +31,10 @@ export class ConsumerImpactMeter implements ImpactMeter {
       manager.find(ScimToken, { where: { organizationId: tenant.id }, order: { createdAt: 'ASC' } }),
     );
     const read = async (): Promise<AccessState | undefined> => {
-      const consumers = await tokenConsumers(tenant, tokens, manager);
+      const consumers = [
+        ...(await this.machineGroupConsumers(tenant, manager)),
+        ...(await tokenConsumers(tenant, tokens, manager)),
+      ];
       return consumers.length > 0 ? readAccessState(change, consumers) : undefined;
     };
     const before = await read();

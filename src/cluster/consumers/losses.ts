@@ -119,5 +119,12 @@ function sudoRightsOf({ sudo }: AccessRules): SudoRight[] {
 }
 
 function covers(wider: SudoRight, { command, runAs }: SudoRight): boolean {
-  return (wider.command ?? command) === command && (wider.runAs ?? runAs) === runAs;
+  return (
+    (wider.command ?? command) === command &&
+    (wider.runAs === undefined || wider.runAs === runAs || isFullRoot(wider))
+  );
+}
+
+function isFullRoot({ command, runAs }: SudoRight): boolean {
+  return command === undefined && runAs === 'root';
 }

@@ -1,129 +1,41 @@
-import { createHash, hash } from 'node:crypto';
-import { type DirectoryVersion, schemaStateOf } from '../../organizations/directory-version.js';
+import { createHash } from 'node:crypto';
+import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import type { Reader } from '../../platform/database/read-pool.js';
 import { type Deflated, GZIP, plainOf } from '../../platform/http/gzip.js';
-import type { Visibility } from '../../scim-tokens/visibility.js';
-import {
-  type GroupRow,
-  readBlocks,
-  readGroups,
-  readUsers,
-  type Selection,
-  unknownNames,
-  type UserRow,
-} from './snapshot-rows.js';
+import { readGroups, type Selection } from './snapshot-rows.js';
+import type { UserBlocks } from './user-blocks.js';
 
-/** The lines are described in docs/cluster.md. rollcall-sync refuses a format or a line that it does not know. */
-const FORMAT = 'rollcall-snapshot:1';
-/** Roughly what a block's bookkeeping takes. */
-const BLOCK_BYTES = 600;
-
-interface Block {
-  lines: Deflated;
-  /** A bit for each group, by its place in their list: whether these lines refer to it. */
-  groupBits: Uint8Array;
+/** What to put in a snapshot. A machine group is one source of it, and a SCIM token with its `groups=` is another. */
+export interface SnapshotPlan extends Selection {
+  version: DirectoryVersion;
+  /** The format, and whatever else comes before the users. */
+  firstLines: string[];
+  /** The `seq`s of the groups whose lines end in `sudo`. */
+  sudoGroups?: number[];
 }
-
-/** By names that stand for their content, so that one is never stale, only unused. */
-export type Blocks = Map<string, Block>;
 
 export interface Content {
+  version: DirectoryVersion;
   fragments: Deflated[];
   checksum: string;
+  /** How many it lists. */
   users: number;
-  blocks: Blocks;
-  /** What it takes in memory. */
-  bytes: number;
 }
 
-const deflated = (text: string): Deflated => GZIP.encode(Buffer.from(text));
+const compress = (lines: string[]): Deflated =>
+  GZIP.encode(Buffer.from(lines.map((line) => `${line}\n`).join('')));
 
-/** Reads only the blocks that `blocks` lacks, and leaves this snapshot's there. `reader` must see one moment. */
-export async function buildContent(
-  reader: Reader,
-  version: DirectoryVersion,
-  visibility: Visibility,
-  selection: Selection,
-  blocks: Blocks,
-): Promise<Content> {
-  const unknown = await unknownNames(reader, visibility, selection);
-  const groups = await readGroups(reader, visibility, selection);
-  const rows = await readBlocks(reader, visibility, selection);
-  // A user's line holds their groups' GIDs, which their revision does not cover.
-  const basis = hash(
-    'sha256',
-    `${schemaStateOf(version)} ${groups.map(({ seq, gid }) => [seq, gid]).join()}`,
+/** `reader` must see the same moment as the one that read the plan. `blocks` are an earlier snapshot's, and are updated. */
+export async function buildContent(reader: Reader, plan: SnapshotPlan, blocks: UserBlocks): Promise<Content> {
+  const { version, firstLines, listsEveryone, sudoGroups = [] } = plan;
+  const groups = await readGroups(reader, plan);
+  await blocks.update(reader, version, plan, groups);
+  const groupLines = (listsEveryone ? groups : blocks.inUse(groups)).map(
+    ({ seq, name, gid }) => `group:${name}:${gid}:${sudoGroups.includes(seq) ? 'sudo' : ''}`,
   );
-  const names = new Map(
-    rows.map(({ block, users, digest }) => [block, `${basis} ${block} ${users} ${digest}`]),
-  );
-
-  const wanted = new Set(names.values());
-  for (const name of blocks.keys()) if (!wanted.has(name)) blocks.delete(name);
-  const missing = [...names].filter(([, name]) => !blocks.has(name)).map(([block]) => block);
-  for await (const [block, content] of packed(
-    readUsers(reader, visibility, selection, groups, missing),
-    groups,
-  ))
-    blocks.set(names.get(block)!, content);
-
-  const ordered = [...wanted].map((name) => blocks.get(name)!);
-  const fragments = [
-    deflated(`${FORMAT}\n${unknown.map((name) => `unknown:${name}\n`).join('')}`),
-    ...ordered.map(({ lines }) => lines),
-    deflated(groupLines(groups, ordered)),
-  ];
+  const fragments = [compress(firstLines), ...blocks.lines, compress(groupLines)];
   const checksum = await checksumOf(fragments);
-  fragments.push(deflated(`end:${checksum}\n`));
-  const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
-  return {
-    fragments,
-    checksum,
-    users: sum(rows.map(({ users }) => users)),
-    blocks,
-    bytes: sum([
-      ...fragments.map(({ bytes }) => bytes.length),
-      ...ordered.map(({ groupBits }) => groupBits.length + BLOCK_BYTES),
-    ]),
-  };
-}
-
-/** Compresses each block as it comes, so that the text is never held whole. */
-async function* packed(
-  batches: AsyncIterable<UserRow[]>,
-  groups: GroupRow[],
-): AsyncGenerator<[number, Block]> {
-  const places = new Map(groups.map(({ gid }, place) => [String(gid), place]));
-  let users: UserRow[] = [];
-  function pack(): [number, Block] {
-    let text = '';
-    const groupBits = new Uint8Array(Math.ceil(groups.length / 8));
-    for (const { fields, gid, gids, keyLines } of users) {
-      for (const held of [gid, ...gids.split(',')]) {
-        const place = places.get(held);
-        if (place !== undefined) groupBits[place >> 3]! |= 1 << (place & 7);
-      }
-      text += `${fields}:${gids}\n${keyLines}`;
-    }
-    return [users[0]!.block, { lines: deflated(text), groupBits }];
-  }
-  for await (const batch of batches) {
-    for (const user of batch) {
-      if (users.length > 0 && user.block !== users[0]!.block) {
-        yield pack();
-        users = [];
-      }
-      users.push(user);
-    }
-  }
-  if (users.length > 0) yield pack();
-}
-
-function groupLines(groups: GroupRow[], blocks: Block[]): string {
-  return groups
-    .filter((_, place) => blocks.some(({ groupBits }) => groupBits[place >> 3]! & (1 << (place & 7))))
-    .map(({ name, gid, sudo }) => `group:${name}:${gid}:${sudo ? 'sudo' : ''}\n`)
-    .join('');
+  return { version, fragments: [...fragments, compress([`end:${checksum}`])], checksum, users: blocks.users };
 }
 
 async function checksumOf(fragments: Deflated[]): Promise<string> {

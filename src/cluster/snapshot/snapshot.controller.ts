@@ -3,19 +3,19 @@ import { ApiOkResponse, ApiProduces, ApiQuery, ApiResponse } from '@nestjs/swagg
 import type { Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { addressOf } from '../../platform/http/client-address.js';
-import { encodingFor } from '../../platform/http/encoding.js';
-import { isListed } from '../../platform/http/etags.js';
-import { EncodedBody } from '../../platform/http/http-adapter.js';
+import type { EncodedBody } from '../../platform/http/http-adapter.js';
 import { InvalidParameter, QueryParameters } from '../../platform/http/query-parameters.js';
 import { KeepsToLimit, type ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
-import type { Selection } from './snapshot-rows.js';
-import { type Snapshot, Snapshots } from './snapshots.js';
+import type { GroupNames } from '../consumers/consumer.js';
+import { snapshotBody } from './snapshot-response.js';
+import { Snapshots } from './snapshots.js';
+import { readTokenPlan } from './token-snapshot.js';
 
 const MAX_LIST_LENGTH = 20_000;
 
 /** Reads `groups` and `sudoGroups`. Any other parameter is refused, so a misspelt `groups` cannot admit everyone. */
-function parseSelection(url: string): Selection {
+function parseGroupNames(url: string): GroupNames {
   const names = ['groups', 'sudoGroups'] as const;
   const parameters = new QueryParameters(url, { names, unknown: 'refuse' });
   const tooLong = names.find((name) => (parameters.text(name) ?? '').length > MAX_LIST_LENGTH);
@@ -53,8 +53,11 @@ export class SnapshotController {
     @Res({ passthrough: true }) response: Response,
   ): Promise<EncodedBody> {
     const { grant } = request;
-    const { groups, sudoGroups } = parseSelection(request.url);
-    const snapshot = await this.snapshots.get(grant, { groups, sudoGroups });
+    const { groups, sudoGroups } = parseGroupNames(request.url);
+    const name = JSON.stringify([grant.groupIds, groups, sudoGroups]);
+    const snapshot = await this.snapshots.get(grant.tenant, name, grant.version, (reader) =>
+      readTokenPlan(grant, { groups, sudoGroups }, reader),
+    );
     const { users, version } = snapshot;
     const address = addressOf(request);
     if (request.method === 'GET') {
@@ -62,19 +65,6 @@ export class SnapshotController {
         this.activity.synced(grant, { users, address, groups, sudoGroups, version }),
       );
     }
-    return bodyOf(snapshot, response);
+    return snapshotBody(snapshot, response);
   }
-}
-
-function bodyOf({ fragments, checksum }: Snapshot, response: Response): EncodedBody {
-  const etag = `W/"${checksum}"`;
-  response.set({ ETag: etag, 'Cache-Control': 'private, no-cache', Vary: 'Accept-Encoding' });
-  if (isListed(etag, response.req.headers['if-none-match'])) {
-    response.status(304);
-    return new EncodedBody([]);
-  }
-  const encoding = encodingFor(response.req);
-  response.type('text');
-  if (encoding.name !== 'identity') response.setHeader('Content-Encoding', encoding.name);
-  return new EncodedBody(encoding.join(fragments));
 }

@@ -6,18 +6,21 @@ import { Settings } from '../../platform/config/settings.js';
 import { Metrics } from '../../platform/observability/metrics.js';
 import { KeyedQueue } from '../../platform/queues/keyed-queue.js';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
-import type { ScimGrant } from '../../scim-tokens/token-verifier.js';
-import { buildContent, type Content } from './snapshot-content.js';
-import type { Selection } from './snapshot-rows.js';
+import type { Tenant } from '../../platform/access/caller.js';
+import type { Reader } from '../../platform/database/read-pool.js';
+import { buildContent, type Content, type SnapshotPlan } from './snapshot-content.js';
+import { UserBlocks } from './user-blocks.js';
 
-/** Roughly what an entry's bookkeeping takes. */
+/** Roughly the memory that an entry takes beside its content. */
 const ENTRY_BYTES = 1000;
 
 export interface Snapshot extends Content {
-  version: DirectoryVersion;
-  /** The tick at which its reading began. */
-  begun: number;
+  blocks: UserBlocks;
+  /** Its place among the requests and builds, which are numbered together as they begin. */
+  sequence: number;
 }
+
+type PlanReader = (reader: Reader) => Promise<SnapshotPlan>;
 
 /** Builds each snapshot once for a version of the directory, however many machines ask. */
 @Injectable()
@@ -25,7 +28,7 @@ export class Snapshots {
   private readonly cache: LRUCache<string, Snapshot>;
   private readonly builds = new KeyedQueue<string>();
   private readonly built: Counter;
-  private ticks = 0;
+  private sequence = 0;
 
   constructor(
     private readonly directory: DirectoryReader,
@@ -41,33 +44,44 @@ export class Snapshots {
     this.cache = new LRUCache({
       maxSize,
       // One that is larger than the cache is kept alone: otherwise every poll would build it again.
-      sizeCalculation: ({ bytes }, key) => Math.min(maxSize, bytes + ENTRY_BYTES + key.length),
+      sizeCalculation: ({ fragments, blocks }, key) =>
+        Math.min(
+          maxSize,
+          fragments.reduce(
+            (sum, { bytes }) => sum + bytes.length,
+            blocks.overheadBytes + ENTRY_BYTES + key.length,
+          ),
+        ),
     });
   }
 
-  /** A snapshot at least as new as the grant. */
-  async get(grant: ScimGrant, selection: Selection): Promise<Snapshot> {
-    const key = JSON.stringify([grant.tenant.id, grant.groupIds, selection.groups, selection.sudoGroups]);
-    const asked = ++this.ticks;
+  /** A snapshot at least as new as `version`. Callers that give the same `name` must read the same plan. */
+  async get(
+    tenant: Tenant,
+    name: string,
+    version: DirectoryVersion,
+    readPlan: PlanReader,
+  ): Promise<Snapshot> {
+    const key = `${tenant.id} ${name}`;
+    const askedAt = ++this.sequence;
     const usable = (): Snapshot | undefined => {
-      const kept = this.cache.get(key);
-      // Under steady change no two requests see one version, but those that waited can share the next build.
-      return kept && (kept.version === grant.version || kept.begun > asked) ? kept : undefined;
+      const cached = this.cache.get(key);
+      // Under steady change no two requests see one version, but a build that began after a request is new enough for it.
+      return cached && (cached.version === version || cached.sequence > askedAt) ? cached : undefined;
     };
-    return usable() ?? this.builds.run(key, async () => usable() ?? this.build(key, grant, selection));
+    return usable() ?? this.builds.run(key, async () => usable() ?? this.build(tenant, key, readPlan));
   }
 
-  private async build(key: string, grant: ScimGrant, selection: Selection): Promise<Snapshot> {
-    // Handed over, so that what the new one cannot use of it is free meanwhile.
-    const blocks = new Map(this.settings.scimCacheBytes > 0 ? this.cache.get(key)?.blocks : []);
+  private async build(tenant: Tenant, key: string, readPlan: PlanReader): Promise<Snapshot> {
+    const blocks = (this.settings.scimCacheBytes > 0 && this.cache.get(key)?.blocks) || new UserBlocks();
+    // The old snapshot goes first, which frees its outdated blocks, and drops half-updated ones if the build fails.
     this.cache.delete(key);
     this.built.inc();
-    const begun = ++this.ticks;
-    const snapshot = await this.directory.read(grant, async (reader, version) => ({
-      ...(await buildContent(reader, version, grant, selection, blocks)),
-      version,
-      begun,
-    }));
+    const sequence = ++this.sequence;
+    const content = await this.directory.readAtOnce(tenant, async (reader) =>
+      buildContent(reader, await readPlan(reader), blocks),
+    );
+    const snapshot = { ...content, blocks, sequence };
     this.cache.set(key, snapshot);
     return snapshot;
   }

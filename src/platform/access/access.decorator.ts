@@ -15,6 +15,8 @@ export const CREDENTIALS = {
   admin: 'session',
   'platform-admin': 'session',
   'scim-token': 'scimToken',
+  'enrolment-token': 'enrolmentToken',
+  machine: 'machineCredential',
   'metrics-token': 'metricsToken',
 } as const;
 

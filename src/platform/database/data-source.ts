@@ -12,6 +12,7 @@ import { Lifecycle1797811600000 } from './migrations/1797811600000-lifecycle.js'
 import { SignIn1797811700000 } from './migrations/1797811700000-sign-in.js';
 import { SingleSignOn1797811800000 } from './migrations/1797811800000-single-sign-on.js';
 import { Statistics1797811900000 } from './migrations/1797811900000-statistics.js';
+import { Machines1798140000000 } from './migrations/1798140000000-machines.js';
 import { GroupLookups1798144000000 } from './migrations/1798144000000-group-lookups.js';
 import { DeletedCredentials1798141000000 } from './migrations/1798141000000-deleted-credentials.js';
 
@@ -28,6 +29,7 @@ export const MIGRATIONS: MigrationClass[] = [
   SignIn1797811700000,
   SingleSignOn1797811800000,
   Statistics1797811900000,
+  Machines1798140000000,
   DeletedCredentials1798141000000,
   GroupLookups1798144000000,
 ];

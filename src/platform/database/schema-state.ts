@@ -9,6 +9,9 @@ const TRIGGERS: Record<string, string[]> = {
   groups: [...TRACKED_ROW, 'came_or_went', 'identity_changed', 'record_change'],
   ssh_keys: TRACKED_LIST,
   memberships: TRACKED_LIST,
+  machine_groups: ['changed'],
+  lock_outs: ['changed'],
+  revoked_keys: ['changed'],
 };
 
 /** A restore drops these first, and adds them last. */

@@ -41,9 +41,9 @@ export function declaresField(shape: Type, name: string): boolean {
     .some(({ propertyName }) => propertyName === name);
 }
 
-/** An interceptor reads `confirm` and `preview` for every change, so a route's query need not declare them. */
+/** An interceptor reads `confirm`, `expect` and `preview` for every change, so a route's query need not declare them. */
 function withoutCommonFlags(query: object, shape: Type): object {
-  const passedOver = ['confirm', 'preview'].filter((flag) => !declaresField(shape, flag));
+  const passedOver = ['confirm', 'expect', 'preview'].filter((flag) => !declaresField(shape, flag));
   return Object.fromEntries(Object.entries(query).filter(([name]) => !passedOver.includes(name)));
 }
 

@@ -40,7 +40,7 @@ export function BooleanParameter(description?: string): PropertyDecorator {
   );
 }
 
-function IntegerParameter(minimum: number, maximum: number): PropertyDecorator {
+export function IntegerParameter(minimum: number, maximum: number): PropertyDecorator {
   return applyDecorators(
     ApiPropertyOptional({ type: 'integer', minimum, maximum }),
     Transform(({ value }) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : NaN)),

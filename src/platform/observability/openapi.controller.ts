@@ -22,6 +22,8 @@ export class OpenApi {
       .addSecurity('session', { type: 'apiKey', in: 'cookie', name: sessionCookie })
       .addSecurity('apiKey', bearer)
       .addSecurity('scimToken', bearer)
+      .addSecurity('enrolmentToken', bearer)
+      .addSecurity('machineCredential', bearer)
       .addSecurity('metricsToken', bearer)
       .build();
     this.build = () =>

@@ -1,0 +1,31 @@
+import { Controller, Get, HttpCode, Param, Post } from '@nestjs/common';
+import { ApiOkResponse } from '@nestjs/swagger';
+import { Previewable } from '../../organizations/impact.js';
+import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
+import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
+import { LockOutView } from './lock-out.dto.js';
+import { LockOutsService } from './lock-outs.service.js';
+
+@Controller(`${ORGANIZATION_ROUTE}/users/:userId/lock-out`)
+@Access('admin')
+export class LockOutController {
+  constructor(private readonly lockOuts: LockOutsService) {}
+
+  @Post()
+  @Previewable()
+  @HttpCode(200)
+  @ApiOkResponse({ type: LockOutView })
+  lockOut(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Param('userId') id: string,
+  ): Promise<LockOutView> {
+    return this.lockOuts.lockOut(tenant, actor, id);
+  }
+
+  @Get()
+  @ApiOkResponse({ type: LockOutView })
+  get(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<LockOutView> {
+    return this.lockOuts.get(tenant, id);
+  }
+}
