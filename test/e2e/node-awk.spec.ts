@@ -12,7 +12,7 @@ const SNAPSHOT = '-F: -v new=new -v current=current -v snapshot=snapshot';
 const ARGUMENTS: Record<string, string> = {
   accounts: `${SNAPSHOT} facts snapshot`,
   questions: `${SNAPSHOT} -v ask_all=0 -v regular=regular -v once=once facts snapshot`,
-  holders: '-F: -v old=old conditions passwd.cache group.cache',
+  holders: '-F: -v current=current conditions passwd.cache group.cache',
   keys: '-F: -v login=ann: -v uid=2001 keys',
   'sudoers-rights': '-v ours=ours input',
   'polkit-rights': 'input',

@@ -19,7 +19,8 @@ write_accounts() {
 }
 
 write_holders() {
-  (cd "$new" && awk -F: -v old="$CURRENT/holders" "$(cat ./holders.awk)" conditions passwd.cache group.cache >holders)
+  (cd "$new" &&
+    awk -F: -v current="$CURRENT" "$(cat ./previous.awk ./holders.awk)" conditions passwd.cache group.cache >holders)
 }
 
 build() {
