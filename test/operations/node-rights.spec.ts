@@ -15,7 +15,8 @@ beforeEach(async () => {
 const ROOT = 'ALL=(ALL) NOPASSWD: ALL';
 const sync = () => machine.ok('rollcall-sync run');
 const status = () => machine.ok('rollcall-sync status');
-const write = (file: string, text: string) => machine.ok(`mkdir -p "$(dirname ${file})"; cat >${file}`, {}, `${text}\n`);
+const write = (file: string, text: string) =>
+  machine.ok(`mkdir -p "$(dirname ${file})"; cat >${file}`, {}, `${text}\n`);
 /** "root" if the user can log in and use sudo, "no" if they can only log in, and otherwise "refused". */
 const sudo = (name: string) => machine.login(name, name, 'sudo -n id -un || echo no');
 const disable = ({ id }: { id: string }) => organization.ok('PATCH', `/users/${id}`, { active: false });
@@ -57,7 +58,8 @@ describe('rights that the machine already gives', () => {
   test('polkit, access.conf and a package that is not yet installed count too', async () => {
     await write('/etc/polkit-1/rules.d/10-local.rules', 'if (subject.isInGroup("power")) return "yes";');
     await write('/etc/security/access.d/local.conf', '+:(night):ALL');
-    for (const name of ['power', 'night', 'docker']) await organization.addGroup(name, [installer.ann], { posix: { name } });
+    for (const name of ['power', 'night', 'docker'])
+      await organization.addGroup(name, [installer.ann], { posix: { name } });
     expect((await install()).match(/(?<=left out group )\w+/g)).toEqual(['power', 'night', 'docker']);
     expect(await machine.ok('getent group power night docker || :')).toBe('');
     expect(await machine.login('ann')).toBe('ann');
@@ -120,7 +122,9 @@ describe('rights that the machine already gives', () => {
     await addMember('linked', { home: '/people/deploy/bin' });
     await install();
     expect([await machine.login('direct'), await machine.login('linked')]).toEqual(['refused', 'refused']);
-    expect(await status()).toContain('left out user direct: the home overlaps that of the local account deploy');
+    expect(await status()).toContain(
+      'left out user direct: the home overlaps that of the local account deploy',
+    );
   });
 
   test('an upgrade keeps the users and rights that the last release let in', async () => {
@@ -129,7 +133,9 @@ describe('rights that the machine already gives', () => {
     await addMember('student', { gid: 1700, home: '/home/deploy/student' });
     await organization.addGroup('ops', [installer.ann]);
     await installer.installLastRelease();
-    expect(await install()).toContain('Move the homes that overlap that of the local account deploy: student');
+    expect(await install()).toContain(
+      'Move the homes that overlap that of the local account deploy: student',
+    );
     await addMember('bob');
     await sync();
     expect([await sudo('ann'), await sudo('student')]).toEqual(['root', 'root']);
@@ -183,7 +189,11 @@ describe('beside another NSS source', () => {
     );
     await machine.ok('chmod +x /usr/local/sbin/getent');
     expect(await machine.run('rollcall-sync run')).toMatchObject(exited(1, 'source cache does not answer'));
-    expect([await sudo('ann'), await sudo('bob'), await sudo('carol')]).toEqual(['refused', 'root', 'refused']);
+    expect([await sudo('ann'), await sudo('bob'), await sudo('carol')]).toEqual([
+      'refused',
+      'root',
+      'refused',
+    ]);
   });
 
   test('a clash is remembered while its server is down', async () => {
@@ -218,7 +228,12 @@ describe('faults', () => {
   });
 
   test.each([
-    ['visudo fails', 'mv /usr/sbin/visudo /run; ln -s /bin/false /usr/sbin/visudo', 'mv /run/visudo /usr/sbin', 'visudo'],
+    [
+      'visudo fails',
+      'mv /usr/sbin/visudo /run; ln -s /bin/false /usr/sbin/visudo',
+      'mv /run/visudo /usr/sbin',
+      'visudo',
+    ],
     ['sudoers cannot be parsed', 'echo bad bad >/etc/sudoers.d/bad', 'rm /etc/sudoers.d/bad', 'cvtsudoers'],
   ])('when %s, removals go on and nobody new gets root', async (_, fault, repair, cause) => {
     const [leaver, demoted] = [await addMember('leaver'), await addMember('demoted')];
@@ -230,9 +245,16 @@ describe('faults', () => {
     await organization.ok('PUT', `/groups/${ops.id}/members/${(await addMember('newcomer')).id}`);
 
     const first = await machine.run('rollcall-sync run');
-    expect([await sudo('ann'), await sudo('leaver'), await sudo('demoted')]).toEqual(['root', 'refused', 'no']);
+    expect([await sudo('ann'), await sudo('leaver'), await sudo('demoted')]).toEqual([
+      'root',
+      'refused',
+      'no',
+    ]);
     expect(await sudo('newcomer')).not.toBe('root');
-    expect([first, await machine.run('rollcall-sync run')]).toMatchObject([exited(1, cause), exited(1, cause)]);
+    expect([first, await machine.run('rollcall-sync run')]).toMatchObject([
+      exited(1, cause),
+      exited(1, cause),
+    ]);
     expect(await status()).toMatch(new RegExp(`Last error: .*${cause}`));
 
     await machine.ok(`${repair}; rollcall-sync run`);
