@@ -241,7 +241,7 @@ beforeAll(async () => {
     'other SCIM token': bearer(other.token),
     'metrics token': bearer(METRICS_TOKEN),
     'enrolment token': bearer(machineGroup.token),
-    machine: (await machineGroup.enrol()).http,
+    machine: bearer((await machineGroup.enrol()).credential),
   };
   for (const owner of KEY_OWNERS) keys.set(owner, await keyClient(clients[owner]));
 });
