@@ -12,7 +12,7 @@ import { MatchCache } from './reading/match-cache.js';
 import { PageReader } from './reading/page-reader.js';
 import { ReadAhead } from './reading/read-ahead.js';
 import { JsonChunkCache } from './reading/json-chunk-cache.js';
-import { ResourcesService } from './resources/resources.service.js';
+import { ResourceReader } from './resources/resource-reader.js';
 import { ScimUsersController } from './users/scim-users.controller.js';
 
 @Module({
@@ -20,7 +20,7 @@ import { ScimUsersController } from './users/scim-users.controller.js';
   // Routes match in this order, so the fallback is last.
   controllers: [ScimUsersController, ScimGroupsController, DiscoveryController, FallbackController],
   providers: [
-    ResourcesService,
+    ResourceReader,
     Pager,
     Cursors,
     WalkStore,

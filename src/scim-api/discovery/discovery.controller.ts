@@ -7,7 +7,7 @@ import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
 import { ScimController } from '../http/scim-controller.decorator.js';
 import { documentOf, pageOf, type ResourcePage, type ScimDocument } from '../http/scim-document.js';
 import { parseScimParameters } from '../query/scim-parameters.js';
-import { endpointOf } from '../resources/resources.service.js';
+import { endpointOf } from '../resources/resource-reader.js';
 import { USER } from '../users/user-type.js';
 import { describeResourceType, describeSchema, describeService } from './descriptions.js';
 

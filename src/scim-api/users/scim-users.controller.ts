@@ -4,13 +4,13 @@ import { ApiResource, ApiResourceList } from '../resources/openapi.js';
 import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
 import { ScimController } from '../http/scim-controller.decorator.js';
 import type { ResourcePage, ScimDocument } from '../http/scim-document.js';
-import { ResourcesService } from '../resources/resources.service.js';
+import { ResourceReader } from '../resources/resource-reader.js';
 import { userScope } from './user-scope.js';
 import { USER } from './user-type.js';
 
 @ScimController()
 export class ScimUsersController {
-  constructor(private readonly resources: ResourcesService) {}
+  constructor(private readonly resources: ResourceReader) {}
 
   @Get('Users')
   @UseInterceptors(ListResponseInterceptor)

@@ -24,7 +24,7 @@ export function endpointOf(request: ScimRequest, settings: Settings): string {
 
 /** Lists resources and reads one by id, for both users and groups. */
 @Injectable()
-export class ResourcesService {
+export class ResourceReader {
   constructor(
     private readonly pager: Pager,
     private readonly directory: DirectoryReader,
