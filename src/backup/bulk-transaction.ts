@@ -7,7 +7,7 @@ import {
   type MigrationClass,
   poolOf,
   poolOptions,
-  watchPool,
+  handlePoolFailures,
 } from '../platform/database/data-source.js';
 import { isOutage } from '../platform/database/database-errors.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
@@ -33,7 +33,7 @@ export async function withDatabase<T>(
   try {
     const pool = poolOptions(database.url, 1, settings.databaseTimeoutMs);
     dataSource = await connect(dataSourceOptions(pool, extraMigrations));
-    watchPool(poolOf(dataSource), 0);
+    handlePoolFailures(poolOf(dataSource), 0);
     return await work(dataSource);
   } catch (error) {
     if (error instanceof DomainError) throw error;

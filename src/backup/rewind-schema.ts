@@ -1,5 +1,5 @@
 import type { EntityManager, MigrationInterface } from 'typeorm';
-import { ADD_ON } from '../platform/database/data-source.js';
+import { ADD_ON_PREFIX } from '../platform/database/data-source.js';
 import { nameOf } from '../platform/database/migrate.js';
 
 /** Statements that drop what the current schema holds, in an order that needs no CASCADE. */
@@ -18,7 +18,7 @@ const DROPS = `
  */
 export async function rewindSchema(manager: EntityManager, executed: MigrationInterface[]): Promise<void> {
   const runner = manager.queryRunner!;
-  const isAddOn = (migration: MigrationInterface): boolean => nameOf(migration).startsWith(ADD_ON);
+  const isAddOn = (migration: MigrationInterface): boolean => nameOf(migration).startsWith(ADD_ON_PREFIX);
   // Switch to the role that owns the tables, so that it also owns the new ones when a superuser restores.
   await manager.query(
     `SELECT set_config('role', pg_get_userbyid(relowner), true) FROM pg_class WHERE oid = 'migrations'::regclass`,

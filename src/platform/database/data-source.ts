@@ -34,21 +34,21 @@ export const MIGRATIONS: MigrationClass[] = [
   GroupLookups1798144000000,
 ];
 
-/** Begins the recorded name of an add-on's migration, so that it is not taken for a later release's. */
-export const ADD_ON = 'add-on ';
+/** Prefixed to the recorded name of an add-on's migration, so that it is not mistaken for one of a later release. */
+export const ADD_ON_PREFIX = 'add-on ';
 
 function asAddOn(Migration: MigrationClass): MigrationClass {
-  const name = ADD_ON + (new Migration().name ?? Migration.name);
+  const name = ADD_ON_PREFIX + (new Migration().name ?? Migration.name);
   return class extends Migration {
     override name: string = name;
   };
 }
 
 const types = new pg.TypeOverrides();
-// Our bigints are UIDs and counters, all far below 2^53.
+// Read bigints as JavaScript numbers. None of ours needs more than 53 bits.
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-/** No session state, which PgBouncer in transaction mode would not carry. */
+/** These options set no session state, because PgBouncer in transaction mode would lose it. */
 export function poolOptions(url: string, size: number, waitMs: number): pg.PoolConfig {
   return {
     Client: DatabaseClient,
@@ -81,26 +81,29 @@ export function poolOf(dataSource: DataSource): pg.Pool {
   return (dataSource.driver as PostgresDriver).master as pg.Pool;
 }
 
-/** Fails the connection's work after this much silence; 0 waits for ever. */
-export function limitSilence(client: pg.ClientBase, ms: number): void {
+/** Sets how long the database may stay silent on this connection before it is closed. 0 means no limit. */
+export function setSocketTimeout(client: pg.ClientBase, ms: number): void {
   socketOf(client).setTimeout(ms);
 }
 
-/** Makes a database that hangs look like one that is down: a silent connection in use is cut. */
-export function watchPool(pool: pg.Pool, silenceMs: number): void {
+/**
+ * Keeps a pool's connection errors from crashing the process, and closes a connection that is in use once the
+ * database has been silent for `timeoutMs`. A database that hangs is then handled like one that is down.
+ */
+export function handlePoolFailures(pool: pg.Pool, timeoutMs: number): void {
   const watched = new WeakSet<pg.ClientBase>();
   pool.on('acquire', (client) => {
     if (!watched.has(client)) {
       watched.add(client);
       socketOf(client).on('timeout', () => socketOf(client).destroy());
-      // Once we have said goodbye, a database that hangs must not keep the process from ending.
+      // After we close our side, do not wait for the database: if it hangs, the process could never exit.
       socketOf(client).on('finish', () => socketOf(client).destroy());
-      // Whoever uses the connection gets the error from their query; unheard, it would end the process.
+      // The running query receives the same error. Without a listener, Node would end the process.
       client.on('error', () => undefined);
     }
-    limitSilence(client, silenceMs);
+    setSocketTimeout(client, timeoutMs);
   });
-  pool.on('release', (_error, client) => limitSilence(client, 0));
+  pool.on('release', (_error, client) => setSocketTimeout(client, 0));
   // An idle connection broke. The pool has dropped it and opens another when needed.
   pool.on('error', () => undefined);
 }

@@ -3,7 +3,13 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import type { Settings } from '../config/settings.js';
 import { connect, explainMigrationError } from './connect.js';
-import { dataSourceOptions, type MigrationClass, poolOf, poolOptions, watchPool } from './data-source.js';
+import {
+  dataSourceOptions,
+  type MigrationClass,
+  poolOf,
+  poolOptions,
+  handlePoolFailures,
+} from './data-source.js';
 import { ADMIN_TIMEOUT_FACTOR, Database } from './database.js';
 import { Housekeeping } from './housekeeping.js';
 import { migrate } from './migrate.js';
@@ -26,7 +32,7 @@ export class DatabaseModule {
         await dataSource.destroy();
         throw explainMigrationError(error);
       }
-      watchPool(poolOf(dataSource), limit);
+      handlePoolFailures(poolOf(dataSource), limit);
       return dataSource;
     }
 

@@ -3,8 +3,8 @@ import type pg from 'pg';
 import { DataSource, type EntityManager } from 'typeorm';
 import { Settings } from '../config/settings.js';
 import { Unavailable } from '../errors/domain-errors.js';
-import { limitSilence } from './data-source.js';
-import { HOLD_SCHEMA_SQL, SCHEMA_NOT_WHOLE, SCHEMA_STATE_SQL } from './schema-state.js';
+import { setSocketTimeout } from './data-source.js';
+import { LOCK_DIRECTORY_TABLES_SQL, SCHEMA_NOT_WHOLE, SCHEMA_STATE_SQL } from './schema-state.js';
 
 /** Admin requests get this many times the timeout of a SCIM read, as they may wait for others and write many rows. */
 export const ADMIN_TIMEOUT_FACTOR = 3;
@@ -41,9 +41,9 @@ export class Database {
       await manager.query(
         `SET TRANSACTION ISOLATION LEVEL ${isolation}; SET LOCAL jit = off;
          SET LOCAL statement_timeout = ${limit}; SET LOCAL idle_in_transaction_session_timeout = ${limit};
-         ${options.snapshot ? HOLD_SCHEMA_SQL : ''}`,
+         ${options.snapshot ? LOCK_DIRECTORY_TABLES_SQL : ''}`,
       );
-      if (options.long) limitSilence((await manager.queryRunner!.connect()) as pg.ClientBase, 0);
+      if (options.long) setSocketTimeout((await manager.queryRunner!.connect()) as pg.ClientBase, 0);
       await requireWholeSchema(manager);
       return work(manager);
     });

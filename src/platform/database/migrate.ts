@@ -1,6 +1,6 @@
 import { type DataSource, MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
 import { DomainError } from '../errors/domain-errors.js';
-import { ADD_ON } from './data-source.js';
+import { ADD_ON_PREFIX } from './data-source.js';
 
 /** The id of an advisory lock. The value is arbitrary, but must be the same in every instance and release. */
 const MIGRATION_LOCK = 0x726f6c6c;
@@ -22,7 +22,7 @@ export async function migrateWithin(dataSource: DataSource, runner: QueryRunner)
   const executor = new MigrationExecutor(dataSource, runner);
   const known = new Set(dataSource.migrations.map(nameOf));
   const unknown = (await executor.getExecutedMigrations()).find(
-    ({ name }) => !known.has(name) && !name.startsWith(ADD_ON),
+    ({ name }) => !known.has(name) && !name.startsWith(ADD_ON_PREFIX),
   );
   if (unknown) {
     throw new DomainError(

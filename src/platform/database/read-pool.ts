@@ -2,9 +2,9 @@ import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import pg from 'pg';
 import { Settings } from '../config/settings.js';
 import { Unavailable } from '../errors/domain-errors.js';
-import { poolOptions, watchPool } from './data-source.js';
+import { poolOptions, handlePoolFailures } from './data-source.js';
 import { isOutage } from './database-errors.js';
-import { HOLD_SCHEMA_SQL } from './schema-state.js';
+import { LOCK_DIRECTORY_TABLES_SQL } from './schema-state.js';
 
 export const DATABASE_URL = Symbol('the URL of the database in use, embedded or external');
 
@@ -30,9 +30,9 @@ export class ReadPool implements Reader, OnApplicationShutdown {
   constructor(@Inject(DATABASE_URL) url: string, settings: Settings) {
     const limit = settings.databaseTimeoutMs;
     this.pool = new pg.Pool(poolOptions(url, settings.databasePoolSize, limit));
-    watchPool(this.pool, limit);
+    handlePoolFailures(this.pool, limit);
     this.beginSql = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
-      SET LOCAL statement_timeout = ${limit}; SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; ${HOLD_SCHEMA_SQL}`;
+      SET LOCAL statement_timeout = ${limit}; SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; ${LOCK_DIRECTORY_TABLES_SQL}`;
   }
 
   async query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {

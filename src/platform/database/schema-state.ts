@@ -1,20 +1,20 @@
-const TRACKED_LIST = ['added', 'removed', 'moved_from', 'moved_to', 'truncated'];
-const TRACKED_ROW = ['stamp', 'changing', 'removed', 'moved', 'truncated'];
+const LIST_TABLE_TRIGGERS = ['added', 'removed', 'moved_from', 'moved_to', 'truncated'];
+const RESOURCE_TABLE_TRIGGERS = ['stamp', 'changing', 'removed', 'moved', 'truncated'];
 
-/** The tables that consumers are served from, and the triggers without which a change would go unnoticed. */
+/** The tables that consumers are served from, each with the triggers that track its changes. */
 const TRIGGERS: Record<string, string[]> = {
   scim_tokens: [],
   organizations: ['changing'],
-  users: TRACKED_ROW,
-  groups: [...TRACKED_ROW, 'came_or_went', 'identity_changed', 'record_change'],
-  ssh_keys: TRACKED_LIST,
-  memberships: TRACKED_LIST,
+  users: RESOURCE_TABLE_TRIGGERS,
+  groups: [...RESOURCE_TABLE_TRIGGERS, 'came_or_went', 'identity_changed', 'record_change'],
+  ssh_keys: LIST_TABLE_TRIGGERS,
+  memberships: LIST_TABLE_TRIGGERS,
   machine_groups: ['changed'],
   lock_outs: ['changed'],
   revoked_keys: ['changed'],
 };
 
-/** A restore drops these first, and adds them last. */
+/** A restore drops these foreign keys first and adds them last, so a missing one means that it has not finished. */
 export const FOREIGN_KEYS: string[] = [
   'scim_tokens_organization',
   'users_organization',
@@ -26,26 +26,28 @@ export const FOREIGN_KEYS: string[] = [
 
 const TABLES = Object.keys(TRIGGERS);
 const OIDS = TABLES.map((table) => `'${table}'::regclass`);
-const NEEDED = Object.values(TRIGGERS).flat();
+const REQUIRED_TRIGGERS = Object.values(TRIGGERS).flat();
 
 /**
- * NULL unless the schema is whole, which it is not while a restore fills the tables. Otherwise a text that differs
- * after the tables were replaced or rewritten, or a trigger was off: rows may then have changed unnoticed.
+ * An SQL expression that is NULL while a required trigger or foreign key is missing, as during a restore.
+ *
+ * Otherwise it is a fingerprint of the tables and triggers, which changes when a table is replaced or rewritten, or
+ * a trigger has been disabled. Rows may have changed untracked at such times, so cache keys include it.
  */
 export const SCHEMA_STATE_SQL: string = `(
   SELECT concat_ws('.', sum(hashint8(oid::bigint # (xmin::text::bigint << 31))),
     ${OIDS.map((oid) => `pg_relation_filenode(${oid})::bigint`).join(' + ')})
   FROM pg_trigger WHERE tgrelid IN (${OIDS.join(', ')}) AND tgenabled IN ('O', 'A')
-    AND tgname = ANY ('{${[...new Set(NEEDED)].join()}}')
-  HAVING count(*) >= ${NEEDED.length} AND ${FOREIGN_KEYS.length} = (
+    AND tgname = ANY ('{${[...new Set(REQUIRED_TRIGGERS)].join()}}')
+  HAVING count(*) >= ${REQUIRED_TRIGGERS.length} AND ${FOREIGN_KEYS.length} = (
     SELECT count(*) FROM pg_constraint
     WHERE conname = ANY ('{${FOREIGN_KEYS.join()}}') AND conrelid IN (${OIDS.join(', ')})))`;
 
 /**
- * Comes before a transaction's first query, since a snapshot does not protect from a table being replaced. It gives
- * way sooner than PostgreSQL looks for deadlocks, so that a restore is never the one to be cancelled.
+ * Must run before a transaction's first query, because a snapshot does not stop a table from being replaced. The
+ * lock timeout is shorter than PostgreSQL's deadlock check, so in a deadlock we give up and the restore goes on.
  */
-export const HOLD_SCHEMA_SQL: string = `SET LOCAL lock_timeout = 500;
+export const LOCK_DIRECTORY_TABLES_SQL: string = `SET LOCAL lock_timeout = 500;
   LOCK ${TABLES.join(', ')} IN ACCESS SHARE MODE; SET LOCAL lock_timeout = DEFAULT`;
 
 export const SCHEMA_NOT_WHOLE =

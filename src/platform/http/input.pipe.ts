@@ -13,7 +13,7 @@ export class InputPipe extends ValidationPipe {
     super({
       transform: true,
       whitelist: true,
-      // A misspelt "active" must not pass for a request that changed nothing.
+      // Otherwise a request with a misspelt "active" would succeed and change nothing.
       forbidNonWhitelisted: true,
       exceptionFactory: ([first]) => firstProblem(first!, ''),
     });
@@ -48,8 +48,8 @@ function withoutCommonFlags(query: object, shape: Type): object {
 }
 
 /**
- * The validators recurse without limit, take quadratic time over an object's keys, and take keys such as
- * "constructor" for their own. Returns the number of values inside this one.
+ * Refuses input that the validation libraries handle badly: they recurse without limit, take quadratic time over an
+ * object's keys, and are confused by keys such as "constructor". Returns the number of values inside `value`.
  */
 function checkStructure(value: unknown, field: string, depth: number): number {
   if (typeof value !== 'object' || value === null) return 0;
@@ -58,7 +58,7 @@ function checkStructure(value: unknown, field: string, depth: number): number {
   if (!Array.isArray(value) && entries.length > MAX_FIELDS) {
     throw new InvalidInput(field, `has more than ${MAX_FIELDS} fields`);
   }
-  // A body has room for other fields beside one that is full.
+  // The whole body gets a higher limit, so that one field at its limit leaves room for the others.
   const limit = depth === 0 ? 2 * MAX_VALUES : MAX_VALUES;
   let count = 0;
   for (const [key, child] of entries) {

@@ -27,7 +27,7 @@ export class OpenApi {
       .addSecurity('metricsToken', bearer)
       .build();
     this.build = () =>
-      complete(SwaggerModule.createDocument(app, base, { extraModels: [ApiError, ScimError] }));
+      addSharedParts(SwaggerModule.createDocument(app, base, { extraModels: [ApiError, ScimError] }));
   }
 
   get document(): OpenAPIObject | undefined {
@@ -42,8 +42,8 @@ class ScimError {
   @Field('string') detail!: string;
 }
 
-/** Adds what comes from guards and filters, which no handler declares: the path's parameters, errors and API keys. */
-function complete(document: OpenAPIObject): OpenAPIObject {
+/** Adds what no handler declares, because guards and filters provide it: path parameters, errors and API keys. */
+function addSharedParts(document: OpenAPIObject): OpenAPIObject {
   for (const [path, item] of Object.entries(document.paths)) {
     const [type, model] = path.includes('/scim/v2')
       ? ['application/scim+json', ScimError]
