@@ -8,6 +8,7 @@ import { DialogButton } from '../components/dialog-button.js';
 import { Loaded } from '../components/loaded.js';
 import { Notice } from '../components/notice.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { hasPassed } from '../users/days.js';
 import { InvitationForm } from '../users/invitation-form.js';
 import { useSession } from './session.js';
 
@@ -23,7 +24,7 @@ export function SignInWarnings({ user, role, expires }: Props): ReactNode {
   const isOwnAccount = useSession().id === user.id;
   if (role === 'admin' && user.role !== 'admin') return <PromotionWarning user={user} />;
   if (!isOwnAccount) return null;
-  if (expires !== null && Date.parse(expires) <= Date.now()) {
+  if (hasPassed(expires)) {
     return (
       <Notice kind="warning">
         This is your own account. You will be signed out, and only another admin can enable you again.
