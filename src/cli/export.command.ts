@@ -27,7 +27,7 @@ export function exportCommand(): Command {
         await services.get(ExportService).write(tenant, COMMAND_LINE, options, process.stdout);
       }).catch((error: unknown) => {
         if (!outputError) throw error;
-        // Whoever reads, such as `head`, has seen enough.
+        // The reader, such as `head`, has closed the pipe on purpose.
         if (outputError.code === 'EPIPE') return;
         throw new DomainError(`The export is incomplete: ${outputError.message}.`);
       });

@@ -6,14 +6,14 @@ import { isOrganizationName } from '../organizations/organizations.service.js';
 import { FIELDS } from '../transfer/column-fields.js';
 import { COMMAND_LIMITS, describeSize } from '../transfer/import-limits.js';
 import type { ImportReport } from '../transfer/import-report.js';
-import { countObstacles, ImportRefused, ImportService } from '../transfer/import.service.js';
+import { countBlockingProblems, type ImportOptions, ImportRefused, ImportService } from '../transfer/import.service.js';
 import type { PlanOptions } from '../transfer/plan/plan.js';
 import type { Progress } from '../transfer/progress.js';
 import type { ChoiceOptions } from '../transfer/readers/column-choices.js';
 import { readPath } from '../transfer/readers/read-bytes.js';
 import { readFileSource, readUnixSource, type UnixFiles } from '../transfer/source/read-source.js';
 import type { Source } from '../transfer/source/source.js';
-import { FILE_FORMATS, type FileFormat, LOOKALIKES } from '../transfer/transfer.dto.js';
+import { DELETED_CHOICES, FILE_FORMATS, type FileFormat, LOOKALIKES } from '../transfer/transfer.dto.js';
 import { printReport } from './import-output.js';
 import { ProgressLine } from './progress-line.js';
 import { terminalSafe } from './terminal-safe.js';
@@ -28,8 +28,11 @@ interface Options extends UnixFiles, ChoiceOptions, PlanOptions {
   skipInvalid?: boolean;
   yes?: boolean;
   confirmRemovals?: boolean;
-  json?: boolean;
+  expect?: string;
+json?: boolean;
 }
+
+type Answers = Pick<ImportOptions, 'confirm' | 'confirmRemovals' | 'expect'>;
 
 export function importCommand(): Command {
   return new Command('import')
@@ -40,11 +43,11 @@ export function importCommand(): Command {
     )
     .requiredOption('--org <name>', 'the organization, created if need be')
     .option('--passwd <file>', 'a passwd file')
-    .option('--shadow <file>', 'with --passwd: read for locks and expiry dates alone')
+    .option('--shadow <file>', 'with --passwd: a shadow file, of which only locks and expiry dates are read')
     .option('--group <file>', 'a group file')
-    .option('--keys <dir>', 'with --passwd: holds <user> or <user>/.ssh/authorized_keys')
+    .option('--keys <dir>', 'with --passwd: a folder that holds <user> or <user>/.ssh/authorized_keys')
     .addOption(
-      new Option('--format <format>', 'instead of recognising it')
+      new Option('--format <format>', 'the format, if it is not recognised from the content')
         .choices(FILE_FORMATS)
         .conflicts(['passwd', 'group']),
     )
@@ -57,20 +60,24 @@ export function importCommand(): Command {
         .conflicts(['passwd', 'group']),
     )
     .option('--status <Word=active|disabled>', 'what a status word means; repeatable', collect)
+    .addOption(new Option('--header-line <line>', 'the line of a CSV file that holds the header, or 0 for none').argParser(parseWholeNumber).conflicts(['passwd', 'group']))
+    .option('--time-zone <name>', 'where a lastDay ends, such as Europe/Berlin (default: UTC)')
     .option('--encoding <name>', 'for a file that is not UTF-8, UTF-16 or Windows-1252')
     .option(
       '--min-id <id>',
       'skip users and groups with a lower id (1000 for passwd and group files)',
-      parseId,
+      parseWholeNumber,
     )
     .option('--dry-run', 'show the plan and change nothing')
+.option('--expect <id>', 'import only if that still does what the plan with this id showed')
     .addOption(
       new Option('--add-only', 'create and add; never remove, disable or re-enable').conflicts([
         'deactivateMissing',
         'allowIdChanges',
       ]),
     )
-    .option('--skip-invalid', 'leave out what has a problem and import the rest')
+    .option('--renew', 'apply later end dates, and enable users whose end date had passed')
+.option('--skip-invalid', 'leave out what has a problem and import the rest')
     .option('--deactivate-missing', 'disable the users that the file does not hold')
     .option('--allow-id-changes', 'let the file change a stored UID or GID')
     .addOption(
@@ -78,7 +85,8 @@ export function importCommand(): Command {
         LOOKALIKES,
       ),
     )
-    .option(
+    .addOption(new Option('--deleted <action>', 'what to do with a deleted user or group, instead of skipping it').choices(DELETED_CHOICES))
+.option(
       '-y, --yes',
       'do not ask before creating the organization, or disabling many users or the last admin',
     )
@@ -110,29 +118,30 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
       line.clear();
       if (isNew?.nearest) await askOrAbort(`${isNew.text}\nCreate ${options.org}?`);
 
-      const run = async (confirm?: boolean, confirmRemovals?: boolean): Promise<ImportReport> => {
+      const run = async (answers: Answers): Promise<ImportReport> => {
         try {
           return await imports.run(options.org, COMMAND_LINE, source, {
             ...options,
-            confirm,
-            confirmRemovals,
-            progress,
+            ...answers, progress,
           });
         } catch (error) {
           if (!(error instanceof ImportRefused)) throw error;
           print(error.report);
-          // With --yes, the run is meant to need nobody.
+          // --yes is for unattended runs, so nothing is asked.
           if (error.because === 'problems' || !canAsk || options.yes)
             throw new DomainError(error.message + adviceOn(error));
           await askOrAbort('Go ahead?');
-          return run(true, confirmRemovals || error.because === 'guard');
+          // The answer holds only for the plan that was just shown. If that changes, the new one is shown and asked about.
+          const { id, impact } = error.report;
+          return run({ confirm: true, confirmRemovals: answers.confirmRemovals || impact?.needsConfirmation, expect: id });
         }
       };
-      return run(options.yes || options.confirmRemovals, options.confirmRemovals);
+      const { yes, confirmRemovals, expect } = options;
+return run({ confirm: yes || confirmRemovals, confirmRemovals, expect });
     });
     print(report);
     // A dry run fails where the real run would, so that it can serve as a check.
-    if (options.dryRun && countObstacles(report, options) > 0) process.exitCode = 1;
+    if (options.dryRun && countBlockingProblems(report, options) > 0) process.exitCode = 1;
   } catch (error) {
     // A refusal may quote the file.
     throw error instanceof DomainError ? new DomainError(terminalSafe(error.message)) : error;
@@ -142,13 +151,14 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
 }
 
 function adviceOn({ because, report }: ImportRefused): string {
-  if (because === 'guard') return ' Add --confirm-removals to go ahead.';
+  if (because === 'changed') return ` To apply it, use --expect ${report.id}.`;
+if (because === 'guard') return ' Add --confirm-removals to go ahead.';
   if (because === 'unconfirmed') return ' Add --yes to go ahead.';
-  return countObstacles(report, { skipInvalid: true }) > 0 ? '' : ' --skip-invalid imports the rest.';
+  return countBlockingProblems(report, { skipInvalid: true }) > 0 ? '' : ' To import the rest, use --skip-invalid.';
 }
 
 async function readSource(file: string | undefined, options: Options, progress: Progress): Promise<Source> {
-  const { org, passwd, group, format, encoding, minId, column, status, dryRun } = options;
+  const { org, passwd, group, format, dryRun } = options;
   if (!isOrganizationName(org)) {
     throw new DomainError('--org must be up to 63 lower-case letters, digits, hyphens and underscores.');
   }
@@ -157,16 +167,16 @@ async function readSource(file: string | undefined, options: Options, progress: 
   }
   for (const name of ['keys', 'shadow'] as const) {
     if (options[name] !== undefined && passwd === undefined)
-      throw new DomainError(`--${name} goes with --passwd.`);
+      throw new DomainError(`--${name} can only be used with --passwd.`);
   }
   const listed = { changesPerAction: dryRun ? Infinity : 100, problems: Infinity };
-  const reading = { limits: COMMAND_LIMITS, listed, encoding, minId, column, status, progress };
+  const reading = { ...options, limits: COMMAND_LIMITS, listed, progress };
   return file === undefined
     ? readUnixSource(options, reading)
     : readFileSource(await readPath(file, COMMAND_LIMITS), format, reading);
 }
 
-function parseId(text: string): number {
+function parseWholeNumber(text: string): number {
   if (!/^\d{1,10}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
   return Number(text);
 }

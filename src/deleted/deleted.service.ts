@@ -11,7 +11,7 @@ import { DeletedEntry, RESTORABLE_DAYS } from './deleted-entry.entity.js';
 import type { DeletedQuery } from './deleted.dto.js';
 import { restoreEntries } from './restore.js';
 
-const OLDEST_RESTORABLE = `now() - interval '${RESTORABLE_DAYS * 24} hours'`;
+export const OLDEST_RESTORABLE = `now() - interval '${RESTORABLE_DAYS * 24} hours'`;
 const SEARCHED_COLUMNS = [
   'd.name',
   ...['display_name', 'email', 'posix_name', 'uid', 'gid'].map((key) => `d.record ->> '${key}'`),
@@ -37,16 +37,19 @@ export class DeletedService {
 
   /** Restores all of them, or none. A user's sessions and API keys do not come back. */
   restore(tenant: Tenant, actor: Actor, ids: string[]): Promise<DeletedEntry[]> {
-    return this.changes.run(tenant, actor, async (change) => {
-      const entries = await findEntries(change, ids);
-      if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(actor, 'restore an admin');
+    return this.changes.run(tenant, actor, (change) => this.restoreWithin(change, ids));
+}
+
+/** Like `restore`, as part of a larger change such as an import. */
+async restoreWithin(change: Change, ids: string[]): Promise<DeletedEntry[]> {
+const entries = await findEntries(change, ids);
+      if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(change.actor, 'restore an admin');
       await auditEntries(change, entries, 'restore');
       await restoreEntries(change, entries);
       const users = entries.filter(({ kind }) => kind === 'user');
       await this.hooks.call('afterUsersRestored', change, users);
       await deleteEntries(change, entries);
       return entries;
-    });
   }
 
   purge(tenant: Tenant, actor: Actor, id: string): Promise<void> {

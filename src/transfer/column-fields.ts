@@ -17,14 +17,17 @@ export const VALUE_FIELDS = [
   'objectClass',
 ] as const;
 
-/** The ways of saying who may log in. A file may have many of these, and any one can keep a user out. */
+/** The fields that say whether a user may log in. A file may have several, and any one of them can disable a user. */
 export const STATE_FIELDS = [
   'active',
   'disabled',
   'disabledSince',
   'lockedUntil',
   'validFrom',
-  'expires',
+  'lastDay',
+'lastDayDayFirst',
+'lastDayMonthFirst',
+'expires',
   'expiresDayFirst',
   'expiresMonthFirst',
   'accountExpires',

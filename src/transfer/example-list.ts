@@ -3,10 +3,10 @@ export class ExampleList {
   count = 0;
   private readonly examples: (string | number)[] = [];
 
-  constructor(private readonly most: number = 8) {}
+  constructor(private readonly maxExamples: number = 8) {}
 
   add(example: string | number): void {
-    if (this.count++ < this.most) this.examples.push(example);
+    if (this.count++ < this.maxExamples) this.examples.push(example);
   }
 
   list(): string {

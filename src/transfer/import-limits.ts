@@ -16,7 +16,7 @@ export const UPLOAD_LIMITS: ImportLimits = {
   bytes: 16 * MIB,
   records: 25_000,
   memberships: 250_000,
-  advice: 'Use `rollcall import` on the server, which takes far more.',
+  advice: 'Use `rollcall import` on the server, which accepts far larger files.',
 };
 
 export const COMMAND_LIMITS: ImportLimits = {

@@ -16,14 +16,16 @@ export interface ImportProblem {
   file?: string;
   line?: number;
   message: string;
-  /** It stops the import even where other problems are skipped, until a column or a word is given a meaning. */
+  /** It stops the import even where other problems are skipped, so the admin has to resolve it. */
   needsAnswer?: boolean;
 }
 
 /** A CSV column or an LDIF attribute. */
 export interface ImportColumn {
   name: string;
-  /** Absent for one that is not used. */
+  /** What `column` must say to mean this column alone, such as `column 3`. Only given when its name is repeated. */
+ key?: string;
+/** Absent for one that is not used. */
   field?: Field;
   /** Never from a column that may hold secrets. */
   samples: string[];
@@ -35,7 +37,8 @@ export interface ImportColumn {
 export const CAUTIONS = {
   disabled: 'Users disabled',
   reEnabled: 'Users re-enabled',
-  leftGroups: 'Users taken out of groups',
+  restored: 'Deleted users and groups restored',
+leftGroups: 'Users taken out of groups',
   lostKeys: 'Users who lose SSH keys',
   changedIds: 'UIDs and GIDs changed',
   renamed: 'Users and groups renamed',
@@ -43,7 +46,7 @@ export const CAUTIONS = {
   absentGroups: 'Stored groups that the file does not hold',
 } as const;
 
-/** The cases of one kind that may hurt. The count is whole even where the list is not. */
+/** One kind of change that the admin should check. `count` covers all cases, even if `listed` is cut short. */
 export interface ImportCaution {
   kind: keyof typeof CAUTIONS;
   title: string;
@@ -60,7 +63,9 @@ export interface ImportCounts {
 
 /** What an import did, or would do. */
 export interface ImportReport {
-  applied: boolean;
+  /** A hash of all that the import would change. With `expect=<id>`, it is applied only if that is still the same. */
+ id: string;
+applied: boolean;
   /** Says that the import creates its organization, where another may have been meant. */
   newOrganization?: string;
   /** Whom each cluster loses. Absent when the plan could take nobody from any. */
@@ -73,6 +78,8 @@ export interface ImportReport {
   problems: ImportProblem[];
   notes: string[];
   columns: ImportColumn[];
+/** For CSV: the line that was read as the header, or 0 for none. */
+headerLine?: number;
   /** How many entries the two capped lists leave out. */
   omitted: { changes: number; problems: number };
   /** Why the import will not be applied unless it is confirmed. */

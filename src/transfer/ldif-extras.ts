@@ -1,12 +1,22 @@
-/** Values that the standard LDAP schemas have no attribute for, or only one for ASCII. They travel as `description: scim.<name>=<value>`. */
-export type LdifExtra = 'userName' | 'externalId' | 'displayName' | 'expires' | 'email' | 'home' | 'shell';
+/**
+ * Values that the standard LDAP schemas have no attribute for, or only one for ASCII. The export writes them as
+ * `description: scim.<name>=<value>`, and the import reads them back.
+ */
+export type LdifExtra = 'userName' | 'externalId' | 'displayName' | 'formerName' | 'expires' | 'email' | 'home' | 'shell';
+
+export function isExtra(description: string): boolean {
+  return /^scim\.\w+=/.test(description);
+}
 
 export function describeExtra(name: LdifExtra, value: string): string {
   return `scim.${name}=${value}`;
 }
 
 export function findExtra(name: LdifExtra, descriptions: string[]): string | undefined {
-  if (descriptions.length === 0) return undefined;
+  return descriptions.length === 0 ? undefined : findExtras(name, descriptions)[0];
+}
+
+export function findExtras(name: LdifExtra, descriptions: string[]): string[] {
   const prefix = describeExtra(name, '');
-  return descriptions.find((description) => description.startsWith(prefix))?.slice(prefix.length);
+  return descriptions.flatMap((description) => (description.startsWith(prefix) ? description.slice(prefix.length) : []));
 }

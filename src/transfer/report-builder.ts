@@ -39,6 +39,7 @@ export class ReportBuilder {
     >,
     cautions: new Map<ImportCaution['kind'], ImportCaution>(),
     columns: [] as ImportColumn[],
+headerLine: undefined as number | undefined,
     questions: [] as ImportProblem[],
     problems: [] as ImportProblem[],
     notes: [] as string[],
@@ -47,7 +48,7 @@ export class ReportBuilder {
 
   constructor(private readonly limits: ListLimits) {}
 
-  /** One reading of a file can be planned more than once. */
+  /** A file that was read once can be planned several times, each with its own copy of the report so far. */
   copy(): ReportBuilder {
     const copy = new ReportBuilder(this.limits);
     copy.state = structuredClone(this.state);
@@ -91,11 +92,13 @@ export class ReportBuilder {
     else problems.push({ file, line, message: isSafeToShow(name) ? `${name}: ${message}` : message });
   }
 
-  question({ line }: Place, message: string): void {
+  /** A problem that stops the import even when invalid records are skipped. */
+question({ line }: Partial<Place>, message: string): void {
     this.state.questions.push({ line, message, needsAnswer: true });
   }
 
-  columns(columns: ImportColumn[]): void {
+  columns(columns: ImportColumn[], headerLine: number | undefined): void {
+this.state.headerLine = headerLine;
     this.state.columns = this.limits.samples
       ? columns
       : columns.map((column) => ({ ...column, samples: [] }));
@@ -117,11 +120,12 @@ export class ReportBuilder {
     if (cases.count > 0) this.note(`${lead}: ${cases.list()}.`);
   }
 
-  build(format: ImportFormat): ImportReport {
-    const { counts, cautions, changes, questions, problems, notes, columns, omitted } = this.state;
+  build(format: ImportFormat, id: string): ImportReport {
+    const { counts, cautions, changes, questions, problems, notes, columns, headerLine, omitted } = this.state;
     const { created, updated, unchanged, skipped } = counts.group;
     return {
-      applied: false,
+      id,
+applied: false,
       impact: undefined,
       cautions: Object.keys(CAUTIONS).flatMap((kind) => cautions.get(kind as ImportCaution['kind']) ?? []),
       format,
@@ -132,9 +136,7 @@ export class ReportBuilder {
         problems.toSorted((a, b) => (a.file ?? '').localeCompare(b.file ?? '') || a.line! - b.line!),
       ),
       notes,
-      columns,
-      omitted,
-    };
+      columns, headerLine, omitted };
   }
 }
 

@@ -4,7 +4,7 @@ import { Settings } from '../platform/config/settings.js';
 import { TooManyRequests } from '../platform/errors/domain-errors.js';
 import { KeyedQueue } from '../platform/queues/keyed-queue.js';
 
-/** Runs work at once or refuses it, within a share for each organization and a total for all. */
+/** Runs work at once or refuses it, with one limit for each organization and one for all together. */
 class ConcurrencyLimit {
   private readonly each: KeyedQueue<number>;
   private readonly all: KeyedQueue<'all'>;
@@ -26,7 +26,7 @@ export class TransferQueue {
   private readonly uploads = new ConcurrencyLimit('imports', 3, 12);
   private readonly downloads: ConcurrencyLimit;
   private readonly perOrganization = new KeyedQueue<number>();
-  /** Two, so that an import which waits for its organization's turn holds up no other. */
+  /** Two run at once, so that an import that waits for its organization's lock does not hold up all others. */
   private readonly workers = new KeyedQueue<'all'>({ running: 2 });
 
   constructor({ databasePoolSize }: Settings) {

@@ -3,16 +3,18 @@ import { ApiBody, ApiConsumes, ApiOkResponse, ApiProduces } from '@nestjs/swagge
 import type { Request, Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
-import { InvalidInput } from '../platform/errors/domain-errors.js';
+import { DomainError, InvalidInput } from '../platform/errors/domain-errors.js';
 import type { Impact } from '../organizations/impact.js';
 import { ExportService } from './export.service.js';
 import { UPLOAD_LIMITS } from './import-limits.js';
 import type { ImportColumn, ImportReport } from './import-report.js';
 import { ImportRefused, ImportService } from './import.service.js';
+import { adviceForPage, reportForPage } from './page-wording.js';
 import { planCsv } from './plan-csv.js';
 import { UnknownColumns } from './readers/findings.js';
 import { readStream, refuseSize } from './readers/read-bytes.js';
 import { readFileSource } from './source/read-source.js';
+import { TimeZone } from './time-zone.js';
 import { ExportQuery, ImportQuery } from './transfer.dto.js';
 import { TransferQueue } from './transfer-queue.js';
 
@@ -28,6 +30,7 @@ interface Refusal {
   impact?: Impact;
   report?: ImportReport;
   columns?: ImportColumn[];
+headerLine?: number;
 }
 
 @Controller(ORGANIZATION_ROUTE)
@@ -53,25 +56,31 @@ export class TransferController {
     @Req() request: Request,
     @Res({ passthrough: true }) response: Response,
   ): Promise<ImportReport | Refusal | string> {
-    if (query.report && !query.dryRun) throw new InvalidInput('report', 'goes with dryRun=true');
-    const reading = { ...query, limits: UPLOAD_LIMITS, listed: query.report ? ALL_LISTED : LISTED };
-    const options = { ...query, confirmRemovals: query.confirm, mustExist: true };
+    if (query.report && !query.dryRun) throw new InvalidInput('report', 'can only be used with dryRun=true');
+    const timeZone = new TimeZone(query.timeZone);
+    const reword = (report: ImportReport): ImportReport => (query.wording ? reportForPage(report, timeZone) : report);
+    // Reading, planning and writing all report their progress, so that is where an abandoned import stops.
+    const progress = (): void => {
+      if (response.destroyed) throw new InvalidInput('body', 'was sent by a client that has hung up');
+    };
+    const reading = { ...query, progress, limits: UPLOAD_LIMITS, listed: query.report ? ALL_LISTED : LISTED };
+    const options = { ...query, progress, confirmRemovals: query.confirm, mustExist: true };
+    const work = async (bytes: Buffer): Promise<ImportReport> => {
+      progress();
+      return this.imports.run(tenant.name, actor, await readFileSource(bytes, query.format, reading), options);
+    };
     try {
-      const report = await this.queue.upload(
-        tenant,
-        () => receive(request),
-        async (bytes) =>
-          this.imports.run(tenant.name, actor, await readFileSource(bytes, query.format, reading), options),
-      );
+      const report = reword(await this.queue.upload(tenant, () => receive(request), work));
       if (!query.report) return report;
       response.attachment(`${tenant.name}-plan.csv`);
       return planCsv(report);
     } catch (error) {
       // Browsers show no answer until they have sent everything, so the rest is read and dropped.
       request.resume();
-      const refusal = refusalOf(error);
+      if (query.wording && error instanceof DomainError) error.message = adviceForPage(error.message);
+const refusal = refusalOf(error);
       response.status(refusal.statusCode);
-      return refusal;
+      return { ...refusal, report: refusal.report && reword(refusal.report) };
     }
   }
 
@@ -94,7 +103,7 @@ export class TransferController {
 
 function refusalOf(error: unknown): Refusal {
   if (error instanceof UnknownColumns)
-    return { statusCode: 400, message: error.message, columns: error.columns };
+    return { statusCode: 400, message: error.message, columns: error.columns, headerLine: error.headerLine };
   if (!(error instanceof ImportRefused)) throw error;
   const { because, message, report } = error;
   return { statusCode: because === 'problems' ? 400 : 409, message, impact: report.impact, report };

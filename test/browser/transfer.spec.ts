@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { useServer } from '../support/server.js';
+import { sample } from '../support/transfer.js';
 import { useBrowser } from './support/browser.js';
 
 const context = useServer();
@@ -92,6 +93,54 @@ test('columns and status words are given their meanings beside their values', as
   await tab.button('Apply import').click();
   await tab.sees('The import was applied.');
   expect(await activeUsers()).toEqual(['ada']);
+});
+
+test('the admin sees the first lines, and says which is the header or that there is none', async () => {
+  const { tab, upload, activeUsers } = await openTransfer();
+  tab.expectRefusals(400);
+  await upload(sample('title-over-unknown-headers.csv'));
+  await tab.sees('1 Fall roster 2026');
+  expect(await tab.field('Header').inputValue()).toBe('2');
+  await tab.field('Meaning of Student').selectOption('User name');
+  await tab.sees('2 to create');
+  await tab.inspect('import-header');
+
+  await upload(sample('no-header.csv'));
+  await tab.sees('choose “The file has no header” under “Header”');
+  await tab.field('Header').selectOption('The file has no header');
+  await tab.field('Meaning of column 1').selectOption('User name');
+  await tab.sees('3 to create');
+  await tab.button('Apply import').click();
+  await tab.sees('The import was applied.');
+  expect(await activeUsers()).toEqual(['mira', 'odo', 'wenna']);
+});
+
+test("an end date is the last day in the admin's zone, as on a user's page", async () => {
+  const { organization, tab, upload } = await openTransfer();
+  await upload(sample('last-day.csv'));
+  await tab.sees('choose “End date” for “Last working day”');
+  await tab.field('Meaning of Last working day').selectOption('End date');
+  await tab.sees('ends 2031-06-30 (last day)');
+  await tab.button('Apply import').click();
+  await tab.sees('The import was applied.');
+  const midnight = await tab.page.evaluate(() => new Date(2031, 6, 1).toISOString());
+  expect((await organization.ok('GET', '/users')).items[0].expires).toBe(midnight);
+});
+
+test('a plan that has changed since it was shown is shown again, and not applied', async () => {
+  const { organization, tab, upload, activeUsers } = await openTransfer('a', 'b', 'c', 'd', 'e');
+  tab.expectRefusals(409);
+  await upload(Buffer.from('userName\na\nb\nc\nd\ne\nf\n'));
+  await tab.page.getByRole('checkbox', { name: 'Disable users missing from the file' }).check();
+  await tab.button('Apply import').click({ trial: true });
+  await organization.addUser('newcomer');
+  await tab.button('Apply import').click();
+  await tab.sees('Users disabled: 1');
+  await tab.sees('would no longer do what its plan showed');
+  expect(await activeUsers()).toEqual(['a', 'b', 'c', 'd', 'e', 'newcomer']);
+  await tab.button('Apply import').click();
+  await tab.sees('The import was applied.');
+  expect(await activeUsers()).toEqual(['a', 'b', 'c', 'd', 'e', 'f']);
 });
 
 test.each(['csv', 'ldif'])('the %s export is saved as the server wrote it', async (format) => {

@@ -39,6 +39,18 @@ it('downloads CSV in which no cell, and no line of one, starts a formula', async
   expect((await org.send('GET', '/export?format=xml')).status).toBe(400);
 });
 
+it('starts no formula in an export or a plan that is opened with semicolons', async () => {
+  const [org, copy] = [await organization(), await organization()];
+  const key = ed25519Key('x;=1+1;');
+  await org.addGroup('a;=2', [await org.addUser('ada;@3', { sshKeys: [key], posix: { home: '/h;-4' } })]);
+  const { text } = await org.send('GET', '/export?format=csv');
+  const plan = (await copy.upload(text, { dryRun: 'true', report: 'csv' })).text;
+  expect(plan).toContain("ada;'@3");
+  expect(`${text};${plan}`.split(';').filter((cell) => FORMULA.test(cell))).toEqual([]);
+  await copy.import(text);
+  expect((await copy.read()).users).toMatchObject([{ userName: 'ada;@3', keys: [key], home: '/h;-4', groups: ['a;=2'] }]);
+});
+
 it('writes only ASCII where the LDAP schemas take nothing else', async () => {
   const org = await organization();
   await org.addUser('a', {

@@ -62,7 +62,7 @@ describe('the report', () => {
   const BEFORE = `userName,active,uid,groups,sshKeys\n${rows(600, (at) => `u${at},,,,`)}ada,no,2001,gpu,\nbob,yes,2002,gpu;bio,${OLD_KEY}\ncy,yes,2003,gpu,`;
   const AFTER = `userName,email,active,uid,groups,sshKeys\n${rows(600, (at) => `u${at},u${at}@x,,,,`)}ada,,yes,2001,bio,\nbob,,yes,2012,bio,\n`;
 
-  it('begins with what hurts, however long the plan, which can be downloaded whole', async () => {
+  it('begins with the losses, however long the plan, which can be downloaded whole', async () => {
     const org = await organization();
     await org.import(BEFORE);
     const query = { dryRun: 'true', allowIdChanges: 'true' };
@@ -76,7 +76,7 @@ describe('the report', () => {
     const plan: string[][] = parse((await org.upload(AFTER, { ...query, report: 'csv' })).text, {
       bom: true,
     });
-    expect(plan[1]).toEqual(['Users re-enabled', 'ada', '', '']);
+    expect(plan.slice(1, 4).map(([what, name]) => (what === 'Cluster' ? what : `${what}: ${name}`))).toEqual(['Cluster', 'Loses access: bob', 'Users re-enabled: ada']);
     expect(plan.filter(([what]) => what === 'update user')).toHaveLength(602);
     expect((await org.upload(AFTER, { report: 'csv' })).status).toBe(400);
   });
@@ -97,7 +97,7 @@ it('addOnly creates and adds, and never removes, disables, re-enables or replace
   await org.import(`${header}\nada,Ada,,yes,2090-01-01,,gpu,no-pty ${OLD_KEY}\nbob,Bob,,no,,,gpu,`);
   const file = `${header}\nada,,ada@x,yes,2080-01-01,/bin/zsh,class,"${OLD_KEY}\n${NEW_KEY}"\nbob,Rob,,yes,,,,\ncy,,,no,,,class,`;
   const { cautions, notes } = await org.import(file, { addOnly: 'true' });
-  expect([cautions, notes]).toEqual([[], [expect.stringMatching(/only adds: ada\.$/)]]);
+  expect([cautions, notes]).toEqual([[], [expect.stringMatching(/keep their access.*only adds: ada\.$/), expect.stringMatching(/stay disabled.*: bob\.$/)]]);
   expect((await org.read()).users).toMatchObject([
     {
       givenName: 'Ada',
@@ -149,7 +149,7 @@ describe('the rules for new values', () => {
     await org.ok('DELETE', `/users/${(await org.addUser('bob')).id}`);
     await org.addGroup('gpu', [], { posix: { gid: 3000 } });
     await org.import(
-      'userName,posixUsername,uid,groups\nada,,,sudo\nubuntu,,,Физика\nbob,bob,3000,\n2024cs117,2024cs117,,',
+      'userName,posixUsername,uid,groups\nada,,,sudo\nubuntu,,,Физика\nbob,bob,3000,\n2024cs117,2024cs117,,', { deleted: 'new' },
     );
     const { users, groups } = await org.read();
     expect(users.map(({ posixName, home }) => `${posixName} ${home}`)).toEqual([

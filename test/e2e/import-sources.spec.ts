@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+
 import { fileURLToPath } from 'node:url';
 import { COMMAND_LINE } from '../../src/platform/access/caller.js';
 import { COMMAND_LIMITS } from '../../src/transfer/import-limits.js';
@@ -6,7 +6,7 @@ import { ImportService } from '../../src/transfer/import.service.js';
 import { readUnixSource } from '../../src/transfer/source/read-source.js';
 import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
-import { transferOrganization, useFolders } from '../support/transfer.js';
+import { sample as file, transferOrganization, useFolders } from '../support/transfer.js';
 
 const context = useServer();
 const folderWith = useFolders();
@@ -14,7 +14,7 @@ const organization = () => transferOrganization(context.admin);
 
 // Small files modelled on what each tool writes.
 const pathOf = (name: string) => fileURLToPath(new URL(`fixtures/exports/${name}`, import.meta.url));
-const file = (name: string) => readFileSync(pathOf(name));
+
 
 const ODO_DISABLED = { users: [{ active: true }, { active: false }] };
 const ONLY_MIRA = { users: [{ userName: 'mira', active: true }], groups: [] };
@@ -35,6 +35,7 @@ it.each<[string, object]>([
   ['csvde-hex-name.csv', { users: [{ familyName: 'Hölt' }] }],
   ['plain-password-bang.ldif', ONLY_MIRA],
   ['person-subclass.ldif', ONLY_MIRA],
+['unknown-class.ldif', ONLY_MIRA],
   ['id-counter-entry.ldif', ONLY_MIRA],
   ['twin-columns.csv', { users: [{ userName: 'mira', email: 'mira@lab.test' }] }],
   ['entra-template.csv', { users: [{ displayName: 'Mira Holt', active: true }, { active: false }] }],

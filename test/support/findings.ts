@@ -22,7 +22,7 @@ export async function findingsOf(
     if (finding.kind === 'note') all.notes.push(finding.message);
     else if (finding.kind === 'carried') all.carried.push(...finding.fields);
     else if (finding.kind === 'locked') all.locked.push(...finding.lines);
-    else if (finding.kind === 'columns') continue;
+    else if (finding.kind === 'columns' || finding.kind === 'other') continue;
     else if (finding.kind === 'problem' || finding.kind === 'question')
       all.problems.push(`${finding.place.line}: ${finding.message}`);
     else {

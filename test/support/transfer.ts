@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { request } from 'node:http';
 import { tmpdir } from 'node:os';
@@ -14,16 +15,19 @@ import {
   USER_URN,
 } from './organization.js';
 
+/** A small file modelled on what some tool or person writes. */
+export const sample = (name: string) => readFileSync(new URL(`../e2e/fixtures/exports/${name}`, import.meta.url));
+
 /** Uploads files to an organization's import route, as this admin. */
 function uploader(admin: Client, { path }: TestOrganization) {
-  const send = (file: string | Buffer, query: Query = {}) =>
+  const send = (file: string | Buffer, query: Query | string[][] = {}) =>
     admin.send('POST', `${path}/import?${new URLSearchParams(query as Record<string, string>)}`, file, {
       'content-type': 'application/octet-stream',
     });
   return {
     upload: send,
     /** The report of an upload that must succeed. */
-    async import(file: string | Buffer, query?: Query) {
+    async import(file: string | Buffer, query?: Query | string[][]) {
       const answer = await send(file, query);
       if (answer.status !== 200) throw new Error(`import: ${answer.status} ${answer.text}`);
       return answer.body;
@@ -59,7 +63,10 @@ export async function beginUpload(
 /** A new organization with the means to import into it and to read it back. */
 export async function transferOrganization(admin: Client) {
   const organization = await createOrganization(admin);
-  return { ...organization, ...uploader(admin, organization), read: () => directoryOf(organization) };
+  /** The user or group with this name, which an import has created. */
+  const find = async (kind: 'users' | 'groups', name: string) =>
+    (await organization.ok('GET', `/${kind}`)).items.find((item: any) => (item.userName ?? item.displayName) === name);
+  return { ...organization, ...uploader(admin, organization), find, read: () => directoryOf(organization) };
 }
 
 /** What a SCIM client reads of an organization, less the ids and times that belong to one copy of it. */

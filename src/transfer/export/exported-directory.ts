@@ -11,7 +11,8 @@ export interface ExportedUser extends Omit<UserValues, 'role'> {
 }
 
 export interface ExportedGroup extends GroupValues {
-  /** POSIX usernames. */
+  formerNames: string[];
+/** POSIX usernames. */
   members: string[];
 }
 
@@ -36,7 +37,7 @@ export class ExportedDirectory {
 
   groups(): AsyncGenerator<ExportedGroup[]> {
     return this.pages(
-      `SELECT seq, display_name AS "displayName", posix_name AS "posixName", gid,
+      `SELECT seq, display_name AS "displayName", posix_name AS "posixName", gid, former_names AS "formerNames",
          to_json(ARRAY(
            SELECT (SELECT posix_name FROM users WHERE organization_id = $1 AND seq = user_seq)
            FROM memberships WHERE group_seq = g.seq ORDER BY user_seq)) AS members

@@ -71,7 +71,7 @@ function userEntry(user: ExportedUser, baseDn: string): string {
   ]);
 }
 
-/** A domain has an ASCII form. A mailbox has none, and a look-alike would be somebody else's. */
+/** A domain has an official ASCII form. The part before the @ has none, so such an address is left out. */
 function asciiAddress(email: string): string | null {
   if (isAscii(email)) return email;
   const [mailbox = '', domain = ''] = email.split('@');
@@ -86,7 +86,8 @@ function groupEntry(group: ExportedGroup, baseDn: string): string {
       ['cn', group.posixName],
       ['gidNumber', group.gid],
       ['description', describeExtra('displayName', group.displayName)],
-      ['memberUid', group.members],
+      ['description', group.formerNames.map((name) => describeExtra('formerName', name))],
+['memberUid', group.members],
     ],
   );
 }

@@ -1,4 +1,4 @@
-import type { UserPlan } from './plan-users.js';
+import type { UserPlan } from './user-planner.js';
 import type { Plan, Planning } from './plan.js';
 import type { StoredGroup } from './stored-directory.js';
 

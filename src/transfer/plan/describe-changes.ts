@@ -1,4 +1,5 @@
 import { differences } from '../../audit/audit.service.js';
+import type { PlanOptions } from './plan.js';
 
 /** Each value that differs, in words. */
 export function describeChanges<T extends object>(before: T, after: Partial<T>): string[] {
@@ -18,13 +19,18 @@ export function describeOnly<T extends object>(before: T, after: T, fields: (key
 export function idChangeFault(
   before: { uid?: number; gid: number },
   after: { uid?: number; gid?: number },
-): string | undefined {
+options: PlanOptions): string | undefined {
   const changes = (['uid', 'gid'] as const)
     .filter((id) => after[id] !== undefined && after[id] !== before[id])
     .map((id) => `the ${id.toUpperCase()} would change from ${before[id]} to ${after[id]}`);
   return changes.length > 0
-    ? `${changes.join(' and ')}. Allow id changes (--allow-id-changes) if that is meant`
+    ? `${changes.join(' and ')}. If that is intended, ${allowIdChanges(options)}`
     : undefined;
+}
+
+/** The advice to allow id changes, which an import that only adds cannot do. */
+export function allowIdChanges({ addOnly }: PlanOptions): string {
+  return `use --allow-id-changes${addOnly ? ' in place of --add-only' : ''}`;
 }
 
 function show(value: unknown): string {

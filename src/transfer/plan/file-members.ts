@@ -14,7 +14,7 @@ export class FileMembers {
   constructor(source: Source, planned: PlannedUser[]) {
     if (source.listsGroupsOnUsers) return;
     for (const { values } of source.groups) if (values.gid !== undefined) this.primaries.set(values.gid, []);
-    // In LDIF a line stands for one user. In the passwd form, references are always names.
+    // LDIF groups refer to a member by the line of their entry, or by name. Group files always use names.
     const enter = (identity: Identity, line: number): void => {
       this.users.set(line, null).set(loginOf(identity), null);
       this.primaries.get(identity.gid)?.push(loginOf(identity));
@@ -27,7 +27,7 @@ export class FileMembers {
       else if (!this.users.has(login)) this.users.set(login, null);
     }
 
-    // An alias gives way to a login, and one that two users share means neither.
+    // A login wins over an alias, and an alias that two users share refers to neither.
     const aliased = new Map<string, PlannedUser | null>();
     for (const { aliases, line } of [...source.skippedUsers, ...source.users]) {
       for (const alias of aliases?.map(foldCase) ?? [])

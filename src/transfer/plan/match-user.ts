@@ -17,7 +17,7 @@ export class UserMatcher {
 
   constructor(
     private readonly users: StoredUser[],
-    /** An externalId that several records of the file share tells nobody apart. */
+    /** An externalId that several records of the file share cannot identify a user. */
     private readonly sharedExternalIds: ReadonlySet<string>,
   ) {
     for (const user of users) {
@@ -29,13 +29,20 @@ export class UserMatcher {
     }
   }
 
-  /** Undefined also where only the email could tell. */
+  /** Matches by source id, names and ids. Matching by email is left to `withAddress`. */
   match(user: SourceUser): StoredUser | undefined {
     if (this.users.length === 0) return undefined;
     const { sourceId, userName, posixName, uid, externalId } = this.holders(user.values, user.sourceId);
     if (user.knownByLogin) return sourceId ?? posixName ?? userName ?? externalId;
     const byName = user.knownByEmail && !isSame(userName?.email, user.values.userName) ? undefined : userName;
     return sourceId ?? byName ?? externalId ?? (posixName === uid ? posixName : undefined);
+  }
+
+  /** Whether the record wants a name that the source's other account has here. Another record may rename that one. */
+  wantsNameOfAnother(user: SourceUser): boolean {
+    if (user.sourceId === undefined || this.users.length === 0) return false;
+    const { sourceId: self, userName, posixName } = this.holders(user.values, user.sourceId);
+    return [userName, posixName].some((holder) => holder && holder !== self && isAnotherAccount(user, holder));
   }
 
   /** Those who have the record's address, as their email or their name. */
@@ -52,21 +59,22 @@ export class UserMatcher {
   }
 
   /**
-   * Whoever logs in under the name that a new user's would be derived from, unless their emails or source ids
-   * differ. `sign` is what makes them a lookalike, if anything does.
+   * The stored user whose POSIX name the record's user name suggests, unless their emails or source ids differ.
+   * If they may be the same person, `resemblance` says what they have in common.
    */
-  namesake(record: SourceUser): { user: StoredUser; sign?: string } | undefined {
+  namesake(record: SourceUser): { user: StoredUser; resemblance?: string } | undefined {
     const { values, knownByEmail } = record;
     const user = this.byPosixName.get(loginIn(values));
     if (!user || (user.email !== null && addressOf(values) !== undefined) || isAnotherAccount(record, user))
       return undefined;
     const fullName = values.displayName ?? defaultDisplayName(values);
-    if (isSame(user.displayName, fullName)) return { user, sign: 'login and full name' };
-    // A user name of its own sets a record apart. An address alone does so only with two full names that differ.
+    if (isSame(user.displayName, fullName)) return { user, resemblance: 'login and full name' };
+    // A record with a different user name is another person. One that is named only by an email address may be
+// the same person, unless both have full names and those differ.
     const logins = [values.userName, user.userName, user.posixName];
     const lacksName = logins.some((login) => isSame(login, fullName) || isSame(login, user.displayName));
     const isAddress = knownByEmail || (values.userName.includes('@') && !user.userName.includes('@'));
-    return { user, sign: isAddress && lacksName ? 'login' : undefined };
+    return { user, resemblance: isAddress && lacksName ? 'login' : undefined };
   }
 
   /** Why the record cannot be written as `self`, or as a new user, without taking what another user has. */
@@ -77,15 +85,15 @@ export class UserMatcher {
     const isOther = (other: StoredUser | undefined): other is StoredUser =>
       other !== undefined && other !== self;
     if (!knownByLogin && isOther(held.externalId) && self?.externalId !== values.externalId) {
-      return `the externalId belongs to ${held.externalId.userName}, and the userName to another user`;
+      return `the externalId belongs to ${held.externalId.userName}, but the userName belongs to another user. Correct one of them`;
     }
     if (self && isOther(held.userName) && userNameAfter(user, self) === values.userName) {
-      return `the record is about ${self.userName}, and its name belongs to another user. Rename or delete one of them in Rollcall`;
+      return `the record is about ${self.userName}, but its new name belongs to another user. Rename that user in Rollcall first`;
     }
     if (isOther(held.posixName))
       return `the POSIX username ${values.posixName} belongs to ${held.posixName.userName}`;
     if (!isOther(held.uid)) return undefined;
-    const advice = self ? '' : '. If that is the same person, rename them in Rollcall first';
+    const advice = self ? '' : `. If that is the same person, first change their names in Rollcall to ${values.userName}`;
     return `the UID ${values.uid} belongs to ${held.uid.userName}${advice}`;
   }
 
@@ -107,7 +115,7 @@ export class UserMatcher {
   }
 }
 
-/** A stored name stays where the file has only a login or an address, unless that is what has changed. */
+/** If the file gives only a login or an email, the user keeps their stored userName, unless the source renamed them. */
 export function userNameAfter(
   { values, knownByLogin, knownByEmail, sourceId }: SourceUser,
   stored: StoredUser,
@@ -131,6 +139,15 @@ export function hasOtherExternalId({ values }: SourceUser, stored: StoredUser): 
 
 function isSame(a: string | null | undefined, b: string | null): boolean {
   return Boolean(a && b && foldCase(a) === foldCase(b));
+}
+
+/** The externalIds that occur in more than one record. */
+export function sharedExternalIds(users: SourceUser[]): Set<string> {
+  const [seen, shared] = [new Set<string>(), new Set<string>()];
+  for (const { values } of users) {
+    if (values.externalId) (seen.has(values.externalId) ? shared : seen).add(values.externalId);
+  }
+  return shared;
 }
 
 function append<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {

@@ -1,15 +1,19 @@
-import type { UserPlan } from './plan-users.js';
+import type { UserPlan } from './user-planner.js';
 import type { Plan, Planning } from './plan.js';
 
 /** Losing more of the active users than this suggests a wrong or partial file. */
 const LARGE_SHARE = 0.2;
 
-/** Finds the users to deactivate for being absent, and whatever about the plan's deactivations needs a person's word. */
+/** Finds the users to deactivate for being absent, and says whether the plan's deactivations need confirmation. */
 export async function planDeactivations(
-  { source, stored, options }: Planning,
+  { source, stored, options, report }: Planning,
   { users, bySeq, untouched }: UserPlan,
 ): Promise<{ missing: Plan['missing']; needsConfirmation?: string }> {
   const missing: Plan['missing'] = [];
+  if (options.deactivateMissing && source.users.length === 0) {
+    report.question({}, 'The file holds no users that can be imported, so everybody would be disabled as missing. Check that it is the right file');
+    return { missing };
+  }
   if (!options.deactivateMissing && !users.some(({ update }) => update?.active === false)) return { missing };
 
   let [active, admins, adminsLost] = [0, 0, 0];
@@ -25,8 +29,8 @@ export async function planDeactivations(
 
   const isLarge = missing.length > active * LARGE_SHARE && (missing.length > 1 || active === 1);
   const reasons = [
-    isLarge && `${missing.length} of ${active} active users are not in the file and would be deactivated.`,
-    admins > 0 && adminsLost === admins && "The organization's last admin would be deactivated.",
+    isLarge && `${missing.length} of ${active} active users are not in the file and would be disabled.`,
+    admins > 0 && adminsLost === admins && "The organization's last admin would be disabled.",
     missing.length > 0 &&
       source.unreadableLines > 0 &&
       'Some lines could not be read, so any user on them counts as missing.',

@@ -7,7 +7,8 @@ import { withoutDomain } from '../readers/unix/unix-names.js';
 import type { SourceGroup } from '../source/source.js';
 import { ExampleList } from '../example-list.js';
 import type { FileMembers } from './file-members.js';
-import type { UserPlan } from './plan-users.js';
+import type { GroupPlan } from './plan-groups.js';
+import type { UserPlan } from './user-planner.js';
 import type { Member, PlannedGroup, PlannedUser, Planning } from './plan.js';
 import type { StoredGroup } from './stored-directory.js';
 
@@ -19,15 +20,16 @@ const GROUPS_PER_READ = 25;
 export async function planMembershipsFromUsers(
   planning: Planning,
   { users, bySeq, currentGroups }: UserPlan,
-  groups: Map<SourceGroup, PlannedGroup>,
-  storedGroups: StoredGroup[],
+  { named: groups, deleted }: GroupPlan,
+storedGroups: StoredGroup[],
 ): Promise<PlannedGroup[]> {
   const wanted: Wanted = new Map([...groups.values()].map((group) => [group, []]));
-  // A cell with a name that was refused may have meant a group that the user is in.
+  // If a name in a user's cell was refused, it may have meant one of their groups, so they leave none.
   const unsure = new Set<PlannedUser>();
   for (const user of users) {
     for (const named of user.source.groups ?? []) {
-      const members = wanted.get(groups.get(named)!);
+      if (deleted.has(named)) continue;
+const members = wanted.get(groups.get(named)!);
       if (!members) unsure.add(user);
       else if (members.at(-1) !== user && !user.isLeftUnchanged) members.push(user);
     }
@@ -72,7 +74,7 @@ export async function planMembershipsFromGroups(
     const inFile = fileMembers.find(reference);
     return inFile === undefined ? storedMembers.get(foldCase(String(reference))) : inFile;
   };
-  // A domain account's name may hold spaces. Only between the names of users is a space a slip for a comma.
+  // A domain account's name may hold spaces. A space is read as a comma only if each word is a user.
   const namesMeant = (reference: MemberReference): MemberReference[] => {
     const words = find(reference) === undefined ? wordsOf(reference) : [];
     return words.length > 0 && words.every((word) => find(word) !== undefined) ? words : [reference];
@@ -97,15 +99,15 @@ export async function planMembershipsFromGroups(
     await setImmediate();
   }
 
-  // A file with users may be one source of several, so it has a say over its own users only.
+  // A file with users may be one source of several, so it removes only its own users from groups.
   const groupsOnly = source.users.length + source.skippedUsers.length === 0;
   await compare(planning, wanted, bySeq, (seq) => groupsOnly || bySeq.has(seq), kept);
-  report.noteExamples(unknown, 'Members left out, since they are no user in the file or in Rollcall');
+  report.noteExamples(unknown, 'Members left out, because neither the file nor Rollcall has such a user');
   report.noteExamples(
     unlisted,
-    "Groups that are someone's primary group without listing them as a member, which is kept so",
+    "These groups are somebody's primary group but do not list them, so they do not become a member",
   );
-  report.noteExamples(kept, 'Groups that keep members who are not among the imported users');
+  report.noteExamples(kept, 'These groups keep members who are not in the file');
   return [...groups.values()];
 }
 
@@ -134,7 +136,7 @@ async function storedMembersNotInFile(
   return storedMembers;
 }
 
-/** Fills in who joins and who leaves each group. `kept` hears of groups with unlisted members who may not leave. */
+/** Fills in who joins and who leaves each group. `kept` collects the groups that keep a member whom the file does not list. */
 async function compare(
   { stored, options, report }: Planning,
   wanted: Wanted,

@@ -13,7 +13,8 @@ const FILLED_IN = ['givenName', 'familyName', 'email', 'externalId'] as const;
 export class UserUpdates {
   private readonly now = new Date();
   private readonly stillDisabled = new ExampleList();
-  private readonly stillExpired = new ExampleList();
+  private readonly notRenewed = new ExampleList();
+private readonly stillExpired = new ExampleList();
   private readonly leftAsTheyAre = new ExampleList();
   private readonly givenNothing = new ExampleList();
 
@@ -25,9 +26,8 @@ export class UserUpdates {
       this.givenNothing.add(before.userName);
       return { seq: before.seq, name: before.userName, source, isNew: false, isLeftUnchanged: true };
     }
-    const given = this.planning.options.addOnly
-      ? this.additions(source, before)
-      : this.values(source, before);
+    const given = this.planning.options.addOnly ? this.additions(source, before) : this.values(source, before);
+    this.renew(source, before, given);
     const after = { ...given, displayName: displayNameAfter(before, given) };
     const planned: PlannedUser = {
       seq: before.seq,
@@ -59,22 +59,24 @@ export class UserUpdates {
   }
 
   writeNotes(): void {
-    const { report } = this.planning;
-    report.noteExamples(
+    const { report, options } = this.planning;
+ report.noteExamples(
       this.leftAsTheyAre,
-      'Disabled or ending sooner in the file, and left with their access because this import only adds',
+      'The file disables these users or gives them an earlier end date. They keep their access, because this import only adds',
     );
     report.noteExamples(
       this.givenNothing,
-      'Disabled in the file, and so given no new groups, keys or values',
+      'These users are disabled in the file, so they are given no new groups, keys or values',
     );
     report.noteExamples(
       this.stillDisabled,
-      'Disabled in Rollcall, and staying so because the file does not say who is active',
-    );
+      `Disabled in Rollcall, and they stay disabled because ${options.addOnly ? 'this import only adds' : 'the file does not say who is active'}`);
+    if (this.notRenewed.count > 0) {
+      report.note(`These users have a later end date in the file, but are not renewed: ${this.notRenewed.list()}. To give them that date, and enable those whose end date has passed, use --renew.`);
+    }
     report.noteExamples(
       this.stillExpired,
-      'Active in the file, and staying disabled because their end date has passed',
+      'Active in the file, but they stay disabled because their end date has passed',
     );
   }
 
@@ -87,11 +89,26 @@ export class UserUpdates {
       values.active = false;
       this.stillExpired.add(before.userName);
     }
-    if (!before.active && values.active === undefined) this.stillDisabled.add(before.userName);
+    
     return values;
   }
 
-  /** Only what the stored user has no value for. */
+  /**
+   * With `renew`, adds to `given` a later end date, and enables a user whose end date had passed.
+   * Notes the users who stay disabled or keep an earlier date.
+   */
+  private renew({ values }: SourceUser, before: StoredUser, given: CheckedUser): void {
+    const { expires } = values;
+    const isLater = expires && before.expires && expires > before.expires && expires > this.now;
+    if (isLater && values.active !== false) {
+      const needsEnabling = !before.active && before.expires! <= this.now && !given.active;
+      if (this.planning.options.renew) Object.assign(given, { expires }, needsEnabling && { active: true });
+      else if (needsEnabling || !given.expires) this.notRenewed.add(before.userName);
+    }
+    if (!before.active && given.active === undefined) this.stillDisabled.add(before.userName);
+  }
+
+  /** For `addOnly`: the record's values for the fields that are empty in the stored user. */
   private additions({ values }: SourceUser, before: StoredUser): CheckedUser {
     const endsSooner = values.expires && (before.expires === null || values.expires < before.expires);
     if (before.active && endsSooner) this.leftAsTheyAre.add(before.userName);
@@ -108,7 +125,7 @@ export class UserUpdates {
   }
 }
 
-/** A key that is held already keeps its options, which the file's line might lack. */
+/** A key that the user already has keeps its options, such as from=, even if the file's line lacks them. */
 function withNewKeys(held: string[], given: string[]): string[] {
   const blobs = new Set(held.map((line) => readKeyLine(line).base64));
   return held

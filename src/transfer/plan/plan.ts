@@ -3,6 +3,7 @@ import type { ImportReport } from '../import-report.js';
 import type { ReportBuilder } from '../report-builder.js';
 import type { Progress } from '../progress.js';
 import type { Source, SourceGroup, SourceUser } from '../source/source.js';
+import type { DeletedEntries } from './deleted-entries.js';
 import type { StoredDirectory, StoredUser } from './stored-directory.js';
 
 export interface PlanOptions {
@@ -10,7 +11,11 @@ export interface PlanOptions {
   allowIdChanges?: boolean;
   /** Creates and adds. Stored users and groups lose nothing, and no value of theirs is replaced. */
   addOnly?: boolean;
-  /** Whether a record that only resembles a stored user is about them. Unless this says, it is a problem. */
+  /** Applies later end dates even with `addOnly`, and enables the users whose end date had passed. */
+  renew?: boolean;
+  /** What to do with a record about a deleted user or group. By default, it is skipped. */
+  deleted?: 'restore' | 'new';
+  /** Whether a record that only resembles a stored user is about them. By default, it is a problem. */
   lookalikes?: 'same' | 'new';
   progress?: Progress;
 }
@@ -21,7 +26,9 @@ export interface Planning {
   stored: StoredDirectory;
   options: PlanOptions;
   report: ReportBuilder;
-  /** Throws if the actor may not make this change to a user. */
+  /** The deleted users and groups that could still be restored. */
+ deleted: DeletedEntries;
+/** Throws if the actor may not make this change to a user. */
   checkUpdate: (before: StoredUser, after: StoredUser) => void;
 }
 
@@ -38,11 +45,13 @@ export interface PlannedUser extends Member {
   derivedPosixName?: string;
   /** A stored user with the new values, when any of them changes. */
   update?: StoredUser;
+/** Updates are written in rounds, so that a name is given up before another user takes it. Absent for the first. */
+round?: number;
   /** All of the user's keys, when they are to be written. */
   keys?: string[];
   /** An id from the source that is not stored yet. */
   sourceId?: string;
-  /** A stored user whom the file disables, in an import that only adds and so cannot. */
+  /** The file disables this stored user, which an add-only import may not do. They get no new groups either. */
   isLeftUnchanged?: boolean;
   /** What changes about a stored user, in words. */
   changes?: string[];
@@ -55,7 +64,9 @@ export interface PlannedGroup {
   isNew: boolean;
   values: Omit<GroupValues, 'gid'> & { gid?: number };
   isUpdated?: boolean;
-  /** One of a new group's names means a stored group so far. */
+/** For a new group. */
+formerNames?: string[];
+  /** One of this new group's names currently refers to a stored group. */
   takesName?: boolean;
   joining: Member[];
   leaving: Member[];
@@ -67,5 +78,8 @@ export interface Plan {
   groups: PlannedGroup[];
   /** Stored users to deactivate, since the file does not hold them. */
   missing: { seq: number; name: string }[];
-  report: ImportReport;
-}
+  /** The ids of the deleted entries to restore before anything else is written. */
+  restores: string[];
+  /** The organization's id ranges are too small for the new users and groups. */
+  lacksIds: boolean;
+  report: ImportReport; }

@@ -4,51 +4,65 @@ import { apiKeyLimits } from '../../users/api-key-limits.js';
 import type { ReportBuilder } from '../report-builder.js';
 import type { Source } from '../source/source.js';
 import { reportAbsentGroups } from './absent-groups.js';
+import { DeletedEntries, type DeletedMatch, reportRestored } from './deleted-entries.js';
 import { FileMembers } from './file-members.js';
+import { sharedExternalIds } from './match-user.js';
+import { reportLackOfIds } from './needed-ids.js';
 import { planDeactivations } from './plan-deactivations.js';
 import { planGroups } from './plan-groups.js';
+import { planId } from './plan-id.js';
 import { planMembershipsFromGroups, planMembershipsFromUsers } from './plan-memberships.js';
 import { planUsers } from './plan-users.js';
 import type { Plan, PlannedGroup, PlannedUser, Planning, PlanOptions } from './plan.js';
 import type { StoredDirectory } from './stored-directory.js';
 
-/** Compares a file with an organization and decides every change. It writes nothing. */
+/**
+ * Compares a file with an organization and decides every change. It writes nothing.
+ * `restored` names the deleted entries that the caller has just restored, for the plan to list.
+ */
 export async function planImport(
   source: Source,
   stored: StoredDirectory,
   actor: Actor,
   options: PlanOptions,
-): Promise<Plan> {
+restored: DeletedMatch[] = []): Promise<Plan & { deletedMatches: DeletedMatch[] }> {
   if (options.addOnly && (options.deactivateMissing || options.allowIdChanges)) {
-    throw new InvalidInput('addOnly', 'cannot go with disabling missing users or changing ids');
+    throw new InvalidInput('addOnly', 'cannot be combined with deactivateMissing or allowIdChanges');
   }
   const checkUpdate = await apiKeyLimits(stored.manager, stored.organizationId, actor);
   const report = source.report.copy();
-  const planning: Planning = { source, stored, options, report, checkUpdate };
-  const userPlan = await planUsers(planning);
+  const sharedIds = sharedExternalIds(source.users);
+  const deleted = await DeletedEntries.load(stored, options, report, sharedIds);
+  const planning: Planning = { source, stored, options, report, deleted, checkUpdate };
+  const userPlan = await planUsers(planning, sharedIds);
+  const { users } = userPlan;
   const storedGroups = await stored.groups();
-  const fileMembers = new FileMembers(source, userPlan.users);
-  const { named, absent } = await planGroups(planning, storedGroups, fileMembers);
+  const fileMembers = new FileMembers(source, users);
+  const groupPlan = await planGroups(planning, storedGroups, fileMembers);
   const groups = await (source.listsGroupsOnUsers
-    ? planMembershipsFromUsers(planning, userPlan, named, storedGroups)
-    : planMembershipsFromGroups(planning, userPlan, named, fileMembers));
+    ? planMembershipsFromUsers(planning, userPlan, groupPlan, storedGroups)
+    : planMembershipsFromGroups(planning, userPlan, groupPlan.named, fileMembers));
   const { missing, needsConfirmation } = await planDeactivations(planning, userPlan);
-  await reportAbsentGroups(planning, absent, userPlan, { groups, missing });
+  await reportAbsentGroups(planning, groupPlan.absent, userPlan, { groups, missing });
 
-  reportLeavers(report, groups);
+  const lacksIds = await reportLackOfIds(planning, { users, groups });
+
+deleted.writeNotes();
+reportRestored(report, restored, { users, groups });
+reportLeavers(report, groups);
   for (const group of groups) reportGroup(report, group);
-  for (const user of userPlan.users) reportUser(report, user);
+  for (const user of users) reportUser(report, user);
   for (const { name } of missing) {
     report.change({ kind: 'user', action: 'deactivate', name, detail: 'not in the file' });
     report.caution('disabled', name, 'not in the file');
   }
   if (source.users.length + source.skippedUsers.length + source.deleted.length + source.groups.length === 0)
     report.note('The file holds no users and no groups.');
+  const plan = { users, groups, missing, lacksIds, restores: restored.map(({ id }) => id) };
   return {
-    users: userPlan.users,
-    groups,
-    missing,
-    report: { ...report.build(source.format), needsConfirmation },
+    ...plan,
+    deletedMatches: [...deleted.matches.values()],
+    report: { ...report.build(source.format, planId(plan)), needsConfirmation },
   };
 }
 

@@ -41,7 +41,7 @@ export function loginIn({ userName }: Identity): string {
   return foldCase(withoutDomain(userName));
 }
 
-/** What planning asks about an organization. Users are read in parts, since there may be a million. */
+/** The queries that planning makes. Users are read in parts, since there may be a million. */
 export class StoredDirectory {
   constructor(
     readonly manager: EntityManager,
@@ -117,7 +117,7 @@ export class StoredDirectory {
   groups(): Promise<StoredGroup[]> {
     return this.query(
       `SELECT seq, display_name AS "displayName", posix_name AS "posixName", gid, former_names AS "formerNames"
-       FROM groups WHERE organization_id = $1`,
+       FROM groups WHERE organization_id = $1 ORDER BY seq`,
     );
   }
 

@@ -1,25 +1,28 @@
 import type { StateField } from '../column-fields.js';
-import { type DayOrder, readTimes, shadowTime, windowsTime } from './dates.js';
+import type { ColumnChoices } from './column-choices.js';
+import { isNearUnixEpoch, isPlaceholder, type ReadingOfDates, readTimes, shadowTime, windowsTime } from './dates.js';
 import { BOOLEANS, STATUS_WORDS, normalizeStatus } from './vocabulary.js';
 
 /** Why a value does not tell whether its user may log in. */
-export type Unclear = 'word' | 'date' | 'dayOrder' | 'number';
+export type Unclear = 'word' | 'date' | 'dayOrder' | 'epoch' | 'number';
 
 const ACCOUNT_DISABLE = 2;
 /** An earlier date, as `chage -E 1` writes, is only a way to say "disabled". */
 const EARLIEST_REAL_DATE = Date.UTC(1971, 0, 1);
 
-/** Gathers all that a record says about whether its user may log in. Whatever keeps them out wins. */
+/** Collects what a record says about whether its user may log in. If any value disables the user, they are disabled. */
 export class AccountState {
   active: boolean | undefined;
-  /** Null when the record has a place for an end date, and none in it. */
+  /** Null when the record has a field for the end date, and that field is empty. */
   expires: Date | null | undefined;
-  /** Whether `active` comes from a lock or a status, and not merely from the passing of time. */
+  /** Whether `active` comes from a lock or a status, as opposed to an aged password or a timed lockout. */
   hasExplicitStatus = false;
+  /** The end date is one that tools write for "never", such as 1900-01-01. */
+  hasPlaceholderDate = false;
 
   constructor(
     private readonly now: number,
-    private readonly chosenWords?: ReadonlyMap<string, boolean>,
+    private readonly choices?: Pick<ColumnChoices, 'words' | 'timeZone'>,
   ) {}
 
   allow(allowed: boolean): void {
@@ -41,7 +44,7 @@ export class AccountState {
   }
 
   read(field: StateField, value: string): Unclear | void {
-    if (value === '') return field.startsWith('expires') ? this.endAt(Infinity) : undefined;
+    if (value === '') return /^(expires|lastDay)/.test(field) ? this.endAt(Infinity) : undefined;
     switch (field) {
       case 'active':
       case 'disabled':
@@ -52,16 +55,19 @@ export class AccountState {
       case 'validFrom': {
         const times = readTimes(value);
         // 389 DS writes time 0 for a lockout that only an admin ends.
-        const isForGood = field === 'lockedUntil' && times[0] === 0;
-        if (isForGood || times.some((time) => time > this.now && time < Infinity)) this.active = false;
+        const isPermanent = field === 'lockedUntil' && times[0] === 0;
+        if (isPermanent || times.some((time) => time > this.now && time < Infinity)) this.active = false;
         return times.length === 0 ? 'date' : undefined;
       }
       case 'expires':
         return this.readEnd(value);
       case 'expiresDayFirst':
-        return this.readEnd(value, 'dayFirst');
+        return this.readEnd(value, { order: 'dayFirst' });
       case 'expiresMonthFirst':
-        return this.readEnd(value, 'monthFirst');
+        return this.readEnd(value, { order: 'monthFirst' });
+case 'lastDay': return this.readEnd(value, { lastDayIn: this.choices?.timeZone });
+case 'lastDayDayFirst': return this.readEnd(value, { lastDayIn: this.choices?.timeZone, order: 'dayFirst' });
+case 'lastDayMonthFirst': return this.readEnd(value, { lastDayIn: this.choices?.timeZone, order: 'monthFirst' });
       case 'accountExpires':
         // A spreadsheet rounds the number for "never".
         if (/^9[.,]22\d*E\+18$/i.test(value)) return this.endAt(Infinity);
@@ -82,24 +88,35 @@ export class AccountState {
     return allowed === undefined ? 'word' : this.allow(allowed);
   }
 
-  /** That someone is not deleted or locked out does not make them active, so this only ever keeps out. */
+  /** That someone is not deleted or locked out does not make them active, so this can only disable. */
   private readSince(value: string): Unclear | void {
-    if (readTimes(value)[0] === Infinity) return;
-    const allowed = this.wordAllows(value, false) ?? (/\d/.test(value) ? false : undefined);
+    const [time = NaN] = readTimes(value);
+    if (isPlaceholder(value, time)) return;
+    const chosen = this.wordAllows(value, false);
+    if (chosen === undefined && isNearUnixEpoch(time)) return 'epoch';
+    const allowed = chosen ?? (/\d/.test(value) ? false : undefined);
     if (allowed === undefined) return 'word';
     if (!allowed) this.allow(false);
   }
 
-  /** A word of state means itself, whichever way the column asks. */
+  /** Yes and no depend on the column's question. A word such as "suspended" means the same in any column. */
   private wordAllows(value: string, yesAllows: boolean): boolean | undefined {
     const word = normalizeStatus(value);
     const yes = BOOLEANS.get(word);
-    return this.chosenWords?.get(word) ?? (yes === undefined ? STATUS_WORDS.get(word) : yes === yesAllows);
+    return this.choices?.words.get(word) ?? (yes === undefined ? STATUS_WORDS.get(word) : yes === yesAllows);
   }
 
-  private readEnd(value: string, order?: DayOrder): Unclear | void {
-    const [time, other] = readTimes(value, order);
+  private readEnd(value: string, reading?: ReadingOfDates): Unclear | void {
+    const [time, other] = readTimes(value, reading);
     if (time === undefined) return 'date';
+    if (isPlaceholder(value, time)) {
+      this.hasPlaceholderDate ||= time < Infinity;
+      return this.endAt(Infinity);
+    }
+    if (isNearUnixEpoch(time)) {
+      const allowed = this.wordAllows(value, true);
+      return allowed === undefined ? 'epoch' : this.endAt(allowed ? Infinity : 0);
+    }
     if (other === undefined) return this.endAt(time);
     return Math.max(time, other) > this.now ? 'dayOrder' : this.allow(false);
   }
@@ -110,7 +127,7 @@ export function isLockedHash(hash: string): boolean {
   return /^(\*LK\*|\*LOCKED\*|!+[^!*])/.test(hash);
 }
 
-/** In LDAP, what names no scheme and looks like no hash is a password in clear, which may start with anything. */
+/** An LDAP password with no scheme and no hash prefix is clear text, so a leading "!" does not mean a lock. */
 export function isLockedLdapPassword(password: string): boolean {
   const hash = /^\{[\w-]+\}(.*)/.exec(password)?.[1];
   return hash === undefined ? /^(\*LK\*|!+(\{[\w-]+\}|\$\w+\$))/.test(password) : isLockedHash(hash);

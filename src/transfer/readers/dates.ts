@@ -1,3 +1,5 @@
+import type { TimeZone } from '../time-zone.js';
+
 export const DAY = 86_400_000;
 const WINDOWS_EPOCH = Date.UTC(1601, 0, 1);
 /** Tools write a huge number for "never": 99999 days, or the largest that fits. */
@@ -6,7 +8,15 @@ const LAST_32_BIT_SECOND = 2 ** 31 - 1;
 const LONGEST_DATE = 64;
 
 const NEVER = /^(-1|0|-|\(?never\)?|<never>|none|null|n\/a|\\N)$/i;
-const ZONE = String.raw`\s*(?:Z|UTC|GMT|(?<sign>[+-])(?<zoneHours>\d\d):?(?<zoneMinutes>\d\d)?)?`;
+/** MySQL's zero date, and Excel's day zero in its local spellings. */
+const ZERO_DATE = /^(0000-?00-?00|(0?1[-/]0?0|0?0[-/.]0?1)[-/.]1900|1900-01-00)(?![1-9])/;
+/** Tools store "no date" as their earliest one: 0001, 1601, 1753, 1899, 1900 or 1904. */
+const PLACEHOLDERS_END = Date.UTC(1905, 0, 1);
+/** Others store it as their latest, in the year 9999. */
+const PLACEHOLDERS_START = Date.UTC(9999, 0, 1) - DAY;
+/** LDAP's password policy writes this for "locked until an admin unlocks". */
+const LDAP_PERMANENT_LOCK = '000001010000Z';
+const ZONE = String.raw`\s*(?<zone>Z|UTC|GMT|(?<sign>[+-])(?<zoneHours>\d\d):?(?<zoneMinutes>\d\d)?)?`;
 const TIME = String.raw`(?:(?:T|,?\s+)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?\s*(?<half>[AP]M)?)?`;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const FORMS = [
@@ -21,13 +31,19 @@ const EITHER_ORDER = /^(\d\d?)[-/](\d\d?)[-/](\d{4})\b/;
 
 export type DayOrder = 'dayFirst' | 'monthFirst';
 
+export interface ReadingOfDates {
+  order?: DayOrder;
+  /** Reads the date as the last day of access in this time zone. A time of day other than midnight is kept. */
+  lastDayIn?: TimeZone;
+}
+
 /**
  * Each time that a text could mean: none if it is no date, two for 01/02/2030, and Infinity for "never".
- * A day means its start, and a time without a zone is in UTC.
+ * By default, a day means its start, and a time without a zone is in UTC.
  */
-export function readTimes(text: string, order?: DayOrder): number[] {
+export function readTimes(text: string, { order, lastDayIn }: ReadingOfDates = {}): number[] {
   if (text.length > LONGEST_DATE) return [];
-  if (NEVER.test(text)) return [Infinity];
+  if (NEVER.test(text) || ZERO_DATE.test(text)) return [Infinity];
   if (/^\d{17,19}$/.test(text)) return [windowsTime(Number(text))];
   if (/^\d{13}$/.test(text)) return [orNever(Number(text))];
   if (/^\d{9,10}$/.test(text)) return [Number(text) === LAST_32_BIT_SECOND ? Infinity : Number(text) * 1000];
@@ -37,10 +53,20 @@ export function readTimes(text: string, order?: DayOrder): number[] {
         ...(order === 'dayFirst' ? [] : [text.replace(EITHER_ORDER, '$3-$1-$2')]),
       ]
     : [text];
-  return [...new Set(spellings.map(timeOf))].filter((time) => !Number.isNaN(time));
+  return [...new Set(spellings.map((spelling) => timeOf(spelling, lastDayIn)))].filter((time) => !Number.isNaN(time));
 }
 
-/** The order that some dates of a column give away, as 31/03/2030 does. */
+/** Whether `time`, which was read from `text`, is one that tools write when they have no date. */
+export function isPlaceholder(text: string, time: number): boolean {
+  return (time < PLACEHOLDERS_END && text !== LDAP_PERMANENT_LOCK) || time >= PLACEHOLDERS_START;
+}
+
+/** The start of Unix time means "no date" to a database, but "disabled" to `chage -E 0` and `chage -E 1`. */
+export function isNearUnixEpoch(time: number): boolean {
+  return time >= -DAY && time < Date.UTC(1971, 0, 1);
+}
+
+/** The order of day and month in a column, if a date such as 31/03/2030 shows it. */
 export function dayOrderOf(texts: string[]): DayOrder | undefined {
   const [dayFirst, monthFirst] = [1, 2].map((part) =>
     texts.some((text) => Number(EITHER_ORDER.exec(text)?.[part]) > 12),
@@ -63,7 +89,7 @@ function orNever(time: number): number {
   return time < FAR_AWAY ? time : Infinity;
 }
 
-function timeOf(text: string): number {
+function timeOf(text: string, lastDayIn: TimeZone | undefined): number {
   const parts = FORMS.find((form) => form.test(text))?.exec(text)?.groups;
   if (!parts) return NaN;
   const number = (name: string): number => Number(parts[name]?.replace(',', '.') ?? 0);
@@ -72,6 +98,11 @@ function timeOf(text: string): number {
   if (day.getUTCMonth() !== month - 1 || number('hour') > 24 || number('minute') > 59) return NaN;
   const hour = parts.half ? (number('hour') % 12) + (/p/i.test(parts.half) ? 12 : 0) : number('hour');
   const offset = (parts.sign === '-' ? -1 : 1) * (number('zoneHours') * 60 + number('zoneMinutes'));
-  const time = day.getTime() + (hour * 60 + number('minute') - offset) * 60_000 + number('second') * 1000;
+  const timeOfDay = (hour * 60 + number('minute')) * 60_000 + number('second') * 1000;
+  const written = day.getTime() + timeOfDay;
+  let time = written - offset * 60_000;
+  // Spreadsheets and databases write a plain day with a time of midnight.
+  if (lastDayIn && timeOfDay === 0) time = lastDayIn.instantOf(written + DAY);
+  else if (lastDayIn && !parts.zone) time = lastDayIn.instantOf(written);
   return time < Date.UTC(10_000, 0, 1) ? Math.round(time) : Infinity;
 }

@@ -4,7 +4,7 @@ import { UnreadableFile } from './findings.js';
 
 export interface Encoding {
   name: string;
-  /** Set when the encoding is a guess that the user should hear of. */
+  /** Set when the encoding is a guess that the report should mention. */
   note?: string;
 }
 
@@ -36,9 +36,9 @@ const NOT_WESTERN = [
   /[a-z]‚|[a-z]{2}[³¹]|[£¥³¹][a-z]{2}|[A-Za-z][‚„…‹›“”•™¡¢£¥§©ª¬±²³µ¶¹º¼½¾¿][a-z]/,
 ];
 
-const ASK = 'Save the file as UTF-8, or name its encoding (--encoding windows-1250, macintosh, gbk…).';
+const ASK = 'Save the file as UTF-8, or use --encoding with the name of its encoding, such as windows-1250, macintosh or gbk.';
 
-/** Tells a file's encoding from its byte-order mark, else from the user's word, else from its bytes. */
+/** Tells a file's encoding from its byte-order mark, else from the one that the admin stated, else from its bytes. */
 export function detectEncoding(bytes: Buffer, stated?: string): Encoding {
   const start = bytes.toString('hex', 0, 8);
   const container = CONTAINERS.find(([hex]) => start.startsWith(hex));
@@ -82,7 +82,7 @@ function guessCodePage(bytes: Buffer, mustBeUtf8: boolean): Encoding {
   }
   return {
     name: 'windows-1252',
-    note: `The file is not UTF-8 and was read as Windows-1252. Check the accents on line ${otherLine}; --encoding names another encoding.`,
+    note: `The file is not UTF-8 and was read as Windows-1252. Check the accents on line ${otherLine}. If they are wrong, use --encoding with the name of the right encoding.`,
   };
 }
 

@@ -6,7 +6,7 @@ export interface Place {
   line: number;
 }
 
-/** A key with a place of its own can be left out alone; one without takes its user with it. */
+/** If a key has a line of its own and is invalid, only the key is skipped. Otherwise its whole user is. */
 export interface FoundKey {
   text: string;
   place?: Place;
@@ -18,12 +18,14 @@ export interface Fault {
 }
 
 interface FoundRecord extends Place {
-  /** What is wrong with the record. It is still handed on, so that its user does not count as missing. */
+  /** What is wrong with the record. The record is still passed on, so that its user does not count as missing. */
   faults?: Fault[];
   /** Why the record is not meant to be imported. */
   skip?: string;
   /** The line of a field, where a record spans several. */
   lineOf?: (field: string) => number | undefined;
+  /** What the file calls a field, for use in messages. */
+  titleOf?: (field: string) => string | undefined;
 }
 
 /** A user as a file gives them, not yet checked. `undefined` says nothing; `null` says "none". */
@@ -47,7 +49,7 @@ export interface FoundUser extends FoundRecord {
   email?: string | null;
   externalId?: string | null;
   active?: boolean;
-  /** Only a sign that can let nobody in has set `active`, so it says nothing about other users. */
+  /** `active` comes only from an aged password or a timed lockout, so it says nothing about the file's other users. */
   isTemporarilyBlocked?: boolean;
   expires?: Date | null;
   posixUsername?: string;
@@ -70,9 +72,10 @@ export interface FoundGroup extends FoundRecord {
   displayName: string;
   /** The file gives one name only, so a stored group keeps its `displayName`. */
   knownByName?: boolean;
-  /** The name on the source's machines, which becomes the POSIX name if it is fit to. */
+  /** The name on the source's machines, which becomes the POSIX name if it is a valid one. */
   systemName?: string;
   posixName?: string;
+  formerNames?: string[];
   gid?: number;
   members?: MemberReference[];
 }
@@ -85,10 +88,12 @@ export type Finding =
   | FoundUser
   | FoundGroup
   | { kind: 'problem'; place: Place; message: string }
-  /** A problem that only a person's word can settle, so nothing is imported around it. */
+  /** A problem that the admin must answer. It stops the import even with `--skip-invalid`. */
   | { kind: 'question'; place: Place; message: string }
   | { kind: 'note'; message: string }
-  | { kind: 'columns'; columns: ImportColumn[] }
+  /** A row that is not about a user. It counts towards the limit on records. */
+  | { kind: 'other' }
+  | { kind: 'columns'; columns: ImportColumn[]; headerLine?: number }
   /** The users whose records start on these lines turn out to be locked. */
   | { kind: 'locked'; lines: Set<number> }
   /** The file carries these fields, so a user without one has none (or, for `active`, is not locked). */
@@ -102,6 +107,7 @@ export class UnknownColumns extends UnreadableFile {
   constructor(
     message: string,
     readonly columns: ImportColumn[],
+readonly headerLine: number,
   ) {
     super(message);
   }

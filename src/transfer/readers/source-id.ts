@@ -1,7 +1,7 @@
 import { normalizeTitle } from './vocabulary.js';
 
 const UUID = /^\{?[\da-f]{8}(-?[\da-f]{4}){6}\}?$/i;
-/** Many tools call their column `id`, so only the shape tells whose it is. */
+/** Many tools call their column `id`, so only the shape of a value tells which tool made it. */
 const SHAPES = Object.entries({
   uuid: UUID,
   okta: /^00u\w{17}$/,
@@ -13,14 +13,14 @@ function shapeOf(text: string): string | undefined {
   return SHAPES.find(([, shape]) => shape.test(text))?.[0];
 }
 
-/** No row number does, which another file would reuse. */
+/** A plain row number does not count, since another file would reuse it for somebody else. */
 export function looksLikeSourceId(text: string): boolean {
   return shapeOf(text) !== undefined;
 }
 
 /** `kind:value`, the same however a tool spells it. Only ids of one kind can contradict each other. */
 export function sourceIdOf(title: string, text: string): string | undefined {
-  // What FreeIPA is given in place of an id.
+  // In LDIF written for FreeIPA, this asks the server to make an id.
   if (text === 'autogenerate') return undefined;
   const name = normalizeTitle(title);
   const kind = /^(object|user)?id$/.test(name) ? (shapeOf(text) ?? 'id') : name;

@@ -27,7 +27,7 @@ export class TextFile {
     return normalizeLineEnds(text).split('\n');
   }
 
-  /** Runs of whole lines, without their line ends. */
+  /** Batches of whole lines, without their line ends. */
   async *lines(): AsyncGenerator<string[]> {
     const decoder = iconv.getDecoder(this.encoding.name);
     let unfinished = '';

@@ -3,7 +3,7 @@ import type { Field } from '../column-fields.js';
 /** Headers are in lower case, without spaces or punctuation, and the better name of a field comes first. */
 interface Vocabulary {
   headers?: Partial<Record<Field, string>>;
-  /** Beginnings of headers that sound as if they said who is locked out, and do not. */
+  /** Beginnings of headers that look as if they were about locked accounts, but are not. */
   harmless?: string;
   /** Status words, with commas between them. */
   active?: string;
@@ -28,7 +28,7 @@ const USUAL: Vocabulary['headers'] = {
   sshKeys: 'sshkeys sshkey sshpublickey sshpublickeys authorizedkeys sunksshkeys',
 };
 
-/** These headers count only where no usual one, and none further up, names the same value. */
+/** Each tool's own headers. One is used only if the file has no usual header, and none listed earlier, for its field. */
 const TOOLS: Record<string, Vocabulary> = {
   Spreadsheets: {
     headers: {
@@ -46,6 +46,7 @@ const TOOLS: Record<string, Vocabulary> = {
       disabled: `disabled inactive locked suspended blocked deactivated accountdisabled isdisabled isinactive
         islocked issuspended isblocked`,
       disabledSince: 'deleted deletedat disabledat expired accountexpired',
+      lastDay: 'lastday',
       expires: 'expires expiresat expiry expirydate expiration expirationdate accountexpiry',
     },
     harmless: 'marital lastactive',
@@ -130,7 +131,7 @@ const TOOLS: Record<string, Vocabulary> = {
   },
 };
 
-/** A column that only adds detail to another, which has the last word where it is read as a state. */
+/** Columns that only add detail to another. They are not read if the file has that other column and it is read as a state. */
 export const DETAIL_OF = new Map([
   ['accountexpirationdate', ['accountexpires']],
   ['lockouttime', ['lockedout']],
@@ -145,7 +146,7 @@ export const DETAIL_OF = new Map([
 const YES = 'true t yes y 1 1.0 on wahr ja vrai oui verdadero sí si vero waar';
 const NO = 'false f no n 0 0.0 off falsch nein faux non falso onwaar nee';
 
-/** Parts of a header that speak of being locked out. No list of headers is complete, so these stop an import. */
+/** No list of headers is complete. So an unused column with one of these in its header stops the import with a question. */
 const ACCOUNT_STATE_WORDS = `(?<!b|^c)lock block(ed|ing|ier|sign|log|cred|acc) disab(?!ilit) enabl expir delet suspen archiv
   (?<!inter)activ(e|at|o|é)(?!directory) status terminat banned revok frozen retired resigned leaver removed
   offboard deprov tombstone end(date|time|of) ^(contract|employment|access)?end(s|ed)?(on|at)?$ dateleft
@@ -153,7 +154,7 @@ const ACCOUNT_STATE_WORDS = `(?<!b|^c)lock block(ed|ing|ier|sign|log|cred|acc) d
   (account|lifecycle|employ(ee|ment))state accountcontrol acc(oun)?tflags (can|allow|no|deny)(login|signin)
   (login|signin|access)(allowed|denied) sperr aktiv ablauf gültigbis austritt gelöscht actif bloqu verrouill
   supprim statut attiv blocc actief blokk 停用 禁用 状态 状態 無効 статус блок`;
-/** The same words about something else than the account. */
+/** Headers in which those words are about something other than the account, such as "Password expired". */
 const UNRELATED_STATE_WORDS = `(passw|pwd).*(expir|enabl) expir.*passw mfa 2sv 2fa totp twofactor multifactor sync
   mailbox licen[cs]`;
 

@@ -40,11 +40,12 @@ export class SourceBuilder {
   add(finding: Finding): void {
     if (finding.kind === 'note') return this.report.note(finding.message);
     if (finding.kind === 'question') return this.report.question(finding.place, finding.message);
-    if (finding.kind === 'columns') return this.report.columns(finding.columns);
+    if (finding.kind === 'columns') return this.report.columns(finding.columns, finding.headerLine);
     if (finding.kind === 'locked') return this.lock(finding.lines);
     if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
     this.counter.add('records', 1);
-    if (finding.kind === 'user') return finding.isDeleted ? this.addDeleted(finding) : this.addUser(finding);
+    if (finding.kind === 'other') return;
+if (finding.kind === 'user') return finding.isDeleted ? this.addDeleted(finding) : this.addUser(finding);
     if (finding.kind === 'group') return this.addGroup(finding);
     this.report.problem(finding.place, '', finding.message);
     this.source.unreadableLines++;
@@ -132,9 +133,9 @@ export class SourceBuilder {
   }
 
   private addGroup(found: FoundGroup): void {
-    const { file, line, displayName, gid, members, knownByName = false } = found;
+    const { file, line, displayName, gid, members, formerNames, knownByName = false } = found;
     const faults = [...(found.faults ?? [])];
-    this.counter.add('memberships', members?.length ?? 0);
+    this.counter.add('memberships', (members?.length ?? 0) + (formerNames?.length ?? 0));
     const skip = faults.length === 0 ? (found.skip ?? this.system.whySkipGroup(found)) : undefined;
     const unchecked = skip !== undefined || (displayName === '' && faults.length > 0);
     const values = unchecked ? { displayName, gid } : validateGroup(found, faults);
@@ -147,14 +148,14 @@ export class SourceBuilder {
       this.claim(claims, line, faults);
     }
     if (values && faults.length === 0) {
-      this.source.groups.push({ file, line, values, knownByName, members, skip });
+      this.source.groups.push({ file, line, values, knownByName, formerNames, members, skip });
     } else {
       this.report.reject('group', displayName, found, faults);
       this.source.invalidGroups.push(displayName);
     }
   }
 
-  /** Takes all of these unique values for a line, or none if an earlier line has one. */
+  /** Reserves these unique values for a line. If an earlier line has one of them, adds a fault and reserves none. */
   private claim(claims: Claim[], line: number, faults: Fault[]): boolean {
     const wanted: [Map<string | number, number>, string | number][] = [];
     for (const [what, value] of claims) {

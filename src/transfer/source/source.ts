@@ -30,6 +30,7 @@ export interface SourceUser extends Place {
 export interface SourceGroup extends Place {
   values: Partial<GroupValues> & { displayName: string };
   knownByName: boolean;
+ formerNames?: string[];
   members?: MemberReference[];
   /** Why the group is not imported. */
   skip?: string;
@@ -50,7 +51,7 @@ export interface Source {
   invalidGroups: string[];
   /** Each user lists their groups, rather than each group its members. */
   listsGroupsOnUsers: boolean;
-  /** The file is of a kind that would hold the source's groups. */
+  /** The file's format can list groups, so a stored group that it lacks is worth reporting. */
   canListGroups: boolean;
   /** Lines so broken that they could have been anybody. */
   unreadableLines: number;

@@ -25,9 +25,13 @@ export function validateUser(found: FoundUser, faults: Fault[]): SourceUser['val
 
 export function validateGroup(found: FoundGroup, faults: Fault[]): SourceGroup['values'] | undefined {
   const { displayName, systemName, gid } = found;
-  const isFit = (name: string): boolean => validationError(() => checkPosixName('name', name)) === undefined;
+  const isValidName = (name: string): boolean => validationError(() => checkPosixName('name', name)) === undefined;
   // Active Directory makes up a sAMAccountName for a group that was given none.
-  const keptName = systemName === undefined ? undefined : [systemName, displayName].find(isFit);
+  const keptName = systemName === undefined ? undefined : [systemName, displayName].find(isValidName);
+  for (const name of found.formerNames ?? []) {
+    const reason = validationError(() => checkGroup({ displayName: name }));
+    if (reason !== undefined) faults.push({ line: found.line, message: `a former name ${reason}` });
+  }
   const input: GroupInput = {
     displayName,
     posix: { name: found.posixName ?? keptName, gid },
@@ -59,7 +63,7 @@ export function validateKeys(found: FoundUser, faults: Fault[]): Pick<SourceUser
 function checkEveryField<Input extends { posix?: object }, Checked>(
   check: (input: Input) => Checked,
   input: Input,
-  { line, lineOf }: FoundUser | FoundGroup,
+  { line, lineOf, titleOf }: FoundUser | FoundGroup,
   faults: Fault[],
 ): Checked | undefined {
   try {
@@ -76,7 +80,7 @@ function checkEveryField<Input extends { posix?: object }, Checked>(
   ];
   for (const [field, alone] of fields) {
     const reason = validationError(() => check(alone as Input));
-    if (reason !== undefined) faults.push({ line: lineOf?.(field) ?? line, message: `${field} ${reason}` });
+    if (reason !== undefined) faults.push({ line: lineOf?.(field) ?? line, message: `${titleOf?.(field) ?? field} ${reason}` });
   }
   return undefined;
 }

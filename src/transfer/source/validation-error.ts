@@ -1,6 +1,6 @@
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 
-/** Runs a value rule, and gives its objection instead of throwing it. */
+/** Runs a validation, and returns why it failed instead of throwing. */
 export function validationError(check: () => unknown): string | undefined {
   try {
     check();

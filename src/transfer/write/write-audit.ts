@@ -1,10 +1,11 @@
-import type { Actor } from '../../platform/access/caller.js';
+
 import type { Change } from '../../organizations/organization-changes.js';
+import { fingerprintOf, readKeyLine } from '../../users/ssh-keys/ssh-key-rules.js';
 import { batchesOf } from '../batches.js';
 import type { Plan, PlannedGroup } from '../plan/plan.js';
 import { StatementQueue } from './statement-queue.js';
 
-/** Past this, a record for each membership would outweigh the import, so each user gets one for all of theirs. */
+/** With more membership changes than this, they are listed in each user's record instead of one record each. */
 const MOST_MEMBERSHIP_RECORDS = 20_000;
 
 interface Changed {
@@ -12,13 +13,14 @@ interface Changed {
   isNew?: boolean;
   changes?: string[];
   update?: { email: string | null };
+keys?: string[];
 }
 
 /** A record for each user, group and membership that changed, and one for the import as a whole. */
-export async function writeAudit(change: Change, actor: Actor, plan: Plan): Promise<void> {
+export async function writeAudit(change: Change,  plan: Plan): Promise<void> {
   const queue = new StatementQueue(change.manager);
-  const insert: Insert = async (select, rows) => {
-    const { kind, id, name, address, apiKey } = actor;
+  const insert: Insert = async (select, rows, toJson = (row): object => row) => {
+    const { kind, id, name, address, apiKey } = change.actor;
     for (const batch of batchesOf(rows)) {
       // Not through the audit service, which would need every row's id fetched first.
       await queue.send(
@@ -27,7 +29,7 @@ export async function writeAudit(change: Change, actor: Actor, plan: Plan): Prom
          SELECT $1, $3, $4, $5, $6, $7, ${select}`,
         [
           change.tenant.id,
-          JSON.stringify(batch),
+          JSON.stringify(batch.map(toJson)),
           kind,
           id,
           name,
@@ -54,27 +56,31 @@ export async function writeAudit(change: Change, actor: Actor, plan: Plan): Prom
   await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });
 }
 
-type Insert = (select: string, rows: object[]) => Promise<void>;
+type Insert = <Row extends object>(select: string, rows: Row[], toJson?: (row: Row) => object) => Promise<void>;
 
 function recordEach(insert: Insert, kind: 'user' | 'group', all: Changed[]): Promise<void> {
   const [name, id] = kind === 'user' ? ['user_name', 'uid'] : ['display_name', 'gid'];
+  // The same form as in the records that the admin API writes.
+  const expires = `to_char(t.expires_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+  const state = kind === 'user' ? `, 'active', nullif(t.active, true), 'expires', ${expires}` : '';
   return insert(
     `CASE WHEN "isNew" THEN '${kind}.create' ELSE '${kind}.update' END, t.id, t.${name},
        jsonb_strip_nulls(CASE WHEN "isNew"
-         THEN jsonb_build_object('via', 'import', 'posixName', t.posix_name, '${id}', t.${id}, 'changes', changes)
-         ELSE jsonb_build_object('via', 'import', 'changes', changes, 'email', v.email) END)
-     FROM json_to_recordset($2) AS v (seq bigint, "isNew" boolean, changes text, email text)
+         THEN jsonb_build_object('via', 'import', 'posixName', t.posix_name, '${id}', t.${id}${state}, 'changes', changes)
+         ELSE jsonb_build_object('via', 'import', 'changes', changes, 'email', v.email) END
+         || jsonb_build_object('sshKeys', keys))
+     FROM json_to_recordset($2) AS v (seq bigint, "isNew" boolean, changes text, email text, keys text[])
      JOIN ${kind}s t ON t.organization_id = $1 AND t.seq = v.seq`,
     all
-      .filter(({ isNew, changes }) => isNew || changes?.length)
-      .map(({ seq, isNew, changes, update }) => ({
+      .filter(({ isNew, changes }) => isNew || changes?.length),
+({ seq, isNew, changes, update, keys }) => ({
+
         seq,
         isNew,
         changes: changes?.join('; ') || undefined,
-        // Single sign-on asks who set an address. The joined text cannot say, since it holds the file's values.
-        email: changes?.some((change) => change.startsWith('email ')) ? update?.email : undefined,
-      })),
-  );
+        keys: isNew && keys?.length === 0 ? undefined : keys?.map((line) => fingerprintOf(readKeyLine(line))),
+// Single sign-on looks up who set an email. It cannot rely on `changes`, which holds text from the file.
+        email: changes?.some((change) => change.startsWith('email ')) ? update?.email : undefined, }));
 }
 
 function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void> {
@@ -92,7 +98,7 @@ function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void
 
 function withMembershipChanges(users: Changed[], groups: PlannedGroup[]): Changed[] {
   const bySeq = new Map<Changed['seq'], Changed>(
-    users.map(({ seq, isNew, update, changes = [] }) => [seq, { seq, isNew, update, changes: [...changes] }]),
+    users.map(({ seq, isNew, update, keys, changes = [] }) => [seq, { seq, isNew, update, keys, changes: [...changes] }]),
   );
   for (const { values, joining, leaving } of groups) {
     for (const [members, move] of [

@@ -4,7 +4,8 @@ import type { PlannedGroup } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
 import { StatementQueue } from './statement-queue.js';
 
-const ROWS = 'json_to_recordset($2) AS v (seq bigint, "displayName" text, "posixName" text, gid bigint)';
+const ROWS =
+  'json_to_recordset($2) AS v (seq bigint, "displayName" text, "posixName" text, gid bigint, "formerNames" text[])';
 const PAIRS = 'unnest($2::bigint[], $3::bigint[]) AS v (group_seq, user_seq)';
 
 /** Updates the stored groups, then inserts the new ones and gives each its `seq`. */
@@ -23,9 +24,9 @@ export async function writeGroups(
   for (const batch of batchesOf(groups.filter(({ isNew }) => isNew))) {
     for (const { values } of batch) values.gid ??= nextId();
     const created = await manager.query<{ seq: number; gid: number }[]>(
-      `INSERT INTO groups (organization_id, display_name, posix_name, gid)
-       SELECT $1, "displayName", "posixName", gid FROM ${ROWS} RETURNING seq, gid`,
-      [tenant.id, JSON.stringify(batch.map(({ values }) => values))],
+      `INSERT INTO groups (organization_id, display_name, posix_name, gid, former_names)
+       SELECT $1, "displayName", "posixName", gid, "formerNames" FROM ${ROWS} RETURNING seq, gid`,
+      [tenant.id, JSON.stringify(batch.map(({ values, formerNames = [] }) => ({ ...values, formerNames })))],
     );
     const seqs = new Map(created.map(({ gid, seq }) => [gid, seq]));
     for (const group of batch) group.seq = seqs.get(group.values.gid!);

@@ -3,9 +3,10 @@ import { defaultHomes } from '../../posix/posix-names.js';
 import { DEFAULT_SHELL, defaultHome } from '../../posix/posix-rules.js';
 import { defaultDisplayName } from '../../users/user-rules.js';
 import { batchesOf, withProgress } from '../batches.js';
+import type { NeededIds } from '../plan/needed-ids.js';
 import type { Plan, PlannedUser } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
-import type { NewIds } from './new-ids.js';
+
 import { StatementQueue } from './statement-queue.js';
 
 const COLUMNS =
@@ -20,7 +21,7 @@ const ROWS = `json_to_recordset($2) AS v (seq bigint, "userName" text, "displayN
 export async function createUsers(
   { tenant, manager }: Change,
   users: PlannedUser[],
-  ids: NewIds,
+  ids: Pick<NeededIds, 'groupGids'> & { next: () => number },
   progress?: Progress,
 ): Promise<void> {
   const queue = new StatementQueue(manager);
@@ -73,11 +74,9 @@ export async function updateUsers(
   users: PlannedUser[],
   progress?: Progress,
 ): Promise<void> {
-  for (const batch of withProgress(
-    'Updating users',
-    users.filter(({ update }) => update),
-    progress,
-  )) {
+  const rounds: PlannedUser[][] = [];
+  for (const user of users) if (user.update) (rounds[user.round ?? 0] ??= []).push(user);
+  for (const round of rounds.filter(Boolean)) for (const batch of withProgress('Updating users', round, progress)) {
     await manager.query(
       `UPDATE users u SET (${COLUMNS}) = (${VALUES}) FROM ${ROWS} WHERE u.organization_id = $1 AND u.seq = v.seq`,
       [

@@ -1,19 +1,21 @@
-import type { Actor } from '../../platform/access/caller.js';
+
 import type { Change } from '../../organizations/organization-changes.js';
+import { allocatePosixIds } from '../../posix/posix-ids.js';
+import { findNeededIds } from '../plan/needed-ids.js';
 import type { Plan } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
-import { allocateIds } from './new-ids.js';
+
 import { writeAudit } from './write-audit.js';
 import { writeGroups, writeMemberships } from './write-groups.js';
 import { createUsers, deactivateUsers, updateUsers, writeKeys, writeSourceIds } from './write-users.js';
 
-/** With this many rows that PostgreSQL's statistics do not know of, reads are slow until autovacuum comes by. */
+/** After this many new rows, reads are slow until PostgreSQL's statistics are updated, so the import updates them. */
 const MANY_ROWS = 500;
 
 /** Carries out a plan inside the transaction that made it. */
 export async function writePlan(
   change: Change,
-  actor: Actor,
+  
   plan: Plan,
   progress?: Progress,
 ): Promise<void> {
@@ -25,7 +27,9 @@ export async function writePlan(
     if (isLarge) await change.manager.query(`ANALYZE (SKIP_LOCKED) ${tables}`);
   };
 
-  const ids = await allocateIds(change, plan);
+  const { count, chosen, groupGids } = await findNeededIds({ manager: change.manager, organizationId: change.tenant.id }, plan);
+  const allocated = (await allocatePosixIds(change, count, chosen)).reverse();
+  const ids = { next: () => allocated.pop()!, groupGids };
   await writeGroups(change, plan.groups, ids.next);
   await updateUsers(change, plan.users, progress);
   await createUsers(change, plan.users, ids, progress);
@@ -35,6 +39,6 @@ export async function writePlan(
   await writeSourceIds(change, plan.users);
   await writeKeys(change, plan.users, progress);
   await writeMemberships(change, plan.groups, progress);
-  await writeAudit(change, actor, plan);
+  await writeAudit(change, plan);
   await analyze('ssh_keys, memberships, user_source_ids');
 }

@@ -6,7 +6,7 @@ import { Notice } from '../components/notice.js';
 
 const NAMED = 10;
 
-/** The full count of each kind of change that may hurt, with its first cases. */
+/** The full count of each kind of change that the admin should check, with its first cases. */
 export function Cautions({ cautions }: { cautions: ImportCaution[] }): ReactNode {
   if (cautions.length === 0) return null;
   return (

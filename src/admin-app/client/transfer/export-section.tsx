@@ -16,7 +16,7 @@ export function ExportSection(): ReactNode {
   return (
     <Section
       title="Export"
-      description="Users, groups, memberships and SSH keys; never passwords or tokens. CSV opens in a spreadsheet, but only LDIF keeps each group's GID and the groups without members."
+      description="Users, groups, memberships and SSH keys; never passwords or tokens. CSV opens in a spreadsheet, but only LDIF keeps each group's GID and former names, and the groups without members."
     >
       <Group gap="xs">
         {['csv', 'ldif'].map((format) => (

@@ -1,47 +1,14 @@
 import { Badge, NativeSelect, Stack, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
-import type { Field } from '../../../transfer/column-fields.js';
+
 import type { ImportColumn } from '../../../transfer/import-report.js';
+import { CHOICE_LABELS, FIELD_LABELS } from '../../../transfer/page-labels.js';
 import { type Column, DataTable } from '../components/data-table.js';
 import { NameCell } from '../components/name-cell.js';
-import type { Options } from './import-options.js';
+import { choicesOf, type Options } from './import-options.js';
 
-const MEANINGS: Record<Field, string> = {
-  ignore: 'Ignore',
-  userName: 'User name',
-  displayName: 'Display name',
-  givenName: 'Given name',
-  familyName: 'Family name',
-  email: 'Email',
-  externalId: 'External id',
-  sourceId: "The source's own id",
-  posixUsername: 'POSIX username',
-  uid: 'UID',
-  gid: 'Primary GID',
-  shell: 'Shell',
-  home: 'Home directory',
-  groups: 'Groups',
-  sshKeys: 'SSH keys',
-  objectClass: 'Kind of entry',
-  active: 'Status (yes is active)',
-  disabled: 'Status (yes is disabled)',
-  disabledSince: 'Disabled, if yes or a date',
-  lockedUntil: 'Disabled until a date',
-  validFrom: 'Start date',
-  expires: 'End date',
-  expiresDayFirst: 'End date, day first',
-  expiresMonthFirst: 'End date, month first',
-  accountExpires: 'End date, as Active Directory counts',
-  shadowExpire: 'End date, in days since 1970',
-  userAccountControl: "Active Directory's flags",
-  sambaAcctFlags: "Samba's flags",
-};
-const FIELD_CHOICES = Object.entries(MEANINGS).map(([value, label]) => ({ value, label }));
-const WORD_CHOICES = [
-  { value: '', label: 'Choose…', disabled: true },
-  { value: 'active', label: 'Active' },
-  { value: 'disabled', label: 'Disabled' },
-];
+const FIELD_CHOICES = choicesOf(FIELD_LABELS);
+const WORD_CHOICES = [{ value: '', label: 'Choose…', disabled: true }, ...choicesOf(CHOICE_LABELS.status)];
 
 /** A longer list would push the plan off the screen. */
 const SHOWN_AT_ONCE = 6;
@@ -56,14 +23,13 @@ interface Props {
 export function ImportColumns({ columns, options, onChange }: Props): ReactNode {
   const choose = (what: 'column' | 'status', name: string, meaning: string): void =>
     onChange({ ...options, [what]: new Map(options[what]).set(name, meaning) });
-  const isOpen = ({ name, undecided }: ImportColumn): boolean =>
-    Boolean(undecided) || options.column.has(name);
+  const isOpen = ({ name, key = name, undecided }: ImportColumn): boolean => Boolean(undecided) || options.column.has(key);
   const table: Column<ImportColumn>[] = [
     {
       label: 'Column',
-      cell: ({ name, undecided }) => (
-        <>
-          <NameCell name={name} />
+      cell: ({ name, key, undecided }) => (
+<>
+<NameCell name={key ? `${name} (${key})` : name} />
           {undecided && <Badge color="red">Needs an answer</Badge>}
         </>
       ),
@@ -71,12 +37,12 @@ export function ImportColumns({ columns, options, onChange }: Props): ReactNode 
     { label: 'First values', cell: ({ samples }) => samples.join(' · ') },
     {
       label: 'Means',
-      cell: ({ name, field, undecided }) => (
+      cell: ({ name, key = name, field, undecided }) => (
         <NativeSelect
-          aria-label={`Meaning of ${name}`}
+          aria-label={`Meaning of ${key}`}
           data={[{ value: '', label: undecided ? 'Choose…' : 'Not used', disabled: true }, ...FIELD_CHOICES]}
-          value={options.column.get(name) ?? field ?? ''}
-          onChange={({ target }) => choose('column', name, target.value)}
+          value={options.column.get(key) ?? field ?? ''}
+          onChange={({ target }) => choose('column', key, target.value)}
         />
       ),
     },

@@ -1,16 +1,21 @@
 import { Checkbox, NativeSelect, Radio, SimpleGrid, TextInput } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { CHOICE_LABELS, LABELS } from '../../../transfer/page-labels.js';
 import { withQuery } from '../api/http.js';
 
 export const DEFAULT_OPTIONS = {
   addOnly: true,
   skipInvalid: false,
-  deactivateMissing: false,
+  renew: false,
+deactivateMissing: false,
   allowIdChanges: false,
   format: '',
   encoding: '',
   minId: '',
   lookalikes: '',
+deleted: '',
+/** Text, so that '0' for no header is sent. */
+headerLine: '',
   column: new Map<string, string>(),
   status: new Map<string, string>(),
 };
@@ -21,13 +26,20 @@ export function importUrl(path: string, { column, status, ...options }: Options,
   const meanings = Object.entries({ column, status }).flatMap(([parameter, chosen]) =>
     [...chosen].map((pair) => `&${parameter}=${encodeURIComponent(pair.join('='))}`),
   );
-  return withQuery(path, { dryRun: 'false', ...options, ...more }) + meanings.join('');
+  // An end date is a day of the admin's own calendar, as on a user's page.
+const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+return withQuery(path, { wording: 'page', timeZone, ...options, ...more }) + meanings.join('');
 }
 
-const CHOICES = [
-  ['skipInvalid', 'Skip entries with problems', 'Import the rest, rather than nothing.'],
-  ['deactivateMissing', 'Disable users missing from the file', 'For a file that lists everyone.'],
-  ['allowIdChanges', 'Allow UID and GID changes', 'Files on a cluster keep their old ids.'],
+export function choicesOf(labels: Record<string, string>): { value: string; label: string }[] {
+  return Object.entries(labels).map(([value, label]) => ({ value, label }));
+}
+
+const CHECKBOXES = [
+  { name: 'skipInvalid', description: 'Import the rest, rather than nothing.', allowsAddOnly: true },
+  { name: 'renew', description: 'Apply later end dates, and enable users whose date has passed.', allowsAddOnly: true },
+  { name: 'deactivateMissing', description: 'For a file that lists everyone.', allowsAddOnly: false },
+  { name: 'allowIdChanges', description: 'Files on a cluster keep their old ids.', allowsAddOnly: false },
 ] as const;
 
 const FORMATS = [
@@ -36,21 +48,17 @@ const FORMATS = [
   { value: 'ldif', label: 'LDIF' },
 ];
 
-const LOOKALIKES = [
-  { value: '', label: 'Stop and ask' },
-  { value: 'same', label: 'Are the same person' },
-  { value: 'new', label: 'Are new users' },
-];
+
 
 interface Props {
   options: Options;
-  /** The server's objections, by field. */
+  /** The server's error messages, by field. */
   errors: Record<string, string>;
   onChange: (options: Options) => void;
 }
 
 export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
-  const text = (name: 'format' | 'encoding' | 'minId' | 'lookalikes'): object => ({
+  const text = (name: 'format' | 'encoding' | 'minId' | 'lookalikes' | 'deleted'): object => ({
     value: options[name],
     error: errors[name],
     onChange: ({ target }: { target: { value: string } }) =>
@@ -65,20 +73,20 @@ export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
           onChange({ ...options, addOnly: mode === 'add', deactivateMissing: false, allowIdChanges: false })
         }
       >
-        <SimpleGrid cols={{ base: 1, md: 3 }} mt={4}>
+        <SimpleGrid cols={{ base: 1, sm: 2 }} mt={4}>
           <Radio value="add" label="Only add" description="Nobody is removed, disabled or re-enabled." />
           <Radio
             value="follow"
-            label="Follow the file"
+            label={LABELS.followFile}
             description="Its groups, keys and status replace theirs."
           />
         </SimpleGrid>
       </Radio.Group>
-      <SimpleGrid cols={{ base: 1, md: 3 }}>
-        {CHOICES.map(([name, label, description]) => (
+      <SimpleGrid cols={{ base: 1, sm: 2 }}>
+{CHECKBOXES.map(({ name, description, allowsAddOnly }) => (
           <Checkbox
             key={name}
-            label={label}
+            label={LABELS[name]}
             description={description}
             radius="sm"
             checked={options[name]}
@@ -86,33 +94,32 @@ export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
               onChange({
                 ...options,
                 [name]: target.checked,
-                addOnly: options.addOnly && name === 'skipInvalid',
+                addOnly: options.addOnly && allowsAddOnly,
               })
             }
           />
         ))}
       </SimpleGrid>
-      <SimpleGrid cols={{ base: 1, sm: 2, lg: 4 }}>
+      <SimpleGrid cols={{ base: 1, sm: 2, lg: 3 }}>
         <NativeSelect
-          label="Lookalikes of stored users"
+          label={LABELS.lookalikes}
           description="Another name, with the same email."
-          data={LOOKALIKES}
-          {...text('lookalikes')}
-        />
+          data={choicesOf(CHOICE_LABELS.lookalikes)} {...text('lookalikes')} />
+<NativeSelect label={LABELS.deleted} description="Deleted here, but still in the file." data={choicesOf(CHOICE_LABELS.deleted)} {...text('deleted')} />
         <NativeSelect
           label="Format"
-          description="Told from the content."
+          description="Usually clear from the content."
           data={FORMATS}
           {...text('format')}
         />
         <TextInput
-          label="Encoding"
+          label={LABELS.encoding}
           placeholder="Detect"
           description="Such as windows-1250."
           {...text('encoding')}
         />
         <TextInput
-          label="Lowest id"
+          label={LABELS.minId}
           placeholder="Default"
           description="Lower ids are skipped."
           inputMode="numeric"

@@ -3,6 +3,7 @@ import { useDebouncedValue } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import type { ImportColumn, ImportReport } from '../../../transfer/import-report.js';
+import { LABELS } from '../../../transfer/page-labels.js';
 import { ApiError, send } from '../api/http.js';
 import { useChange } from '../api/use-change.js';
 import { Loaded } from '../components/loaded.js';
@@ -11,6 +12,7 @@ import { TYPING_PAUSE_MS } from '../components/search-input.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { download } from './download.js';
 import { ImportColumns } from './import-columns.js';
+import { ImportHeader } from './import-header.js';
 import { DEFAULT_OPTIONS, ImportOptions, importUrl, type Options } from './import-options.js';
 import { Report } from './report.js';
 
@@ -18,6 +20,12 @@ export interface Upload {
   id: number;
   name: string;
   bytes: Blob;
+}
+
+/** How the server has read the file. It says so in a plan, and when it refuses a file for its columns. */
+interface Layout {
+columns?: ImportColumn[];
+headerLine?: number;
 }
 
 interface Props {
@@ -37,19 +45,29 @@ export function ImportPlan({ upload, onFinish }: Props): ReactNode {
     // A plan must not change unnoticed while someone reads it.
     staleTime: 'static',
   });
-  const refusal: { field?: string; columns?: ImportColumn[] } =
-    plan.error instanceof ApiError ? plan.error.body : {};
+  const refusal: Layout & { field?: string } = plan.error instanceof ApiError ? plan.error.body : {};
   // The last columns stay up while the next plan is made, so that a choice does not take the focus away.
-  const [columns, setColumns] = useState<ImportColumn[]>();
-  const latest = plan.data?.columns ?? refusal.columns;
-  if (latest && latest !== columns) setColumns(latest);
+  const [layout, setLayout] = useState<Layout>({});
+  const latest = plan.data ?? refusal;
+  if (latest.columns && latest !== layout) setLayout(latest);
+  const { columns, headerLine } = layout;
+  const shownHeader = headerLine === undefined ? '' : typed.headerLine || String(headerLine);
   const { field } = refusal;
   const errors =
     field && ['format', 'encoding', 'minId'].includes(field) ? { [field]: plan.error!.message } : undefined;
   return (
     <>
       <ImportOptions options={typed} errors={errors ?? {}} onChange={setTyped} />
-      {columns?.length ? <ImportColumns columns={columns} options={typed} onChange={setTyped} /> : null}
+      {shownHeader && (
+        <ImportHeader upload={upload} encoding={typed.encoding} line={Number(shownHeader)}
+          // Another header has other titles, so the meanings chosen so far no longer apply.
+          onChange={(line) => setTyped({ ...typed, headerLine: line, column: new Map() })} />
+      )}
+      {columns?.length ? (
+        <ImportColumns columns={columns} options={typed}
+          // The meanings were chosen for the header on screen, so the server must not guess another.
+          onChange={(chosen) => setTyped({ ...chosen, headerLine: shownHeader })} />
+      ) : null}
       <Divider />
       <Title order={3} size="h2">
         Plan
@@ -82,11 +100,15 @@ function Decision({ path, upload, options, planned, stale, onFinish }: DecisionP
   const [report, setReport] = useState(planned);
   const [confirm, setConfirm] = useState(false);
   const apply = useChange(
-    () => send<ImportReport>('POST', importUrl(path, options, { confirm }), upload.bytes),
+    () => send<ImportReport>('POST', importUrl(path, options, { confirm, expect: report.id }), upload.bytes),
     {
       onSuccess: onFinish,
       // The directory has changed since the plan was made, and the refusal carries the new one.
-      onError: (error) => error instanceof ApiError && error.body.report && setReport(error.body.report),
+      onError: (error) => {
+        if (!(error instanceof ApiError && error.body.report)) return;
+        setReport(error.body.report);
+        setConfirm(false);
+      },
     },
   );
   const saving = useChange(() =>
@@ -107,14 +129,14 @@ function Decision({ path, upload, options, planned, stale, onFinish }: DecisionP
       {isBlocked && (
         <Notice kind="warning">
           {isUndecided
-            ? 'Say under “Columns” what each one that needs an answer means.'
-            : 'Mend the problems and choose the file again, or tick “Skip entries with problems”.'}
+            ? 'The problems above say what must be settled before this file can be imported.'
+            : `Correct the problems and choose the file again, or tick “${LABELS.skipInvalid}”.`}
         </Notice>
       )}
       {isEmpty && !isBlocked && (
         <Notice kind="info">
           This file would change nothing.
-          {options.addOnly && ' To replace stored values, choose “Follow the file”.'}
+          {options.addOnly && ` To replace stored values, choose “${LABELS.followFile}”.`}
         </Notice>
       )}
       {report.needsConfirmation && (

@@ -17,7 +17,7 @@ async function hold(file: File): Promise<Upload> {
   return { id: performance.now(), name: file.name, bytes };
 }
 
-/** The button that applied the plan was far below where its result begins. */
+/** Scrolls up to the result, which begins far above the button that applied the plan. */
 function reveal(element: HTMLElement | null): void {
   element?.focus({ preventScroll: true });
   element?.scrollIntoView();
@@ -32,7 +32,7 @@ export function ImportSection(): ReactNode {
     if (!file) return;
     setUpload(await hold(file));
     setResult(undefined);
-    // Or choosing the same file again, once it has been mended, would go unnoticed.
+    // Otherwise the browser would ignore the same file when it is chosen again after a correction.
     resetPicker.current?.();
   }
 

@@ -2,6 +2,7 @@ import { Button, Group, Stack, Text } from '@mantine/core';
 import { IconDownload } from '@tabler/icons-react';
 import { type ReactNode, useState } from 'react';
 import { useParams } from 'react-router';
+import { csvFile } from '../../../platform/text/csv.js';
 import { send } from '../api/http.js';
 import type { BulkResult } from '../api/types.js';
 import { counted } from '../components/format.js';
@@ -17,18 +18,9 @@ type Invitation = NonNullable<BulkResult['invitations']>[number];
 
 const COLUMNS = ['userName', 'displayName', 'email', 'url', 'expiration'] as const;
 
-/** An apostrophe keeps a formula text, also after a separator at which another locale's spreadsheet would split. */
-function cell(text: string | null): string {
-  const guarded = (text ?? '').replace(/(^|[;,])(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
-  return `"${guarded.replaceAll('"', '""')}"`;
-}
-
 function csvOf(invitations: Invitation[]): Blob {
-  const rows = invitations.map((invitation) => COLUMNS.map((column) => cell(invitation[column])));
-  // Without the byte order mark, Excel garbles names outside ASCII.
-  return new Blob(['\uFEFF', ...[COLUMNS, ...rows].map((row) => `${row.join(',')}\r\n`)], {
-    type: 'text/csv',
-  });
+const rows = invitations.map((invitation) => COLUMNS.map((column) => invitation[column]));
+return new Blob([csvFile([COLUMNS, ...rows])], { type: 'text/csv' });
 }
 
 interface Props {

@@ -26,7 +26,7 @@ export function cellIdentifier(column: string, cell: string): string {
 }
 
 /** A whole number, with the zero decimals or thousands separators that a spreadsheet adds. */
-export function cellNumber(column: string, cell: string): number {
+export function cellNumber(column: string, cell: string, advice: string = ''): number {
   const text = cellText(column, cell).replace(/^'/, '').normalize('NFKC');
   // 1.001E+03 has all its digits; 1.23E+05 has lost some.
   const [, first, decimals = '', exponent] = /^(\d)[.,](\d+)E\+?(\d+)$/i.exec(text) ?? [];
@@ -43,11 +43,7 @@ export function cellNumber(column: string, cell: string): number {
     /^(\d{1,3}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,]0+)?$/.exec(text)?.[1] ??
     /^(\d+)(?:[.,]0+)?$/.exec(text)?.[1];
   if (digits !== undefined) return Number(digits.replace(/\D/g, ''));
-  const hint =
-    column === 'uid' && /^[a-z]/i.test(text)
-      ? '. If the column holds login names, say so: --column "uid=userName"'
-      : '';
-  throw new InvalidInput(column, `must be a whole number${hint}`);
+  throw new InvalidInput(column, `must be a whole number${advice}`);
 }
 
 export function cellKeys(column: string, cell: string): FoundKey[] {
@@ -73,7 +69,7 @@ export function cellGroups(column: string, cell: string, dns: GroupDns): GroupNa
 
 export function cellSourceId(title: string, cell: string): string | undefined {
   const hex = HEX.exec(cell)?.[1];
-  return sourceIdOf(title, hex ? guidText(Buffer.from(hex, 'hex')) : cellIdentifier('sourceId', cell));
+  return sourceIdOf(title, hex ? guidText(Buffer.from(hex, 'hex')) : cellIdentifier(title, cell));
 }
 
 function fromHex(column: string, cell: string): string | undefined {

@@ -1,30 +1,35 @@
+import { TooLarge } from '../../../platform/errors/domain-errors.js';
 import { ExampleList } from '../../example-list.js';
 import { AccountState } from '../account-state.js';
-import type { ColumnChoices } from '../column-choices.js';
-import { type Column, columnFindings } from '../column.js';
-import { findHeader, guessHeader, type Header, namesUsers, readHeader, sampleRows } from './csv-header.js';
+import { ColumnChoices } from '../column-choices.js';
+import { type Column, columnFindings, PLACEHOLDER_NOTE } from '../column.js';
+import { chooseHeader, type Header, namesUsers, readHeader, sampleRows } from './csv-header.js';
 import { readRows } from './csv-rows.js';
 import { CsvUsers } from './csv-user.js';
 import { type Finding, UnknownColumns } from '../findings.js';
 import type { TextFile } from '../text-file.js';
 
-/** Reads one user a row from CSV or TSV. */
-export async function* readCsv(
-  file: TextFile,
-  choices: ColumnChoices,
-  now = Date.now(),
-): AsyncGenerator<Finding> {
+/** Comments and repeated headers take time to read but do not count as users, so they have a limit of their own. */
+const MAX_IGNORED_ROWS = 25_000;
+
+/** Reads one user from each row of a CSV or TSV file. */
+export async function* readCsv(file: TextFile, choices: ColumnChoices, now = Date.now()): AsyncGenerator<Finding> {
   const head = file.head();
-  const header = findHeader(head, choices) ?? guessHeader(head, choices);
+  const header = chooseHeader(head, choices);
   const columns = columnsOf(head, header, choices);
   const users = new CsvUsers(columns, choices, now);
   const lastUsed = columns.findLastIndex(({ field }) => field !== undefined && field !== 'ignore');
   const hasActive = columns.some(({ field }) => field === 'active');
   const [shortRows, withoutState, others] = [new ExampleList(), new ExampleList(), new ExampleList()];
 
-  for await (const { line, cells: padded } of readRows(file, header)) {
+  let ignoredRows = 0;
+
+for await (const { line, cells: padded } of readRows(file, header)) {
     const cells = padded.map((cell) => cell.trim());
-    if (isIgnorableRow(cells, header)) continue;
+    if (isIgnorableRow(cells, header)) {
+      if (++ignoredRows <= MAX_IGNORED_ROWS) continue;
+      throw new TooLarge(`The file has more than ${MAX_IGNORED_ROWS.toLocaleString('en')} comments and repeated headers. Delete them.`);
+    }
     const message = shapeFault(cells, header);
     if (message !== undefined) {
       yield { kind: 'user', line, userName: '', faults: [{ line, message }] };
@@ -33,7 +38,8 @@ export async function* readCsv(
     const user = users.read(cells, line);
     if (!user) {
       others.add(line);
-      continue;
+ yield { kind: 'other' };
+ continue;
     }
     if (cells.length <= lastUsed) shortRows.add(line);
     if (hasActive && user.active === undefined && !user.faults && !user.skip) withoutState.add(line);
@@ -44,44 +50,51 @@ export async function* readCsv(
   const unused = shown
     .filter(({ field }) => field === undefined)
     .map(({ name }) => (header.titles.includes(name) ? name : `${name} (no title)`));
-  const titled = head
+  const hasHeading = head
     .slice(0, Math.max(header.line - 1, 0))
     .some((text) => /[^\s,;"|]/.test(text) && !/^"?sep=/i.test(text));
   const notes = [
-    titled && `The header is on line ${header.line}; the text above it was not used.`,
+    header.line === 0 && 'The file was read as having no header, so its first line is a user.',
+ hasHeading && `The header is on line ${header.line}; the text above it was not used.`,
     unused.length > 0 && `Columns not used: ${[...new Set(unused)].join(', ')}.`,
-    others.count > 0 && `Rows that are not users were passed over: line ${others.list()}.`,
+    others.count > 0 && `Rows that are not users were left out: line ${others.list()}.`,
     shortRows.count > 0 &&
-      `Rows with fewer cells than the header, whose last columns were left as they are: line ${shortRows.list()}.`,
+      `Some rows have fewer cells than the header. The stored values of their missing columns are kept: line ${shortRows.list()}.`,
     withoutState.count > 0 &&
-      `An empty "active" cell makes a new user active and leaves a stored one as they are: line ${withoutState.list()}.`,
+      `Some status cells are empty. A new user is then active, and a stored user keeps their status: line ${withoutState.list()}.`,
+ users.placeholderDates.count > 0 && `${PLACEHOLDER_NOTE}: line ${users.placeholderDates.list()}.`,
   ];
   for (const message of notes) if (message) yield { kind: 'note', message };
-  yield* columnFindings(shown);
+  yield* columnFindings(shown, header.line);
 }
 
-/** Refuses a file without a column that names the users, or without one that was given a meaning. */
+/** Refuses the file if no column names the users, or if the admin chose a meaning for a column that it lacks. */
 function columnsOf(head: string[], header: Header, choices: ColumnChoices): Column[] {
   const rows = sampleRows(head, header);
   const columns = readHeader(header, rows, choices);
-  const chosen = new Set(columns.map(({ name }) => choices.about(name)));
-  const absent = [...choices.columns.values()].find(
-    (choice) => choice.field !== 'ignore' && !chosen.has(choice),
-  );
+  const absent = choices.columns.find((choice) => choice.field !== 'ignore' && !ColumnChoices.isAmong(choice, header.titles));
   if (!absent && namesUsers(columns.map(({ field }) => field))) return columns;
 
   for (const cells of rows)
-    columns.forEach((column, at) => column.see(cells[at] ?? '', 0, new AccountState(0)));
-  const example = header.line === 0 ? 'column 1' : 'Header';
+    columns.forEach((column, at) => column.read(cells[at] ?? '', 0, new AccountState(0)));
   throw new UnknownColumns(
-    absent
-      ? `The file has no column "${absent.title}".`
-      : `No header that names a userName or email column is in the first lines, and no "dn:" line of LDIF. Say which column names the users: --column "${example}=userName".`,
+    absent ? `The file has no column "${absent.title}".` : askForUserColumn(header, columns, choices),
     columns.map(({ report }) => report),
+    header.line,
   );
 }
 
-/** An empty row, a comment, the example in Entra's template, or the header again where two files were joined. */
+function askForUserColumn({ line }: Header, [first]: Column[], { headerLine }: ColumnChoices): string {
+  const choose = first ? ` Say which column holds the user names. For the first, use ${first.flag('userName')}.` : '';
+  if (headerLine !== undefined) return `No column is known to hold user names or emails.${choose}`;
+  const guess =
+    line === 0
+      ? 'The file seems to have no header. If line 1 is one, use --header-line 1.'
+      : `Line ${line} was taken as the header. If the file has none, use --header-line 0.`;
+  return `No header with a userName or email column was found.${choose} ${guess}`;
+}
+
+/** An empty row, a comment, the example in Entra's template, or a repeat of the header where two files were joined. */
 function isIgnorableRow(cells: string[], { titles }: Header): boolean {
   if (cells.every((cell, at) => cell === '' || (at === 0 && /^#(\s|$)/.test(cell)))) return true;
   if (cells[0]?.startsWith('Example: ') && titles[0]?.endsWith('Required')) return true;

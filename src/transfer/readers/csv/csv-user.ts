@@ -1,5 +1,6 @@
 import { InvalidInput } from '../../../platform/errors/domain-errors.js';
 import { type Field, isStateField, type ValueField } from '../../column-fields.js';
+import { ExampleList } from '../../example-list.js';
 import { TYPE_NAME } from '../../spreadsheet-text.js';
 import { AccountState } from '../account-state.js';
 import type { ColumnChoices } from '../column-choices.js';
@@ -13,8 +14,9 @@ import { coreTitle } from '../vocabulary.js';
 const USER_CLASS = /\b(user|\w*person|\w*account)\b/i;
 const OTHER_CLASS = /\b(computer|contact|group|msDS-\w+)\b/i;
 
-/** Makes users of a file's rows. */
+/** Turns a file's rows into users. */
 export class CsvUsers {
+  readonly placeholderDates = new ExampleList();
   private readonly positions = new Map<Field, number[]>();
   private readonly groupDns = new GroupDns();
   private readonly windowsName: number;
@@ -39,22 +41,23 @@ export class CsvUsers {
     const objectClass = cells[this.positions.get('objectClass')?.[0] ?? cells.length];
     if (objectClass && (OTHER_CLASS.test(objectClass) || !USER_CLASS.test(objectClass))) return undefined;
 
-    const state = new AccountState(this.now, this.choices.words);
+    const state = new AccountState(this.now, this.choices);
     let isClear = true;
     for (let at = 0; at < cells.length && at < this.columns.length; at++) {
-      if (!this.columns[at]!.see(cells[at]!, line, state)) isClear = false;
+      if (!this.columns[at]!.read(cells[at]!, line, state)) isClear = false;
     }
-    const faults: Fault[] = [];
-    /** An empty cell gives `empty`, which says nothing about a value that every user has. */
+    if (state.hasPlaceholderDate) this.placeholderDates.add(line);
+const faults: Fault[] = [];
+/** Reads a field. An empty cell gives `empty`: null or [] clears the stored value, and undefined keeps it. */
     const value = <T, Empty = undefined>(
       field: ValueField,
-      read: (field: string, cell: string) => T,
+      read: (title: string, cell: string) => T,
       empty?: Empty,
     ): T | Empty | undefined => {
       const cell = this.cellOf(field, cells, line);
       if (cell === null) isClear = false;
       try {
-        return cell === '' ? empty : cell ? read(field, cell) : undefined;
+        return cell === '' ? empty : cell ? read(this.first(field).name, cell) : undefined;
       } catch (error) {
         if (!(error instanceof InvalidInput)) throw error;
         faults.push({ line, message: error.message });
@@ -64,13 +67,14 @@ export class CsvUsers {
 
     const userName = value('userName', cellIdentifier);
     const email = value('email', cellText, null);
-    const groups = value('groups', (field, cell) => cellGroups(field, cell, this.groupDns), []);
+    const groups = value('groups', (title, cell) => cellGroups(title, cell, this.groupDns), []);
     const user: FoundUser = {
       kind: 'user',
       line,
-      userName: userName ?? email ?? '',
+titleOf: this.titleOf,
+userName: userName ?? email ?? '',
       knownByEmail: userName === undefined,
-      sourceId: value('sourceId', (_, cell) => cellSourceId(this.first('sourceId').name, cell)),
+      sourceId: value('sourceId', cellSourceId),
       displayName: value('displayName', cellText),
       givenName: value('givenName', cellText, null),
       familyName: value('familyName', cellText, null),
@@ -79,7 +83,7 @@ export class CsvUsers {
       active: state.active,
       expires: state.expires,
       posixUsername: value('posixUsername', cellText),
-      uid: value('uid', cellNumber),
+      uid: value('uid', (title, cell) => cellNumber(title, cell, this.uidAdvice(cell))),
       gid: value('gid', cellNumber),
       shell: value('shell', cellText),
       home: unixPath(value('home', cellText)),
@@ -97,11 +101,22 @@ export class CsvUsers {
     return user;
   }
 
+  private readonly titleOf = (field: string): string | undefined =>
+    this.positions.has(field as Field) ? this.first(field as ValueField).name : undefined;
+
+  /** LDAP calls the login name `uid`, so a column of that title with no number in it may be the wrong field. */
+  private uidAdvice(cell: string): string {
+    if (!/^[a-z]/i.test(cell)) return '';
+    const column = this.first('uid');
+    const holdsNames = coreTitle(column.name) === 'uid' && !column.report.samples.some((text) => /^\d/.test(text));
+    return holdsNames ? `. If the column holds login names, use ${column.flag('userName')}` : '';
+  }
+
   private first(field: ValueField): Column {
     return this.columns[this.positions.get(field)![0]!]!;
   }
 
-  /** The field's text. Several columns of a list add up, and others must agree. Null if a person must decide. */
+  /** The field's text. Columns for one list are joined, and other columns for one field must agree. Null after asking a question. */
   private cellOf(field: ValueField, cells: string[], line: number): string | null | undefined {
     const positions = this.positions.get(field);
     if (!positions) return undefined;
@@ -113,7 +128,7 @@ export class CsvUsers {
         column.ask(
           'type',
           line,
-          `holds the name of a type, which PowerShell writes in place of a list. Export the list with Select-Object ${expression}, or leave it out: ${column.flag('ignore')}`,
+          `holds the name of a type, which PowerShell writes in place of a list. Export the list with Select-Object ${expression}, or use ${column.flag('ignore')}`,
         );
         return null;
       }
@@ -123,7 +138,7 @@ export class CsvUsers {
         column.ask(
           'twin',
           line,
-          `and "${this.first(field).name}" both mean ${field}, and differ. Leave one out, as in ${column.flag('ignore')}`,
+          `and "${this.first(field).name}" both mean ${field}, but their values differ. To leave this one out, use ${column.flag('ignore')}`,
         );
         return null;
       }

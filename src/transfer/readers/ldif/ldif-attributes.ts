@@ -1,4 +1,5 @@
 import { type Field, isStateField, type ValueField } from '../../column-fields.js';
+import { isExtra } from '../../ldif-extras.js';
 import type { AccountState } from '../account-state.js';
 import type { ColumnChoices } from '../column-choices.js';
 import { Column, columnFindings } from '../column.js';
@@ -18,15 +19,15 @@ const SOURCES: Partial<Record<ValueField, string[]>> = {
   gid: ['gidnumber'],
   shell: ['loginshell'],
   home: ['unixhomedirectory', 'homedirectory'],
-  sshKeys: ['sshpublickey', 'ipasshpubkey'],
+  sshKeys: ['sshpublickey', 'ipasshpubkey', 'nssshpublickey'],
 };
 
-/** What the reader understands by itself. */
+/** Attributes that the reader uses for something other than a user's values. */
 const STRUCTURE = `dn objectclass changetype result iscriticalsystemobject isdeleted description userpassword
   shadowlastchange shadowmax shadowinactive nsroledn nsrole objectsid primarygroupid memberuid member
   uniquemember memberof`.split(/\s+/);
 
-/** What a server keeps for itself, which nobody expects to be imported. */
+/** An operational attribute is one that the server keeps for itself. Nobody expects it to be imported. */
 function isOperational(name: string): boolean {
   const isServerAttribute =
     /^(entry|creat|modif|structural|subschema|hassub|contextcsn|usn|when|memberof$)/.test(name);
@@ -41,10 +42,11 @@ export class LdifAttributes {
   private readonly sources = structuredClone(SOURCES);
   /** Null for one that is not worth showing. */
   private readonly columns = new Map<string, Column | null>();
-  private readonly unused = new Set<string>();
+  /** How many entries have each attribute that is not imported. */
+  private readonly unused = new Map<string, number>();
 
   constructor(private readonly choices: ColumnChoices) {
-    const chosen = [...choices.columns.values()].map(
+    const chosen = choices.columns.map(
       ({ title, field }) => [attributeName(title), field] as const,
     );
     for (const [field, names] of Object.entries(this.sources)) {
@@ -69,19 +71,22 @@ export class LdifAttributes {
     return this.of(field).find((name) => entry.first(name) !== undefined) ?? '';
   }
 
-  /** Notes what an entry has that is not used. */
-  count(entry: LdifEntry): void {
-    for (const name of entry.attributes.keys()) {
-      if (!this.wanted.has(name) && this.unused.size < MAX_ATTRIBUTES) this.unused.add(name);
+  /** Counts the attributes of an entry that are not imported. */
+  countUnused(entry: LdifEntry): void {
+    for (const [name, { values }] of entry.attributes) {
+      // These two are read, but only for Rollcall's own values and for a lock.
+      const isUnused =
+        !this.wanted.has(name) || name === 'userpassword' || (name === 'description' && !values.every(isExtra));
+      if (isUnused && this.unused.size < MAX_ATTRIBUTES) this.unused.set(name, (this.unused.get(name) ?? 0) + 1);
     }
   }
 
-  /** Drops from a user's entry what is to be ignored, and reads its state. False if that stays in doubt. */
-  see(entry: LdifEntry, state: AccountState): boolean {
+  /** Reads a user's state and drops their ignored attributes. Returns false if it is unclear whether they may log in. */
+  readState(entry: LdifEntry, state: AccountState): boolean {
     let isClear = true;
     for (const [name, { written, values, lines }] of entry.attributes) {
       const column = this.columnFor(name, written, entry);
-      if (column) values.forEach((value, at) => (isClear = column.see(value, lines[at]!, state) && isClear));
+      if (column) values.forEach((value, at) => (isClear = column.read(value, lines[at]!, state) && isClear));
       if (this.ignored.has(name)) entry.attributes.delete(name);
     }
     return isClear;
@@ -92,12 +97,13 @@ export class LdifAttributes {
   }
 
   *findings(): Generator<Finding> {
-    const unused = [...this.unused].filter(
-      (name) => !isOperational(name) && this.columns.get(name)?.field === undefined,
-    );
-    if (unused.length > 0)
-      yield { kind: 'note', message: `Attributes not used: ${unused.sort().join(', ')}.` };
-    const absent = [...this.choices.columns.values()].filter(
+    const unused = [...this.unused]
+      .filter(([name]) => !isOperational(name) && this.columns.get(name)?.field === undefined)
+      .map(([name, count]) => `${name} (${count})`);
+    if (unused.length > 0) {
+      yield { kind: 'note', message: `Attributes not used, with the number of entries that have each: ${unused.sort().join(', ')}.` };
+    }
+    const absent = this.choices.columns.filter(
       ({ title }) => !this.columns.has(attributeName(title)),
     );
     if (absent.length > 0) {
@@ -115,12 +121,12 @@ export class LdifAttributes {
     const field = this.fieldOf(name, written);
     const isHidden =
       field === undefined && name !== 'memberof' && (this.wanted.has(name) || isOperational(name));
-    const isKnown =
+    const isHarmless =
       name === 'memberof' ||
       DETAIL_OF.get(normalizeTitle(name))?.some(
         (other) => entry.has(other) && isStateField(this.fieldOf(other, other)),
       );
-    column = isHidden ? null : new Column('attribute', name.includes(';') ? name : written, field, isKnown);
+    column = isHidden ? null : new Column('attribute', name.includes(';') ? name : written, field, { isHarmless });
     if (this.columns.size >= 10 * MAX_ATTRIBUTES)
       throw new UnreadableFile('The file has too many kinds of attribute.');
     this.columns.set(name, column);
@@ -128,7 +134,7 @@ export class LdifAttributes {
   }
 
   private fieldOf(name: string, written: string): Field | undefined {
-    const chosen = name.includes(';') ? undefined : this.choices.about(written)?.field;
+    const chosen = name.includes(';') ? undefined : this.choices.forTitles([written], { byPosition: false })[0]?.field;
     const source = Object.entries(this.sources).find(([, names]) => names.includes(name))?.[0];
     const known = MEANINGS.get(normalizeTitle(name))?.field;
     return chosen ?? (source as Field | undefined) ?? (isStateField(known) ? known : undefined);

@@ -39,7 +39,7 @@ export class GroupDns {
       if ((this.byName.get(key) ?? dn) !== dn) {
         throw new InvalidInput(
           'groups',
-          'names a group that has the name of another, in a different part of the tree',
+          'lists a group that has the name of another group, in a different part of the LDAP tree. Rename one of them',
         );
       }
       this.byName.set(key, dn);

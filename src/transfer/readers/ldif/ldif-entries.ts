@@ -42,7 +42,7 @@ const MAX_VALUE_LENGTH = 65_536;
 const ATTRIBUTE = /^([A-Za-z0-9][\w.-]{0,99})(;[\w=*.;-]{1,299}|)[ \t]*:([:<]?)/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 const LONGEST_SAMPLED_LINE = 160;
-/** Stands for a value that is not kept. */
+/** Replaces a value that is too long or binary, in an attribute that is not imported. */
 const UNREAD = '(long or binary)';
 
 /** The other names that the standard schemas give these attributes. */
@@ -118,7 +118,7 @@ function addLine(entry: LdifEntry, text: string, line: number, wanted: ReadonlyS
   const name = attributeName(written, options);
   // 389 DS keeps what was removed, so that its replicas learn of it.
   const isRemoved = options !== '' && /;deleted(attribute)?(;|$)/i.test(options);
-  // That a user's last key was removed shows that the file carries keys.
+  // A removed key attribute is kept without its values, so that the user's stored keys are removed too.
   if (isRemoved && !name.includes('sshpub')) return;
   let attribute = entry.attributes.get(name);
   if (!attribute) entry.attributes.set(name, (attribute = { written, values: [], lines: [] }));

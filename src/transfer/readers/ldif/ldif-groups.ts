@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { LimitCounter } from '../../import-limits.js';
-import { findExtra } from '../../ldif-extras.js';
+import { findExtra, findExtras } from '../../ldif-extras.js';
 import { isSafeToShow } from '../../report-builder.js';
 import { ExampleList } from '../../example-list.js';
 import type { Finding, FoundGroup, MemberReference } from '../findings.js';
@@ -18,7 +18,7 @@ interface ListedGroup {
   sid: string | undefined;
 }
 
-/** Holds a file's groups back to its end, since a member may follow the group that names it. */
+/** Collects a file's groups and yields them at its end, since a member's entry may come after the group's. */
 export class LdifGroups {
   private readonly groups: ListedGroup[] = [];
   private readonly byDn = new Map<string, ListedGroup>();
@@ -27,10 +27,11 @@ export class LdifGroups {
   private readonly primaryMembers = new Map<string | undefined, number[]>();
   private readonly namedByUsers = new Set<string>();
   private readonly unlisted = new ExampleList();
+  private readonly nesting = new ExampleList();
 
   constructor(
     private readonly attributes: LdifAttributes,
-    /** For what is held or walked here, and so is not yet counted by whoever takes the findings. */
+    /** Limits the groups and memberships that are collected here, before the caller gets to count them. */
     private readonly counter: LimitCounter,
   ) {}
 
@@ -58,6 +59,7 @@ export class LdifGroups {
         knownByName: displayName === undefined,
         systemName: entry.first('samaccountname') ?? name,
         posixName: displayName === undefined ? undefined : name,
+formerNames: findExtras('formerName', entry.all('description')),
         gid,
         members: hasMembers || (classes.length > 0 && !isUnlisted) ? [] : undefined,
         skip: gid === undefined && isBuiltIn(entry) ? 'built-in group' : undefined,
@@ -83,10 +85,11 @@ export class LdifGroups {
       if (!this.byDn.has(dn) && !isFreeIpaInternal(dn) && isSafeToShow(name)) absent.add(name);
     }
     const notes = [
+this.nesting.count > 0 && `Rollcall has no nested groups, so the members of an inner group become direct members of the outer one. Groups that contain other groups (${this.nesting.count}): ${this.nesting.list()}.`,
       this.unlisted.count > 0 &&
-        `Dynamic groups whose members the file does not list, and so are not read: ${this.unlisted.list()}. ldapsearch lists them where the server works them out.`,
+        `Dynamic groups do not list their members in this file, so those were not read: ${this.unlisted.list()}. Export them with ldapsearch, from a server that lists their members.`,
       absent.count > 0 &&
-        `memberOf was not used, and names groups that are not in the file: ${absent.list()}. Export them too, or add --column "memberOf=groups".`,
+        `memberOf was not used, and names groups that are not in the file: ${absent.list()}. Export them too, or use --column "memberOf=groups".`,
     ];
     for (const message of notes) if (message) yield { kind: 'note', message };
   }
@@ -112,6 +115,8 @@ export class LdifGroups {
     }
     // groupOfNames must have a member, so an empty one holds an empty name.
     members.delete('');
+    const { displayName, line } = group.found;
+    if (reached.size > 1) this.nesting.add(isSafeToShow(displayName) ? displayName : `line ${line}`);
     return [...members];
   }
 }

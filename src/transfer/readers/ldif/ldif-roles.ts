@@ -32,7 +32,7 @@ export class LdifRoles {
       yield {
         kind: 'question',
         place: { line },
-        message: `This role is locked, and its nsRoleFilter cannot be worked out here. Export with ldapsearch '*' nsRole nsAccountLock, or add --column "nsRoleFilter=ignore"`,
+        message: `This role is locked, and its nsRoleFilter cannot be evaluated here. Export with ldapsearch '*' nsRole nsAccountLock, or use --column "nsRoleFilter=ignore"`,
       };
     }
     const lines = new Set([...locked].flatMap((role) => this.holders.get(role) ?? []));

@@ -1,5 +1,6 @@
 import { InvalidInput } from '../../../platform/errors/domain-errors.js';
 import type { ValueField } from '../../column-fields.js';
+import type { ExampleList } from '../../example-list.js';
 import { findExtra } from '../../ldif-extras.js';
 import { AccountState, isLockedLdapPassword } from '../account-state.js';
 import type { ColumnChoices } from '../column-choices.js';
@@ -12,24 +13,30 @@ import type { LdifEntry } from './ldif-entries.js';
 import { sourceIdOf } from '../source-id.js';
 import { idNumber, nameInGecos, unixPath } from '../unix/unix-names.js';
 
-/** What reading the users of one file works with. */
+/** What `readUser` needs to know about the whole file. */
 export interface LdifReading {
   attributes: LdifAttributes;
   choices: ColumnChoices;
   groupDns: GroupDns;
-  now: number;
+/** The lines of users whose end date means "never". */
+placeholderDates: ExampleList;
+/** The lines of users with several email addresses, of which only the first is imported. */
+extraEmails: ExampleList;
+now: number;
 }
 
 export function readUser(entry: LdifEntry, dn: string, classes: string[], reading: LdifReading): FoundUser {
   const { attributes, choices, now } = reading;
-  const state = new AccountState(now, choices.words);
-  const isClear = attributes.see(entry, state);
+  const state = new AccountState(now, choices);
+  const isClear = attributes.readState(entry, state);
   const from = (field: ValueField): string => attributes.holding(entry, field);
   const extras = entry.all('description');
   state.agePassword(entry.first('shadowlastchange'), entry.first('shadowmax'), entry.first('shadowinactive'));
   if (entry.all('userpassword').some(isLockedLdapPassword)) state.allow(false);
   const exactEnd = findExtra('expires', extras);
   if (exactEnd !== undefined) state.read('expires', exactEnd);
+  if (state.hasPlaceholderDate) reading.placeholderDates.add(entry.line);
+  if (entry.all(from('email')).length > 1) reading.extraEmails.add(entry.line);
 
   const logins = entry.all(from('userName'));
   const login = namingAttribute(entry, dn, from('userName'));
@@ -51,7 +58,7 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     familyName: entry.exact(from('familyName')),
     email: findExtra('email', extras) ?? entry.first(from('email')),
     externalId: entry.first(from('externalId')) ?? findExtra('externalId', extras),
-    // A server lets in whoever has an end date that is still to come.
+    // An LDAP server admits a user whose end date has not come yet.
     active: state.active ?? (state.expires === undefined ? undefined : true),
     isTemporarilyBlocked: !state.hasExplicitStatus && state.expires === undefined,
     expires: state.expires,
@@ -63,7 +70,8 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     groups: readGroups(entry, reading),
     skip: skipReason(entry, classes, login, uid) ?? (isClear ? undefined : UNDECIDED),
     faults: entry.faults,
-    lineOf: (field) =>
+    titleOf: (field) => (field === 'uid' || field === 'gid' ? entry.attributes.get(from(field))?.written : undefined),
+lineOf: (field) =>
       entry.attributes.get(from(field === 'posixUsername' ? 'userName' : (field as ValueField)))?.lines[0],
   };
 }
@@ -85,7 +93,7 @@ function readIdentity(
     userName: userName ?? login ?? '',
     knownByLogin: userName === undefined,
     sourceId: sourceId ? sourceIdOf(sourceId, entry.first(sourceId)!) : undefined,
-    // Without a UID the entry is no Unix account yet, and a name that would not do as one gets derived.
+    // Without a UID the entry is no Unix account yet, so its POSIX name is derived from the login.
     posixUsername:
       entry.first(attributes.holding(entry, 'posixUsername')) ?? (uid === undefined ? undefined : login),
     uid,
@@ -122,7 +130,7 @@ function fullName(entry: LdifEntry, attribute: string, login: string): string | 
   return nameInGecos(gecos, login, entry.first('sn')) ?? cn;
 }
 
-/** Only where someone has said that an attribute of the user lists their groups. */
+/** Undefined unless the admin has chosen an attribute of the user, such as memberOf, as their groups. */
 function readGroups(entry: LdifEntry, { attributes, groupDns }: LdifReading): string[] | undefined {
   if (attributes.of('groups').length === 0) return undefined;
   const values = attributes.of('groups').flatMap((name) => entry.all(name));

@@ -23,7 +23,7 @@ export async function* readColonLines(text: TextFile, file: string): AsyncGenera
   if (nisLines > 0) {
     yield {
       kind: 'note',
-      message: `${file}: NIS lines (+ or -) were passed over: ${nisLines}. To bring in what NIS serves, import the output of getent.`,
+      message: `${file}: NIS lines (+ or -) were left out: ${nisLines}. To bring in what NIS serves, import the output of getent.`,
     };
   }
 }

@@ -8,7 +8,7 @@ import { splitKeys } from '../key-lines.js';
 import { readPath } from '../read-bytes.js';
 import { TextFile } from '../text-file.js';
 
-const KEY_FILE_LIMIT = { bytes: 2 ** 20, advice: 'It is no list of keys.' };
+const KEY_FILE_LIMIT = { bytes: 2 ** 20, advice: 'That is too large for a list of keys.' };
 
 /** Adds to each wanted user the keys in `<directory>/<user>` or in the files that sshd reads under it. */
 export async function* withKeys(
@@ -50,7 +50,7 @@ export async function* withKeys(
     };
   }
   if (strays.count > 0)
-    yield { kind: 'note', message: `Not named after a user in ${directory}: ${strays.list()}.` };
+    yield { kind: 'note', message: `Not named after a user, so not read from ${directory}: ${strays.list()}.` };
 }
 
 async function readKeys(entry: string, encoding: string | undefined): Promise<FoundKey[] | undefined> {

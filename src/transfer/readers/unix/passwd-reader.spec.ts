@@ -12,7 +12,7 @@ describe('readPasswd', () => {
     expect(found.users).toMatchObject([
       { line: 4, posixUsername: 'ada', uid: 1001, gid: 100, home: '/home/ada', shell: '/bin/zsh' },
     ]);
-    expect(found.notes).toEqual([expect.stringContaining('NIS lines (+ or -) were passed over: 3')]);
+    expect(found.notes).toEqual([expect.stringContaining('NIS lines (+ or -) were left out: 3')]);
     expect(JSON.stringify(found)).not.toContain('hash');
   });
 

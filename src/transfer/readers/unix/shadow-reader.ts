@@ -53,6 +53,6 @@ export async function* withShadow(
   const message = shadow
     ? absent.count > 0 &&
       `Users who are not in the shadow file, so their locks were not read: ${absent.list()}.`
-    : 'Locks and expiry dates were not read, so a locked or expired account arrives active. Add --shadow /etc/shadow.';
+    : 'Locks and expiry dates were not read, so a locked or expired account arrives active. To read them, use --shadow /etc/shadow.';
   if (message) yield { kind: 'note', message };
 }
