@@ -22,7 +22,7 @@ export function printReport(report: ImportReport, asJson: boolean, file: string 
     applied ? 'Imported.' : 'This is the plan. Nothing has been changed.',
     `  Users:  ${describeCounts(report.users)}`,
     `  Groups: ${describeCounts(report.groups)}`,
-...(applied ? [] : [`  Plan id: ${report.id}`]),
+    ...(applied ? [] : [`  Plan id: ${report.id}`]),
     // Again, since a long plan has pushed them off the screen.
     ...describeLosses(report, false),
     ...(needsConfirmation ? [`Needs confirmation: ${needsConfirmation}`] : []),
@@ -40,9 +40,15 @@ function describeLosses({ impact, cautions }: ImportReport, withNames: boolean):
   };
   return [
     ...(impact?.consumers ?? []).flatMap((consumer) => [
-      ...(consumer.removed > 0 ? listing(`This ${describeRemoval(consumer)}`, consumer.names, consumer.removed) : []),
+      ...(consumer.removed > 0
+        ? listing(`This ${describeRemoval(consumer)}`, consumer.names, consumer.removed)
+        : []),
       ...(consumer.sudoRemoved > 0
-        ? listing(`Users who lose sudo on ${consumer.name}: ${consumer.sudoRemoved}`, consumer.sudoNames, consumer.sudoRemoved)
+        ? listing(
+            `Users who lose sudo on ${consumer.name}: ${consumer.sudoRemoved}`,
+            consumer.sudoNames,
+            consumer.sudoRemoved,
+          )
         : []),
     ]),
     ...cautions.flatMap(({ title, count, listed }) =>

@@ -6,7 +6,12 @@ import { isOrganizationName } from '../organizations/organizations.service.js';
 import { FIELDS } from '../transfer/column-fields.js';
 import { COMMAND_LIMITS, describeSize } from '../transfer/import-limits.js';
 import type { ImportReport } from '../transfer/import-report.js';
-import { countBlockingProblems, type ImportOptions, ImportRefused, ImportService } from '../transfer/import.service.js';
+import {
+  countBlockingProblems,
+  type ImportOptions,
+  ImportRefused,
+  ImportService,
+} from '../transfer/import.service.js';
 import type { PlanOptions } from '../transfer/plan/plan.js';
 import type { Progress } from '../transfer/progress.js';
 import type { ChoiceOptions } from '../transfer/readers/column-choices.js';
@@ -29,7 +34,7 @@ interface Options extends UnixFiles, ChoiceOptions, PlanOptions {
   yes?: boolean;
   confirmRemovals?: boolean;
   expect?: string;
-json?: boolean;
+  json?: boolean;
 }
 
 type Answers = Pick<ImportOptions, 'confirm' | 'confirmRemovals' | 'expect'>;
@@ -60,7 +65,11 @@ export function importCommand(): Command {
         .conflicts(['passwd', 'group']),
     )
     .option('--status <Word=active|disabled>', 'what a status word means; repeatable', collect)
-    .addOption(new Option('--header-line <line>', 'the line of a CSV file that holds the header, or 0 for none').argParser(parseWholeNumber).conflicts(['passwd', 'group']))
+    .addOption(
+      new Option('--header-line <line>', 'the line of a CSV file that holds the header, or 0 for none')
+        .argParser(parseWholeNumber)
+        .conflicts(['passwd', 'group']),
+    )
     .option('--time-zone <name>', 'where a lastDay ends, such as Europe/Berlin (default: UTC)')
     .option('--encoding <name>', 'for a file that is not UTF-8, UTF-16 or Windows-1252')
     .option(
@@ -69,7 +78,7 @@ export function importCommand(): Command {
       parseWholeNumber,
     )
     .option('--dry-run', 'show the plan and change nothing')
-.option('--expect <id>', 'import only if that still does what the plan with this id showed')
+    .option('--expect <id>', 'import only if that still does what the plan with this id showed')
     .addOption(
       new Option('--add-only', 'create and add; never remove, disable or re-enable').conflicts([
         'deactivateMissing',
@@ -77,7 +86,7 @@ export function importCommand(): Command {
       ]),
     )
     .option('--renew', 'apply later end dates, and enable users whose end date had passed')
-.option('--skip-invalid', 'leave out what has a problem and import the rest')
+    .option('--skip-invalid', 'leave out what has a problem and import the rest')
     .option('--deactivate-missing', 'disable the users that the file does not hold')
     .option('--allow-id-changes', 'let the file change a stored UID or GID')
     .addOption(
@@ -85,8 +94,13 @@ export function importCommand(): Command {
         LOOKALIKES,
       ),
     )
-    .addOption(new Option('--deleted <action>', 'what to do with a deleted user or group, instead of skipping it').choices(DELETED_CHOICES))
-.option(
+    .addOption(
+      new Option(
+        '--deleted <action>',
+        'what to do with a deleted user or group, instead of skipping it',
+      ).choices(DELETED_CHOICES),
+    )
+    .option(
       '-y, --yes',
       'do not ask before creating the organization, or disabling many users or the last admin',
     )
@@ -122,7 +136,8 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
         try {
           return await imports.run(options.org, COMMAND_LINE, source, {
             ...options,
-            ...answers, progress,
+            ...answers,
+            progress,
           });
         } catch (error) {
           if (!(error instanceof ImportRefused)) throw error;
@@ -133,11 +148,15 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
           await askOrAbort('Go ahead?');
           // The answer holds only for the plan that was just shown. If that changes, the new one is shown and asked about.
           const { id, impact } = error.report;
-          return run({ confirm: true, confirmRemovals: answers.confirmRemovals || impact?.needsConfirmation, expect: id });
+          return run({
+            confirm: true,
+            confirmRemovals: answers.confirmRemovals || impact?.needsConfirmation,
+            expect: id,
+          });
         }
       };
       const { yes, confirmRemovals, expect } = options;
-return run({ confirm: yes || confirmRemovals, confirmRemovals, expect });
+      return run({ confirm: yes || confirmRemovals, confirmRemovals, expect });
     });
     print(report);
     // A dry run fails where the real run would, so that it can serve as a check.
@@ -152,9 +171,11 @@ return run({ confirm: yes || confirmRemovals, confirmRemovals, expect });
 
 function adviceOn({ because, report }: ImportRefused): string {
   if (because === 'changed') return ` To apply it, use --expect ${report.id}.`;
-if (because === 'guard') return ' Add --confirm-removals to go ahead.';
+  if (because === 'guard') return ' Add --confirm-removals to go ahead.';
   if (because === 'unconfirmed') return ' Add --yes to go ahead.';
-  return countBlockingProblems(report, { skipInvalid: true }) > 0 ? '' : ' To import the rest, use --skip-invalid.';
+  return countBlockingProblems(report, { skipInvalid: true }) > 0
+    ? ''
+    : ' To import the rest, use --skip-invalid.';
 }
 
 async function readSource(file: string | undefined, options: Options, progress: Progress): Promise<Source> {

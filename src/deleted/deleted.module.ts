@@ -10,6 +10,6 @@ import { DeletedService } from './deleted.service.js';
   imports: [TypeOrmModule.forFeature([DeletedEntry]), OrganizationsModule],
   controllers: [DeletedController],
   providers: [DeletedService, ArchiveBeforeDelete],
-exports: [DeletedService],
+  exports: [DeletedService],
 })
 export class DeletedModule {}

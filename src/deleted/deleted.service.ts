@@ -38,18 +38,18 @@ export class DeletedService {
   /** Restores all of them, or none. A user's sessions and API keys do not come back. */
   restore(tenant: Tenant, actor: Actor, ids: string[]): Promise<DeletedEntry[]> {
     return this.changes.run(tenant, actor, (change) => this.restoreWithin(change, ids));
-}
+  }
 
-/** Like `restore`, as part of a larger change such as an import. */
-async restoreWithin(change: Change, ids: string[]): Promise<DeletedEntry[]> {
-const entries = await findEntries(change, ids);
-      if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(change.actor, 'restore an admin');
-      await auditEntries(change, entries, 'restore');
-      await restoreEntries(change, entries);
-      const users = entries.filter(({ kind }) => kind === 'user');
-      await this.hooks.call('afterUsersRestored', change, users);
-      await deleteEntries(change, entries);
-      return entries;
+  /** Like `restore`, as part of a larger change such as an import. */
+  async restoreWithin(change: Change, ids: string[]): Promise<DeletedEntry[]> {
+    const entries = await findEntries(change, ids);
+    if (entries.some(({ record }) => record.role === 'admin')) refuseApiKey(change.actor, 'restore an admin');
+    await auditEntries(change, entries, 'restore');
+    await restoreEntries(change, entries);
+    const users = entries.filter(({ kind }) => kind === 'user');
+    await this.hooks.call('afterUsersRestored', change, users);
+    await deleteEntries(change, entries);
+    return entries;
   }
 
   purge(tenant: Tenant, actor: Actor, id: string): Promise<void> {

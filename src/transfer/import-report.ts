@@ -24,8 +24,8 @@ export interface ImportProblem {
 export interface ImportColumn {
   name: string;
   /** What `column` must say to mean this column alone, such as `column 3`. Only given when its name is repeated. */
- key?: string;
-/** Absent for one that is not used. */
+  key?: string;
+  /** Absent for one that is not used. */
   field?: Field;
   /** Never from a column that may hold secrets. */
   samples: string[];
@@ -38,7 +38,7 @@ export const CAUTIONS = {
   disabled: 'Users disabled',
   reEnabled: 'Users re-enabled',
   restored: 'Deleted users and groups restored',
-leftGroups: 'Users taken out of groups',
+  leftGroups: 'Users taken out of groups',
   lostKeys: 'Users who lose SSH keys',
   changedIds: 'UIDs and GIDs changed',
   renamed: 'Users and groups renamed',
@@ -64,8 +64,8 @@ export interface ImportCounts {
 /** What an import did, or would do. */
 export interface ImportReport {
   /** A hash of all that the import would change. With `expect=<id>`, it is applied only if that is still the same. */
- id: string;
-applied: boolean;
+  id: string;
+  applied: boolean;
   /** Says that the import creates its organization, where another may have been meant. */
   newOrganization?: string;
   /** Whom each cluster loses. Absent when the plan could take nobody from any. */
@@ -78,8 +78,8 @@ applied: boolean;
   problems: ImportProblem[];
   notes: string[];
   columns: ImportColumn[];
-/** For CSV: the line that was read as the header, or 0 for none. */
-headerLine?: number;
+  /** For CSV: the line that was read as the header, or 0 for none. */
+  headerLine?: number;
   /** How many entries the two capped lists leave out. */
   omitted: { changes: number; problems: number };
   /** Why the import will not be applied unless it is confirmed. */

@@ -24,8 +24,8 @@ export interface ImportOptions extends PlanOptions {
   /** Passes the removal guard, which `confirm` does not. */
   confirmRemovals?: boolean;
   /** The id of a plan that was shown. The import is refused unless it would still do exactly that. */
-expect?: string;
-/** Do not create the organization if it is missing. It may have been deleted during an upload. */
+  expect?: string;
+  /** Do not create the organization if it is missing. It may have been deleted during an upload. */
   mustExist?: boolean;
 }
 
@@ -52,7 +52,7 @@ export class ImportService {
     private readonly database: Database,
     private readonly organizations: OrganizationsService,
     private readonly changes: OrganizationChanges,
-private readonly deleted: DeletedService,
+    private readonly deleted: DeletedService,
   ) {}
 
   /** Plans and applies in one transaction, which also creates the organization if there is none. */
@@ -73,11 +73,13 @@ private readonly deleted: DeletedService,
 
         const isUnconfirmed = report.needsConfirmation !== undefined && !options.confirm;
         const willRefuse = isBlocked || isUnconfirmed;
-        if (existing && mayRemove(plan)) await this.addImpact(change, plan, willRefuse ? 'rehearse' : 'measure', options.progress);
+        if (existing && mayRemove(plan))
+          await this.addImpact(change, plan, willRefuse ? 'rehearse' : 'measure', options.progress);
         else if (!willRefuse) await this.write(change, plan, options.progress);
         // Each refusal below rolls back what was written.
         if (options.expect !== undefined && options.expect !== report.id) {
-          const message = 'Nothing was imported. The import would no longer do what its plan showed. Check the new plan.';
+          const message =
+            'Nothing was imported. The import would no longer do what its plan showed. Check the new plan.';
           throw new ImportRefused('changed', message, report);
         }
         if (isBlocked) throw refusalForProblems(report, options);
@@ -114,21 +116,25 @@ private readonly deleted: DeletedService,
     source: Source,
     options: ImportOptions,
   ): Promise<ImportReport> {
-    
     const { existing, note, plan, version } = await this.database.transaction(
       async (manager) => {
         const found = await this.locate(organization, manager, options);
         return {
           ...found,
-          plan: await planImport(source, new StoredDirectory(manager, found.existing?.id ?? null), actor, options),
+          plan: await planImport(
+            source,
+            new StoredDirectory(manager, found.existing?.id ?? null),
+            actor,
+            options,
+          ),
           version: await versionOf(manager, organization),
         };
       },
       { long: true, snapshot: true },
     );
     if (note) noteNewOrganization(plan.report, note);
-const restores = options.deleted === 'restore' && plan.deletedMatches.length > 0;
-if (!existing || !(restores || mayRemove(plan))) return plan.report;
+    const restores = options.deleted === 'restore' && plan.deletedMatches.length > 0;
+    if (!existing || !(restores || mayRemove(plan))) return plan.report;
     return this.database.transaction(
       async (manager) => {
         const change = await this.changes.begin(existing, intending(actor, 'unguarded'), manager);
@@ -150,7 +156,10 @@ if (!existing || !(restores || mayRemove(plan))) return plan.report;
     if (options.deleted !== 'restore' || deletedMatches.length === 0) return plan;
     await manager.query('SAVEPOINT planning');
     const unaudited = { ...change, audit: (): Promise<void> => Promise.resolve() };
-    await this.deleted.restoreWithin(unaudited, deletedMatches.map(({ id }) => id));
+    await this.deleted.restoreWithin(
+      unaudited,
+      deletedMatches.map(({ id }) => id),
+    );
     const restoring = await planImport(source, stored, actor, options, deletedMatches);
     await manager.query('ROLLBACK TO SAVEPOINT planning');
     return restoring;
@@ -162,9 +171,16 @@ if (!existing || !(restores || mayRemove(plan))) return plan.report;
   }
 
   /** Writes the plan, and adds to its report what that takes from each consumer. A rehearsal is undone. */
-  private async addImpact(change: Change, plan: Plan, how: 'measure' | 'rehearse', progress?: Progress): Promise<void> {
+  private async addImpact(
+    change: Change,
+    plan: Plan,
+    how: 'measure' | 'rehearse',
+    progress?: Progress,
+  ): Promise<void> {
     // An impact's id covers the audit entries, but a rehearsal with no consumers makes none. The plan's id covers them.
-    const impact = await this.changes[how]({ ...change, audited: [] }, () => this.write(change, plan, progress));
+    const impact = await this.changes[how]({ ...change, audited: [] }, () =>
+      this.write(change, plan, progress),
+    );
     reportImpact(plan.report, impact);
   }
 
@@ -181,14 +197,17 @@ if (!existing || !(restores || mayRemove(plan))) return plan.report;
 }
 
 /** How many problems keep a report's plan from being applied. */
-export function countBlockingProblems({ problems, omitted }: ImportReport, { skipInvalid }: ImportOptions): number {
+export function countBlockingProblems(
+  { problems, omitted }: ImportReport,
+  { skipInvalid }: ImportOptions,
+): number {
   return skipInvalid
     ? problems.filter(({ needsAnswer }) => needsAnswer).length
     : problems.length + omitted.problems;
 }
 
 function refusalForProblems(report: ImportReport, options: ImportOptions): ImportRefused {
-const count = countBlockingProblems(report, options);
+  const count = countBlockingProblems(report, options);
   const question = report.problems.find(({ needsAnswer }) => needsAnswer);
   const message = `Nothing was imported, because of ${count} problem${count === 1 ? '' : 's'}.`;
   return new ImportRefused('problems', question ? `${message} ${question.message}.` : message, report);
@@ -214,7 +233,7 @@ function noteNewOrganization(report: ImportReport, { text, nearest }: NewOrganiz
 }
 
 function reportImpact(report: ImportReport, impact: Impact): void {
-report.id = idWithImpact(report.id, impact);
+  report.id = idWithImpact(report.id, impact);
   report.impact = impact;
   if (!impact.needsConfirmation) return;
   const removals = impact.consumers.filter(({ exceeds }) => exceeds).map(describeRemoval);

@@ -2,7 +2,8 @@
  * Values that the standard LDAP schemas have no attribute for, or only one for ASCII. The export writes them as
  * `description: scim.<name>=<value>`, and the import reads them back.
  */
-export type LdifExtra = 'userName' | 'externalId' | 'displayName' | 'formerName' | 'expires' | 'email' | 'home' | 'shell';
+export type LdifExtra =
+  'userName' | 'externalId' | 'displayName' | 'formerName' | 'expires' | 'email' | 'home' | 'shell';
 
 export function isExtra(description: string): boolean {
   return /^scim\.\w+=/.test(description);
@@ -18,5 +19,7 @@ export function findExtra(name: LdifExtra, descriptions: string[]): string | und
 
 export function findExtras(name: LdifExtra, descriptions: string[]): string[] {
   const prefix = describeExtra(name, '');
-  return descriptions.flatMap((description) => (description.startsWith(prefix) ? description.slice(prefix.length) : []));
+  return descriptions.flatMap((description) =>
+    description.startsWith(prefix) ? description.slice(prefix.length) : [],
+  );
 }

@@ -11,9 +11,18 @@ const choiceLabel = (list: string, value: string): string | undefined =>
 /** Every message gives advice as "use --flag". Here is the same advice for the import page, which has no flags. */
 const ADVICE: Rewording[] = [
   [/use --column "(.*?)=(\w+)"/gs, (name, field) => `choose “${FIELD_LABELS[field as Field]}” for “${name}”`],
-  [/use --status "(.*?)=(\w+)"/g, (word, meaning) => `choose “${choiceLabel('status', meaning)}” for the status “${word}”`],
-  [/use --(lookalikes|deleted) (\w+)/g, (list, value) => `choose “${choiceLabel(list, value)}” under “${LABELS[list as 'deleted']}”`],
-  [/use --header-line (\d+)/g, (line) => `choose ${line === '0' ? `“${LABELS.noHeader}”` : `line ${line}`} under “${LABELS.headerLine}”`],
+  [
+    /use --status "(.*?)=(\w+)"/g,
+    (word, meaning) => `choose “${choiceLabel('status', meaning)}” for the status “${word}”`,
+  ],
+  [
+    /use --(lookalikes|deleted) (\w+)/g,
+    (list, value) => `choose “${choiceLabel(list, value)}” under “${LABELS[list as 'deleted']}”`,
+  ],
+  [
+    /use --header-line (\d+)/g,
+    (line) => `choose ${line === '0' ? `“${LABELS.noHeader}”` : `line ${line}`} under “${LABELS.headerLine}”`,
+  ],
   [/use --allow-id-changes(?: in place of --add-only)?/g, () => `tick “${LABELS.allowIdChanges}”`],
   [/use --renew/g, () => `tick “${LABELS.renew}”`],
   [/use --min-id (\d+)/g, (id) => `enter ${id} under “${LABELS.minId}”`],

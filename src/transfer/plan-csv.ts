@@ -9,7 +9,7 @@ export function planCsv({ impact, cautions, problems, notes, changes }: ImportRe
     ...(impact?.consumers ?? []).flatMap((consumer) => [
       ['Cluster', consumer.name, '', describeRemoval(consumer)],
       ...consumer.names.map((name) => ['Loses access', name, '', consumer.name]),
-...consumer.sudoNames.map((name) => ['Loses sudo', name, '', consumer.name]),
+      ...consumer.sudoNames.map((name) => ['Loses sudo', name, '', consumer.name]),
     ]),
     ...cautions.flatMap(({ title, listed }) => listed.map(({ name, detail }) => [title, name, '', detail])),
     ...problems.map(({ line, message }) => ['Problem', '', line, message]),

@@ -39,7 +39,7 @@ export class ReportBuilder {
     >,
     cautions: new Map<ImportCaution['kind'], ImportCaution>(),
     columns: [] as ImportColumn[],
-headerLine: undefined as number | undefined,
+    headerLine: undefined as number | undefined,
     questions: [] as ImportProblem[],
     problems: [] as ImportProblem[],
     notes: [] as string[],
@@ -93,12 +93,12 @@ headerLine: undefined as number | undefined,
   }
 
   /** A problem that stops the import even when invalid records are skipped. */
-question({ line }: Partial<Place>, message: string): void {
+  question({ line }: Partial<Place>, message: string): void {
     this.state.questions.push({ line, message, needsAnswer: true });
   }
 
   columns(columns: ImportColumn[], headerLine: number | undefined): void {
-this.state.headerLine = headerLine;
+    this.state.headerLine = headerLine;
     this.state.columns = this.limits.samples
       ? columns
       : columns.map((column) => ({ ...column, samples: [] }));
@@ -121,11 +121,12 @@ this.state.headerLine = headerLine;
   }
 
   build(format: ImportFormat, id: string): ImportReport {
-    const { counts, cautions, changes, questions, problems, notes, columns, headerLine, omitted } = this.state;
+    const { counts, cautions, changes, questions, problems, notes, columns, headerLine, omitted } =
+      this.state;
     const { created, updated, unchanged, skipped } = counts.group;
     return {
       id,
-applied: false,
+      applied: false,
       impact: undefined,
       cautions: Object.keys(CAUTIONS).flatMap((kind) => cautions.get(kind as ImportCaution['kind']) ?? []),
       format,
@@ -136,7 +137,10 @@ applied: false,
         problems.toSorted((a, b) => (a.file ?? '').localeCompare(b.file ?? '') || a.line! - b.line!),
       ),
       notes,
-      columns, headerLine, omitted };
+      columns,
+      headerLine,
+      omitted,
+    };
   }
 }
 

@@ -30,7 +30,7 @@ interface Refusal {
   impact?: Impact;
   report?: ImportReport;
   columns?: ImportColumn[];
-headerLine?: number;
+  headerLine?: number;
 }
 
 @Controller(ORGANIZATION_ROUTE)
@@ -58,7 +58,8 @@ export class TransferController {
   ): Promise<ImportReport | Refusal | string> {
     if (query.report && !query.dryRun) throw new InvalidInput('report', 'can only be used with dryRun=true');
     const timeZone = new TimeZone(query.timeZone);
-    const reword = (report: ImportReport): ImportReport => (query.wording ? reportForPage(report, timeZone) : report);
+    const reword = (report: ImportReport): ImportReport =>
+      query.wording ? reportForPage(report, timeZone) : report;
     // Reading, planning and writing all report their progress, so that is where an abandoned import stops.
     const progress = (): void => {
       if (response.destroyed) throw new InvalidInput('body', 'was sent by a client that has hung up');
@@ -67,7 +68,12 @@ export class TransferController {
     const options = { ...query, progress, confirmRemovals: query.confirm, mustExist: true };
     const work = async (bytes: Buffer): Promise<ImportReport> => {
       progress();
-      return this.imports.run(tenant.name, actor, await readFileSource(bytes, query.format, reading), options);
+      return this.imports.run(
+        tenant.name,
+        actor,
+        await readFileSource(bytes, query.format, reading),
+        options,
+      );
     };
     try {
       const report = reword(await this.queue.upload(tenant, () => receive(request), work));
@@ -78,7 +84,7 @@ export class TransferController {
       // Browsers show no answer until they have sent everything, so the rest is read and dropped.
       request.resume();
       if (query.wording && error instanceof DomainError) error.message = adviceForPage(error.message);
-const refusal = refusalOf(error);
+      const refusal = refusalOf(error);
       response.status(refusal.statusCode);
       return { ...refusal, report: refusal.report && reword(refusal.report) };
     }

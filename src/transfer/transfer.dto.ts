@@ -32,13 +32,17 @@ export class ImportQuery {
   @Parameter('boolean', 'Leave out what has a problem and import the rest') skipInvalid?: boolean;
   @Parameter('boolean', 'Create and add; never remove, disable or re-enable') addOnly?: boolean;
   @Parameter('boolean', 'Apply later end dates, and enable users whose end date had passed') renew?: boolean;
-@Parameter('boolean', 'Deactivate the users that the file does not hold') deactivateMissing?: boolean;
+  @Parameter('boolean', 'Deactivate the users that the file does not hold') deactivateMissing?: boolean;
   @Parameter('boolean', 'Let the file change a stored UID or GID') allowIdChanges?: boolean;
   @Parameter('boolean', "Apply a plan whose report has 'needsConfirmation', past the removal guard too")
   confirm?: boolean;
-  @OptionalField('string', { description: "A plan's id: answer 409 if the import would no longer do the same" }) expect?: string;
+  @OptionalField('string', {
+    description: "A plan's id: answer 409 if the import would no longer do the same",
+  })
+  expect?: string;
   @Parameter('integer', 'The line of a CSV file that holds the header, or 0 for none') headerLine?: number;
-  @OptionalField('string', { description: 'Where a lastDay ends, such as Europe/Berlin; UTC by default' }) timeZone?: string;
+  @OptionalField('string', { description: 'Where a lastDay ends, such as Europe/Berlin; UTC by default' })
+  timeZone?: string;
   @Parameter('integer', 'Skip users and groups with a lower id') minId?: number;
   @OptionalField(FILE_FORMATS, { description: 'Recognised from the content by default' }) format?: FileFormat;
   @OptionalField('string', { description: 'Such as windows-1250' }) encoding?: string;
@@ -46,9 +50,12 @@ export class ImportQuery {
   @Repeated('What a status word means: Word=active, or Word=disabled') status?: string[];
   @OptionalField(LOOKALIKES, { description: 'Whether a record that resembles a stored user is about them' })
   lookalikes?: (typeof LOOKALIKES)[number];
-  @OptionalField(DELETED_CHOICES, { description: 'For a record about a deleted user or group, which is skipped by default' })
+  @OptionalField(DELETED_CHOICES, {
+    description: 'For a record about a deleted user or group, which is skipped by default',
+  })
   deleted?: (typeof DELETED_CHOICES)[number];
-  @OptionalField(['page'], { description: "Word the advice for the admin app's import page" }) wording?: 'page';
+  @OptionalField(['page'], { description: "Word the advice for the admin app's import page" })
+  wording?: 'page';
   @OptionalField(['csv'], { description: 'With dryRun: answer with the full plan as a download' })
   report?: 'csv';
 }

@@ -48,7 +48,9 @@ it('starts no formula in an export or a plan that is opened with semicolons', as
   expect(plan).toContain("ada;'@3");
   expect(`${text};${plan}`.split(';').filter((cell) => FORMULA.test(cell))).toEqual([]);
   await copy.import(text);
-  expect((await copy.read()).users).toMatchObject([{ userName: 'ada;@3', keys: [key], home: '/h;-4', groups: ['a;=2'] }]);
+  expect((await copy.read()).users).toMatchObject([
+    { userName: 'ada;@3', keys: [key], home: '/h;-4', groups: ['a;=2'] },
+  ]);
 });
 
 it('writes only ASCII where the LDAP schemas take nothing else', async () => {

@@ -44,8 +44,16 @@ describe("a plan's id", () => {
 
   it.each<[string, number, (org: Organization) => Promise<unknown>]>([
     ['an unrelated user', 200, (org) => org.addUser('other')],
-    ['a change to a value that the file lacks', 200, async (org) => org.ok('PATCH', `/users/${(await org.find('users', 'b')).id}`, { givenName: 'B' })],
-    ['a group that the import takes somebody from', 409, async (org) => org.addGroup('bio', [await org.find('users', 'b')])],
+    [
+      'a change to a value that the file lacks',
+      200,
+      async (org) => org.ok('PATCH', `/users/${(await org.find('users', 'b')).id}`, { givenName: 'B' }),
+    ],
+    [
+      'a group that the import takes somebody from',
+      409,
+      async (org) => org.addGroup('bio', [await org.find('users', 'b')]),
+    ],
     ['a user who takes a new name', 409, (org) => org.addUser('other', { posix: { username: 'new' } })],
     ['a user who makes a record a problem', 409, (org) => org.addUser('other', { email: 'new@x' })],
     ['a cluster that would lose somebody', 409, (org) => addCluster(org, 'gpu')],
@@ -65,15 +73,19 @@ describe("a plan's id", () => {
     const file = (await folderWith({ file: 'userName\na' }))('file');
     const main = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
     const asTerminal = ['--import', 'data:text/javascript,process.stdin.isTTY=true'];
-    const child = spawn(process.execPath, [...asTerminal, main, 'import', '--org', org.name, file, '--deactivate-missing'], {
-      env: { DATABASE_URL: context.database.url },
-    });
+    const child = spawn(
+      process.execPath,
+      [...asTerminal, main, 'import', '--org', org.name, file, '--deactivate-missing'],
+      {
+        env: { DATABASE_URL: context.database.url },
+      },
+    );
     const exited = once(child, 'close');
     let output = '';
     child.stdout.on('data', (text) => (output += text));
     const questions = child.stderr.iterator({ destroyOnReturn: false });
     async function asked() {
-      for (let text = ''; !text.includes('[y/N]'); ) {
+      for (let text = ''; !text.includes('[y/N]');) {
         const { value, done } = await questions.next();
         if (done) throw new Error(`The command ended without asking: ${text}`);
         text += value;
@@ -103,22 +115,32 @@ it.each([
   const org = await organization();
   await org.import(roster('groups,sshKeys', (name) => `gpu,${ed25519Key(name)}`));
   await addCluster(org, 'gpu');
+  await org.ok('DELETE', `/scim-tokens/${org.tokenId}`);
   await org.ok('POST', '/policies/max-removal-percent', '20');
   const impact = { consumers: [{ name: 'cluster', removed: 5, [loss]: 5 }] };
   const plan = await org.import(roster(header, cell), { dryRun: 'true' });
   expect(plan.impact).toMatchObject(impact);
-  expect((await org.upload(roster(header, cell))).body).toMatchObject({ statusCode: 409, report: { impact } });
+  expect((await org.upload(roster(header, cell))).body).toMatchObject({
+    statusCode: 409,
+    report: { impact },
+  });
   expect((await org.import(roster(header, cell), { confirm: 'true', expect: plan.id })).applied).toBe(true);
 });
 
 it('does no work for an upload whose client has hung up', async () => {
   const org = await organization();
   const { app } = context.server;
-  const tenant: any = { id: (await context.database.sql(`SELECT id FROM organizations WHERE name = '${org.name}'`))[0].id };
+  const tenant: any = {
+    id: (await context.database.sql(`SELECT id FROM organizations WHERE name = '${org.name}'`))[0].id,
+  };
   let release!: () => void;
   const released = new Promise<void>((resolve) => (release = resolve));
   const queue = app.get(TransferQueue);
-  const blocker = queue.upload(tenant, async () => Buffer.alloc(0), () => released);
+  const blocker = queue.upload(
+    tenant,
+    async () => Buffer.alloc(0),
+    () => released,
+  );
   const run = jest.spyOn(app.get(ImportService), 'run');
 
   const headers = { cookie: context.admin.cookie, origin: context.url, 'content-type': 'text/csv' };

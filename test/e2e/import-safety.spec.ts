@@ -76,7 +76,11 @@ describe('the report', () => {
     const plan: string[][] = parse((await org.upload(AFTER, { ...query, report: 'csv' })).text, {
       bom: true,
     });
-    expect(plan.slice(1, 4).map(([what, name]) => (what === 'Cluster' ? what : `${what}: ${name}`))).toEqual(['Cluster', 'Loses access: bob', 'Users re-enabled: ada']);
+    expect(plan.slice(1, 4).map(([what, name]) => (what === 'Cluster' ? what : `${what}: ${name}`))).toEqual([
+      'Cluster',
+      'Loses access: bob',
+      'Users re-enabled: ada',
+    ]);
     expect(plan.filter(([what]) => what === 'update user')).toHaveLength(602);
     expect((await org.upload(AFTER, { report: 'csv' })).status).toBe(400);
   });
@@ -97,7 +101,13 @@ it('addOnly creates and adds, and never removes, disables, re-enables or replace
   await org.import(`${header}\nada,Ada,,yes,2090-01-01,,gpu,no-pty ${OLD_KEY}\nbob,Bob,,no,,,gpu,`);
   const file = `${header}\nada,,ada@x,yes,2080-01-01,/bin/zsh,class,"${OLD_KEY}\n${NEW_KEY}"\nbob,Rob,,yes,,,,\ncy,,,no,,,class,`;
   const { cautions, notes } = await org.import(file, { addOnly: 'true' });
-  expect([cautions, notes]).toEqual([[], [expect.stringMatching(/keep their access.*only adds: ada\.$/), expect.stringMatching(/stay disabled.*: bob\.$/)]]);
+  expect([cautions, notes]).toEqual([
+    [],
+    [
+      expect.stringMatching(/keep their access.*only adds: ada\.$/),
+      expect.stringMatching(/stay disabled.*: bob\.$/),
+    ],
+  ]);
   expect((await org.read()).users).toMatchObject([
     {
       givenName: 'Ada',
@@ -149,7 +159,8 @@ describe('the rules for new values', () => {
     await org.ok('DELETE', `/users/${(await org.addUser('bob')).id}`);
     await org.addGroup('gpu', [], { posix: { gid: 3000 } });
     await org.import(
-      'userName,posixUsername,uid,groups\nada,,,sudo\nubuntu,,,Физика\nbob,bob,3000,\n2024cs117,2024cs117,,', { deleted: 'new' },
+      'userName,posixUsername,uid,groups\nada,,,sudo\nubuntu,,,Физика\nbob,bob,3000,\n2024cs117,2024cs117,,',
+      { deleted: 'new' },
     );
     const { users, groups } = await org.read();
     expect(users.map(({ posixName, home }) => `${posixName} ${home}`)).toEqual([

@@ -1,4 +1,3 @@
-
 import { fileURLToPath } from 'node:url';
 import { COMMAND_LINE } from '../../src/platform/access/caller.js';
 import { COMMAND_LIMITS } from '../../src/transfer/import-limits.js';
@@ -14,7 +13,6 @@ const organization = () => transferOrganization(context.admin);
 
 // Small files modelled on what each tool writes.
 const pathOf = (name: string) => fileURLToPath(new URL(`fixtures/exports/${name}`, import.meta.url));
-
 
 const ODO_DISABLED = { users: [{ active: true }, { active: false }] };
 const ONLY_MIRA = { users: [{ userName: 'mira', active: true }], groups: [] };
@@ -35,7 +33,7 @@ it.each<[string, object]>([
   ['csvde-hex-name.csv', { users: [{ familyName: 'Hölt' }] }],
   ['plain-password-bang.ldif', ONLY_MIRA],
   ['person-subclass.ldif', ONLY_MIRA],
-['unknown-class.ldif', ONLY_MIRA],
+  ['unknown-class.ldif', ONLY_MIRA],
   ['id-counter-entry.ldif', ONLY_MIRA],
   ['twin-columns.csv', { users: [{ userName: 'mira', email: 'mira@lab.test' }] }],
   ['entra-template.csv', { users: [{ displayName: 'Mira Holt', active: true }, { active: false }] }],

@@ -16,7 +16,8 @@ import {
 } from './organization.js';
 
 /** A small file modelled on what some tool or person writes. */
-export const sample = (name: string) => readFileSync(new URL(`../e2e/fixtures/exports/${name}`, import.meta.url));
+export const sample = (name: string) =>
+  readFileSync(new URL(`../e2e/fixtures/exports/${name}`, import.meta.url));
 
 /** Uploads files to an organization's import route, as this admin. */
 function uploader(admin: Client, { path }: TestOrganization) {
@@ -65,7 +66,9 @@ export async function transferOrganization(admin: Client) {
   const organization = await createOrganization(admin);
   /** The user or group with this name, which an import has created. */
   const find = async (kind: 'users' | 'groups', name: string) =>
-    (await organization.ok('GET', `/${kind}`)).items.find((item: any) => (item.userName ?? item.displayName) === name);
+    (await organization.ok('GET', `/${kind}`)).items.find(
+      (item: any) => (item.userName ?? item.displayName) === name,
+    );
   return { ...organization, ...uploader(admin, organization), find, read: () => directoryOf(organization) };
 }
 

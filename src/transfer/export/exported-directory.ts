@@ -12,7 +12,7 @@ export interface ExportedUser extends Omit<UserValues, 'role'> {
 
 export interface ExportedGroup extends GroupValues {
   formerNames: string[];
-/** POSIX usernames. */
+  /** POSIX usernames. */
   members: string[];
 }
 

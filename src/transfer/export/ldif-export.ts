@@ -87,7 +87,7 @@ function groupEntry(group: ExportedGroup, baseDn: string): string {
       ['gidNumber', group.gid],
       ['description', describeExtra('displayName', group.displayName)],
       ['description', group.formerNames.map((name) => describeExtra('formerName', name))],
-['memberUid', group.members],
+      ['memberUid', group.members],
     ],
   );
 }

@@ -67,7 +67,8 @@ export class DeletedEntries {
     const user = (this.users.match(record) ?? byEmail) as Deleted<StoredUser> | undefined;
     if (!user) return false;
     const hasSameSourceId = user.sourceIds.includes(record.sourceId!);
-    if (!hasSameSourceId && (isAnotherAccount(record, user) || hasOtherExternalId(record, user))) return false;
+    if (!hasSameSourceId && (isAnotherAccount(record, user) || hasOtherExternalId(record, user)))
+      return false;
     const { id, seq, userName: name, uid } = user;
     const match: DeletedMatch = { id, kind: 'user', seq, name, posixId: `UID ${uid}` };
     // Restoring would let in somebody whom the file disables, at least in an import that only adds.
@@ -120,7 +121,10 @@ export function reportRestored(
       (entry.changes ??= []).unshift(`restored with ${posixId}`);
       report.caution('restored', name, `${posixId}, with earlier memberships`);
     } else {
-      report.question({}, `The deleted ${kind} ${name} cannot be restored, because its record has a problem. Correct or remove that record`);
+      report.question(
+        {},
+        `The deleted ${kind} ${name} cannot be restored, because its record has a problem. Correct or remove that record`,
+      );
     }
   }
 }

@@ -19,7 +19,8 @@ export function describeOnly<T extends object>(before: T, after: T, fields: (key
 export function idChangeFault(
   before: { uid?: number; gid: number },
   after: { uid?: number; gid?: number },
-options: PlanOptions): string | undefined {
+  options: PlanOptions,
+): string | undefined {
   const changes = (['uid', 'gid'] as const)
     .filter((id) => after[id] !== undefined && after[id] !== before[id])
     .map((id) => `the ${id.toUpperCase()} would change from ${before[id]} to ${after[id]}`);

@@ -42,7 +42,9 @@ export class UserMatcher {
   wantsNameOfAnother(user: SourceUser): boolean {
     if (user.sourceId === undefined || this.users.length === 0) return false;
     const { sourceId: self, userName, posixName } = this.holders(user.values, user.sourceId);
-    return [userName, posixName].some((holder) => holder && holder !== self && isAnotherAccount(user, holder));
+    return [userName, posixName].some(
+      (holder) => holder && holder !== self && isAnotherAccount(user, holder),
+    );
   }
 
   /** Those who have the record's address, as their email or their name. */
@@ -70,7 +72,7 @@ export class UserMatcher {
     const fullName = values.displayName ?? defaultDisplayName(values);
     if (isSame(user.displayName, fullName)) return { user, resemblance: 'login and full name' };
     // A record with a different user name is another person. One that is named only by an email address may be
-// the same person, unless both have full names and those differ.
+    // the same person, unless both have full names and those differ.
     const logins = [values.userName, user.userName, user.posixName];
     const lacksName = logins.some((login) => isSame(login, fullName) || isSame(login, user.displayName));
     const isAddress = knownByEmail || (values.userName.includes('@') && !user.userName.includes('@'));
@@ -93,7 +95,9 @@ export class UserMatcher {
     if (isOther(held.posixName))
       return `the POSIX username ${values.posixName} belongs to ${held.posixName.userName}`;
     if (!isOther(held.uid)) return undefined;
-    const advice = self ? '' : `. If that is the same person, first change their names in Rollcall to ${values.userName}`;
+    const advice = self
+      ? ''
+      : `. If that is the same person, first change their names in Rollcall to ${values.userName}`;
     return `the UID ${values.uid} belongs to ${held.uid.userName}${advice}`;
   }
 

@@ -11,7 +11,10 @@ export async function planDeactivations(
 ): Promise<{ missing: Plan['missing']; needsConfirmation?: string }> {
   const missing: Plan['missing'] = [];
   if (options.deactivateMissing && source.users.length === 0) {
-    report.question({}, 'The file holds no users that can be imported, so everybody would be disabled as missing. Check that it is the right file');
+    report.question(
+      {},
+      'The file holds no users that can be imported, so everybody would be disabled as missing. Check that it is the right file',
+    );
     return { missing };
   }
   if (!options.deactivateMissing && !users.some(({ update }) => update?.active === false)) return { missing };

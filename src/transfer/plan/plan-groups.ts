@@ -29,7 +29,7 @@ export async function planGroups(
   const matched = new Map<StoredGroup, PlannedGroup>();
   const named = new Set(source.groups.map(({ values }) => foldCase(values.displayName)));
   const deleted = new Set<SourceGroup>();
-const inFile = new Set(source.invalidGroups.map((displayName) => index.match({ displayName })));
+  const inFile = new Set(source.invalidGroups.map((displayName) => index.match({ displayName })));
   const [takenFormerNames, systemGroupsInUse, withCommas] = [
     new ExampleList(),
     new ExampleList(),
@@ -66,10 +66,10 @@ const inFile = new Set(source.invalidGroups.map((displayName) => index.match({ d
       continue;
     }
     if (!match && planning.deleted.skipGroup(group)) {
-deleted.add(group);
-continue;
-}
-if (!match && group.hasBareComma) withCommas.add(`"${values.displayName}"`);
+      deleted.add(group);
+      continue;
+    }
+    if (!match && group.hasBareComma) withCommas.add(`"${values.displayName}"`);
     planned.set(group, planGroup(group, match, planning));
     const formerHolder = index.formerHolder(values.posixName);
     if (formerHolder && formerHolder !== match)
@@ -87,7 +87,7 @@ if (!match && group.hasBareComma) withCommas.add(`"${values.displayName}"`);
     for (const { values } of unnamed) values.posixName = picker.pick(values.displayName);
   }
   keepFormerNames(groups, index, report);
-for (const group of groups.filter(({ isNew }) => isNew)) {
+  for (const group of groups.filter(({ isNew }) => isNew)) {
     const { displayName, posixName } = group.values;
     group.takesName = [displayName, posixName].some((name) => index.match({ displayName: name }));
   }
@@ -145,4 +145,3 @@ function commaFault(name: string, isGroup: (folded: string) => boolean): string 
   if (!/,\S/.test(name) && !name.split(',').some((part) => isGroup(foldCase(part.trim())))) return undefined;
   return 'this could be one group or several. Separate groups with ; or |, or write \\, for a comma in a name';
 }
-

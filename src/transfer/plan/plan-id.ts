@@ -11,7 +11,8 @@ const LENGTH = 32;
 export function planId({ users, groups, missing, restores }: Omit<Plan, 'report'>): string {
   const hash = createHash('sha256');
   const add = (...values: unknown[]): void => void hash.update(JSON.stringify(values));
-  const identify = (members: Member[]): string[] => members.map(({ seq, name }) => String(seq ?? `+${name}`)).sort();
+  const identify = (members: Member[]): string[] =>
+    members.map(({ seq, name }) => String(seq ?? `+${name}`)).sort();
   for (const { seq, isNew, source, derivedPosixName, keys, changes } of users) {
     if (isNew) add('create', source.values, derivedPosixName, keys);
     else if (changes) add('update', seq, changes, keys);

@@ -21,7 +21,7 @@ export async function planMembershipsFromUsers(
   planning: Planning,
   { users, bySeq, currentGroups }: UserPlan,
   { named: groups, deleted }: GroupPlan,
-storedGroups: StoredGroup[],
+  storedGroups: StoredGroup[],
 ): Promise<PlannedGroup[]> {
   const wanted: Wanted = new Map([...groups.values()].map((group) => [group, []]));
   // If a name in a user's cell was refused, it may have meant one of their groups, so they leave none.
@@ -29,7 +29,7 @@ storedGroups: StoredGroup[],
   for (const user of users) {
     for (const named of user.source.groups ?? []) {
       if (deleted.has(named)) continue;
-const members = wanted.get(groups.get(named)!);
+      const members = wanted.get(groups.get(named)!);
       if (!members) unsure.add(user);
       else if (members.at(-1) !== user && !user.isLeftUnchanged) members.push(user);
     }

@@ -14,7 +14,7 @@ export class UserUpdates {
   private readonly now = new Date();
   private readonly stillDisabled = new ExampleList();
   private readonly notRenewed = new ExampleList();
-private readonly stillExpired = new ExampleList();
+  private readonly stillExpired = new ExampleList();
   private readonly leftAsTheyAre = new ExampleList();
   private readonly givenNothing = new ExampleList();
 
@@ -26,7 +26,9 @@ private readonly stillExpired = new ExampleList();
       this.givenNothing.add(before.userName);
       return { seq: before.seq, name: before.userName, source, isNew: false, isLeftUnchanged: true };
     }
-    const given = this.planning.options.addOnly ? this.additions(source, before) : this.values(source, before);
+    const given = this.planning.options.addOnly
+      ? this.additions(source, before)
+      : this.values(source, before);
     this.renew(source, before, given);
     const after = { ...given, displayName: displayNameAfter(before, given) };
     const planned: PlannedUser = {
@@ -60,7 +62,7 @@ private readonly stillExpired = new ExampleList();
 
   writeNotes(): void {
     const { report, options } = this.planning;
- report.noteExamples(
+    report.noteExamples(
       this.leftAsTheyAre,
       'The file disables these users or gives them an earlier end date. They keep their access, because this import only adds',
     );
@@ -70,9 +72,12 @@ private readonly stillExpired = new ExampleList();
     );
     report.noteExamples(
       this.stillDisabled,
-      `Disabled in Rollcall, and they stay disabled because ${options.addOnly ? 'this import only adds' : 'the file does not say who is active'}`);
+      `Disabled in Rollcall, and they stay disabled because ${options.addOnly ? 'this import only adds' : 'the file does not say who is active'}`,
+    );
     if (this.notRenewed.count > 0) {
-      report.note(`These users have a later end date in the file, but are not renewed: ${this.notRenewed.list()}. To give them that date, and enable those whose end date has passed, use --renew.`);
+      report.note(
+        `These users have a later end date in the file, but are not renewed: ${this.notRenewed.list()}. To give them that date, and enable those whose end date has passed, use --renew.`,
+      );
     }
     report.noteExamples(
       this.stillExpired,
@@ -89,7 +94,7 @@ private readonly stillExpired = new ExampleList();
       values.active = false;
       this.stillExpired.add(before.userName);
     }
-    
+
     return values;
   }
 

@@ -7,7 +7,6 @@ import { UserMatcher } from './match-user.js';
 import type { PlannedUser, Planning } from './plan.js';
 import { type UserPlan, UserPlanner } from './user-planner.js';
 
-
 /** Emails have no index, so each search for them reads the whole organization. */
 const RECORDS_PER_SEARCH = 50_000;
 
@@ -48,7 +47,8 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
   }
   for (const batch of batchesOf(unmatched, RECORDS_PER_SEARCH)) {
     const matcher = await matcherFor(batch, true);
-    for (const user of batch) planner.planUnmatched(user, matcher); }
+    for (const user of batch) planner.planUnmatched(user, matcher);
+  }
   for (const batch of batchesOf(source.skippedUsers, RECORDS_PER_SEARCH)) {
     const byEmail = batch.filter(({ email }) => email);
     const like = [...(await stored.usersLike(batch, false)), ...(await stored.usersLike(byEmail, true))];
@@ -86,5 +86,3 @@ async function derivePosixNames(
   for (const user of unnamed)
     user.derivedPosixName = picker.pick(format === 'passwd' ? withoutDomain(user.name) : user.name);
 }
-
-

@@ -27,8 +27,8 @@ export interface Planning {
   options: PlanOptions;
   report: ReportBuilder;
   /** The deleted users and groups that could still be restored. */
- deleted: DeletedEntries;
-/** Throws if the actor may not make this change to a user. */
+  deleted: DeletedEntries;
+  /** Throws if the actor may not make this change to a user. */
   checkUpdate: (before: StoredUser, after: StoredUser) => void;
 }
 
@@ -45,8 +45,8 @@ export interface PlannedUser extends Member {
   derivedPosixName?: string;
   /** A stored user with the new values, when any of them changes. */
   update?: StoredUser;
-/** Updates are written in rounds, so that a name is given up before another user takes it. Absent for the first. */
-round?: number;
+  /** Updates are written in rounds, so that a name is given up before another user takes it. Absent for the first. */
+  round?: number;
   /** All of the user's keys, when they are to be written. */
   keys?: string[];
   /** An id from the source that is not stored yet. */
@@ -64,8 +64,8 @@ export interface PlannedGroup {
   isNew: boolean;
   values: Omit<GroupValues, 'gid'> & { gid?: number };
   isUpdated?: boolean;
-/** For a new group. */
-formerNames?: string[];
+  /** For a new group. */
+  formerNames?: string[];
   /** One of this new group's names currently refers to a stored group. */
   takesName?: boolean;
   joining: Member[];
@@ -82,4 +82,5 @@ export interface Plan {
   restores: string[];
   /** The organization's id ranges are too small for the new users and groups. */
   lacksIds: boolean;
-  report: ImportReport; }
+  report: ImportReport;
+}

@@ -25,7 +25,8 @@ export async function planImport(
   stored: StoredDirectory,
   actor: Actor,
   options: PlanOptions,
-restored: DeletedMatch[] = []): Promise<Plan & { deletedMatches: DeletedMatch[] }> {
+  restored: DeletedMatch[] = [],
+): Promise<Plan & { deletedMatches: DeletedMatch[] }> {
   if (options.addOnly && (options.deactivateMissing || options.allowIdChanges)) {
     throw new InvalidInput('addOnly', 'cannot be combined with deactivateMissing or allowIdChanges');
   }
@@ -47,9 +48,9 @@ restored: DeletedMatch[] = []): Promise<Plan & { deletedMatches: DeletedMatch[] 
 
   const lacksIds = await reportLackOfIds(planning, { users, groups });
 
-deleted.writeNotes();
-reportRestored(report, restored, { users, groups });
-reportLeavers(report, groups);
+  deleted.writeNotes();
+  reportRestored(report, restored, { users, groups });
+  reportLeavers(report, groups);
   for (const group of groups) reportGroup(report, group);
   for (const user of users) reportUser(report, user);
   for (const { name } of missing) {

@@ -21,7 +21,7 @@ export class UserPlanner {
   readonly plan: UserPlan = { users: [], bySeq: new Map(), untouched: new Set(), currentGroups: new Set() };
   readonly updates: UserUpdates;
   readonly namesakes = new ExampleList();
-round = 0;
+  round = 0;
 
   constructor(private readonly planning: Planning) {
     this.updates = new UserUpdates(planning);
@@ -30,7 +30,7 @@ round = 0;
   planRecord(user: SourceUser, match: StoredUser | undefined, matcher: UserMatcher): void {
     const { plan } = this;
     if (!match && this.planning.deleted.skipUser(user)) return;
-const message = this.findProblem(user, match, matcher);
+    const message = this.findProblem(user, match, matcher);
     const keys = message === undefined ? this.keysOf(user, match) : null;
     if (keys === null) return this.reject(user, message, matcher.candidates(user).concat(match ?? []));
     if (!match) {
@@ -45,7 +45,7 @@ const message = this.findProblem(user, match, matcher);
       return;
     }
     const planned = this.updates.plan(user, keys, match);
-if (this.round > 0) planned.round = this.round;
+    if (this.round > 0) planned.round = this.round;
     plan.users.push(planned);
     plan.bySeq.set(match.seq, planned);
     if (user.groups) for (const group of match.groups) plan.currentGroups.add(group);
@@ -142,4 +142,3 @@ if (this.round > 0) planned.round = this.round;
     for (const { seq } of concerned) this.plan.untouched.add(seq);
   }
 }
-

@@ -80,39 +80,57 @@ describe('a CSV column', () => {
   });
 
   it.each([
-'0001-01-01T00:00:00', '1/1/0001 12:00:00 AM', '1/1/1601', '12/31/1600 7:00:00 PM', '1753-01-01', '30.12.1899', '1900-01-01', '1/0/1900', '00.01.1900', '1904-01-01', '0000-00-00 00:00:00', '9999-12-31', '12/31/9999 11:59:59 PM', '99991231235959Z',
-])('takes the placeholder %s for no date', async (text) => {
-  for (const title of ['expires', 'lastDay', 'accountExpires', 'deletedAt']) {
-    const { users, problems } = await csv(`login,status,${title}\nada,Active,${text}`);
-    expect([title, problems, users[0]!.active, users[0]!.expires ?? null]).toEqual([title, [], true, null]);
-  }
-});
+    '0001-01-01T00:00:00',
+    '1/1/0001 12:00:00 AM',
+    '1/1/1601',
+    '12/31/1600 7:00:00 PM',
+    '1753-01-01',
+    '30.12.1899',
+    '1900-01-01',
+    '1/0/1900',
+    '00.01.1900',
+    '1904-01-01',
+    '0000-00-00 00:00:00',
+    '9999-12-31',
+    '12/31/9999 11:59:59 PM',
+    '99991231235959Z',
+  ])('takes the placeholder %s for no date', async (text) => {
+    for (const title of ['expires', 'lastDay', 'accountExpires', 'deletedAt']) {
+      const { users, problems } = await csv(`login,status,${title}\nada,Active,${text}`);
+      expect([title, problems, users[0]!.active, users[0]!.expires ?? null]).toEqual([title, [], true, null]);
+    }
+  });
 
-it.each(['1970-01-01', '12/31/1969 7:00:00 PM', 'Jan 02 1970'])('asks whether %s means never or disabled', async (text) => {
-  const read = (...status: string[]) => csv(`login,status,expires\nada,Active,${text}`, { status });
-  expect((await read()).problems).toEqual([expect.stringContaining(`--status "${text}=active"`)]);
-  expect((await read(`${text}=active`)).users).toMatchObject([{ active: true, expires: null }]);
-  expect((await read(`${text}=disabled`)).users).toMatchObject([{ active: false }]);
-});
+  it.each(['1970-01-01', '12/31/1969 7:00:00 PM', 'Jan 02 1970'])(
+    'asks whether %s means never or disabled',
+    async (text) => {
+      const read = (...status: string[]) => csv(`login,status,expires\nada,Active,${text}`, { status });
+      expect((await read()).problems).toEqual([expect.stringContaining(`--status "${text}=active"`)]);
+      expect((await read(`${text}=active`)).users).toMatchObject([{ active: true, expires: null }]);
+      expect((await read(`${text}=disabled`)).users).toMatchObject([{ active: false }]);
+    },
+  );
 
-it('keeps a user locked until the year 9999', async () => {
-  expect((await csv('login,accountUnlockTime\nada,9999-12-31')).users).toMatchObject([{ active: false }]);
-});
+  it('keeps a user locked until the year 9999', async () => {
+    expect((await csv('login,accountUnlockTime\nada,9999-12-31')).users).toMatchObject([{ active: false }]);
+  });
 
-it.each([
-['2031-06-30', 'UTC', '2031-07-01T00:00Z'],
-['6/30/2031 12:00:00 AM', 'Asia/Kolkata', '2031-06-30T18:30Z'],
-['2031-06-30T00:00:00Z', 'America/Chicago', '2031-07-01T05:00Z'],
-['2031-06-30 17:00', 'Europe/Berlin', '2031-06-30T15:00Z'],
-['2031-06-30T17:00Z', 'Europe/Berlin', '2031-06-30T17:00Z'],
-// The clocks change during the first of these days, and skip the midnight that ends the second.
-['2031-03-30', 'Europe/Berlin', '2031-03-30T22:00Z'],
-['2025-09-06', 'America/Santiago', '2025-09-07T04:00Z'],
-])('ends the lastDay %s in %s at %s', async (text, timeZone, end) => {
-  expect((await csv(`login,Last day\nada,${text}`, { timeZone })).users).toMatchObject([{ expires: new Date(end) }]);
-});
+  it.each([
+    ['2031-06-30', 'UTC', '2031-07-01T00:00Z'],
+    ['6/30/2031 12:00:00 AM', 'Asia/Kolkata', '2031-06-30T18:30Z'],
+    ['2031-06-30T00:00:00Z', 'America/Chicago', '2031-07-01T05:00Z'],
+    ['2031-06-30 17:00', 'Europe/Berlin', '2031-06-30T15:00Z'],
+    ['2031-06-30T17:00Z', 'Europe/Berlin', '2031-06-30T17:00Z'],
+    // The clocks change during the first of these days, and skip the midnight that ends the second.
+    ['2031-03-30', 'Europe/Berlin', '2031-03-30T22:00Z'],
+    ['2025-09-06', 'America/Santiago', '2025-09-07T04:00Z'],
+  ])('ends the lastDay %s in %s at %s', async (text, timeZone, end) => {
+    expect((await csv(`login,Last day\nada,${text}`, { timeZone })).users).toMatchObject([
+      { expires: new Date(end) },
+    ]);
+  });
 
-it('takes the order of day and month from other rows, or from the person', async () => {
+  it('takes the order of day and month from other rows, or from the person', async () => {
     const first = { expires: new Date('2030-02-01') };
     expect((await csv('login,expires\na,01/02/2030\nb,31/01/2030')).users[0]).toMatchObject(first);
     expect((await csv('login,end\na,01/02/2030', { column: ['end=expiresDayFirst'] })).users).toMatchObject([
@@ -154,7 +172,7 @@ describe('an LDIF attribute', () => {
     ['pwdEndTime: 20250101190000+0900', false],
     ['pwdEndTime: 20250101060000-0800', true],
     ['pwdEndTime: 000001010000Z', false],
-['pwdStartTime: 20260101000000Z', false],
+    ['pwdStartTime: 20260101000000Z', false],
     ['pwdStartTime: 19700101000000Z', undefined],
     ['accountUnlockTime: 19700101000000Z', false],
     ['accountUnlockTime: 20200101000000Z', undefined],

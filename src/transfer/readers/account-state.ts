@@ -1,6 +1,13 @@
 import type { StateField } from '../column-fields.js';
 import type { ColumnChoices } from './column-choices.js';
-import { isNearUnixEpoch, isPlaceholder, type ReadingOfDates, readTimes, shadowTime, windowsTime } from './dates.js';
+import {
+  isNearUnixEpoch,
+  isPlaceholder,
+  type ReadingOfDates,
+  readTimes,
+  shadowTime,
+  windowsTime,
+} from './dates.js';
 import { BOOLEANS, STATUS_WORDS, normalizeStatus } from './vocabulary.js';
 
 /** Why a value does not tell whether its user may log in. */
@@ -65,9 +72,12 @@ export class AccountState {
         return this.readEnd(value, { order: 'dayFirst' });
       case 'expiresMonthFirst':
         return this.readEnd(value, { order: 'monthFirst' });
-case 'lastDay': return this.readEnd(value, { lastDayIn: this.choices?.timeZone });
-case 'lastDayDayFirst': return this.readEnd(value, { lastDayIn: this.choices?.timeZone, order: 'dayFirst' });
-case 'lastDayMonthFirst': return this.readEnd(value, { lastDayIn: this.choices?.timeZone, order: 'monthFirst' });
+      case 'lastDay':
+        return this.readEnd(value, { lastDayIn: this.choices?.timeZone });
+      case 'lastDayDayFirst':
+        return this.readEnd(value, { lastDayIn: this.choices?.timeZone, order: 'dayFirst' });
+      case 'lastDayMonthFirst':
+        return this.readEnd(value, { lastDayIn: this.choices?.timeZone, order: 'monthFirst' });
       case 'accountExpires':
         // A spreadsheet rounds the number for "never".
         if (/^9[.,]22\d*E\+18$/i.test(value)) return this.endAt(Infinity);

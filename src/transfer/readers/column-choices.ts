@@ -39,7 +39,10 @@ export class ColumnChoices {
       const name = normalizeTitle(meaning);
       const field = FIELDS.find((known) => known.toLowerCase() === name) ?? MEANINGS.get(name)?.field;
       if (!field || title === '') {
-        throw new InvalidInput('column', `must have the form "Header=field", where the field is one of: ${FIELDS.join(', ')}`);
+        throw new InvalidInput(
+          'column',
+          `must have the form "Header=field", where the field is one of: ${FIELDS.join(', ')}`,
+        );
       }
       this.columns.push({ title, field });
     }
@@ -77,7 +80,11 @@ export class ColumnChoices {
 }
 
 /** Tries the ways of naming a column from the most exact down, so that `Student` does not also mean `Student #`. */
-function findColumns(name: string, titles: string[], byPosition: boolean): { rank: number; indexes: number[] } {
+function findColumns(
+  name: string,
+  titles: string[],
+  byPosition: boolean,
+): { rank: number; indexes: number[] } {
   const [lower, normalized] = [name.toLowerCase(), normalizeTitle(name)];
   const ways: ((title: string, at: number) => boolean)[] = [
     // A real title such as "Column 2" wins over a position.

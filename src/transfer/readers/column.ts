@@ -50,8 +50,9 @@ export class Column {
     private readonly noun: 'column' | 'attribute',
     readonly name: string,
     readonly field: Field | undefined,
-    { key, isHarmless }: ColumnOptions = {}) {
- this.report = { name, key, field, samples: [] };
+    { key, isHarmless }: ColumnOptions = {},
+  ) {
+    this.report = { name, key, field, samples: [] };
     this.stateField = isStateField(field) ? field : undefined;
     const normalized = normalizeTitle(name);
     this.toSample = SECRET_TITLE.test(normalized) && !this.stateField ? 0 : VALUES_SAMPLED;

@@ -53,7 +53,9 @@ export function readTimes(text: string, { order, lastDayIn }: ReadingOfDates = {
         ...(order === 'dayFirst' ? [] : [text.replace(EITHER_ORDER, '$3-$1-$2')]),
       ]
     : [text];
-  return [...new Set(spellings.map((spelling) => timeOf(spelling, lastDayIn)))].filter((time) => !Number.isNaN(time));
+  return [...new Set(spellings.map((spelling) => timeOf(spelling, lastDayIn)))].filter(
+    (time) => !Number.isNaN(time),
+  );
 }
 
 /** Whether `time`, which was read from `text`, is one that tools write when they have no date. */

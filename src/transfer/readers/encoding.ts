@@ -36,7 +36,8 @@ const NOT_WESTERN = [
   /[a-z]‚|[a-z]{2}[³¹]|[£¥³¹][a-z]{2}|[A-Za-z][‚„…‹›“”•™¡¢£¥§©ª¬±²³µ¶¹º¼½¾¿][a-z]/,
 ];
 
-const ASK = 'Save the file as UTF-8, or use --encoding with the name of its encoding, such as windows-1250, macintosh or gbk.';
+const ASK =
+  'Save the file as UTF-8, or use --encoding with the name of its encoding, such as windows-1250, macintosh or gbk.';
 
 /** Tells a file's encoding from its byte-order mark, else from the one that the admin stated, else from its bytes. */
 export function detectEncoding(bytes: Buffer, stated?: string): Encoding {

@@ -107,7 +107,7 @@ export class UnknownColumns extends UnreadableFile {
   constructor(
     message: string,
     readonly columns: ImportColumn[],
-readonly headerLine: number,
+    readonly headerLine: number,
   ) {
     super(message);
   }

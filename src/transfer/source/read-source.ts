@@ -46,7 +46,8 @@ export async function readFileSource(
   const text = openText(bytes, options);
   const format = stated ?? detectFormat(text.head(), choices);
   const builder = newBuilder(format, options);
-  await readInto(builder,
+  await readInto(
+    builder,
     text,
     format === 'csv' ? readCsv(text, choices) : readLdif(text, options.limits, choices),
   );
@@ -73,7 +74,8 @@ export async function readUnixSource(
     const isWanted = (user: FoundUser): boolean => !user.skip && !system.whySkipUser(user);
     await read(passwd, (text) => {
       const users = withShadow(readPasswd(text, passwd), states, isWanted);
-      return readInto(builder,
+      return readInto(
+        builder,
         text,
         keys === undefined ? users : withKeys(users, keys, isWanted, options.encoding),
       );
@@ -81,7 +83,8 @@ export async function readUnixSource(
   }
   if (group !== undefined) await read(group, (text) => readInto(builder, text, readGroup(text, group)));
   const { users, skippedUsers, groups, invalidGroups } = builder.source;
-  const entries = passwd === undefined ? groups.length + invalidGroups.length : users.length + skippedUsers.length;
+  const entries =
+    passwd === undefined ? groups.length + invalidGroups.length : users.length + skippedUsers.length;
   if (entries === 0) throw new UnreadableFile(`${passwd ?? group}: The file is empty.`);
   return { ...builder.source, canListGroups: group !== undefined };
 }
@@ -108,7 +111,11 @@ function openText(bytes: Buffer, { encoding, progress }: ReadOptions): TextFile 
   });
 }
 
-async function readInto(builder: SourceBuilder, text: TextFile, findings: AsyncIterable<Finding>): Promise<void> {
+async function readInto(
+  builder: SourceBuilder,
+  text: TextFile,
+  findings: AsyncIterable<Finding>,
+): Promise<void> {
   if (text.encoding.note) builder.add({ kind: 'note', message: text.encoding.note });
   for await (const finding of findings) builder.add(finding);
 }

@@ -45,7 +45,7 @@ export class SourceBuilder {
     if (finding.kind === 'carried') return this.fillAbsent(finding.fields);
     this.counter.add('records', 1);
     if (finding.kind === 'other') return;
-if (finding.kind === 'user') return finding.isDeleted ? this.addDeleted(finding) : this.addUser(finding);
+    if (finding.kind === 'user') return finding.isDeleted ? this.addDeleted(finding) : this.addUser(finding);
     if (finding.kind === 'group') return this.addGroup(finding);
     this.report.problem(finding.place, '', finding.message);
     this.source.unreadableLines++;

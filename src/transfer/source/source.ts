@@ -30,7 +30,7 @@ export interface SourceUser extends Place {
 export interface SourceGroup extends Place {
   values: Partial<GroupValues> & { displayName: string };
   knownByName: boolean;
- formerNames?: string[];
+  formerNames?: string[];
   members?: MemberReference[];
   /** Why the group is not imported. */
   skip?: string;

@@ -25,7 +25,8 @@ export function validateUser(found: FoundUser, faults: Fault[]): SourceUser['val
 
 export function validateGroup(found: FoundGroup, faults: Fault[]): SourceGroup['values'] | undefined {
   const { displayName, systemName, gid } = found;
-  const isValidName = (name: string): boolean => validationError(() => checkPosixName('name', name)) === undefined;
+  const isValidName = (name: string): boolean =>
+    validationError(() => checkPosixName('name', name)) === undefined;
   // Active Directory makes up a sAMAccountName for a group that was given none.
   const keptName = systemName === undefined ? undefined : [systemName, displayName].find(isValidName);
   for (const name of found.formerNames ?? []) {
@@ -80,7 +81,8 @@ function checkEveryField<Input extends { posix?: object }, Checked>(
   ];
   for (const [field, alone] of fields) {
     const reason = validationError(() => check(alone as Input));
-    if (reason !== undefined) faults.push({ line: lineOf?.(field) ?? line, message: `${titleOf?.(field) ?? field} ${reason}` });
+    if (reason !== undefined)
+      faults.push({ line: lineOf?.(field) ?? line, message: `${titleOf?.(field) ?? field} ${reason}` });
   }
   return undefined;
 }

@@ -1,4 +1,3 @@
-
 import type { Change } from '../../organizations/organization-changes.js';
 import { fingerprintOf, readKeyLine } from '../../users/ssh-keys/ssh-key-rules.js';
 import { batchesOf } from '../batches.js';
@@ -13,11 +12,11 @@ interface Changed {
   isNew?: boolean;
   changes?: string[];
   update?: { email: string | null };
-keys?: string[];
+  keys?: string[];
 }
 
 /** A record for each user, group and membership that changed, and one for the import as a whole. */
-export async function writeAudit(change: Change,  plan: Plan): Promise<void> {
+export async function writeAudit(change: Change, plan: Plan): Promise<void> {
   const queue = new StatementQueue(change.manager);
   const insert: Insert = async (select, rows, toJson = (row): object => row) => {
     const { kind, id, name, address, apiKey } = change.actor;
@@ -56,7 +55,11 @@ export async function writeAudit(change: Change,  plan: Plan): Promise<void> {
   await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });
 }
 
-type Insert = <Row extends object>(select: string, rows: Row[], toJson?: (row: Row) => object) => Promise<void>;
+type Insert = <Row extends object>(
+  select: string,
+  rows: Row[],
+  toJson?: (row: Row) => object,
+) => Promise<void>;
 
 function recordEach(insert: Insert, kind: 'user' | 'group', all: Changed[]): Promise<void> {
   const [name, id] = kind === 'user' ? ['user_name', 'uid'] : ['display_name', 'gid'];
@@ -71,16 +74,16 @@ function recordEach(insert: Insert, kind: 'user' | 'group', all: Changed[]): Pro
          || jsonb_build_object('sshKeys', keys))
      FROM json_to_recordset($2) AS v (seq bigint, "isNew" boolean, changes text, email text, keys text[])
      JOIN ${kind}s t ON t.organization_id = $1 AND t.seq = v.seq`,
-    all
-      .filter(({ isNew, changes }) => isNew || changes?.length),
-({ seq, isNew, changes, update, keys }) => ({
-
-        seq,
-        isNew,
-        changes: changes?.join('; ') || undefined,
-        keys: isNew && keys?.length === 0 ? undefined : keys?.map((line) => fingerprintOf(readKeyLine(line))),
-// Single sign-on looks up who set an email. It cannot rely on `changes`, which holds text from the file.
-        email: changes?.some((change) => change.startsWith('email ')) ? update?.email : undefined, }));
+    all.filter(({ isNew, changes }) => isNew || changes?.length),
+    ({ seq, isNew, changes, update, keys }) => ({
+      seq,
+      isNew,
+      changes: changes?.join('; ') || undefined,
+      keys: isNew && keys?.length === 0 ? undefined : keys?.map((line) => fingerprintOf(readKeyLine(line))),
+      // Single sign-on looks up who set an email. It cannot rely on `changes`, which holds text from the file.
+      email: changes?.some((change) => change.startsWith('email ')) ? update?.email : undefined,
+    }),
+  );
 }
 
 function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void> {
@@ -98,7 +101,10 @@ function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void
 
 function withMembershipChanges(users: Changed[], groups: PlannedGroup[]): Changed[] {
   const bySeq = new Map<Changed['seq'], Changed>(
-    users.map(({ seq, isNew, update, keys, changes = [] }) => [seq, { seq, isNew, update, keys, changes: [...changes] }]),
+    users.map(({ seq, isNew, update, keys, changes = [] }) => [
+      seq,
+      { seq, isNew, update, keys, changes: [...changes] },
+    ]),
   );
   for (const { values, joining, leaving } of groups) {
     for (const [members, move] of [

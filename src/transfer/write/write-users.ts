@@ -76,22 +76,23 @@ export async function updateUsers(
 ): Promise<void> {
   const rounds: PlannedUser[][] = [];
   for (const user of users) if (user.update) (rounds[user.round ?? 0] ??= []).push(user);
-  for (const round of rounds.filter(Boolean)) for (const batch of withProgress('Updating users', round, progress)) {
-    await manager.query(
-      `UPDATE users u SET (${COLUMNS}) = (${VALUES}) FROM ${ROWS} WHERE u.organization_id = $1 AND u.seq = v.seq`,
-      [
-        tenant.id,
-        JSON.stringify(
-          batch.map(({ update }) => ({
-            ...update,
-            keys: undefined,
-            groups: undefined,
-            sourceIds: undefined,
-          })),
-        ),
-      ],
-    );
-  }
+  for (const round of rounds.filter(Boolean))
+    for (const batch of withProgress('Updating users', round, progress)) {
+      await manager.query(
+        `UPDATE users u SET (${COLUMNS}) = (${VALUES}) FROM ${ROWS} WHERE u.organization_id = $1 AND u.seq = v.seq`,
+        [
+          tenant.id,
+          JSON.stringify(
+            batch.map(({ update }) => ({
+              ...update,
+              keys: undefined,
+              groups: undefined,
+              sourceIds: undefined,
+            })),
+          ),
+        ],
+      );
+    }
 }
 
 export async function deactivateUsers({ tenant, manager }: Change, missing: Plan['missing']): Promise<void> {

@@ -1,4 +1,3 @@
-
 import type { Change } from '../../organizations/organization-changes.js';
 import { allocatePosixIds } from '../../posix/posix-ids.js';
 import { findNeededIds } from '../plan/needed-ids.js';
@@ -15,7 +14,7 @@ const MANY_ROWS = 500;
 /** Carries out a plan inside the transaction that made it. */
 export async function writePlan(
   change: Change,
-  
+
   plan: Plan,
   progress?: Progress,
 ): Promise<void> {
@@ -27,7 +26,10 @@ export async function writePlan(
     if (isLarge) await change.manager.query(`ANALYZE (SKIP_LOCKED) ${tables}`);
   };
 
-  const { count, chosen, groupGids } = await findNeededIds({ manager: change.manager, organizationId: change.tenant.id }, plan);
+  const { count, chosen, groupGids } = await findNeededIds(
+    { manager: change.manager, organizationId: change.tenant.id },
+    plan,
+  );
   const allocated = (await allocatePosixIds(change, count, chosen)).reverse();
   const ids = { next: () => allocated.pop()!, groupGids };
   await writeGroups(change, plan.groups, ids.next);

@@ -23,13 +23,14 @@ interface Props {
 export function ImportColumns({ columns, options, onChange }: Props): ReactNode {
   const choose = (what: 'column' | 'status', name: string, meaning: string): void =>
     onChange({ ...options, [what]: new Map(options[what]).set(name, meaning) });
-  const isOpen = ({ name, key = name, undecided }: ImportColumn): boolean => Boolean(undecided) || options.column.has(key);
+  const isOpen = ({ name, key = name, undecided }: ImportColumn): boolean =>
+    Boolean(undecided) || options.column.has(key);
   const table: Column<ImportColumn>[] = [
     {
       label: 'Column',
       cell: ({ name, key, undecided }) => (
-<>
-<NameCell name={key ? `${name} (${key})` : name} />
+        <>
+          <NameCell name={key ? `${name} (${key})` : name} />
           {undecided && <Badge color="red">Needs an answer</Badge>}
         </>
       ),

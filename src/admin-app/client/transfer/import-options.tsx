@@ -7,15 +7,15 @@ export const DEFAULT_OPTIONS = {
   addOnly: true,
   skipInvalid: false,
   renew: false,
-deactivateMissing: false,
+  deactivateMissing: false,
   allowIdChanges: false,
   format: '',
   encoding: '',
   minId: '',
   lookalikes: '',
-deleted: '',
-/** Text, so that '0' for no header is sent. */
-headerLine: '',
+  deleted: '',
+  /** Text, so that '0' for no header is sent. */
+  headerLine: '',
   column: new Map<string, string>(),
   status: new Map<string, string>(),
 };
@@ -27,8 +27,8 @@ export function importUrl(path: string, { column, status, ...options }: Options,
     [...chosen].map((pair) => `&${parameter}=${encodeURIComponent(pair.join('='))}`),
   );
   // An end date is a day of the admin's own calendar, as on a user's page.
-const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
-return withQuery(path, { wording: 'page', timeZone, ...options, ...more }) + meanings.join('');
+  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+  return withQuery(path, { wording: 'page', timeZone, ...options, ...more }) + meanings.join('');
 }
 
 export function choicesOf(labels: Record<string, string>): { value: string; label: string }[] {
@@ -37,7 +37,11 @@ export function choicesOf(labels: Record<string, string>): { value: string; labe
 
 const CHECKBOXES = [
   { name: 'skipInvalid', description: 'Import the rest, rather than nothing.', allowsAddOnly: true },
-  { name: 'renew', description: 'Apply later end dates, and enable users whose date has passed.', allowsAddOnly: true },
+  {
+    name: 'renew',
+    description: 'Apply later end dates, and enable users whose date has passed.',
+    allowsAddOnly: true,
+  },
   { name: 'deactivateMissing', description: 'For a file that lists everyone.', allowsAddOnly: false },
   { name: 'allowIdChanges', description: 'Files on a cluster keep their old ids.', allowsAddOnly: false },
 ] as const;
@@ -47,8 +51,6 @@ const FORMATS = [
   { value: 'csv', label: 'CSV or TSV' },
   { value: 'ldif', label: 'LDIF' },
 ];
-
-
 
 interface Props {
   options: Options;
@@ -83,7 +85,7 @@ export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
         </SimpleGrid>
       </Radio.Group>
       <SimpleGrid cols={{ base: 1, sm: 2 }}>
-{CHECKBOXES.map(({ name, description, allowsAddOnly }) => (
+        {CHECKBOXES.map(({ name, description, allowsAddOnly }) => (
           <Checkbox
             key={name}
             label={LABELS[name]}
@@ -104,8 +106,15 @@ export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
         <NativeSelect
           label={LABELS.lookalikes}
           description="Another name, with the same email."
-          data={choicesOf(CHOICE_LABELS.lookalikes)} {...text('lookalikes')} />
-<NativeSelect label={LABELS.deleted} description="Deleted here, but still in the file." data={choicesOf(CHOICE_LABELS.deleted)} {...text('deleted')} />
+          data={choicesOf(CHOICE_LABELS.lookalikes)}
+          {...text('lookalikes')}
+        />
+        <NativeSelect
+          label={LABELS.deleted}
+          description="Deleted here, but still in the file."
+          data={choicesOf(CHOICE_LABELS.deleted)}
+          {...text('deleted')}
+        />
         <NativeSelect
           label="Format"
           description="Usually clear from the content."

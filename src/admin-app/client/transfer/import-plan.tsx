@@ -24,8 +24,8 @@ export interface Upload {
 
 /** How the server has read the file. It says so in a plan, and when it refuses a file for its columns. */
 interface Layout {
-columns?: ImportColumn[];
-headerLine?: number;
+  columns?: ImportColumn[];
+  headerLine?: number;
 }
 
 interface Props {
@@ -59,14 +59,21 @@ export function ImportPlan({ upload, onFinish }: Props): ReactNode {
     <>
       <ImportOptions options={typed} errors={errors ?? {}} onChange={setTyped} />
       {shownHeader && (
-        <ImportHeader upload={upload} encoding={typed.encoding} line={Number(shownHeader)}
+        <ImportHeader
+          upload={upload}
+          encoding={typed.encoding}
+          line={Number(shownHeader)}
           // Another header has other titles, so the meanings chosen so far no longer apply.
-          onChange={(line) => setTyped({ ...typed, headerLine: line, column: new Map() })} />
+          onChange={(line) => setTyped({ ...typed, headerLine: line, column: new Map() })}
+        />
       )}
       {columns?.length ? (
-        <ImportColumns columns={columns} options={typed}
+        <ImportColumns
+          columns={columns}
+          options={typed}
           // The meanings were chosen for the header on screen, so the server must not guess another.
-          onChange={(chosen) => setTyped({ ...chosen, headerLine: shownHeader })} />
+          onChange={(chosen) => setTyped({ ...chosen, headerLine: shownHeader })}
+        />
       ) : null}
       <Divider />
       <Title order={3} size="h2">

@@ -19,8 +19,8 @@ type Invitation = NonNullable<BulkResult['invitations']>[number];
 const COLUMNS = ['userName', 'displayName', 'email', 'url', 'expiration'] as const;
 
 function csvOf(invitations: Invitation[]): Blob {
-const rows = invitations.map((invitation) => COLUMNS.map((column) => invitation[column]));
-return new Blob([csvFile([COLUMNS, ...rows])], { type: 'text/csv' });
+  const rows = invitations.map((invitation) => COLUMNS.map((column) => invitation[column]));
+  return new Blob([csvFile([COLUMNS, ...rows])], { type: 'text/csv' });
 }
 
 interface Props {

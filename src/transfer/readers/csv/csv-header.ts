@@ -39,7 +39,8 @@ export function chooseHeader(head: string[], choices: ColumnChoices): Header {
   if (line === undefined) return findHeader(head, choices) ?? guessHeader(head, choices);
   if (line === 0) return withoutTitles(fullestLine(head));
   const text = head[line - 1];
-  if (!text?.trim()) throw new UnreadableFile(`Line ${line} cannot be the header: it is empty, or too far down.`);
+  if (!text?.trim())
+    throw new UnreadableFile(`Line ${line} cannot be the header: it is empty, or too far down.`);
   const candidates = delimitersOf(head).map((delimiter) => {
     const [titles = []] = splitRows(text, delimiter);
     return { line, delimiter, titles, known: knownFields(titles, choices).size };
@@ -54,7 +55,7 @@ export function findHeader(head: string[], choices: ColumnChoices): Header | und
     for (const delimiter of delimitersOf(head)) {
       const [titles = []] = splitRows(text, delimiter);
       const fields = knownFields(titles, choices);
- const known = fields.size;
+      const known = fields.size;
       // Below a header that is not known, the cell "user" is a value.
       const isValue =
         known === 1 &&
@@ -148,7 +149,9 @@ export function readHeader({ titles }: Header, rows: string[][], choices: Column
 }
 
 function meanings(titles: string[], chosen: (ColumnChoice | undefined)[]): (Meaning | undefined)[] {
-  const found = titles.map((title, at) => (chosen[at] ? { field: chosen[at].field, rank: CHOSEN } : meaningOf(title)));
+  const found = titles.map((title, at) =>
+    chosen[at] ? { field: chosen[at].field, rank: CHOSEN } : meaningOf(title),
+  );
   // Beside uidNumber, uid is LDAP's login name.
   const names = titles.map(coreTitle);
   if (!names.includes('uidnumber')) return found;

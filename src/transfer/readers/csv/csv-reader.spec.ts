@@ -108,19 +108,24 @@ describe('readCsv', () => {
     expect(users.map(({ line }) => line)).toEqual([3, 7]);
   });
 
-  it.each(['', ',,', '"",""'])('counts lines through 300,000 rows of %j, and through such lines in a cell', async (empty) => {
-  const { users, problems } = await read(`userName,groups\nada,"a\n\n \nb"\n${`${empty}\n`.repeat(300_000)}bob,a`);
-  expect([problems, users]).toMatchObject([[], [{ line: 2, groups: ['a', 'b'] }, { line: 300_006 }]]);
-});
+  it.each(['', ',,', '"",""'])(
+    'counts lines through 300,000 rows of %j, and through such lines in a cell',
+    async (empty) => {
+      const { users, problems } = await read(
+        `userName,groups\nada,"a\n\n \nb"\n${`${empty}\n`.repeat(300_000)}bob,a`,
+      );
+      expect([problems, users]).toMatchObject([[], [{ line: 2, groups: ['a', 'b'] }, { line: 300_006 }]]);
+    },
+  );
 
-it.each([
-['a row of commas', `ada${','.repeat(2 ** 21)}`, 'Line 2: the row is longer than 1 MiB'],
-['comments', '#,\n'.repeat(25_001), 'more than 25,000 comments'],
-])('refuses %s beyond its limit', async (_, rows, cause) => {
-  await expect(read(`userName,groups\n${rows}`)).rejects.toThrow(cause);
-});
+  it.each([
+    ['a row of commas', `ada${','.repeat(2 ** 21)}`, 'Line 2: the row is longer than 1 MiB'],
+    ['comments', '#,\n'.repeat(25_001), 'more than 25,000 comments'],
+  ])('refuses %s beyond its limit', async (_, rows, cause) => {
+    await expect(read(`userName,groups\n${rows}`)).rejects.toThrow(cause);
+  });
 
-it('keeps quotes inside an unquoted key, and a PuTTY block whole', async () => {
+  it('keeps quotes inside an unquoted key, and a PuTTY block whole', async () => {
     const block = '---- BEGIN SSH2 PUBLIC KEY ----\nAAAA\n---- END SSH2 PUBLIC KEY ----';
     const { users } = await read(`userName\tsshKeys\nada\tfrom="a,b" key\nbob\t"one\n${block}\ntwo"\n`);
     expect(users.map(({ sshKeys }) => sshKeys?.map(({ text }) => text))).toEqual([

@@ -13,7 +13,11 @@ import type { TextFile } from '../text-file.js';
 const MAX_IGNORED_ROWS = 25_000;
 
 /** Reads one user from each row of a CSV or TSV file. */
-export async function* readCsv(file: TextFile, choices: ColumnChoices, now = Date.now()): AsyncGenerator<Finding> {
+export async function* readCsv(
+  file: TextFile,
+  choices: ColumnChoices,
+  now = Date.now(),
+): AsyncGenerator<Finding> {
   const head = file.head();
   const header = chooseHeader(head, choices);
   const columns = columnsOf(head, header, choices);
@@ -24,11 +28,13 @@ export async function* readCsv(file: TextFile, choices: ColumnChoices, now = Dat
 
   let ignoredRows = 0;
 
-for await (const { line, cells: padded } of readRows(file, header)) {
+  for await (const { line, cells: padded } of readRows(file, header)) {
     const cells = padded.map((cell) => cell.trim());
     if (isIgnorableRow(cells, header)) {
       if (++ignoredRows <= MAX_IGNORED_ROWS) continue;
-      throw new TooLarge(`The file has more than ${MAX_IGNORED_ROWS.toLocaleString('en')} comments and repeated headers. Delete them.`);
+      throw new TooLarge(
+        `The file has more than ${MAX_IGNORED_ROWS.toLocaleString('en')} comments and repeated headers. Delete them.`,
+      );
     }
     const message = shapeFault(cells, header);
     if (message !== undefined) {
@@ -38,8 +44,8 @@ for await (const { line, cells: padded } of readRows(file, header)) {
     const user = users.read(cells, line);
     if (!user) {
       others.add(line);
- yield { kind: 'other' };
- continue;
+      yield { kind: 'other' };
+      continue;
     }
     if (cells.length <= lastUsed) shortRows.add(line);
     if (hasActive && user.active === undefined && !user.faults && !user.skip) withoutState.add(line);
@@ -55,14 +61,14 @@ for await (const { line, cells: padded } of readRows(file, header)) {
     .some((text) => /[^\s,;"|]/.test(text) && !/^"?sep=/i.test(text));
   const notes = [
     header.line === 0 && 'The file was read as having no header, so its first line is a user.',
- hasHeading && `The header is on line ${header.line}; the text above it was not used.`,
+    hasHeading && `The header is on line ${header.line}; the text above it was not used.`,
     unused.length > 0 && `Columns not used: ${[...new Set(unused)].join(', ')}.`,
     others.count > 0 && `Rows that are not users were left out: line ${others.list()}.`,
     shortRows.count > 0 &&
       `Some rows have fewer cells than the header. The stored values of their missing columns are kept: line ${shortRows.list()}.`,
     withoutState.count > 0 &&
       `Some status cells are empty. A new user is then active, and a stored user keeps their status: line ${withoutState.list()}.`,
- users.placeholderDates.count > 0 && `${PLACEHOLDER_NOTE}: line ${users.placeholderDates.list()}.`,
+    users.placeholderDates.count > 0 && `${PLACEHOLDER_NOTE}: line ${users.placeholderDates.list()}.`,
   ];
   for (const message of notes) if (message) yield { kind: 'note', message };
   yield* columnFindings(shown, header.line);
@@ -72,7 +78,9 @@ for await (const { line, cells: padded } of readRows(file, header)) {
 function columnsOf(head: string[], header: Header, choices: ColumnChoices): Column[] {
   const rows = sampleRows(head, header);
   const columns = readHeader(header, rows, choices);
-  const absent = choices.columns.find((choice) => choice.field !== 'ignore' && !ColumnChoices.isAmong(choice, header.titles));
+  const absent = choices.columns.find(
+    (choice) => choice.field !== 'ignore' && !ColumnChoices.isAmong(choice, header.titles),
+  );
   if (!absent && namesUsers(columns.map(({ field }) => field))) return columns;
 
   for (const cells of rows)
@@ -85,7 +93,9 @@ function columnsOf(head: string[], header: Header, choices: ColumnChoices): Colu
 }
 
 function askForUserColumn({ line }: Header, [first]: Column[], { headerLine }: ColumnChoices): string {
-  const choose = first ? ` Say which column holds the user names. For the first, use ${first.flag('userName')}.` : '';
+  const choose = first
+    ? ` Say which column holds the user names. For the first, use ${first.flag('userName')}.`
+    : '';
   if (headerLine !== undefined) return `No column is known to hold user names or emails.${choose}`;
   const guess =
     line === 0

@@ -39,18 +39,18 @@ export async function* readRows(
         length += cell.split('\n').length - 1;
       }
       pending.drop(length);
- rowLines.push(line);
+      rowLines.push(line);
       return cells;
     },
   });
-  
+
   // A failure on either side ends the loop below, so the callback has nothing to do.
   pipeline(Readable.from(textBelow(file, headerLine, delimiter, pending)), parser, () => {});
   try {
     for await (const cells of parser as AsyncIterable<string[]>) {
-yield { line: rowLines.first(), cells };
-rowLines.drop(1);
-}
+      yield { line: rowLines.first(), cells };
+      rowLines.drop(1);
+    }
   } catch (error) {
     // The parser's own messages quote the cell, which may be a secret.
     if (!(error instanceof CsvError)) throw error;
@@ -69,7 +69,12 @@ function unclosedQuote(line: number): UnreadableFile {
  * Drops empty rows before the parser sees them. A spreadsheet may write a million, and the parser builds an error
  * object for each row that is shorter than the first.
  */
-async function* textBelow(file: TextFile, headerLine: number, delimiter: string, kept: LineNumbers): AsyncGenerator<string> {
+async function* textBelow(
+  file: TextFile,
+  headerLine: number,
+  delimiter: string,
+  kept: LineNumbers,
+): AsyncGenerator<string> {
   const content = new RegExp(`[^\\s"\\u${delimiter.charCodeAt(0).toString(16).padStart(4, '0')}]`);
   // A quote that is not one of a pair may close a cell from an earlier line.
   const isEmpty = (text: string): boolean =>

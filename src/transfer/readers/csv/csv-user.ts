@@ -47,8 +47,8 @@ export class CsvUsers {
       if (!this.columns[at]!.read(cells[at]!, line, state)) isClear = false;
     }
     if (state.hasPlaceholderDate) this.placeholderDates.add(line);
-const faults: Fault[] = [];
-/** Reads a field. An empty cell gives `empty`: null or [] clears the stored value, and undefined keeps it. */
+    const faults: Fault[] = [];
+    /** Reads a field. An empty cell gives `empty`: null or [] clears the stored value, and undefined keeps it. */
     const value = <T, Empty = undefined>(
       field: ValueField,
       read: (title: string, cell: string) => T,
@@ -71,8 +71,8 @@ const faults: Fault[] = [];
     const user: FoundUser = {
       kind: 'user',
       line,
-titleOf: this.titleOf,
-userName: userName ?? email ?? '',
+      titleOf: this.titleOf,
+      userName: userName ?? email ?? '',
       knownByEmail: userName === undefined,
       sourceId: value('sourceId', cellSourceId),
       displayName: value('displayName', cellText),
@@ -108,7 +108,8 @@ userName: userName ?? email ?? '',
   private uidAdvice(cell: string): string {
     if (!/^[a-z]/i.test(cell)) return '';
     const column = this.first('uid');
-    const holdsNames = coreTitle(column.name) === 'uid' && !column.report.samples.some((text) => /^\d/.test(text));
+    const holdsNames =
+      coreTitle(column.name) === 'uid' && !column.report.samples.some((text) => /^\d/.test(text));
     return holdsNames ? `. If the column holds login names, use ${column.flag('userName')}` : '';
   }
 

@@ -46,9 +46,7 @@ export class LdifAttributes {
   private readonly unused = new Map<string, number>();
 
   constructor(private readonly choices: ColumnChoices) {
-    const chosen = choices.columns.map(
-      ({ title, field }) => [attributeName(title), field] as const,
-    );
+    const chosen = choices.columns.map(({ title, field }) => [attributeName(title), field] as const);
     for (const [field, names] of Object.entries(this.sources)) {
       const isReplaced = chosen.some(([, other]) => other === field);
       this.sources[field as ValueField] = names.filter(
@@ -76,8 +74,11 @@ export class LdifAttributes {
     for (const [name, { values }] of entry.attributes) {
       // These two are read, but only for Rollcall's own values and for a lock.
       const isUnused =
-        !this.wanted.has(name) || name === 'userpassword' || (name === 'description' && !values.every(isExtra));
-      if (isUnused && this.unused.size < MAX_ATTRIBUTES) this.unused.set(name, (this.unused.get(name) ?? 0) + 1);
+        !this.wanted.has(name) ||
+        name === 'userpassword' ||
+        (name === 'description' && !values.every(isExtra));
+      if (isUnused && this.unused.size < MAX_ATTRIBUTES)
+        this.unused.set(name, (this.unused.get(name) ?? 0) + 1);
     }
   }
 
@@ -101,11 +102,12 @@ export class LdifAttributes {
       .filter(([name]) => !isOperational(name) && this.columns.get(name)?.field === undefined)
       .map(([name, count]) => `${name} (${count})`);
     if (unused.length > 0) {
-      yield { kind: 'note', message: `Attributes not used, with the number of entries that have each: ${unused.sort().join(', ')}.` };
+      yield {
+        kind: 'note',
+        message: `Attributes not used, with the number of entries that have each: ${unused.sort().join(', ')}.`,
+      };
     }
-    const absent = this.choices.columns.filter(
-      ({ title }) => !this.columns.has(attributeName(title)),
-    );
+    const absent = this.choices.columns.filter(({ title }) => !this.columns.has(attributeName(title)));
     if (absent.length > 0) {
       yield {
         kind: 'note',
@@ -126,7 +128,9 @@ export class LdifAttributes {
       DETAIL_OF.get(normalizeTitle(name))?.some(
         (other) => entry.has(other) && isStateField(this.fieldOf(other, other)),
       );
-    column = isHidden ? null : new Column('attribute', name.includes(';') ? name : written, field, { isHarmless });
+    column = isHidden
+      ? null
+      : new Column('attribute', name.includes(';') ? name : written, field, { isHarmless });
     if (this.columns.size >= 10 * MAX_ATTRIBUTES)
       throw new UnreadableFile('The file has too many kinds of attribute.');
     this.columns.set(name, column);
@@ -134,7 +138,9 @@ export class LdifAttributes {
   }
 
   private fieldOf(name: string, written: string): Field | undefined {
-    const chosen = name.includes(';') ? undefined : this.choices.forTitles([written], { byPosition: false })[0]?.field;
+    const chosen = name.includes(';')
+      ? undefined
+      : this.choices.forTitles([written], { byPosition: false })[0]?.field;
     const source = Object.entries(this.sources).find(([, names]) => names.includes(name))?.[0];
     const known = MEANINGS.get(normalizeTitle(name))?.field;
     return chosen ?? (source as Field | undefined) ?? (isStateField(known) ? known : undefined);

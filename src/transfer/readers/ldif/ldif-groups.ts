@@ -59,7 +59,7 @@ export class LdifGroups {
         knownByName: displayName === undefined,
         systemName: entry.first('samaccountname') ?? name,
         posixName: displayName === undefined ? undefined : name,
-formerNames: findExtras('formerName', entry.all('description')),
+        formerNames: findExtras('formerName', entry.all('description')),
         gid,
         members: hasMembers || (classes.length > 0 && !isUnlisted) ? [] : undefined,
         skip: gid === undefined && isBuiltIn(entry) ? 'built-in group' : undefined,
@@ -85,7 +85,8 @@ formerNames: findExtras('formerName', entry.all('description')),
       if (!this.byDn.has(dn) && !isFreeIpaInternal(dn) && isSafeToShow(name)) absent.add(name);
     }
     const notes = [
-this.nesting.count > 0 && `Rollcall has no nested groups, so the members of an inner group become direct members of the outer one. Groups that contain other groups (${this.nesting.count}): ${this.nesting.list()}.`,
+      this.nesting.count > 0 &&
+        `Rollcall has no nested groups, so the members of an inner group become direct members of the outer one. Groups that contain other groups (${this.nesting.count}): ${this.nesting.list()}.`,
       this.unlisted.count > 0 &&
         `Dynamic groups do not list their members in this file, so those were not read: ${this.unlisted.list()}. Export them with ldapsearch, from a server that lists their members.`,
       absent.count > 0 &&

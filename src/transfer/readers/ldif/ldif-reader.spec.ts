@@ -32,7 +32,9 @@ describe('readLdif', () => {
     expect(users).toMatchObject([
       { line: 5, posixUsername: 'ada', displayName: 'Adå King', shell: '/bin/zsh' },
     ]);
-    expect(notes).toEqual([expect.stringMatching(/^Attributes not used.*: cn;lang-fr \(1\), jpegphoto \(1\)\.$/)]);
+    expect(notes).toEqual([
+      expect.stringMatching(/^Attributes not used.*: cn;lang-fr \(1\), jpegphoto \(1\)\.$/),
+    ]);
   });
 
   it('keeps entries apart when the line between them holds spaces or is missing', async () => {
@@ -71,28 +73,35 @@ describe('readLdif', () => {
   });
 
   it('counts each kind of thing that it leaves out or flattens', async () => {
-  const rule = (name: string): string => `dn: cn=${name},dc=x\nobjectClass: top\nobjectClass: sudoRole\ncn: ${name}`;
-  const { notes } = await read(
-    account('ada', 'description: Postdoc', 'mail: a@x', 'mail: b@x', 'userPassword: {SSHA}hash'),
-    account('bob', 'description: scim.userName=Bob'),
-    group('all', 'description: Everyone', 'member: cn=dev,dc=x'),
-    group('dev', 'memberUid: ada'),
-    rule('one'), rule('two'),
-    'dn: uid=bind,dc=x\nobjectClass: account\nobjectClass: simpleSecurityObject\nuid: bind\ncn: Bind',
+    const rule = (name: string): string =>
+      `dn: cn=${name},dc=x\nobjectClass: top\nobjectClass: sudoRole\ncn: ${name}`;
+    const { notes } = await read(
+      account('ada', 'description: Postdoc', 'mail: a@x', 'mail: b@x', 'userPassword: {SSHA}hash'),
+      account('bob', 'description: scim.userName=Bob'),
+      group('all', 'description: Everyone', 'member: cn=dev,dc=x'),
+      group('dev', 'memberUid: ada'),
+      rule('one'),
+      rule('two'),
+      'dn: uid=bind,dc=x\nobjectClass: account\nobjectClass: simpleSecurityObject\nuid: bind\ncn: Bind',
+    );
+    expect(notes).toEqual([
+      expect.stringMatching(/contain other groups \(1\): all\.$/),
+      expect.stringMatching(/By object class: sudoRole \(2\), account \(1\)\.$/),
+      expect.stringMatching(/first email address.*\(1\): line 1\.$/),
+      expect.stringMatching(/^Attributes not used.*: description \(2\), userpassword \(1\)\.$/),
+    ]);
+  });
+
+  it.each(['nsPerson', 'eduPerson', 'labUser', 'acmeStaff\nmail: a@x', 'account\ncn: Ada'])(
+    'takes an entry of the class %j for a user',
+    async (lines) => {
+      expect((await read(`dn: uid=ada,dc=x\nuid: ada\nobjectClass: ${lines}`)).users).toMatchObject([
+        { userName: 'ada' },
+      ]);
+    },
   );
-  expect(notes).toEqual([
-    expect.stringMatching(/contain other groups \(1\): all\.$/),
-    expect.stringMatching(/By object class: sudoRole \(2\), account \(1\)\.$/),
-    expect.stringMatching(/first email address.*\(1\): line 1\.$/),
-    expect.stringMatching(/^Attributes not used.*: description \(2\), userpassword \(1\)\.$/),
-  ]);
-});
 
-it.each(['nsPerson', 'eduPerson', 'labUser', 'acmeStaff\nmail: a@x', 'account\ncn: Ada'])('takes an entry of the class %j for a user', async (lines) => {
-  expect((await read(`dn: uid=ada,dc=x\nuid: ada\nobjectClass: ${lines}`)).users).toMatchObject([{ userName: 'ada' }]);
-});
-
-it('reads Active Directory', async () => {
+  it('reads Active Directory', async () => {
     const { users, groups } = await read(
       'dn: CN=Ada,DC=x\nchangetype: add\nobjectClass: user\nsAMAccountName: ada\nhomeDirectory: \\\\files\\ada\nuserAccountControl: 512',
       'dn: CN=PC1,DC=x\nobjectClass: user\nobjectClass: computer\nsAMAccountName: PC1$',

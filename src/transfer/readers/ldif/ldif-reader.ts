@@ -12,9 +12,25 @@ import { LdifRoles } from './ldif-roles.js';
 import { readDeletedUser, readUser } from './ldif-user.js';
 import type { TextFile } from '../text-file.js';
 
-const USER_CLASSES = ['posixaccount', 'inetorgperson', 'person', 'organizationalperson', 'user', 'nsperson', 'nsorgperson'];
+const USER_CLASSES = [
+  'posixaccount',
+  'inetorgperson',
+  'person',
+  'organizationalperson',
+  'user',
+  'nsperson',
+  'nsorgperson',
+];
 /** With a login name, any of these makes an entry of an unknown class a user. */
-const PERSONAL_ATTRIBUTES = ['cn', 'displayname', 'givenname', 'mail', 'homedirectory', 'sshpublickey', 'nssshpublickey'];
+const PERSONAL_ATTRIBUTES = [
+  'cn',
+  'displayname',
+  'givenname',
+  'mail',
+  'homedirectory',
+  'sshpublickey',
+  'nssshpublickey',
+];
 /** Classes of the accounts that programs bind with. They may have a login and a name, but are not people. */
 const SERVICE_CLASS = /^(simplesecurityobject|applicationprocess|netscapeserver|device)$/;
 /** The note on entries that were left out lists at most this many classes. */
@@ -51,13 +67,20 @@ export async function* readLdif(
   now = Date.now(),
 ): AsyncGenerator<Finding> {
   const attributes = new LdifAttributes(choices);
-  const reading = { attributes, choices, groupDns: new GroupDns(), now, placeholderDates: new ExampleList(), extraEmails: new ExampleList() };
+  const reading = {
+    attributes,
+    choices,
+    groupDns: new GroupDns(),
+    now,
+    placeholderDates: new ExampleList(),
+    extraEmails: new ExampleList(),
+  };
   const groups = new LdifGroups(attributes, new LimitCounter(limits));
   const readsGroups = attributes.of('groups').length === 0;
   const roles = new LdifRoles();
   const carried = new Set<ClearableField>();
   const deleted = new ExampleList();
- const othersByClass = new Map<string, number>();
+  const othersByClass = new Map<string, number>();
 
   for await (const entry of readEntries(file, attributes.wanted)) {
     const dn = canonicalDn(entry.first('dn') ?? '');
@@ -98,9 +121,12 @@ export async function* readLdif(
   const others = [...othersByClass].map(([name, count]) => `${name} (${count})`);
   const { placeholderDates, extraEmails } = reading;
   const notes = [
-    others.length > 0 && `Entries that are neither users nor groups were left out. By object class: ${others.join(', ')}.`,
-    deleted.count > 0 && `Deleted entries and conflicting copies were not imported (${deleted.count}): line ${deleted.list()}.`,
-    extraEmails.count > 0 && `Only the first email address is imported. Users with several (${extraEmails.count}): line ${extraEmails.list()}.`,
+    others.length > 0 &&
+      `Entries that are neither users nor groups were left out. By object class: ${others.join(', ')}.`,
+    deleted.count > 0 &&
+      `Deleted entries and conflicting copies were not imported (${deleted.count}): line ${deleted.list()}.`,
+    extraEmails.count > 0 &&
+      `Only the first email address is imported. Users with several (${extraEmails.count}): line ${extraEmails.list()}.`,
     placeholderDates.count > 0 && `${PLACEHOLDER_NOTE}: line ${placeholderDates.list()}.`,
   ];
   for (const message of notes) if (message) yield { kind: 'note', message };
@@ -146,8 +172,11 @@ function checkRecordType(entry: LdifEntry): void {
 
 /** For an entry with a login name and only unknown classes, which many servers and sites define for their people. */
 function looksLikePerson(entry: LdifEntry, classes: string[]): boolean {
-  if (entry.has('uidnumber') || entry.has('sn') || classes.some((name) => /(person|user)$/.test(name))) return true;
-  return PERSONAL_ATTRIBUTES.some((name) => entry.has(name)) && !classes.some((name) => SERVICE_CLASS.test(name));
+  if (entry.has('uidnumber') || entry.has('sn') || classes.some((name) => /(person|user)$/.test(name)))
+    return true;
+  return (
+    PERSONAL_ATTRIBUTES.some((name) => entry.has(name)) && !classes.some((name) => SERVICE_CLASS.test(name))
+  );
 }
 
 function kindOf(

@@ -18,11 +18,11 @@ export interface LdifReading {
   attributes: LdifAttributes;
   choices: ColumnChoices;
   groupDns: GroupDns;
-/** The lines of users whose end date means "never". */
-placeholderDates: ExampleList;
-/** The lines of users with several email addresses, of which only the first is imported. */
-extraEmails: ExampleList;
-now: number;
+  /** The lines of users whose end date means "never". */
+  placeholderDates: ExampleList;
+  /** The lines of users with several email addresses, of which only the first is imported. */
+  extraEmails: ExampleList;
+  now: number;
 }
 
 export function readUser(entry: LdifEntry, dn: string, classes: string[], reading: LdifReading): FoundUser {
@@ -70,8 +70,9 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     groups: readGroups(entry, reading),
     skip: skipReason(entry, classes, login, uid) ?? (isClear ? undefined : UNDECIDED),
     faults: entry.faults,
-    titleOf: (field) => (field === 'uid' || field === 'gid' ? entry.attributes.get(from(field))?.written : undefined),
-lineOf: (field) =>
+    titleOf: (field) =>
+      field === 'uid' || field === 'gid' ? entry.attributes.get(from(field))?.written : undefined,
+    lineOf: (field) =>
       entry.attributes.get(from(field === 'posixUsername' ? 'userName' : (field as ValueField)))?.lines[0],
   };
 }

@@ -50,7 +50,10 @@ export async function* withKeys(
     };
   }
   if (strays.count > 0)
-    yield { kind: 'note', message: `Not named after a user, so not read from ${directory}: ${strays.list()}.` };
+    yield {
+      kind: 'note',
+      message: `Not named after a user, so not read from ${directory}: ${strays.list()}.`,
+    };
 }
 
 async function readKeys(entry: string, encoding: string | undefined): Promise<FoundKey[] | undefined> {
