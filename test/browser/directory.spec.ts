@@ -127,7 +127,8 @@ test('a token is made and copied by keyboard alone, without the clipboard API, a
   await focused('Copy Token').press('Enter');
   await tab.button('Copied Token').waitFor();
   const token = await page.evaluate(() => navigator.clipboard.readText());
-  await page.keyboard.press('Escape');
+  await page.keyboard.press('Tab');
+  await focused('Done').press('Enter');
   await focused('Create SCIM token').waitFor();
   expect(await tab.row('by keyboard').textContent()).toContain('Never');
   expect((await organization.scim.get('/Users', {}, { authorization: `Bearer ${token}` })).status).toBe(200);

@@ -98,6 +98,15 @@ test("taking another group's former name first shows who would lose their login"
   await tab.sees('the name lab means the group Science');
   await tab.submit('Take the name');
   expect(await sync('lab')).toEqual(['bob']);
+
+  await organization.ok('PATCH', `/groups/${other.id}`, { posix: { name: 'other' } });
+  await tab.follow('All groups');
+  await tab.button('Create group').click();
+  await tab.fill({ Name: 'New', 'POSIX name': 'lab' });
+  await tab.button('Create', tab.dialog).click();
+  await tab.submit('Take the name');
+  await tab.isAt('New');
+  expect(await sync('lab')).toEqual([]);
 });
 
 test('restoring a group that takes a name back first shows who would lose their login', async () => {

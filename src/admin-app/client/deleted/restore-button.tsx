@@ -4,7 +4,7 @@ import { IconArrowBackUp } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { PreviewView } from '../../../organizations/impact.js';
-import { send, withQuery } from '../api/http.js';
+import { ApiError, send, withQuery } from '../api/http.js';
 import { notifyOfError, useChange } from '../api/use-change.js';
 import { RemovalConfirmation } from '../consumers/removal.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
@@ -23,10 +23,14 @@ export function RestoreButton({ ids, name, onRestored }: Props): ReactNode {
     send<Answer>(request.method, withQuery(request.path, query), request.body);
   const [isAsking, { open, close }] = useDisclosure();
   const afterRestoring = { done: `Restored ${name}`, onSuccess: onRestored };
-  const restoring = useChange(() => sendWith({}), { ...afterRestoring, onError: notifyOfError });
+  const restoring = useChange((impactId: string) => sendWith({ expect: impactId }), {
+    ...afterRestoring,
+    // The error carries an impact if the directory has changed since the preview.
+    onError: (error) => (error instanceof ApiError && error.body.impact ? open() : notifyOfError(error)),
+  });
   const previewing = useMutation({
     mutationFn: () => sendWith<PreviewView>({ preview: true }),
-    onSuccess: ({ impact }) => (impact.consumers.length > 0 ? open() : restoring.mutate()),
+    onSuccess: ({ impact }) => (impact.consumers.length > 0 ? open() : restoring.mutate(impact.id)),
     onError: notifyOfError,
   });
   return (
