@@ -1,5 +1,5 @@
 #!/bin/sh
-# unshare --mount --propagation=private --pid --fork --kill-child sh boot.sh EMPTY_FOLDER ROOT [PROGRAMS]
+# unshare --mount --propagation=private --pid --fork --kill-child sh boot.sh EMPTY_FOLDER [ROOT [PROGRAMS]]
 #
 # The new root is an overlay on ROOT whose changes stay in memory, and the real root is unmounted. The folder
 # PROGRAMS stays readable under its own path. This shell is process 1 of its namespace and exits when its input
@@ -9,7 +9,7 @@ set -e
 mount -t tmpfs tmpfs "$1"
 cd "$1"
 mkdir upper work root
-mount -t overlay overlay -o "lowerdir=$2,upperdir=upper,workdir=work" root
+mount -t overlay overlay -o "lowerdir=${2:-/},upperdir=upper,workdir=work" root
 cd root
 for folder in dev run tmp home; do mount -t tmpfs -o mode=755 tmpfs $folder; done
 chmod 1777 tmp
