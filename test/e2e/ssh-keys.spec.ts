@@ -150,7 +150,7 @@ test('a user has at most 100 keys, also when they are added at once', async () =
   const answers = await Promise.all(keys.slice(99).map(add));
   expect(answers.sort((a, b) => a.status - b.status)).toMatchObject([
     { status: 201 },
-    { status: 400, body: { message: expect.stringContaining('a user can have 100 keys') } },
+    { status: 400, body: { message: expect.stringContaining('a user can have at most 100 keys') } },
   ]);
   expect(await served()).toHaveLength(100);
 });
