@@ -80,7 +80,7 @@ export function importCommand(): Command {
     .option('--dry-run', 'show the plan and change nothing')
     .option('--expect <id>', 'import only if that still does what the plan with this id showed')
     .addOption(
-      new Option('--add-only', 'create and add; never remove, disable or re-enable').conflicts([
+      new Option('--add-only', 'create and add, but remove nothing and disable nobody').conflicts([
         'deactivateMissing',
         'allowIdChanges',
       ]),

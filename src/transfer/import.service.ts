@@ -104,7 +104,7 @@ export class ImportService {
     const nearest = names.length > 0 ? closest(name, names) : undefined;
     const others = nearest ? ` Of those that exist, the nearest is ${nearest}.` : '';
     return {
-      text: `The organization ${name} is new: there is none of that name.${others} SCIM is off in a new one until an admin switches it on.`,
+      text: `The organization ${name} is new, so the import creates it.${others} SCIM is off in a new organization until an admin switches it on.`,
       nearest,
     };
   }

@@ -30,7 +30,7 @@ export const DELETED_CHOICES = ['restore', 'new'] as const;
 export class ImportQuery {
   @Parameter('boolean', 'Answer with the plan and change nothing') dryRun?: boolean;
   @Parameter('boolean', 'Leave out what has a problem and import the rest') skipInvalid?: boolean;
-  @Parameter('boolean', 'Create and add; never remove, disable or re-enable') addOnly?: boolean;
+  @Parameter('boolean', 'Create and add, but remove nothing and disable nobody') addOnly?: boolean;
   @Parameter('boolean', 'Apply later end dates, and enable users whose end date had passed') renew?: boolean;
   @Parameter('boolean', 'Deactivate the users that the file does not hold') deactivateMissing?: boolean;
   @Parameter('boolean', 'Let the file change a stored UID or GID') allowIdChanges?: boolean;

@@ -123,6 +123,12 @@ it.each(['uidNumber', 'uid'])(
   },
 );
 
+it('does not take a column of UIDs for logins because of its first cell', async () => {
+  const org = await transferOrganization(context.admin);
+  const { body } = await org.upload('username,uid\nbrannoc,tbd\nsolvei,21001');
+  expect(body.report.problems).toEqual([{ line: 2, message: 'brannoc: uid must be a whole number' }]);
+});
+
 describe('a file whose header is not known', () => {
   const namesIn = ({ changes }: any) =>
     changes.filter(({ kind }: any) => kind === 'user').map(({ name }: any) => name);
@@ -148,6 +154,14 @@ describe('a file whose header is not known', () => {
     const header = optionsIn((await org.upload(file)).body.message).slice(1);
     const column = optionsIn((await org.upload(file, header)).body.message);
     expect(namesIn(await org.import(file, [...header, ...column]))).toEqual(names);
+  });
+
+  it('is not quoted in the advice if its first cell may be a secret', async () => {
+    const org = await transferOrganization(context.admin);
+    const file = '$6$secret,Called\nmira,Mira Holt';
+    const { message } = (await org.upload(file)).body;
+    expect(message).not.toContain('secret');
+    expect(namesIn(await org.import(file, optionsIn(message).slice(0, 2)))).toEqual(['mira']);
   });
 
   it('has columns that are told apart by exact title, or by position', async () => {

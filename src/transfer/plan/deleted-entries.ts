@@ -5,7 +5,7 @@ import type { ReportBuilder } from '../report-builder.js';
 import type { SourceGroup, SourceUser } from '../source/source.js';
 import { GroupIndex } from './group-index.js';
 import { hasOtherExternalId, isAnotherAccount, UserMatcher } from './match-user.js';
-import type { Plan, PlanOptions } from './plan.js';
+
 import { type StoredDirectory, type StoredGroup, type StoredUser, USER_VALUES } from './stored-directory.js';
 
 /** A deleted user or group that a record of the file is about. */
@@ -36,7 +36,7 @@ export class DeletedEntries {
 
   static async load(
     { manager, organizationId }: StoredDirectory,
-    options: PlanOptions,
+    options: { deleted?: 'restore' | 'new' },
     report: ReportBuilder,
     sharedExternalIds: ReadonlySet<string>,
   ): Promise<DeletedEntries> {
@@ -101,30 +101,5 @@ export class DeletedEntries {
 
   private skip({ kind, name, posixId }: DeletedMatch, place: Place, more: string = ''): void {
     this.report.skip(kind, name, place, `was deleted in Rollcall (${posixId})${more}`);
-  }
-}
-
-/** Lists the restored entries in a plan that was made after restoring them. */
-export function reportRestored(
-  report: ReportBuilder,
-  restored: DeletedMatch[],
-  { users, groups }: Pick<Plan, 'users' | 'groups'>,
-): void {
-  if (restored.length === 0) return;
-  const planned = {
-    user: new Map(users.map((user) => [user.seq, user])),
-    group: new Map(groups.map((group) => [group.seq, group])),
-  };
-  for (const { kind, seq, name, posixId } of restored) {
-    const entry = planned[kind].get(seq);
-    if (entry) {
-      (entry.changes ??= []).unshift(`restored with ${posixId}`);
-      report.caution('restored', name, `${posixId}, with earlier memberships`);
-    } else {
-      report.question(
-        {},
-        `The deleted ${kind} ${name} cannot be restored, because its record has a problem. Correct or remove that record`,
-      );
-    }
   }
 }

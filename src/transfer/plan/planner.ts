@@ -4,7 +4,7 @@ import { apiKeyLimits } from '../../users/api-key-limits.js';
 import type { ReportBuilder } from '../report-builder.js';
 import type { Source } from '../source/source.js';
 import { reportAbsentGroups } from './absent-groups.js';
-import { DeletedEntries, type DeletedMatch, reportRestored } from './deleted-entries.js';
+import { DeletedEntries, type DeletedMatch } from './deleted-entries.js';
 import { FileMembers } from './file-members.js';
 import { sharedExternalIds } from './match-user.js';
 import { reportLackOfIds } from './needed-ids.js';
@@ -102,4 +102,29 @@ function reportGroup(report: ReportBuilder, { values, source, isNew, joining, ch
     ? `${identity}, ${joining.length} member${joining.length === 1 ? '' : 's'}`
     : changes.join('; ');
   report.change({ kind: 'group', action: isNew ? 'create' : 'update', name, line: source?.line, detail });
+}
+
+/** Lists the restored entries in a plan that was made after restoring them. */
+function reportRestored(
+  report: ReportBuilder,
+  restored: DeletedMatch[],
+  { users, groups }: Pick<Plan, 'users' | 'groups'>,
+): void {
+  if (restored.length === 0) return;
+  const planned = {
+    user: new Map(users.map((user) => [user.seq, user])),
+    group: new Map(groups.map((group) => [group.seq, group])),
+  };
+  for (const { kind, seq, name, posixId } of restored) {
+    const entry = planned[kind].get(seq);
+    if (entry) {
+      (entry.changes ??= []).unshift(`restored with ${posixId}`);
+      report.caution('restored', name, `${posixId}, with earlier memberships`);
+    } else {
+      report.question(
+        {},
+        `The deleted ${kind} ${name} cannot be restored, because its record has a problem. Correct or remove that record`,
+      );
+    }
+  }
 }

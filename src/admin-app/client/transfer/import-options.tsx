@@ -76,7 +76,7 @@ export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
         }
       >
         <SimpleGrid cols={{ base: 1, sm: 2 }} mt={4}>
-          <Radio value="add" label="Only add" description="Nobody is removed, disabled or re-enabled." />
+          <Radio value="add" label="Only add" description="They gain groups and keys, and lose nothing." />
           <Radio
             value="follow"
             label={LABELS.followFile}

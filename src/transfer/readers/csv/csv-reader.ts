@@ -1,5 +1,6 @@
 import { TooLarge } from '../../../platform/errors/domain-errors.js';
 import { ExampleList } from '../../example-list.js';
+import { isSafeToShow } from '../../report-builder.js';
 import { AccountState } from '../account-state.js';
 import { ColumnChoices } from '../column-choices.js';
 import { type Column, columnFindings, PLACEHOLDER_NOTE } from '../column.js';
@@ -20,8 +21,9 @@ export async function* readCsv(
 ): AsyncGenerator<Finding> {
   const head = file.head();
   const header = chooseHeader(head, choices);
-  const columns = columnsOf(head, header, choices);
-  const users = new CsvUsers(columns, choices, now);
+  const firstRows = sampleRows(head, header);
+  const columns = columnsOf(header, firstRows, choices);
+  const users = new CsvUsers(columns, firstRows, choices, now);
   const lastUsed = columns.findLastIndex(({ field }) => field !== undefined && field !== 'ignore');
   const hasActive = columns.some(({ field }) => field === 'active');
   const [shortRows, withoutState, others] = [new ExampleList(), new ExampleList(), new ExampleList()];
@@ -75,8 +77,7 @@ export async function* readCsv(
 }
 
 /** Refuses the file if no column names the users, or if the admin chose a meaning for a column that it lacks. */
-function columnsOf(head: string[], header: Header, choices: ColumnChoices): Column[] {
-  const rows = sampleRows(head, header);
+function columnsOf(header: Header, rows: string[][], choices: ColumnChoices): Column[] {
   const columns = readHeader(header, rows, choices);
   const absent = choices.columns.find(
     (choice) => choice.field !== 'ignore' && !ColumnChoices.isAmong(choice, header.titles),
@@ -93,9 +94,12 @@ function columnsOf(head: string[], header: Header, choices: ColumnChoices): Colu
 }
 
 function askForUserColumn({ line }: Header, [first]: Column[], { headerLine }: ColumnChoices): string {
-  const choose = first
-    ? ` Say which column holds the user names. For the first, use ${first.flag('userName')}.`
-    : '';
+  // In a file without a header, the supposed title is a value, and might be a secret.
+  const isShown = first && isSafeToShow(first.name);
+  const flags = isShown
+    ? first.flag('userName')
+    : `--header-line ${line} and use --column "column 1=userName"`;
+  const choose = ` Say which column holds the user names. For the first, use ${flags}.`;
   if (headerLine !== undefined) return `No column is known to hold user names or emails.${choose}`;
   const guess =
     line === 0

@@ -55,7 +55,9 @@ export async function* readRows(
     // The parser's own messages quote the cell, which may be a secret.
     if (!(error instanceof CsvError)) throw error;
     if (error.code !== 'CSV_MAX_RECORD_SIZE') throw unclosedQuote(pending.first());
-    throw new UnreadableFile(`Line ${pending.first()}: the row is longer than 1 MiB. Is a quote not closed?`);
+    throw new UnreadableFile(
+      `Line ${pending.first()}: the row is longer than 1 MiB. Check it for a quote that is not closed.`,
+    );
   }
 }
 

@@ -21,9 +21,11 @@ export class CsvUsers {
   private readonly groupDns = new GroupDns();
   private readonly windowsName: number;
   private readonly builtIn: number;
+  private readonly uidAdvice: string;
 
   constructor(
     private readonly columns: Column[],
+    firstRows: string[][],
     private readonly choices: ColumnChoices,
     private readonly now: number,
   ) {
@@ -34,6 +36,12 @@ export class CsvUsers {
     const names = columns.map(({ name, field }) => field !== 'ignore' && coreTitle(name));
     this.windowsName = names.indexOf('samaccountname');
     this.builtIn = names.indexOf('iscriticalsystemobject');
+    // LDAP calls the login name `uid`, so a column of that title with no number in it may have the wrong meaning.
+    const uid = names.indexOf('uid');
+    const holdsNames = uid >= 0 && !firstRows.some((cells) => /^\d/.test(cells[uid] ?? ''));
+    this.uidAdvice = holdsNames
+      ? `. If the column holds login names, use ${columns[uid]!.flag('userName')}`
+      : '';
   }
 
   /** Undefined for a row that is about something else, such as a group. */
@@ -83,7 +91,7 @@ export class CsvUsers {
       active: state.active,
       expires: state.expires,
       posixUsername: value('posixUsername', cellText),
-      uid: value('uid', (title, cell) => cellNumber(title, cell, this.uidAdvice(cell))),
+      uid: value('uid', (title, cell) => cellNumber(title, cell, /^[a-z]/i.test(cell) ? this.uidAdvice : '')),
       gid: value('gid', cellNumber),
       shell: value('shell', cellText),
       home: unixPath(value('home', cellText)),
@@ -103,15 +111,6 @@ export class CsvUsers {
 
   private readonly titleOf = (field: string): string | undefined =>
     this.positions.has(field as Field) ? this.first(field as ValueField).name : undefined;
-
-  /** LDAP calls the login name `uid`, so a column of that title with no number in it may be the wrong field. */
-  private uidAdvice(cell: string): string {
-    if (!/^[a-z]/i.test(cell)) return '';
-    const column = this.first('uid');
-    const holdsNames =
-      coreTitle(column.name) === 'uid' && !column.report.samples.some((text) => /^\d/.test(text));
-    return holdsNames ? `. If the column holds login names, use ${column.flag('userName')}` : '';
-  }
 
   private first(field: ValueField): Column {
     return this.columns[this.positions.get(field)![0]!]!;
