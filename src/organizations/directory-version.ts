@@ -1,12 +1,12 @@
 import { SCHEMA_STATE_SQL } from '../platform/database/schema-state.js';
 
-/** Equal for two readings only if the organization's directory is the same. Versions have no order. */
+/** If two readings give the same version, the organization's directory has not changed. Versions have no order. */
 export type DirectoryVersion = string;
 
-/** That of the organization `o`; NULL only while the schema is not whole, even if an outer join found no `o`. */
+/** The version of the organization `o`. It is NULL only during a restore, even if an outer join found no `o`. */
 export const DIRECTORY_VERSION_SQL: string = `(${SCHEMA_STATE_SQL} || '/' || coalesce(o.version, 0))`;
 
-/** The part that outlasts ordinary changes. While it holds, so does the content that a row's revision names. */
+/** The part of a version that only a restore or a schema change alters. Revisions are comparable while it stays the same. */
 export function schemaStateOf(version: DirectoryVersion): string {
   return version.slice(0, version.indexOf('/'));
 }

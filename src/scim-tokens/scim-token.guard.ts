@@ -14,11 +14,11 @@ export interface ScimRequest extends AdmittedRequest {
   grant: ScimGrant;
 }
 
-const KEEPS_TO_LIMIT = Symbol('keeps to the limit');
+const ACCEPTS_LIMITED_TOKENS = Symbol('accepts limited tokens');
 
 /** Marks a controller that reads through `visibleSql`. Any other would show everyone, so it refuses limited tokens. */
-export function KeepsToLimit(): ClassDecorator {
-  return SetMetadata(KEEPS_TO_LIMIT, true);
+export function AcceptsLimitedTokens(): ClassDecorator {
+  return SetMetadata(ACCEPTS_LIMITED_TOKENS, true);
 }
 
 @Injectable()
@@ -55,7 +55,7 @@ export class ScimTokenGuard implements CredentialGuard {
     this.activity.used(grant.tokenId);
     if (!grant.enabled)
       throw new Forbidden('SCIM provisioning is switched off (disabled) for this organization.');
-    if (grant.groupIds && !Reflect.hasMetadata(KEEPS_TO_LIMIT, context.getClass()))
+    if (grant.groupIds && !Reflect.hasMetadata(ACCEPTS_LIMITED_TOKENS, context.getClass()))
       throw new Forbidden('This route does not accept a token that is limited to groups.');
     this.rateLimit.admit(grant.tokenId);
     Object.assign(request, { grant, tenant: grant.tenant });

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { DirectoryVersion } from '../../organizations/directory-version.js';
 import type { Reader } from '../../platform/database/read-pool.js';
-import { type Deflated, GZIP, plainOf } from '../../platform/http/gzip.js';
+import { type Deflated, GZIP, inflateFragments } from '../../platform/http/gzip.js';
 import { readGroups, type Selection } from './snapshot-rows.js';
 import type { UserBlocks } from './user-blocks.js';
 
@@ -40,6 +40,6 @@ export async function buildContent(reader: Reader, plan: SnapshotPlan, blocks: U
 
 async function checksumOf(fragments: Deflated[]): Promise<string> {
   const checksum = createHash('sha256');
-  for (const fragment of fragments) checksum.update(await plainOf([fragment]));
+  for (const fragment of fragments) checksum.update(await inflateFragments([fragment]));
   return checksum.digest('hex');
 }

@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import { encodingFor } from '../../platform/http/encoding.js';
-import { isListed } from '../../platform/http/etags.js';
+import { matchesIfNoneMatch } from '../../platform/http/etags.js';
 import { EncodedBody } from '../../platform/http/http-adapter.js';
 import type { Content } from './snapshot-content.js';
 
@@ -8,7 +8,7 @@ const etagOf = (checksum: string): string => `W/"${checksum}"`;
 
 /** Whether the request's If-None-Match names the snapshot with this checksum. */
 export function isHeldByClient(checksum: string, request: Request): boolean {
-  return isListed(etagOf(checksum), request.headers['if-none-match']);
+  return matchesIfNoneMatch(etagOf(checksum), request.headers['if-none-match']);
 }
 
 /** Sets the headers, and answers 304 to a client that has this snapshot already. */

@@ -5,7 +5,7 @@ import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorat
 import { addressOf } from '../../platform/http/client-address.js';
 import type { EncodedBody } from '../../platform/http/http-adapter.js';
 import { InvalidParameter, QueryParameters } from '../../platform/http/query-parameters.js';
-import { KeepsToLimit, type ScimRequest } from '../../scim-tokens/scim-token.guard.js';
+import { AcceptsLimitedTokens, type ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { TokenActivity } from '../../scim-tokens/token-activity.js';
 import type { GroupNames } from '../consumers/consumer.js';
 import { snapshotBody } from './snapshot-response.js';
@@ -25,7 +25,7 @@ function parseGroupNames(url: string): GroupNames {
 
 @Controller(`${ORGANIZATION_ROUTE}/posix-snapshot`)
 @Access('scim-token')
-@KeepsToLimit()
+@AcceptsLimitedTokens()
 export class SnapshotController {
   constructor(
     private readonly snapshots: Snapshots,

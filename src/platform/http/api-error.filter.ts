@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { Response } from 'express';
 import { DomainError } from '../errors/domain-errors.js';
-import { failWith } from './failure.js';
+import { setErrorStatus } from './failure.js';
 import { Field, OptionalField } from './field.decorator.js';
 
 export class ApiError {
@@ -21,7 +21,7 @@ export class ApiErrorFilter implements ExceptionFilter {
       response.destroy();
       return;
     }
-    const { status, message } = failWith(error, response);
+    const { status, message } = setErrorStatus(error, response);
     const { field, details }: { field?: string; details?: object } =
       error instanceof DomainError ? error : {};
     response.removeHeader('Content-Disposition');

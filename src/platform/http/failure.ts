@@ -27,7 +27,7 @@ const STATUSES: [abstract new (...args: never[]) => DomainError, number][] = [
 ];
 
 /** Sets the response's status and headers for an error, and returns the message that the client may be shown. */
-export function failWith(error: unknown, response: Response): Failure {
+export function setErrorStatus(error: unknown, response: Response): Failure {
   const failure = classify(error);
   response.status(failure.status);
   response.locals.reason = failure.message;

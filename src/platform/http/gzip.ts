@@ -103,7 +103,7 @@ function gunzipArguments(fragments: Deflated[]): [Buffer, ZlibOptions] {
 const inflate = promisify(gunzip);
 
 /** Decompresses these fragments into one buffer, off the main thread. */
-export function plainOf(fragments: Deflated[]): Promise<Buffer> {
+export function inflateFragments(fragments: Deflated[]): Promise<Buffer> {
   return inflate(...gunzipArguments(fragments));
 }
 

@@ -1,7 +1,7 @@
 import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
 import type { Response } from 'express';
 import { map, type Observable } from 'rxjs';
-import { isListed } from '../../platform/http/etags.js';
+import { matchesIfNoneMatch } from '../../platform/http/etags.js';
 import { EncodedBody } from '../../platform/http/http-adapter.js';
 import { encodingFor } from '../../platform/http/encoding.js';
 import { SCIM_CONTENT_TYPE, type ScimDocument } from './scim-document.js';
@@ -28,7 +28,7 @@ function encode({ parts, etag, location }: ScimDocument, response: Response): En
   response.setHeader('Cache-Control', 'private, no-cache');
   response.setHeader('Vary', 'Accept-Encoding');
   // If-Modified-Since is ignored on purpose: nsscache sends it, and then fails on a 304.
-  if (isListed(etag, response.req.headers['if-none-match'])) {
+  if (matchesIfNoneMatch(etag, response.req.headers['if-none-match'])) {
     response.status(304);
     return new EncodedBody([]);
   }

@@ -2,7 +2,7 @@ import { applyDecorators, Controller, UseFilters, UseInterceptors } from '@nestj
 import { ApiProduces } from '@nestjs/swagger';
 import { Access } from '../../platform/access/access.decorator.js';
 import { SCIM_ROUTE } from '../../organizations/scim-endpoint.js';
-import { KeepsToLimit } from '../../scim-tokens/scim-token.guard.js';
+import { AcceptsLimitedTokens } from '../../scim-tokens/scim-token.guard.js';
 import { DocumentInterceptor } from './document.interceptor.js';
 import { ReadOnlyInterceptor } from './read-only.interceptor.js';
 import { ScimErrorFilter } from './scim-error.filter.js';
@@ -12,7 +12,7 @@ export function ScimController(): ClassDecorator {
   return applyDecorators(
     Controller(SCIM_ROUTE),
     Access('scim-token'),
-    KeepsToLimit(),
+    AcceptsLimitedTokens(),
     UseFilters(ScimErrorFilter),
     UseInterceptors(ReadOnlyInterceptor, DocumentInterceptor),
     ApiProduces('application/scim+json'),

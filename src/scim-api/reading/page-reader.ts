@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
 import type { Encoding, Fragment } from '../../platform/http/fragment.js';
-import { GZIP, plainOf, uncompressedLength } from '../../platform/http/gzip.js';
+import { GZIP, inflateFragments, uncompressedLength } from '../../platform/http/gzip.js';
 import type { ListQuery } from '../query/resource-query.js';
 import { MatchCache } from './match-cache.js';
 import type { PageRequest, PageKeys } from './page-request.js';
@@ -39,7 +39,7 @@ export class PageReader {
       index === 0 ? fragments! : [COMMA, ...fragments!],
     );
     const inflateNow = encoding !== GZIP && uncompressedLength(deflated) <= MAX_INFLATED_AT_ONCE;
-    const resources = inflateNow ? [{ bytes: await plainOf(deflated) }] : deflated;
+    const resources = inflateNow ? [{ bytes: await inflateFragments(deflated) }] : deflated;
     return { ...pageKeys, resources, fingerprint: chunks.map(({ key }) => key).join() };
   }
 

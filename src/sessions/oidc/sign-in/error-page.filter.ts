@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, Logger } from '@nestjs/common';
 import type { Response } from 'express';
 import { isOrganizationName } from '../../../organizations/organizations.service.js';
-import { failWith } from '../../../platform/http/failure.js';
+import { setErrorStatus } from '../../../platform/http/failure.js';
 import { ProviderUnavailable } from '../provider/provider-error.js';
 
 const STYLE = `body { font: 1rem/1.55 system-ui, sans-serif; max-width: 28rem; margin: 15vh auto; padding: 0 1.5rem }
@@ -21,7 +21,7 @@ export function setErrorPageOrganization(response: Response, name: string): void
 export class ErrorPageFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const response = host.switchToHttp().getResponse<Response>();
-    const { message } = failWith(error, response);
+    const { message } = setErrorStatus(error, response);
     if (error instanceof ProviderUnavailable) {
       response.status(502);
       new Logger('SingleSignOn').warn(message);
