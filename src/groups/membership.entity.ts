@@ -1,10 +1,12 @@
-import { Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { TimeColumn } from '../platform/database/time-column.js';
 import { User } from '../users/user.entity.js';
 import { Group } from './group.entity.js';
 
 /** Both foreign keys include the organization, so a user cannot join another organization's group. */
 @Entity('memberships')
 @Index('memberships_by_user', ['userSeq', 'groupSeq'])
+@Index('memberships_by_end', ['expires'], { where: 'expires_at IS NOT NULL' })
 @ForeignKey(() => Group, ['organizationId', 'groupSeq'], ['organizationId', 'seq'], {
   name: 'memberships_group',
   onDelete: 'CASCADE',
@@ -17,4 +19,6 @@ export class Membership {
   @PrimaryColumn('bigint', { name: 'group_seq' }) groupSeq!: number;
   @PrimaryColumn('bigint', { name: 'user_seq' }) userSeq!: number;
   @PrimaryColumn('integer', { name: 'organization_id' }) organizationId!: number;
+  @TimeColumn('expires_at', { nullable: true }) expires!: Date | null;
+  @Column('text', { nullable: true }) reason!: string | null;
 }

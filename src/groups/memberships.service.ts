@@ -3,22 +3,15 @@ import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
 import type { Listing, ListOptions } from '../platform/database/listing.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
-import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
+import { OrganizationChanges } from '../organizations/organization-changes.js';
 import { findUser } from '../users/find-user.js';
 import { listNames, resolveUsers } from '../users/resolve-users.js';
 import type { UserQuery } from '../users/user-query.js';
-import type { User } from '../users/user.entity.js';
 import { UsersService, type UserWithKeys } from '../users/users.service.js';
 import type { MembersBody, MembersChanged } from './group.dto.js';
-import type { Group } from './group.entity.js';
-import { type CountedGroup, findGroup, GroupsService, groupTarget } from './groups.service.js';
-
-const SQL_BY_ACTION = {
-  add: `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, $2, unnest($3::bigint[])
-    ON CONFLICT DO NOTHING`,
-  remove: 'DELETE FROM memberships WHERE organization_id = $1 AND group_seq = $2 AND user_seq = ANY ($3)',
-};
-type MembershipAction = keyof typeof SQL_BY_ACTION;
+import { type CountedGroup, findGroup, GroupsService } from './groups.service.js';
+import type { MembershipTerms } from './membership-rules.js';
+import { grantMemberships, removeMemberships } from './membership-writes.js';
 
 @Injectable()
 export class MembershipsService {
@@ -43,12 +36,18 @@ export class MembershipsService {
     );
   }
 
-  add(tenant: Tenant, actor: Actor, groupId: string, userId: string): Promise<void> {
-    return this.changeOne(tenant, actor, groupId, userId, 'add');
+  add(tenant: Tenant, actor: Actor, groupId: string, userId: string, terms?: MembershipTerms): Promise<void> {
+    return this.changes.run(tenant, actor, async (change) => {
+      const group = await findGroup(tenant, groupId, change.manager);
+      await grantMemberships(change, group, [await findUser(tenant, userId, change.manager)], terms);
+    });
   }
 
   remove(tenant: Tenant, actor: Actor, groupId: string, userId: string): Promise<void> {
-    return this.changeOne(tenant, actor, groupId, userId, 'remove');
+    return this.changes.run(tenant, actor, async (change) => {
+      const group = await findGroup(tenant, groupId, change.manager);
+      await removeMemberships(change, group, [await findUser(tenant, userId, change.manager)]);
+    });
   }
 
   /** Adds and removes people by id or name. If one of them cannot be found, nothing changes. */
@@ -65,46 +64,9 @@ export class MembershipsService {
           `must not list users who are also being added. Take them off one of the lists: ${listNames(both)}`,
         );
       return {
-        added: await writeMemberships(change, group, add, 'add'),
-        removed: await writeMemberships(change, group, remove, 'remove'),
+        added: (await grantMemberships(change, group, add)).added,
+        removed: await removeMemberships(change, group, remove),
       };
     });
   }
-
-  private changeOne(
-    tenant: Tenant,
-    actor: Actor,
-    groupId: string,
-    userId: string,
-    action: MembershipAction,
-  ): Promise<void> {
-    return this.changes.run(tenant, actor, async (change) => {
-      const group = await findGroup(tenant, groupId, change.manager);
-      await writeMemberships(change, group, [await findUser(tenant, userId, change.manager)], action);
-    });
-  }
-}
-
-/** Adds or removes the users, and returns how many memberships that really changed. */
-async function writeMemberships(
-  { tenant, manager, audit }: Change,
-  group: Group,
-  users: User[],
-  action: MembershipAction,
-): Promise<number> {
-  const rows = await manager.query<{ seq: number }[]>(
-    `WITH written AS (${SQL_BY_ACTION[action]} RETURNING user_seq) SELECT user_seq AS seq FROM written`,
-    [tenant.id, group.seq, users.map(({ seq }) => seq)],
-  );
-  const written = new Set(rows.map(({ seq }) => seq));
-  await audit(
-    users
-      .filter(({ seq }) => written.has(seq))
-      .map(({ id, userName }) => ({
-        action: `membership.${action}`,
-        target: groupTarget(group),
-        details: { userId: id, userName },
-      })),
-  );
-  return written.size;
 }

@@ -15,6 +15,7 @@ import { Statistics1797811900000 } from './migrations/1797811900000-statistics.j
 import { Machines1798140000000 } from './migrations/1798140000000-machines.js';
 import { GroupLookups1798144000000 } from './migrations/1798144000000-group-lookups.js';
 import { DeletedCredentials1798141000000 } from './migrations/1798141000000-deleted-credentials.js';
+import { MembershipEnds1798146000000 } from './migrations/1798146000000-membership-ends.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -32,6 +33,7 @@ export const MIGRATIONS: MigrationClass[] = [
   Machines1798140000000,
   DeletedCredentials1798141000000,
   GroupLookups1798144000000,
+  MembershipEnds1798146000000,
 ];
 
 /** Prefixed to the recorded name of an add-on's migration, so that it is not mistaken for one of a later release. */

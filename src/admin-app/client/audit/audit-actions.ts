@@ -23,7 +23,15 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
     },
   },
   'former-name': { label: 'Former names', verbs: { drop: 'Former name dropped' } },
-  membership: { label: 'Memberships', verbs: { add: 'Member added', remove: 'Member removed' } },
+  membership: {
+    label: 'Memberships',
+    verbs: {
+      add: 'Member added',
+      update: 'Membership changed',
+      expire: 'Membership ended',
+      remove: 'Member removed',
+    },
+  },
   token: { label: 'Tokens', verbs: { create: 'Token created', revoke: 'Token deleted' } },
   scim: { label: 'SCIM', verbs: { enable: 'SCIM enabled', disable: 'SCIM disabled' } },
   policy: { label: 'Policies', verbs: { set: 'Policy set', remove: 'Policy lifted' } },
