@@ -45,6 +45,7 @@ const MAY_IMPORT = {
   ),
   transfer: [...DIRECTORY, 'deleted'],
   cluster: [...DIRECTORY, 'policies', 'scim-tokens'],
+  machines: [...DIRECTORY, 'policies', 'cluster'],
   'admin-app': [],
 };
 

@@ -11,11 +11,11 @@ export class Organization {
   @Column('text', { name: 'display_name' }) displayName!: string;
   @Column('boolean', { name: 'scim_enabled', default: false }) scimEnabled!: boolean;
 
-  /** Clear of subordinate ids, which begin at 100000, and of the ranges that systemd uses. */
+  /** The default ranges avoid subordinate ids, which begin at 100000, and the ranges that systemd uses. */
   @Column('int8multirange', { name: 'posix_id_ranges', default: '{[70000,100000),[1879048192,2147352576)}' })
   posixIdRanges!: string;
 
-  /** What the allocator has handed out or passed over, in these ranges and in earlier ones. */
+  /** The ids that have been allocated or skipped, in these ranges and in earlier ones. */
   @Column('int8multirange', { name: 'passed_posix_ids', default: '{}' }) passedPosixIds!: string;
 
   @TimeColumn('created_at') createdAt!: Date;

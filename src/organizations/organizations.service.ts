@@ -18,12 +18,12 @@ export interface NewOrganization {
 }
 
 export interface OrganizationSettings {
-  /** Empty goes back to the name. */
+  /** An empty one is replaced by the organization's name. */
   displayName?: string;
   idRanges?: IdRange[];
 }
 
-/** The tables whose rows do not go with their organization by themselves, in the order in which they can go. */
+/** The tables without ON DELETE CASCADE from the organization, in an order in which their rows can be deleted. */
 const OWNED_TABLES = ['scim_tokens', 'users', 'groups', 'reserved_posix_ids', 'audit_events'];
 
 export function isOrganizationName(name: string): boolean {
@@ -105,7 +105,7 @@ export class OrganizationsService {
     });
   }
 
-  /** Deletes everything of it at once, its audit log too. Its tokens go with it, so no consumer sees it empty. */
+  /** Deletes all of its data, its audit log too. Its tokens and machines go in the same step, so none gets an empty list. */
   remove(tenant: Tenant, actor: Actor): Promise<void> {
     return this.database.transaction(
       async (manager) => {

@@ -3,7 +3,7 @@ import type { Tenant } from '../platform/access/caller.js';
 
 export const SCIM_ROUTE = `${ORGANIZATION_ROUTE}/scim/v2`;
 
-// What the endpoint serves by, and what its clients are configured with.
+// The SCIM API and the configuration that we generate for its clients must agree on these.
 export const USER_EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveUser';
 export const GROUP_EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeaveGroup';
 export const DEFAULT_COUNT = 50;

@@ -52,7 +52,7 @@ export function checkPolicyValue(name: PolicyName, value: unknown): number | boo
   return value as number | boolean;
 }
 
-/** When a credential that is asked to last `days` (0 for ever) ends, if a policy's `maxDays` allows that. */
+/** The expiry time of a credential that should last `days`, or null for 0 (for ever). Throws if `maxDays` forbids that. */
 export function expiryWithin(maxDays: number | undefined, days: number, from: Date): Date | null {
   const rule = wholeNumber('days', maxDays ? 1 : 0, maxDays ?? MAX_DAYS);
   if (!rule.accepts(days)) {
