@@ -142,6 +142,10 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET ~/users/:userId/ssh-keys', 'adminOrSelf', 200],
   ['POST ~/users/:userId/ssh-keys', 'adminOrSelf', 201],
   ['DELETE ~/users/:userId/ssh-keys/:keyId', 'adminOrSelf', 204],
+  ['GET ~/revoked-keys', 'admin', 200],
+  // With a key that nobody has. A member may revoke one of their own.
+  ['POST ~/revoked-keys', 'admin', 201],
+  ['DELETE ~/revoked-keys/:revokedKeyId', 'admin', 204],
 
   ['GET ~/groups', 'admin', 200],
   ['POST ~/groups', 'admin', 201],

@@ -50,8 +50,10 @@ export class IntentInterceptor implements NestInterceptor {
     const { confirm, expect, lockout, preview = 'false' } = query;
     if (expect !== undefined && (typeof expect !== 'string' || expect === ''))
       throw new InvalidInput('expect', "must be one impact's id, as a preview answers it");
-    // The refusal would name the consumers, which only admins may see.
-    if (expect && accessRuleOf(context.getHandler(), context.getClass()) !== 'admin')
+    // The refusal would name the consumers, which only admins may see. A previewable route that others may
+    // call refuses them itself.
+    const isPreviewable = Reflect.hasMetadata(PREVIEWABLE, context.getHandler());
+    if (expect && !isPreviewable && accessRuleOf(context.getHandler(), context.getClass()) !== 'admin')
       throw new InvalidInput('expect', 'is not offered by this route. Nothing was changed');
     if (preview === 'false') {
       if (actor)
@@ -65,7 +67,7 @@ export class IntentInterceptor implements NestInterceptor {
     }
     // Someone who asks for a preview, however badly, does not want the real change.
     if (preview !== 'true') throw new InvalidInput('preview', 'must be true or false');
-    if (!actor || !Reflect.hasMetadata(PREVIEWABLE, context.getHandler())) {
+    if (!actor || !isPreviewable) {
       throw new InvalidInput('preview', 'is not offered by this route. Nothing was changed');
     }
     request.actor = intending(actor, 'preview');

@@ -16,6 +16,7 @@ import { Machines1798140000000 } from './migrations/1798140000000-machines.js';
 import { GroupLookups1798144000000 } from './migrations/1798144000000-group-lookups.js';
 import { DeletedCredentials1798141000000 } from './migrations/1798141000000-deleted-credentials.js';
 import { MembershipEnds1798146000000 } from './migrations/1798146000000-membership-ends.js';
+import { RevokedKeys1798145000000 } from './migrations/1798145000000-revoked-keys.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -33,6 +34,7 @@ export const MIGRATIONS: MigrationClass[] = [
   Machines1798140000000,
   DeletedCredentials1798141000000,
   GroupLookups1798144000000,
+  RevokedKeys1798145000000,
   MembershipEnds1798146000000,
 ];
 

@@ -16,7 +16,7 @@ const MAX_RENAME_ROUNDS = 10;
 /** Decides whom each record is about: by names and ids first, and for the rest by what they resemble. */
 export async function planUsers(planning: Planning, sharedIds: ReadonlySet<string>): Promise<UserPlan> {
   const { source, stored, options, report } = planning;
-  const planner = new UserPlanner(planning);
+  const planner = new UserPlanner(planning, await stored.revokedKeys());
   const { plan } = planner;
   const isFirst = !(await stored.hasUsers());
   const matcherFor = async (users: SourceUser[], resembling: boolean): Promise<UserMatcher> => {
@@ -68,6 +68,10 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
   report.noteExamples(
     planner.namesakes,
     'New users who get a numbered POSIX name, because a stored user has theirs',
+  );
+  report.noteExamples(
+    planner.withRevokedKeys,
+    'These users have a revoked SSH key in the file, which is left out',
   );
   return plan;
 }

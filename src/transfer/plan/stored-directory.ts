@@ -114,6 +114,14 @@ export class StoredDirectory {
     }
   }
 
+  /** The base64 text of each revoked key. */
+  async revokedKeys(): Promise<Set<string>> {
+    const rows = await this.query<{ base64: string }>(
+      `SELECT split_part(key, ' ', 2) AS base64 FROM revoked_keys WHERE organization_id = $1`,
+    );
+    return new Set(rows.map(({ base64 }) => base64));
+  }
+
   groups(): Promise<StoredGroup[]> {
     return this.query(
       `SELECT seq, display_name AS "displayName", posix_name AS "posixName", gid, former_names AS "formerNames"

@@ -1,3 +1,4 @@
+import { readKeyLine } from '../../users/ssh-keys/ssh-key-rules.js';
 import { ExampleList } from '../example-list.js';
 import type { SourceUser } from '../source/source.js';
 import { allowIdChanges, idChangeFault } from './describe-changes.js';
@@ -21,9 +22,13 @@ export class UserPlanner {
   readonly plan: UserPlan = { users: [], bySeq: new Map(), untouched: new Set(), currentGroups: new Set() };
   readonly updates: UserUpdates;
   readonly namesakes = new ExampleList();
+  readonly withRevokedKeys = new ExampleList();
   round = 0;
 
-  constructor(private readonly planning: Planning) {
+  constructor(
+    private readonly planning: Planning,
+    private readonly revokedKeys: ReadonlySet<string>,
+  ) {
     this.updates = new UserUpdates(planning);
   }
 
@@ -124,7 +129,7 @@ export class UserPlanner {
 
   /** An invalid key is accepted if the user has it already. Returns null if an invalid key makes the whole record invalid. */
   private keysOf(user: SourceUser, match: StoredUser | undefined): string[] | undefined | null {
-    let keys: string[] | undefined | null = user.keys;
+    let keys: string[] | undefined | null = this.withoutRevokedKeys(user);
     for (const { text, place, message } of user.refusedKeys ?? []) {
       const held = match?.keys.find(
         (line) => line.trim() === text.replace(/[ \t]+/g, ' ') || line.trim() === text,
@@ -134,6 +139,13 @@ export class UserPlanner {
       if (held === undefined && !place) keys = null;
     }
     return keys;
+  }
+
+  private withoutRevokedKeys({ keys, values, line }: SourceUser): string[] | undefined {
+    if (!keys || this.revokedKeys.size === 0) return keys;
+    const allowed = keys.filter((key) => !this.revokedKeys.has(readKeyLine(key).base64));
+    if (allowed.length < keys.length) this.withRevokedKeys.add(`${values.userName} (line ${line})`);
+    return allowed;
   }
 
   private reject(user: SourceUser, message: string | undefined, concerned: StoredUser[]): void {

@@ -46,6 +46,11 @@ function oddNumberBits(number: Buffer): number {
   const first = number.findIndex((byte) => byte !== 0);
   if (first < 0 || number[0]! >= 0x80 || number.at(-1)! % 2 === 0)
     throw new InvalidKey('is not a valid RSA key');
+  // sshd ignores extra zeros, so with them a revoked key could come back under another fingerprint.
+  if (first > (number[first]! >= 0x80 ? 1 : 0))
+    throw new InvalidKey(
+      'is an RSA key with needless zeros before a number. Export it again with "ssh-keygen -y"',
+    );
   return (number.length - first) * 8 - (Math.clz32(number[first]!) - 24);
 }
 

@@ -104,6 +104,7 @@ test.each([
   ['a hardware key without its application', keyLine('sk-ssh-ed25519@openssh.com', BYTES), 'cut off'],
   ['RSA of 2047 bits', rsa(2047), 'RSA key of 2047 bits'],
   ['RSA of 16385 bits', rsa(16385), 'RSA key of 16385 bits'],
+  ['RSA with a padded exponent', rsa(2048, [0, 1, 0, 1]), 'needless zeros'],
   ['RSA with the exponent 1', rsa(2048, [1]), 'not a valid RSA key'],
   ['a point off its curve', keyLine('ecdsa-sha2-nistp256', 'nistp256', Buffer.alloc(65, 4)), 'ECDSA'],
   [

@@ -25,6 +25,7 @@ const LINE = new RegExp(
   String.raw`^(?:(${OPTIONS})[ \t]+)??(${KEY_TYPE})[ \t]+([^ \t]+)(?:[ \t]+(.*))?$`,
   's',
 );
+const FINGERPRINT = /(?:^|SHA256:)([A-Za-z0-9+/]{43})(?![A-Za-z0-9+/])/gi;
 const RFC_4716 = /^---- BEGIN SSH2 PUBLIC KEY ----\n(.*)\n---- END SSH2 PUBLIC KEY ----$/s;
 
 export function looksLikePrivateKey(text: string): boolean {
@@ -78,6 +79,27 @@ export function parseSshKeys(
   }
   const keys = inputs.map((input, index) => parseSshKey(`${field}[${index}]`, input, existing));
   return keys.filter((key, index) => keys.findIndex(({ line }) => line === key.line) === index);
+}
+
+/** Reads a public key, or a fingerprint. The fingerprint may be in a line from a log, or lack its `SHA256:`. */
+export function parseKeyOrFingerprint(
+  field: string,
+  input: string,
+): { fingerprint: string; key?: PublicKey } {
+  const text = input.trim();
+  if (countKeys(text) === 0 && !looksLikePrivateKey(text)) {
+    const [digest, ...others] = new Set([...text.matchAll(FINGERPRINT)].map((match) => match[1]));
+    if (digest && others.length === 0) return { fingerprint: `SHA256:${digest}` };
+    if (digest) throw new InvalidInput(field, 'has more than one fingerprint. Give one at a time');
+    if (/^(SHA256:|MD5:|([0-9a-f]{2}:){15})/i.test(text))
+      throw new InvalidInput(field, 'is not a whole SHA256 fingerprint, as "ssh-keygen -l" prints it');
+  }
+  // The options are not checked, because the line may come from any authorized_keys file.
+  const key = parseSshKey(
+    field,
+    text.length > MAX_LINE_LENGTH ? text : text.slice(readKeyLine(text).options.length),
+  );
+  return { fingerprint: fingerprintOf(key), key };
 }
 
 /** Returns the fingerprint as `ssh-keygen -l` prints it. */

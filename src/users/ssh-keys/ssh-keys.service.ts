@@ -7,6 +7,7 @@ import { type Change, OrganizationChanges } from '../../organizations/organizati
 import { findUser, userTarget } from '../find-user.js';
 import type { User } from '../user.entity.js';
 import { haveDifferentConditions } from './key-options.js';
+import { RevokedKey } from './revoked-key.entity.js';
 import {
   fingerprintOf,
   MAX_KEYS_PER_USER,
@@ -50,6 +51,7 @@ export class SshKeysService {
           `cannot be added, because a user can have at most ${MAX_KEYS_PER_USER} keys. Remove one first`,
         );
       }
+      await refuseRevoked(change, 'key', [key]);
       const position = (existing.at(-1)?.position ?? -1) + 1;
       const row = { organizationId: tenant.id, userSeq: user.seq, position, line: key.line };
       const added = change.manager.create(SshKey, row);
@@ -80,6 +82,7 @@ export class SshKeysService {
     const existing = await this.of(change.tenant, [user], change.manager);
     if (existing.length === keys.length && existing.every(({ line }, index) => line === keys[index]!.line))
       return;
+    await refuseRevoked(change, 'sshKeys', keys);
     const owner = { organizationId: change.tenant.id, userSeq: user.seq };
     const ids = new Map(existing.map(({ line, id }) => [line, id]));
     await change.manager.delete(SshKey, owner);
@@ -92,6 +95,16 @@ export class SshKeysService {
       if (!ids.has(line)) await audit(change, 'ssh-key.add', user, line);
     }
   }
+}
+
+async function refuseRevoked({ tenant, manager }: Change, field: string, keys: PublicKey[]): Promise<void> {
+  const fingerprint = In(keys.map(fingerprintOf));
+  const revoked = await manager.findOneBy(RevokedKey, { organizationId: tenant.id, fingerprint });
+  if (revoked)
+    throw new Conflict(
+      field,
+      `The key ${revoked.fingerprint} has been revoked, and cannot be added. Make a new key.`,
+    );
 }
 
 function isDuplicate(key: PublicKey, existing: PublicKey): boolean {
