@@ -1,5 +1,4 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
-import { PEOPLE_DESCRIPTION } from '../users/bulk.dto.js';
 import type { CountedGroup } from './groups.service.js';
 
 class PosixGroupBody {
@@ -31,18 +30,6 @@ export class GroupView {
   @Field('integer') memberCount!: number;
   @Field('time') created!: string;
   @Field('time') lastModified!: string;
-}
-
-export class MembersBody {
-  @OptionalField('strings', { description: PEOPLE_DESCRIPTION }) add?: string[];
-  @OptionalField('strings', { description: PEOPLE_DESCRIPTION }) remove?: string[];
-}
-
-export class MembersChanged {
-  @Field('integer', { description: 'How many joined, not counting those who were members already' })
-  added!: number;
-  @Field('integer', { description: 'How many left, not counting those who were not members' })
-  removed!: number;
 }
 
 export function groupView(group: CountedGroup): GroupView {

@@ -9,10 +9,12 @@ export interface MembershipTerms {
   reason?: string | null;
 }
 
-export interface CheckedTerms {
-  expires?: Date | null;
-  reason?: string | null;
+export interface StoredTerms {
+  expires: Date | null;
+  reason: string | null;
 }
+
+export type CheckedTerms = Partial<StoredTerms>;
 
 export function checkMembershipEnd(field: string, value: Date | string | null): Date | null {
   const expires = value instanceof Date ? value : checkExpires(field, value);
@@ -20,9 +22,10 @@ export function checkMembershipEnd(field: string, value: Date | string | null): 
   return expires;
 }
 
-export function checkTerms({ expires, reason }: MembershipTerms): CheckedTerms {
+/** `path` is put before the name of the field in an error. */
+export function checkTerms({ expires, reason }: MembershipTerms, path: string = ''): CheckedTerms {
   return {
-    ...(expires !== undefined && { expires: checkMembershipEnd('expires', expires) }),
-    ...(reason !== undefined && { reason: checkOptionalText('reason', reason) }),
+    ...(expires !== undefined && { expires: checkMembershipEnd(`${path}expires`, expires) }),
+    ...(reason !== undefined && { reason: checkOptionalText(`${path}reason`, reason) }),
   };
 }

@@ -3,7 +3,7 @@ import type { Change } from '../organizations/organization-changes.js';
 import type { User } from '../users/user.entity.js';
 import type { Group } from './group.entity.js';
 import { groupTarget } from './groups.service.js';
-import { checkTerms, type CheckedTerms, type MembershipTerms } from './membership-rules.js';
+import { checkTerms, type MembershipTerms, type StoredTerms } from './membership-rules.js';
 
 export type Member = Pick<User, 'seq' | 'id' | 'userName'>;
 
@@ -25,7 +25,7 @@ export async function grantMemberships(
 ): Promise<Granted> {
   const given = checkTerms(terms);
   const { expires = null, reason = null } = given;
-  const rows = await manager.query<({ seq: number } & Required<CheckedTerms>)[]>(
+  const rows = await manager.query<({ seq: number } & StoredTerms)[]>(
     `SELECT user_seq AS seq, expires_at AS expires, reason FROM memberships WHERE ${THESE_MEMBERSHIPS}`,
     [tenant.id, group.seq, users.map(({ seq }) => seq)],
   );

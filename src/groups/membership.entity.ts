@@ -1,4 +1,4 @@
-import { Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
+import { Check, Column, Entity, ForeignKey, Index, PrimaryColumn } from 'typeorm';
 import { TimeColumn } from '../platform/database/time-column.js';
 import { User } from '../users/user.entity.js';
 import { Group } from './group.entity.js';
@@ -7,6 +7,8 @@ import { Group } from './group.entity.js';
 @Entity('memberships')
 @Index('memberships_by_user', ['userSeq', 'groupSeq'])
 @Index('memberships_by_end', ['expires'], { where: 'expires_at IS NOT NULL' })
+@Check('memberships_expires_at', `expires_at >= '0001-01-01Z' AND expires_at < '10000-01-01Z'`)
+@Check('memberships_reason', 'is_plain_text(reason, 256)')
 @ForeignKey(() => Group, ['organizationId', 'groupSeq'], ['organizationId', 'seq'], {
   name: 'memberships_group',
   onDelete: 'CASCADE',

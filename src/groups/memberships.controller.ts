@@ -3,11 +3,21 @@ import { ApiOkResponse } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
-import { ApiListing, ListQuery } from '../platform/http/list-query.js';
+import { ApiListing } from '../platform/http/list-query.js';
+import { OptionalBody } from '../platform/http/optional-body.js';
 import { Previewable } from '../organizations/impact.js';
 import { UserQuery } from '../users/user-query.js';
-import { UserView, userView } from '../users/user.dto.js';
-import { GroupView, groupView, MembersBody, MembersChanged } from './group.dto.js';
+import { userView } from '../users/user.dto.js';
+import { groupView } from './group.dto.js';
+import {
+  MembersBody,
+  MembersChanged,
+  MembershipBody,
+  membershipView,
+  MemberView,
+  UserGroupsQuery,
+  UserGroupView,
+} from './membership.dto.js';
 import { MembershipsService } from './memberships.service.js';
 
 @Controller(ORGANIZATION_ROUTE)
@@ -16,24 +26,30 @@ export class MembershipsController {
   constructor(private readonly memberships: MembershipsService) {}
 
   @Get('groups/:groupId/members')
-  @ApiListing(UserView)
+  @ApiListing(MemberView)
   async members(
     @CurrentTenant() tenant: Tenant,
     @Param('groupId') groupId: string,
     @Query() query: UserQuery,
-  ): Promise<Listing<UserView>> {
-    return mapListing(await this.memberships.membersOf(tenant, groupId, query), userView);
+  ): Promise<Listing<MemberView>> {
+    return mapListing(await this.memberships.membersOf(tenant, groupId, query), (user) => ({
+      ...userView(user),
+      membership: membershipView(user.membership),
+    }));
   }
 
   @Get('users/:userId/groups')
   @Access('admin-or-self')
-  @ApiListing(GroupView)
+  @ApiListing(UserGroupView)
   async groups(
     @CurrentTenant() tenant: Tenant,
     @Param('userId') userId: string,
-    @Query() query: ListQuery,
-  ): Promise<Listing<GroupView>> {
-    return mapListing(await this.memberships.groupsOf(tenant, userId, query), groupView);
+    @Query() query: UserGroupsQuery,
+  ): Promise<Listing<UserGroupView>> {
+    return mapListing(await this.memberships.groupsOf(tenant, userId, query), (group) => ({
+      ...groupView(group),
+      membership: membershipView(group.membership),
+    }));
   }
 
   @Patch('groups/:groupId/members')
@@ -49,14 +65,16 @@ export class MembershipsController {
   }
 
   @Put('groups/:groupId/members/:userId')
+  @OptionalBody(MembershipBody)
   @HttpCode(204)
   add(
     @CurrentTenant() tenant: Tenant,
     @CurrentActor() actor: Actor,
     @Param('groupId') groupId: string,
     @Param('userId') userId: string,
+    @Body() body: MembershipBody,
   ): Promise<void> {
-    return this.memberships.add(tenant, actor, groupId, userId);
+    return this.memberships.add(tenant, actor, groupId, userId, body);
   }
 
   @Delete('groups/:groupId/members/:userId')

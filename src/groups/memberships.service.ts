@@ -1,17 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
-import type { Listing, ListOptions } from '../platform/database/listing.js';
-import { InvalidInput } from '../platform/errors/domain-errors.js';
+import type { Listing } from '../platform/database/listing.js';
 import { OrganizationChanges } from '../organizations/organization-changes.js';
 import { findUser } from '../users/find-user.js';
-import { listNames, resolveUsers } from '../users/resolve-users.js';
+import { filterByMembership } from '../users/membership-filter.js';
 import type { UserQuery } from '../users/user-query.js';
 import { UsersService, type UserWithKeys } from '../users/users.service.js';
-import type { MembersBody, MembersChanged } from './group.dto.js';
 import { type CountedGroup, findGroup, GroupsService } from './groups.service.js';
-import type { MembershipTerms } from './membership-rules.js';
+import { readMemberChanges } from './membership-batches.js';
+import type { MembershipTerms, StoredTerms } from './membership-rules.js';
 import { grantMemberships, removeMemberships } from './membership-writes.js';
+import type { MembersBody, MembersChanged, UserGroupsQuery } from './membership.dto.js';
+
+export type WithMembership<Item> = Item & { membership: StoredTerms };
+type Side = 'user_seq' | 'group_seq';
 
 @Injectable()
 export class MembershipsService {
@@ -22,18 +25,30 @@ export class MembershipsService {
     private readonly groups: GroupsService,
   ) {}
 
-  async membersOf(tenant: Tenant, groupId: string, options: UserQuery): Promise<Listing<UserWithKeys>> {
+  async membersOf(
+    tenant: Tenant,
+    groupId: string,
+    options: UserQuery,
+  ): Promise<Listing<WithMembership<UserWithKeys>>> {
     const { seq } = await findGroup(tenant, groupId, this.database.manager);
-    return this.users.list(tenant, options, (query) =>
-      query.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = :seq)', { seq }),
-    );
+    const page = await this.users.list(tenant, { ...options, membersOf: seq });
+    return this.withMemberships(page, 'user_seq', 'group_seq', seq);
   }
 
-  async groupsOf(tenant: Tenant, userId: string, options: ListOptions): Promise<Listing<CountedGroup>> {
+  async groupsOf(
+    tenant: Tenant,
+    userId: string,
+    options: UserGroupsQuery,
+  ): Promise<Listing<WithMembership<CountedGroup>>> {
     const { seq } = await findUser(tenant, userId, this.database.manager);
-    return this.groups.list(tenant, options, (query) =>
-      query.andWhere('g.seq IN (SELECT group_seq FROM memberships WHERE user_seq = :seq)', { seq }),
-    );
+    const page = await this.groups.list(tenant, options, (query) => {
+      query.innerJoin('memberships', 'm', 'm.group_seq = g.seq AND m.user_seq = :seq', { seq });
+      filterByMembership(query, options);
+      if (!options.sort) return;
+      const direction = options.sort.startsWith('-') ? 'DESC' : 'ASC';
+      query.orderBy('m.expires_at', direction, 'NULLS LAST').addOrderBy('fold_case(g.display_name)');
+    });
+    return this.withMemberships(page, 'group_seq', 'user_seq', seq);
   }
 
   add(tenant: Tenant, actor: Actor, groupId: string, userId: string, terms?: MembershipTerms): Promise<void> {
@@ -51,22 +66,39 @@ export class MembershipsService {
   }
 
   /** Adds and removes people by id or name. If one of them cannot be found, nothing changes. */
-  update(tenant: Tenant, actor: Actor, groupId: string, names: MembersBody): Promise<MembersChanged> {
+  update(tenant: Tenant, actor: Actor, groupId: string, body: MembersBody): Promise<MembersChanged> {
     return this.changes.run(tenant, actor, async (change) => {
       const group = await findGroup(tenant, groupId, change.manager);
-      const lists = { add: names.add ?? [], remove: names.remove ?? [] };
-      const { add, remove } = await resolveUsers(tenant, lists, change.manager);
-      const adding = new Set(add);
-      const both = remove.filter((user) => adding.has(user)).map(({ userName }) => userName);
-      if (both.length > 0)
-        throw new InvalidInput(
-          'remove',
-          `must not list users who are also being added. Take them off one of the lists: ${listNames(both)}`,
-        );
-      return {
-        added: (await grantMemberships(change, group, add)).added,
-        removed: await removeMemberships(change, group, remove),
-      };
+      const { batches, remove, disabledSooner } = await readMemberChanges(change, group, body);
+      let [added, updated] = [0, 0];
+      for (const { users, terms } of batches) {
+        const granted = await grantMemberships(change, group, users, terms);
+        added += granted.added;
+        updated += granted.updated;
+      }
+      const removed = await removeMemberships(change, group, remove, body.reason);
+      return { added, removed, ...(updated > 0 && { updated }), ...(body.extend && { disabledSooner }) };
     });
+  }
+
+  /** Adds the end and the reason to each item of a page. The items are one side of the memberships, and `seq` is the other. */
+  private async withMemberships<Item extends { seq: number }>(
+    page: Listing<Item>,
+    itemColumn: Side,
+    otherColumn: Side,
+    seq: number,
+  ): Promise<Listing<WithMembership<Item>>> {
+    const rows = await this.database.manager.query<({ seq: number } & StoredTerms)[]>(
+      `SELECT ${itemColumn} AS seq, expires_at AS expires, reason FROM memberships
+       WHERE ${otherColumn} = $1 AND ${itemColumn} = ANY ($2)`,
+      [seq, page.items.map((item) => item.seq)],
+    );
+    const bySeq = new Map(rows.map(({ seq: itemSeq, ...membership }) => [itemSeq, membership]));
+    // A membership that has ended since the page was read is left out.
+    const items = page.items.flatMap((item) => {
+      const membership = bySeq.get(item.seq);
+      return membership ? { ...item, membership } : [];
+    });
+    return { ...page, items };
   }
 }

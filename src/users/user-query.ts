@@ -6,6 +6,7 @@ import { BooleanParameter, ChoiceParameter, ListQuery, TextParameter } from '../
 import { checkTime } from '../platform/text/time-rules.js';
 import { isUuid } from '../platform/text/uuid.js';
 import { INVITATION_STATUSES, type InvitationStatus, type Inviter } from './invitations.js';
+import { filterByMembership, MEMBERSHIP_ENDS, type MembershipFilter } from './membership-filter.js';
 import { type Role, ROLES, User } from './user.entity.js';
 
 /** The first lines of the column `search_text`, which a trigger fills in. */
@@ -27,6 +28,7 @@ const SORTS = {
   role: 'u.role',
   active: 'u.active',
   expires: 'u.expires_at',
+  membershipExpires: 'm.expires_at',
   created: 'u.seq',
   lastModified: 'u.modified_at',
 };
@@ -53,6 +55,10 @@ export class UserQuery extends ListQuery {
   @TextParameter('Only users whose end date is before this ISO 8601 time') expiresBefore?: string;
   @ChoiceParameter([...INVITATION_STATUSES, 'unaccepted']) invitation?: InvitationStatus | 'unaccepted';
   @TextParameter('The id of a group that they are in') group?: string;
+  @ChoiceParameter(MEMBERSHIP_ENDS, 'Whether their membership of that group has an end')
+  membershipExpires?: MembershipFilter['membershipExpires'];
+  @TextParameter('Only users whose membership of that group ends before this ISO 8601 time')
+  membershipExpiresBefore?: string;
 
   @ChoiceParameter(
     Object.keys(SORTS).flatMap((key) => [key, `-${key}`]),
@@ -61,14 +67,19 @@ export class UserQuery extends ListQuery {
   sort?: UserSort;
 }
 
+/** Limits a list to the members of the group with this `seq`. The membership filters then refer to that group. */
+export interface MembersOf {
+  membersOf?: number;
+}
+
 /** Builds the sorted query for the users that pass every filter. The table's alias is `u`. */
 export async function queryUsers(
   tenant: Tenant,
-  filter: Partial<UserQuery>,
+  filter: Partial<UserQuery> & MembersOf,
   { statusSql }: Inviter,
   manager: EntityManager,
 ): Promise<SelectQueryBuilder<User>> {
-  const { search, active, role, hasKeys, expires, expiresBefore, invitation, group } = filter;
+  const { search, active, role, hasKeys, expires, expiresBefore, invitation } = filter;
   const query = manager.createQueryBuilder(User, 'u').where({ organizationId: tenant.id });
   if (search) applySearch(query, search);
   if (active !== undefined) query.andWhere({ active });
@@ -85,16 +96,34 @@ export async function queryUsers(
     query.andWhere('u.expires_at < :before', { before: checkTime('expiresBefore', expiresBefore) });
   }
   if (invitation) query.andWhere(invitationFilterSql(invitation, statusSql));
+  await applyGroups(query, filter, manager);
+  return applySort(query, filter);
+}
+
+/** Keeps the members of the given groups, and joins their memberships of the first one under the alias `m`. */
+async function applyGroups(
+  query: SelectQueryBuilder<User>,
+  filter: Partial<UserQuery> & MembersOf,
+  manager: EntityManager,
+): Promise<void> {
+  const { group, membersOf, membershipExpires, membershipExpiresBefore, sort } = filter;
+  const seqs: (number | null)[] = membersOf === undefined ? [] : [membersOf];
   if (group !== undefined) {
     if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
     // Look the group up first, so that PostgreSQL can plan the list for this group's size.
-    const [{ seq } = { seq: null }] = await manager.query<{ seq: number }[]>(
-      'SELECT seq FROM groups WHERE id = $1',
-      [group],
-    );
-    query.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = :group)', { group: seq });
+    const [found] = await manager.query<{ seq: number }[]>('SELECT seq FROM groups WHERE id = $1', [group]);
+    seqs.push(found?.seq ?? null);
   }
-  return applySort(query, filter);
+  const [first, second] = seqs;
+  if (first === undefined) {
+    if (membershipExpires || membershipExpiresBefore !== undefined || sort?.endsWith('membershipExpires'))
+      throw new InvalidInput('group', "is required to filter or sort by a membership's end");
+    return;
+  }
+  query.innerJoin('memberships', 'm', 'm.user_seq = u.seq AND m.group_seq = :first', { first });
+  filterByMembership(query, filter);
+  if (second !== undefined)
+    query.andWhere('u.seq IN (SELECT user_seq FROM memberships WHERE group_seq = :second)', { second });
 }
 
 /** NOT IN and OFFSET 0 make PostgreSQL expect many rows and choose a hash join, which is the fast plan here. */

@@ -14,7 +14,7 @@ import { type InvitationStatus, INVITER, type Inviter } from './invitations.js';
 import { newUserValues } from './new-user.js';
 import { MAX_PEOPLE_PER_CALL } from './resolve-users.js';
 import { SshKeysService } from './ssh-keys/ssh-keys.service.js';
-import { queryUsers, type UserQuery } from './user-query.js';
+import { type MembersOf, queryUsers, type UserQuery } from './user-query.js';
 import { checkUser, displayNameAfter, hasEnded, type UserInput } from './user-rules.js';
 import { User } from './user.entity.js';
 
@@ -47,7 +47,7 @@ export class UsersService {
   /** Sorted by userName unless `options` says otherwise. `narrow` can add conditions, using the alias `u`. */
   async list(
     tenant: Tenant,
-    options: UserQuery,
+    options: UserQuery & MembersOf,
     narrow?: (query: SelectQueryBuilder<User>) => void,
   ): Promise<Listing<UserWithKeys>> {
     const { manager } = this.database;

@@ -3,7 +3,15 @@ export type { AuditEventView } from '../../../audit/audit.dto.js';
 export type { ClusterView } from '../../../cluster/cluster.dto.js';
 export type { DeletedView } from '../../../deleted/deleted.dto.js';
 export type { Listing } from '../../../platform/database/listing.js';
-export type { GroupView, MembersChanged } from '../../../groups/group.dto.js';
+export type { GroupView } from '../../../groups/group.dto.js';
+export type {
+  MembersBody,
+  MembersChanged,
+  MembershipBody,
+  MembershipView,
+  MemberView,
+  UserGroupView,
+} from '../../../groups/membership.dto.js';
 export type { OrganizationView, ScimSwitch } from '../../../organizations/organizations.controller.js';
 export type { NewTokenView, TokenView } from '../../../scim-tokens/scim-token.dto.js';
 export type { InvitationView, SessionView, SetupView } from '../../../sessions/session.dto.js';
