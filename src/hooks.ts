@@ -14,6 +14,7 @@ import { MachineGuard } from './machines/sync/machine.guard.js';
 import { IMPACT_METER } from './organizations/impact.js';
 import { WRITE_HOOKS, type WriteHook } from './organizations/write-hooks.js';
 import { CREDENTIAL_GUARDS, type CredentialGuards } from './platform/access/access.guard.js';
+import { lookupIn, NAME_LOOKUPS, type NameLookups } from './platform/access/name-lookup.js';
 import { HOUSEKEEPING_STATEMENTS } from './platform/database/housekeeping.js';
 import { MetricsTokenGuard } from './platform/observability/metrics-token.guard.js';
 import { DELETE_ABANDONED_WALKS } from './scim-api/paging/walks.js';
@@ -29,6 +30,7 @@ import { DELETE_EXPIRED_SESSIONS } from './sessions/session-cookie.js';
 import { SessionGuard } from './sessions/session.guard.js';
 import { DELETE_OLD_SIGN_IN_ATTEMPTS } from './sessions/sign-in-throttle.js';
 import { SINGLE_SIGN_ON } from './sessions/single-sign-on.js';
+import { usersNamed } from './users/find-user.js';
 import { INVITER } from './users/invitations.js';
 
 /** What takes part in every change to an organization, in order. `WriteHook` says when each method is called. */
@@ -57,6 +59,13 @@ const credentialGuards: CredentialGuards = {
   metricsToken: MetricsTokenGuard,
 };
 
+/** How the session guard and the commands find what a name means. */
+const nameLookups: NameLookups = {
+  user: usersNamed,
+  group: lookupIn('groups', ['display_name', 'posix_name']),
+  'machine group': lookupIn('machine_groups', ['name']),
+};
+
 /** What every instance runs every few minutes. */
 const housekeepingStatements = [
   DELETE_ABANDONED_WALKS,
@@ -75,6 +84,7 @@ export class HooksModule {
     const providers: Provider[] = [
       { provide: WRITE_HOOKS, useValue: writeHooks(addOns) },
       { provide: CREDENTIAL_GUARDS, useValue: credentialGuards },
+      { provide: NAME_LOOKUPS, useValue: nameLookups },
       { provide: HOUSEKEEPING_STATEMENTS, useValue: housekeepingStatements },
       // An import asks what its plan would take from the consumers.
       { provide: IMPACT_METER, useExisting: ConsumerImpactMeter },

@@ -1,4 +1,4 @@
-import { type CustomDecorator, type ExecutionContext, Injectable, SetMetadata } from '@nestjs/common';
+import { type CustomDecorator, type ExecutionContext, Inject, Injectable, SetMetadata } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import type { Request } from 'express';
 import type { EntityManager } from 'typeorm';
@@ -6,11 +6,13 @@ import { accessRuleOf, COOKIE_ONLY } from '../platform/access/access.decorator.j
 import type { CredentialGuard } from '../platform/access/access.guard.js';
 import { presentedApiKey } from '../platform/access/api-key-header.js';
 import { type Actor, type AdmittedRequest, refuseApiKey, type Tenant } from '../platform/access/caller.js';
+import { NAME_LOOKUPS, type NameLookups } from '../platform/access/name-lookup.js';
 import { Database } from '../platform/database/database.js';
 import { Forbidden, NotFound, Unauthenticated } from '../platform/errors/domain-errors.js';
 import { addressOf } from '../platform/http/client-address.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import { ApiKeysService } from './api-keys/api-keys.service.js';
+import { replaceNamesInUrl } from './names-in-url.js';
 import { actorOf, type Caller } from './principal.js';
 import { SessionCookie } from './session-cookie.js';
 import { SignInPolicies } from './sign-in-policies.js';
@@ -40,11 +42,18 @@ export class SessionGuard implements CredentialGuard {
     private readonly policies: SignInPolicies,
     private readonly organizations: OrganizationsService,
     private readonly reflector: Reflector,
+    @Inject(NAME_LOOKUPS) private readonly lookups: NameLookups,
   ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<SignedInRequest>();
-    const caller = await this.authorize(context, this.database.manager);
+    const caller = await this.authenticate(context, this.database.manager);
+    const tenant = await this.tenantFor(caller, request);
+    if (tenant && request.params.organization !== undefined) {
+      const isAdmin = caller.role !== 'member';
+      await replaceNamesInUrl(context, { tenant, isAdmin }, this.lookups, this.database.manager);
+    }
+    this.authorize(context, caller);
     const actor: Actor = {
       ...actorOf(caller, addressOf(request)),
       apiKey: caller.apiKey,
@@ -52,32 +61,39 @@ export class SessionGuard implements CredentialGuard {
         // Disabling, demoting, deleting and signing out all lock this row. So each of them either finishes
         // before this check, or waits until this change has committed.
         await manager.query('SELECT FROM accounts WHERE id = $1 FOR SHARE', [caller.accountId]);
-        const { accountId } = await this.authorize(context, manager);
-        if (accountId !== caller.accountId) throw new Unauthenticated('Sign in first.');
+        const current = await this.authenticate(context, manager);
+        if (current.accountId !== caller.accountId) throw new Unauthenticated('Sign in first.');
+        this.authorize(context, current);
       },
     };
     if (caller.apiKey) await this.apiKeys.recordUse(caller.apiKey.id);
     if (this.isMarked(COOKIE_ONLY, context)) refuseApiKey(actor, 'call this route');
-    Object.assign(request, { caller, actor, tenant: await this.tenantFor(caller, request) });
+    if (caller.apiKey?.readOnly && request.method !== 'GET' && request.method !== 'HEAD')
+      throw new Forbidden('This API key is read-only, so it can only make GET and HEAD requests.');
+    Object.assign(request, { caller, actor, tenant });
     return true;
   }
 
-  /** Runs when the request arrives, and again inside the transaction of each change. */
-  private async authorize(context: ExecutionContext, manager: EntityManager): Promise<Caller> {
+  /** This and `authorize` run when the request arrives, and again inside the transaction of each change. */
+  private async authenticate(context: ExecutionContext, manager: EntityManager): Promise<Caller> {
     const request = context.switchToHttp().getRequest<Request>();
     const caller = await this.identify(request, manager);
     if ((request.get(EXPECTED_USER_HEADER) ?? caller.id) !== caller.id)
       throw new Forbidden(
         `This browser is now signed in as ${caller.username}. Nothing was done. Reload the page.`,
       );
-    const { organization, userId } = request.params as Record<string, string | undefined>;
+    const { organization } = request.params as Record<string, string | undefined>;
     // The same answer as for an organization that does not exist.
     if (caller.tenant && organization !== undefined && organization !== caller.tenant.name)
       throw new NotFound('There is no such organization.');
 
     if (!this.isMarked(BEFORE_ENROLMENT, context) && (await this.policies.mustEnrol(caller, manager)))
       throw new Forbidden('This organization requires a second factor. Sign in and set one up first.');
+    return caller;
+  }
 
+  private authorize(context: ExecutionContext, caller: Caller): void {
+    const { userId } = context.switchToHttp().getRequest<Request>().params;
     const rule = accessRuleOf(context.getHandler(), context.getClass());
     const allowed =
       caller.role === 'platform-admin' ||
@@ -86,7 +102,6 @@ export class SessionGuard implements CredentialGuard {
       (rule === 'admin-or-self' && (caller.role === 'admin' || caller.id === userId));
     if (!allowed)
       throw new Forbidden(`Only ${rule === 'platform-admin' ? 'a platform' : 'an'} admin may do this.`);
-    return caller;
   }
 
   /** A request with an API key skips the Origin check, so its cookie must be ignored. */

@@ -5,6 +5,7 @@ import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
 import { Field } from '../platform/http/field.decorator.js';
+import { IdParameter } from '../platform/http/id-parameter.js';
 import { TextParameter } from '../platform/http/list-query.js';
 import { isUuid } from '../platform/text/uuid.js';
 import { MAX_PATH_LENGTH } from '../posix/posix-rules.js';
@@ -13,7 +14,7 @@ import { matchRows } from './match-rows.js';
 import { MatchBody, MatchResult } from './match.dto.js';
 
 class PosixWarningsQuery {
-  @TextParameter('The id of the user who would get these values, unless it is a new user') user?: string;
+  @IdParameter('user', 'The stored user who would get these values') user?: string;
   @TextParameter('The UID') uid?: string;
   @TextParameter('The primary GID') gid?: string;
   @TextParameter('The home directory', MAX_PATH_LENGTH) home?: string;
@@ -49,7 +50,7 @@ export class UserChecksController {
     @CurrentTenant() tenant: Tenant,
     @Query() { user, uid, gid, home }: PosixWarningsQuery,
   ): Promise<PosixWarningsView> {
-    if (user !== undefined && !isUuid(user)) throw new InvalidInput('user', "must be a user's id");
+    if (user !== undefined && !isUuid(user)) throw new InvalidInput('user', "must be a user's id or name");
     const values = { id: user, uid: parseId('uid', uid), gid: parseId('gid', gid), home };
     return { warnings: await posixWarnings(tenant, values, this.database.manager) };
   }

@@ -27,7 +27,14 @@ const statusOf = async (client: Client) => (await client.get(`${org.path}/users`
 test('a key is shown once, stored as a hash, and works as Bearer or in either half of Basic', async () => {
   const { key, ...shown } = (await create({ title: 'other' })).body;
   expect(key).toMatch(/^rollcall_key_[\w-]{43}$/);
-  expect(shown).toEqual({ id: shown.id, title: 'other', keyHint: key.slice(-4), created: shown.created });
+  expect(shown).toEqual({
+    id: shown.id,
+    title: 'other',
+    keyHint: key.slice(-4),
+    type: 'platform',
+    readOnly: false,
+    created: shown.created,
+  });
   const basic = (text: string) => `Basic ${Buffer.from(text).toString('base64')}`;
   for (const authorization of [`bearer ${key}`, basic(`${key}:`), basic(key), basic(`ada:${key}`)]) {
     expect(await statusOf(new Client(context.url, { authorization }))).toBe(200);
@@ -184,4 +191,24 @@ describe("no chain of calls with a key reaches an admin's session:", () => {
     await ada.ok('DELETE', `/api/apikeys/${(await ada.ok('GET', '/api/apikeys'))[0].id}`);
     expect((await ada.send('POST', '/api/invitation/inspect', { token })).status).toBe(400);
   });
+});
+
+test('a read-only key says so in the list and the audit log, and in its refusals', async () => {
+  const { key } = (await create({ title: 'monitor', readOnly: true })).body;
+  const monitor = new Client(context.url, { authorization: `Bearer ${key}` });
+  expect((await monitor.ok('GET', '/api/apikeys')).map(({ readOnly }: any) => readOnly)).toEqual([
+    false,
+    true,
+  ]);
+  const { items } = await monitor.ok('GET', `${org.path}/audit?action=api-key.create`);
+  expect(items[0].details.readOnly).toBe(true);
+  expect(await monitor.send('POST', `${org.path}/users`, { userName: 'grace' })).toMatchObject({
+    status: 403,
+    body: { message: expect.stringContaining('read-only') },
+  });
+});
+
+test("the type that ACTIVATE's client sends is accepted, unless it asks for another kind of key", async () => {
+  expect((await create({ title: 'a', duration: '7', type: 'platform' })).body.type).toBe('platform');
+  expect(await create({ title: 'b', type: 'ai' })).toMatchObject({ status: 400, body: { field: 'type' } });
 });

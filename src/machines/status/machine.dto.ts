@@ -1,10 +1,11 @@
 import { Field, OptionalField } from '../../platform/http/field.decorator.js';
-import { ChoiceParameter, ListQuery, TextParameter } from '../../platform/http/list-query.js';
+import { IdParameter } from '../../platform/http/id-parameter.js';
+import { ChoiceParameter, ListQuery } from '../../platform/http/list-query.js';
 import { MACHINE_STATES, type MachineState } from './machine-state.js';
 
 export class MachineQuery extends ListQuery {
   @ChoiceParameter(MACHINE_STATES) state?: MachineState;
-  @TextParameter("A machine group's id") machineGroup?: string;
+  @IdParameter('machine group', 'Their machine group') machineGroup?: string;
 }
 
 export class MachineView {

@@ -1,6 +1,7 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Request } from 'express';
 import type { EntityManager } from 'typeorm';
+import { describeUnixUser } from '../config/unix-user.js';
 import { Forbidden } from '../errors/domain-errors.js';
 
 /** The organization that a piece of work is confined to: the first argument of every service method. */
@@ -21,7 +22,7 @@ export interface Actor {
    */
   readonly recheck?: (manager: EntityManager) => Promise<void>;
   /** The API key that they act through, if any. */
-  readonly apiKey?: { readonly id: string; readonly title: string };
+  readonly apiKey?: { readonly id: string; readonly title: string; readonly readOnly?: boolean };
   /**
    * How the removal guard treats their change. It is kept on the actor so that it reaches the transaction through
    * any service. `preview` is rolled back. `confirmed` passes the guard, and the audit log says so. `unguarded` is
@@ -34,7 +35,7 @@ export interface Actor {
   readonly expectedLockout?: string;
 }
 
-export const COMMAND_LINE: Actor = { kind: 'command', name: 'command line' };
+export const COMMAND_LINE: Actor = { kind: 'command', name: `command line (${describeUnixUser()})` };
 
 /** An API key must not be used to sign in as an admin or to create a token, even indirectly. */
 export function refuseApiKey(actor: Actor, action: string): void {

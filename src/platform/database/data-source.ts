@@ -17,6 +17,7 @@ import { GroupLookups1798144000000 } from './migrations/1798144000000-group-look
 import { DeletedCredentials1798141000000 } from './migrations/1798141000000-deleted-credentials.js';
 import { MembershipEnds1798146000000 } from './migrations/1798146000000-membership-ends.js';
 import { RevokedKeys1798145000000 } from './migrations/1798145000000-revoked-keys.js';
+import { ReadOnlyKeys1798151000000 } from './migrations/1798151000000-read-only-keys.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -36,6 +37,7 @@ export const MIGRATIONS: MigrationClass[] = [
   GroupLookups1798144000000,
   RevokedKeys1798145000000,
   MembershipEnds1798146000000,
+  ReadOnlyKeys1798151000000,
 ];
 
 /** Prefixed to the recorded name of an add-on's migration, so that it is not mistaken for one of a later release. */

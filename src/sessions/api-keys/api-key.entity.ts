@@ -17,6 +17,7 @@ export class ApiKey {
   @Column('text') title!: string;
   @Column('text', { name: 'key_hash' }) keyHash!: string;
   @Column('text', { name: 'key_hint' }) keyHint!: string;
+  @Column('boolean', { name: 'read_only', default: false }) readOnly!: boolean;
 
   /** How its owner had signed in when they created it. `enforce-mfa` treats the key like that session. */
   @Column('text') method!: SignInMethod;

@@ -7,6 +7,9 @@ import type { SignedInRequest } from '../session.guard.js';
 import type { ApiKey } from './api-key.entity.js';
 import { ApiKeysService } from './api-keys.service.js';
 
+/** ACTIVATE's client names the type of a key. Its other type, "ai", is for a service that Rollcall does not have. */
+const KEY_TYPE = 'platform';
+
 class NewApiKeyBody {
   @Field('string') title!: string;
 
@@ -18,12 +21,17 @@ class NewApiKeyBody {
     typeof value === 'string' && /^\d*$/.test(value) ? Number(value) : value,
   )
   duration?: number | null;
+
+  @OptionalField('boolean', { description: 'Allows only GET and HEAD requests' }) readOnly?: boolean;
+  @OptionalField([KEY_TYPE]) type?: string;
 }
 
 export class ApiKeyView {
   @Field('string') id!: string;
   @Field('string') title!: string;
   @Field('string', { description: "The key's last four characters" }) keyHint!: string;
+  @Field([KEY_TYPE]) type!: string;
+  @Field('boolean') readOnly!: boolean;
   @Field('time') created!: string;
   @OptionalField('time') expiration?: string;
   @OptionalField('time', { description: 'To within a minute' }) lastUsedAt?: string;
@@ -33,11 +41,13 @@ export class NewApiKeyView extends ApiKeyView {
   @Field('string', { description: 'Shown only once' }) key!: string;
 }
 
-function view({ id, title, keyHint, createdAt, expiresAt, lastUsedAt }: ApiKey): ApiKeyView {
+function view({ id, title, keyHint, readOnly, createdAt, expiresAt, lastUsedAt }: ApiKey): ApiKeyView {
   return {
     id,
     title,
     keyHint,
+    type: KEY_TYPE,
+    readOnly,
     created: createdAt.toISOString(),
     expiration: expiresAt?.toISOString(),
     lastUsedAt: lastUsedAt?.toISOString(),
@@ -63,7 +73,8 @@ export class ApiKeysController {
     @Req() { caller, actor }: SignedInRequest,
     @Body() body: NewApiKeyBody,
   ): Promise<NewApiKeyView> {
-    const [record, key] = await this.keys.create(caller, actor, body.title, body.duration ?? 0);
+    const { title, duration, readOnly = false } = body;
+    const [record, key] = await this.keys.create(caller, actor, title, duration ?? 0, readOnly);
     return { ...view(record), key };
   }
 

@@ -25,7 +25,8 @@ export class ApiKeysService {
     const record = await manager.findOneBy(ApiKey, { keyHash: hashToken(key) });
     if (!record || (record.expiresAt && record.expiresAt.getTime() <= Date.now())) return undefined;
     const owner = await principalById(record.accountId, manager);
-    return owner && { ...owner, method: record.method, apiKey: { id: record.id, title: record.title } };
+    const { id, title, readOnly, method } = record;
+    return owner && { ...owner, method, apiKey: { id, title, readOnly } };
   }
 
   /** Writes at most once a minute, and skips the write if the row is locked. */
@@ -43,7 +44,13 @@ export class ApiKeysService {
   }
 
   /** Returns the key. Only its hash is stored, so it cannot be shown again. With 0 days it never expires. */
-  async create(owner: Caller, actor: Actor, name: string, days: number): Promise<[ApiKey, string]> {
+  async create(
+    owner: Caller,
+    actor: Actor,
+    name: string,
+    days: number,
+    readOnly: boolean,
+  ): Promise<[ApiKey, string]> {
     const title = checkName('title', name);
     const createdAt = new Date();
     const expiresAt = await this.policies.apiKeyExpiry(owner.tenant, days, createdAt);
@@ -55,6 +62,7 @@ export class ApiKeysService {
         title,
         keyHash: hashToken(key),
         keyHint: key.slice(-4),
+        readOnly,
         method: owner.method,
         createdAt,
         expiresAt,
@@ -65,7 +73,7 @@ export class ApiKeysService {
       await this.audit.record(owner.tenant, actor, manager, {
         action: 'api-key.create',
         target: { id: record.id, name: title },
-        details: { expiration: expiresAt },
+        details: { expiration: expiresAt, ...(readOnly && { readOnly }) },
       });
       return [record, key];
     });

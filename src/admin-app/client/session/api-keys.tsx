@@ -1,4 +1,4 @@
-import { Badge } from '@mantine/core';
+import { Badge, Checkbox } from '@mantine/core';
 import { IconKey, IconTrash } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { ApiKeyView, NewApiKeyView } from '../../../sessions/api-keys/api-keys.controller.js';
@@ -29,6 +29,7 @@ function expiry({ expiration }: ApiKeyView): ReactNode {
 
 const COLUMNS: Column<ApiKeyView>[] = [
   { label: 'Title', cell: ({ title, keyHint }) => <NameCell name={title} detail={`…${keyHint}`} /> },
+  { label: 'Access', short: true, cell: (key) => (key.readOnly ? 'Read-only' : 'Read and write') },
   { label: 'Created', short: true, cell: (key) => <Time at={key.created} to="day" /> },
   { label: 'Expires', short: true, cell: expiry },
   {
@@ -77,13 +78,13 @@ export function ApiKeys(): ReactNode {
 
 function ApiKeyForm({ close }: { close: () => void }): ReactNode {
   const form = useApiForm({
-    initialValues: { title: '', duration: '' },
+    initialValues: { title: '', duration: '', readOnly: false },
     // The API reads 0 as "never expires", which nobody who types 0 days would expect.
     validate: {
       duration: (text) => (/^\s*0+\s*$/.test(text) ? 'Enter 1 or more, or leave it blank.' : null),
     },
-    submit: ({ title, duration }) =>
-      send<NewApiKeyView>('POST', PATH, { title: title.trim(), duration: duration.trim() }),
+    submit: ({ title, duration, readOnly }) =>
+      send<NewApiKeyView>('POST', PATH, { title: title.trim(), duration: duration.trim(), readOnly }),
   });
   return form.answer ? (
     <ShownOnce label="API key" secret={form.answer.key} close={close}>
@@ -93,6 +94,11 @@ function ApiKeyForm({ close }: { close: () => void }): ReactNode {
     <Form of={form} action="Create" onCancel={close}>
       <TextField of={form} name="title" label="Title" description="Its name in the audit log." first />
       <TextField of={form} name="duration" label="Expiration" kind="number" unit="days" placeholder="Never" />
+      <Checkbox
+        label="Read-only"
+        description="For monitoring and audits. The key cannot change anything."
+        {...form.field('readOnly', { type: 'checkbox' })}
+      />
     </Form>
   );
 }
