@@ -27,8 +27,9 @@ export async function withDatabase<T>(
   extraMigrations: MigrationClass[],
   failure: string,
   work: (dataSource: DataSource) => Promise<T>,
+  options: { readOnly?: boolean } = {},
 ): Promise<T> {
-  const database = await openDatabase(settings);
+  const database = await openDatabase(settings, options);
   let dataSource: DataSource | undefined;
   try {
     const pool = poolOptions(database.url, 1, settings.databaseTimeoutMs);

@@ -25,35 +25,41 @@ export async function createBackup(
   if (!settings.databaseUrl && (await hasNoDatabase(settings.dataDir))) {
     throw new DomainError(`There is no database in ${settings.dataDir}: check DATA_DIR and DATABASE_URL.`);
   }
-  return withDatabase(settings, [], 'The backup failed', async (dataSource) => {
-    const tables = await listTables(dataSource.manager);
-    if (!tables.some(({ name }) => name === 'organizations')) {
-      throw new DomainError(
-        'This database has never held a Rollcall directory, so there is nothing to back up.',
-      );
-    }
-    return bulkTransaction(
-      dataSource,
-      'REPEATABLE READ READ ONLY',
-      async (manager, client) => {
-        // Lock before the first query takes the snapshot. A table that a migration rewrote after that would look
-        // empty.
-        await manager.query(`LOCK ${tables.map(({ name }) => name).join(', ')} IN ACCESS SHARE MODE`);
-        await refuseDuringRestore(manager);
-        const manifest = await readManifest(manager);
-        const rows: BackupSummary['rows'] = {};
+  return withDatabase(
+    settings,
+    [],
+    'The backup failed',
+    async (dataSource) => {
+      const tables = await listTables(dataSource.manager);
+      if (!tables.some(({ name }) => name === 'organizations')) {
+        throw new DomainError(
+          'This database has never held a Rollcall directory, so there is nothing to back up.',
+        );
+      }
+      return bulkTransaction(
+        dataSource,
+        'REPEATABLE READ READ ONLY',
+        async (manager, client) => {
+          // Lock before the first query takes the snapshot. A table that a migration rewrote after that would look
+          // empty.
+          await manager.query(`LOCK ${tables.map(({ name }) => name).join(', ')} IN ACCESS SHARE MODE`);
+          await refuseDuringRestore(manager);
+          const manifest = await readManifest(manager);
+          const rows: BackupSummary['rows'] = {};
 
-        async function* rowsOf({ name, columns }: Table): AsyncGenerator<Buffer> {
-          const copy = client.query(copyTo(`COPY ${name} (${columns.join(', ')}) TO STDOUT`));
-          yield* copy;
-          rows[name] = copy.rowCount;
-        }
-        await writeBackupFile(file, manifest, rowsOf, signal);
-        return { createdAt: manifest.createdAt, rows };
-      },
-      signal,
-    );
-  });
+          async function* rowsOf({ name, columns }: Table): AsyncGenerator<Buffer> {
+            const copy = client.query(copyTo(`COPY ${name} (${columns.join(', ')}) TO STDOUT`));
+            yield* copy;
+            rows[name] = copy.rowCount;
+          }
+          await writeBackupFile(file, manifest, rowsOf, signal);
+          return { createdAt: manifest.createdAt, rows };
+        },
+        signal,
+      );
+    },
+    { readOnly: true },
+  );
 }
 
 /** Checks only the foreign keys, which every release has. A disabled trigger should not prevent a backup. */

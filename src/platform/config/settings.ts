@@ -35,6 +35,7 @@ export class Settings {
   readonly port: number;
   readonly databaseUrl: string | undefined;
   readonly dataDir: string;
+  readonly postgresBin: string | undefined;
   readonly publicUrl: string | undefined;
   readonly trustProxy: boolean | number | string;
   readonly firstAdmin: { username: string; password: string } | undefined;
@@ -57,6 +58,7 @@ export class Settings {
     this.port = integer(env, 'PORT', 3000, 0, 65535);
     this.databaseUrl = databaseUrl(env.DATABASE_URL);
     this.dataDir = resolve(env.DATA_DIR ?? defaultDataDir(env));
+    this.postgresBin = env.POSTGRES_BIN && resolve(env.POSTGRES_BIN);
     this.publicUrl = publicUrl(env.PUBLIC_URL);
     this.trustProxy = trustProxy(env.TRUST_PROXY);
     this.firstAdmin = firstAdmin(env);

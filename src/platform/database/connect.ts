@@ -2,6 +2,7 @@ import { DataSource, type DataSourceOptions } from 'typeorm';
 import type { Settings } from '../config/settings.js';
 import { DomainError, Unavailable } from '../errors/domain-errors.js';
 import { openEmbeddedDatabase } from './embedded/embedded-database.js';
+import { requireSameIcu } from './embedded/icu-check.js';
 
 export interface OpenDatabase {
   url: string;
@@ -9,12 +10,22 @@ export interface OpenDatabase {
 }
 
 /** Opens the external database if DATABASE_URL is set. Otherwise opens the embedded one, starting it if needed. */
-export async function openDatabase(settings: Settings): Promise<OpenDatabase> {
+export async function openDatabase(
+  settings: Settings,
+  { readOnly = false }: { readOnly?: boolean } = {},
+): Promise<OpenDatabase> {
   if (settings.databaseUrl !== undefined)
     return { url: settings.databaseUrl, close: () => Promise.resolve() };
-  const embedded = await openEmbeddedDatabase(settings.dataDir);
+  const embedded = await openEmbeddedDatabase(settings.dataDir, { postgresBin: settings.postgresBin });
   // The embedded database has no TLS. Say so here, in case PGSSLMODE is set for some other server.
-  return { ...embedded, url: `${embedded.url}?sslmode=disable&channel_binding=disable` };
+  const url = `${embedded.url}?sslmode=disable&channel_binding=disable`;
+  try {
+    if (!readOnly) await requireSameIcu(url, settings.dataDir);
+  } catch (error) {
+    await embedded.close();
+    throw explainMigrationError(error);
+  }
+  return { ...embedded, url };
 }
 
 /** Connects, or throws an error that gives the reason in one line. */

@@ -21,6 +21,29 @@ export const POSTGRES_ENV = { LC_ALL: 'C', PATH: '/usr/bin:/bin', TZ: 'UTC' };
 
 const COPY_PREFIX = 'rollcall-postgres-';
 const DAY_MS = 86_400_000;
+const OLDEST_MAJOR = 15;
+
+/** The binaries in the folder that POSTGRES_BIN names. All of `accounts` must be able to run them. */
+export async function machineBinaries(folder: string, accounts: Account[]): Promise<Binaries> {
+  const [initdb, postgres] = [join(folder, 'initdb'), join(folder, 'postgres')];
+  if (!existsSync(initdb) || !existsSync(postgres))
+    throw new DomainError(
+      `POSTGRES_BIN must be a folder that holds postgres and initdb, such as /usr/lib/postgresql/15/bin, and ${folder} is not.`,
+    );
+  const [major = ''] = await Promise.all(accounts.map((account) => majorVersion(postgres, account))).catch(
+    (error: Error) => {
+      const reason = error.message.trim().split('\n').at(-1);
+      throw new DomainError(
+        `${postgres} cannot be run (${reason}). PostgreSQL does not run as root, so other accounts must be able to reach POSTGRES_BIN.`,
+      );
+    },
+  );
+  if (!(Number(major) >= OLDEST_MAJOR))
+    throw new DomainError(
+      `POSTGRES_BIN holds PostgreSQL ${major}, but Rollcall needs ${OLDEST_MAJOR} or later.`,
+    );
+  return { initdb, postgres, major, dispose: () => Promise.resolve() };
+}
 
 /**
  * Returns PostgreSQL binaries that all of `accounts` can run. The installed ones cannot be used if they are inside
@@ -73,7 +96,7 @@ export async function findOrCopyBinaries(
     if (binaries) return binaries;
   }
   throw new DomainError(
-    `The embedded PostgreSQL does not run on this system (${failure}): set DATABASE_URL.`,
+    `The embedded PostgreSQL does not run on this system (${failure}): set POSTGRES_BIN or DATABASE_URL.`,
   );
 }
 
@@ -84,7 +107,7 @@ function installedFolder(): string {
     return join(dirname(createRequire(wrapper).resolve(name)), '..', 'native');
   } catch {
     throw new DomainError(
-      `The embedded PostgreSQL (${name}) is not installed: install with optional dependencies, or set DATABASE_URL.`,
+      `The embedded PostgreSQL (${name}) is not installed: install with optional dependencies, or set POSTGRES_BIN or DATABASE_URL.`,
     );
   }
 }

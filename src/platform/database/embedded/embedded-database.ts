@@ -3,17 +3,13 @@ import { DomainError } from '../../errors/domain-errors.js';
 import { prepareDataDir } from './data-dir.js';
 import { keepRunning } from './keep-running.js';
 import { takeLease } from './lease.js';
+import type { PostgresOptions } from './postgres-server.js';
 
 export interface EmbeddedDatabase {
   /** Stays the same while the database is open, even if PostgreSQL has to be restarted. */
   url: string;
   /** Stops PostgreSQL and waits for that, unless another process still uses it. */
   close(): Promise<void>;
-}
-
-export interface EmbeddedDatabaseOptions {
-  /** `false` turns fsync off, for throwaway data. It has no effect if PostgreSQL is already running. */
-  durable?: boolean;
 }
 
 /**
@@ -25,7 +21,7 @@ export interface EmbeddedDatabaseOptions {
  */
 export async function openEmbeddedDatabase(
   dataDir: string,
-  { durable = true }: EmbeddedDatabaseOptions = {},
+  options: PostgresOptions = {},
 ): Promise<EmbeddedDatabase> {
   if (process.platform === 'win32') {
     throw new DomainError('The embedded database does not run on Windows: set DATABASE_URL, or use WSL.');
@@ -34,6 +30,6 @@ export async function openEmbeddedDatabase(
   await prepareDataDir(absoluteDir);
 
   // A lease is lost only if the supervisor is killed. Taking a new lease then starts a new supervisor.
-  const { first, stop } = await keepRunning(() => takeLease(absoluteDir, durable));
+  const { first, stop } = await keepRunning(() => takeLease(absoluteDir, options));
   return { url: first.url, close: stop };
 }

@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { DomainError } from '../../errors/domain-errors.js';
 import type { Stoppable } from './keep-running.js';
+import type { PostgresOptions } from './postgres-server.js';
 import { connectToSupervisor, type LeaseReply } from './supervisor-socket.js';
 
 /** An open connection to the supervisor, which keeps PostgreSQL running as long as it has any. */
@@ -14,10 +15,10 @@ interface Lease extends Stoppable {
 /** An attempt is repeated after starting a supervisor, or if one exits just as we connect to it. */
 const MAX_ATTEMPTS = 20;
 
-export async function takeLease(dataDir: string, durable: boolean): Promise<Lease> {
+export async function takeLease(dataDir: string, options: PostgresOptions): Promise<Lease> {
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const socket = await connectToSupervisor(dataDir);
-    const lease = socket ? await requestLease(socket) : await startSupervisor(dataDir, durable);
+    const lease = socket ? await requestLease(socket) : await startSupervisor(dataDir, options);
     if (lease) return lease;
   }
   throw new DomainError(
@@ -45,11 +46,11 @@ async function requestLease(socket: Socket): Promise<Lease | undefined> {
 }
 
 /** Resolves once the new supervisor is listening, or has found that another one already is. */
-async function startSupervisor(dataDir: string, durable: boolean): Promise<undefined> {
+async function startSupervisor(dataDir: string, options: PostgresOptions): Promise<undefined> {
   // Mapped in package.json, so that the compiled file is found even when this one runs from source.
   const script = createRequire(import.meta.url).resolve('#database-supervisor');
   // Detached, because Ctrl-C goes to the whole process group, and PostgreSQL must stay up for our last requests.
-  const child = spawn(process.execPath, durable ? [script] : [script, '--throwaway'], {
+  const child = spawn(process.execPath, [script, JSON.stringify(options)], {
     cwd: dataDir,
     detached: true,
     // It reports on descriptor 3, because a module that NODE_OPTIONS preloads may write to standard output.

@@ -28,8 +28,8 @@ export async function preparePostgresData(
   const major = await readDataFile(folder, 'PG_VERSION');
   if (major !== binaries.major) {
     throw new DomainError(
-      `${folder} holds data of PostgreSQL ${major}, but this release embeds PostgreSQL ${binaries.major}: ` +
-        'run "rollcall backup" with the release that wrote it, then "rollcall restore" into a new DATA_DIR.',
+      `${folder} holds data of PostgreSQL ${major}, which PostgreSQL ${binaries.major} cannot open. Set POSTGRES_BIN as it was when the data was written. ` +
+        'To change the version, run "rollcall backup" that way, and then "rollcall restore" into a new DATA_DIR.',
     );
   }
   const password = await readDataFile(folder, PASSWORD_FILE);
@@ -76,8 +76,7 @@ async function runInitdb(
     '--auth=scram-sha-256',
     '--encoding=UTF8',
     '--locale=C',
-    '--locale-provider=builtin',
-    '--builtin-locale=C.UTF-8',
+    ...(Number(binaries.major) >= 17 ? ['--locale-provider=builtin', '--builtin-locale=C.UTF-8'] : []),
     ...(durable ? [] : ['--no-sync']),
   ];
   try {

@@ -4,12 +4,20 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { DomainError } from '../../errors/domain-errors.js';
 import { initdbAccount, serverAccount } from './account.js';
-import { findOrCopyBinaries } from './binaries.js';
+import { findOrCopyBinaries, machineBinaries } from './binaries.js';
 import { preparePostgresData, ROLE } from './postgres-data.js';
 import { POSTGRES_FOLDER, hasNoDatabase, LOG_FILE } from './data-dir.js';
 import { keepRunning } from './keep-running.js';
 import { hasUnnamedUid, patchOutNameLookup } from './unnamed-uid.js';
 import { waitForPreviousRun, startPostmaster } from './postmaster.js';
+
+/** These have no effect if PostgreSQL is already running. */
+export interface PostgresOptions {
+  /** `false` turns fsync off, for throwaway data. */
+  durable?: boolean;
+  /** The folder of the machine's own `postgres` and `initdb`, to use in place of the copy from npm. */
+  postgresBin?: string;
+}
 
 export interface PostgresServer {
   url: string;
@@ -44,14 +52,20 @@ const SETTINGS = {
 const THROWAWAY_SETTINGS = { fsync: 'off', full_page_writes: 'off' };
 
 /** Runs the PostgreSQL in `dataDir` until told to stop, and restarts it at the same address if it dies. */
-export async function startPostgresServer(dataDir: string, durable: boolean): Promise<PostgresServer> {
+export async function startPostgresServer(
+  dataDir: string,
+  { durable = true, postgresBin }: PostgresOptions,
+): Promise<PostgresServer> {
   const folder = join(dataDir, POSTGRES_FOLDER);
   const account = await serverAccount(folder, dataDir);
-  if (hasUnnamedUid() && (await hasNoDatabase(dataDir))) {
+  if (!postgresBin && hasUnnamedUid() && (await hasNoDatabase(dataDir))) {
     const patched = await findOrCopyBinaries(dataDir, [account], patchOutNameLookup);
     await preparePostgresData(folder, patched, account, durable).finally(() => patched.dispose());
   }
-  const binaries = await findOrCopyBinaries(dataDir, [account, initdbAccount()]);
+  const accounts = [account, initdbAccount()];
+  const binaries = await (postgresBin
+    ? machineBinaries(postgresBin, accounts)
+    : findOrCopyBinaries(dataDir, accounts));
   try {
     const password = await preparePostgresData(folder, binaries, account, durable);
     await waitForPreviousRun(folder);

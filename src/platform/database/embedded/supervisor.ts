@@ -4,13 +4,16 @@
  */
 import { writeSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
-import { startPostgresServer, type PostgresServer } from './postgres-server.js';
+import { startPostgresServer, type PostgresOptions, type PostgresServer } from './postgres-server.js';
 import { becomeSupervisor, type LeaseReply } from './supervisor-socket.js';
 
 /** How long to wait for a first lease, in case the process that started us died before it connected. */
 const FIRST_LEASE_WAIT_MS = 10_000;
 
-const durable = !process.argv.includes('--throwaway');
+// A server of an earlier release, whose files were upgraded under it, starts us without this argument.
+const options = JSON.parse(
+  process.argv.find((argument) => argument.startsWith('{')) ?? '{}',
+) as PostgresOptions;
 const leases = new Set<Socket>();
 let postgres: Promise<PostgresServer> | undefined;
 let stopping = false;
@@ -27,7 +30,7 @@ const server = createServer({ allowHalfOpen: true }, (socket) => {
 async function grant(socket: Socket): Promise<void> {
   if (stopping) return;
   leases.add(socket);
-  postgres ??= startPostgresServer(process.cwd(), durable);
+  postgres ??= startPostgresServer(process.cwd(), options);
   const reply: LeaseReply = await postgres.then(
     ({ url }) => ({ url }),
     (error: Error) => ({ error: error.message }),
