@@ -1,4 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
+import type { CsvFormat } from '../platform/http/csv-download.js';
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
 import type { AuditEvent } from './audit-event.entity.js';
 
@@ -43,3 +44,20 @@ export function auditEventView(event: AuditEvent): AuditEventView {
     details: event.details,
   };
 }
+
+export const AUDIT_CSV: CsvFormat<AuditEvent> = {
+  header: 'id at actor actorKind actorId address apiKey action target targetId details'.split(' '),
+  row: (event) => [
+    event.id,
+    event.at.toISOString(),
+    event.actorName,
+    event.actorKind,
+    event.actorId,
+    event.address,
+    event.apiKey?.title,
+    event.action,
+    event.targetName,
+    event.targetId,
+    JSON.stringify(event.details),
+  ],
+};

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import type { EntityManager, Repository } from 'typeorm';
+import type { EntityManager, Repository, SelectQueryBuilder } from 'typeorm';
 import type { Actor, Tenant } from '../platform/access/caller.js';
-import { type Listing, type ListOptions, listPage } from '../platform/database/listing.js';
+import { type Listing, type ListOptions, listPage, whereWords } from '../platform/database/listing.js';
 import { AuditEvent } from './audit-event.entity.js';
 
 export interface AuditEntry {
@@ -19,7 +19,32 @@ export interface AuditFilter extends ListOptions {
   action?: string;
   /** Only the changes to the user or group with this id. For a user, that includes memberships but not sign-ins. */
   about?: string;
+  /** The id or the name of a record's target, or any name or UID that a user has had. */
+  target?: string;
+  /** Both ends are included. */
+  since?: Date;
+  until?: Date;
 }
+
+const BATCH_SIZE = 2000;
+
+const SEARCHED_COLUMNS = [
+  'e.actor_name',
+  'e.action',
+  'e.target_name',
+  ...['userName', 'posixName', 'uid'].map((key) => `e.details ->> '${key}'`),
+];
+
+/**
+ * The ids of the users who have had `:target` as a name or a UID, and of the groups and other things that have had it
+ * as their name. The log itself knows those who were purged before the access history began.
+ */
+const IDS_OF_TARGET = `
+  SELECT id::text FROM user_periods WHERE organization_id = :id
+    AND fold_case(:target) IN (fold_case(user_name), fold_case(posix_name), uid::text)
+  UNION SELECT target_id FROM audit_events WHERE organization_id = :id AND (fold_case(target_name) = fold_case(:target)
+    OR (starts_with(action, 'user.') AND fold_case(:target) IN (fold_case(details ->> 'posixName'), details ->> 'uid')))
+  UNION SELECT lower(:target)`;
 
 @Injectable()
 export class AuditService {
@@ -55,11 +80,31 @@ export class AuditService {
 
   /** Newest first. */
   list(tenant: Tenant | null, filter: AuditFilter): Promise<Listing<AuditEvent>> {
+    return listPage(this.query(tenant, filter), SEARCHED_COLUMNS, filter);
+  }
+
+  /** Like `list`, but with every record whatever the offset and the limit, in batches. */
+  async *all(tenant: Tenant | null, filter: AuditFilter): AsyncGenerator<AuditEvent[]> {
+    const query = this.query(tenant, filter).limit(BATCH_SIZE);
+    if (filter.search)
+      whereWords(query, `searchable(concat_ws(' ', ${SEARCHED_COLUMNS.join()}))`, filter.search);
+    let batch = await query.getMany();
+    while (batch.length > 0) {
+      yield batch;
+      if (batch.length < BATCH_SIZE) return;
+      batch = await query
+        .clone()
+        .andWhere('e.id < :last', { last: batch.at(-1)!.id })
+        .getMany();
+    }
+  }
+
+  private query(tenant: Tenant | null, filter: AuditFilter): SelectQueryBuilder<AuditEvent> {
     const query = this.events
       .createQueryBuilder('e')
-      .where(tenant ? 'e.organization_id = :id' : 'e.organization_id IS NULL', { id: tenant?.id })
+      .where(tenant ? 'e.organization_id = :id' : 'e.organization_id IS NULL', { id: tenant?.id ?? null })
       .orderBy('e.id', 'DESC');
-    const { actor, action, about } = filter;
+    const { actor, action, about, target, since, until } = filter;
     if (about) {
       query.andWhere(
         `(e.target_id = :about OR e.details ->> 'userId' = :about) AND e.action NOT LIKE 'session.%'`,
@@ -72,7 +117,16 @@ export class AuditService {
       });
     }
     if (action) query.andWhere(`starts_with(e.action || '.', :action || '.')`, { action });
-    return listPage(query, ['e.actor_name', 'e.action', 'e.target_name'], filter);
+    if (target) {
+      query.addCommonTableExpression(IDS_OF_TARGET, 'targets').andWhere(
+        `(e.target_id IN (TABLE targets) OR e.details ->> 'userId' IN (TABLE targets)
+            OR fold_case(e.target_name) = fold_case(:target))`,
+        { target },
+      );
+    }
+    if (since) query.andWhere('e.at >= :since', { since });
+    if (until) query.andWhere('e.at <= :until', { until });
+    return query;
   }
 }
 

@@ -14,6 +14,8 @@ import { MachineGroup } from './groups/machine-group.entity.js';
 import { MachineGroupsController } from './groups/machine-groups.controller.js';
 import { MachineGroupsService } from './groups/machine-groups.service.js';
 import { UserAccessController } from './groups/user-access.controller.js';
+import { AccessAtTimeService } from './history/access-at-time.service.js';
+import { AccessHistoryController } from './history/access-history.controller.js';
 import { LockOutController } from './lock-out/lock-out.controller.js';
 import { LockOut, LockOutConfirmation } from './lock-out/lock-out.entity.js';
 import { LockOutsService } from './lock-out/lock-outs.service.js';
@@ -45,6 +47,7 @@ import { WaitingMachines } from './sync/waiting-machines.js';
     MachinesController,
     MachineSyncController,
     LockOutController,
+    AccessHistoryController,
   ],
   providers: [
     MachineGroupsService,
@@ -60,6 +63,7 @@ import { WaitingMachines } from './sync/waiting-machines.js';
     WaitingMachines,
     MachineReports,
     LockOutsService,
+    AccessAtTimeService,
   ],
 })
 export class MachinesModule {}

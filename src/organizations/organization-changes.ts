@@ -13,7 +13,7 @@ import { WriteHooks } from './write-hooks.js';
 
 export type { Change };
 
-/** Tells the triggers that the work will be rolled back, so they need not mark each member of a group as changed. */
+/** Tells the triggers that the work will be rolled back, so they need not record history or mark rows as changed. */
 const SKIP_REVISIONS_SQL = 'SET LOCAL rollcall.rehearsal = on';
 
 type BeforeCommit = () => Promise<void>;
@@ -46,9 +46,10 @@ export class OrganizationChanges {
 
   /** Like `run`, for a transaction that the caller has opened and will commit. */
   async begin(tenant: Tenant, actor: Actor, manager: EntityManager): Promise<Change> {
+    // The triggers that keep the access history read the actor's name from this setting.
     const locked: unknown[] = await manager.query(
-      'SELECT FROM organizations WHERE id = $1 FOR NO KEY UPDATE',
-      [tenant.id],
+      `SELECT set_config('rollcall.actor', $2, true) FROM organizations WHERE id = $1 FOR NO KEY UPDATE`,
+      [tenant.id, actor.name],
     );
     if (locked.length === 0) throw new NotFound('There is no such organization.');
     await actor.recheck?.(manager);

@@ -84,6 +84,8 @@ export async function parametersFor(route: string, org: TestOrganization, settin
       return link;
     },
   };
+  if (route === 'GET ~/access') values.query = `machineGroup=${(await machineGroup()).id}`;
+  if (route === 'GET ~/access/periods') values.query = `user=${(await user()).id}`;
   const fixed: Record<string, string> = { name: 'User', urn: USER_URN, policy: 'max-removal-percent' };
   for (const [, name] of route.matchAll(/[:*](\w+)/g)) {
     values[name!] = (await makers[name!]?.())?.id ?? fixed[name!] ?? 'unknown';

@@ -31,12 +31,12 @@ export async function referredGroups(
 }
 
 /** The rules that are in force: those whose groups exist. */
-export function rulesInForce({ login, sudo }: Rules, groups: Map<string, ReferredGroup>): Rules {
+export function rulesInForce({ login, sudo }: Rules, groups: Map<string, unknown>): Rules {
   return { login: login.filter((id) => groups.has(id)), sudo: sudo.filter(({ group }) => groups.has(group)) };
 }
 
 /** What the snapshot, the removal guard and the pages all go by. */
-export function accessRulesOf(rules: Rules, groups: Map<string, ReferredGroup>): AccessRules {
+export function accessRulesOf(rules: Rules, groups: Map<string, { seq: number }>): AccessRules {
   const { login, sudo } = rulesInForce(rules, groups);
   return {
     requiredGroups: [login.map((id) => groups.get(id)!.seq)],
