@@ -86,6 +86,11 @@ export function importCommand(): Command {
       ]),
     )
     .option('--renew', 'apply later end dates, and enable users whose end date had passed')
+    .option(
+      '--membership-expires <time>',
+      'when the memberships in the file end, such as 2031-07-01T00:00+02:00',
+    )
+    .option('--membership-reason <text>', 'the reason for the memberships in the file')
     .option('--skip-invalid', 'leave out what has a problem and import the rest')
     .option('--deactivate-missing', 'disable the users that the file does not hold')
     .option('--allow-id-changes', 'let the file change a stored UID or GID')

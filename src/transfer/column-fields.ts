@@ -13,6 +13,10 @@ export const VALUE_FIELDS = [
   'shell',
   'home',
   'groups',
+  'membershipLastDay',
+  'membershipExpires',
+  'membershipReason',
+  'membershipDetails',
   'sshKeys',
   'objectClass',
 ] as const;

@@ -43,6 +43,7 @@ export const CAUTIONS = {
   changedIds: 'UIDs and GIDs changed',
   renamed: 'Users and groups renamed',
   endDates: 'End dates changed',
+  membershipEnds: 'Ends of memberships changed',
   absentGroups: 'Stored groups that the file does not hold',
 } as const;
 

@@ -3,7 +3,15 @@
  * `description: scim.<name>=<value>`, and the import reads them back.
  */
 export type LdifExtra =
-  'userName' | 'externalId' | 'displayName' | 'formerName' | 'expires' | 'email' | 'home' | 'shell';
+  | 'userName'
+  | 'externalId'
+  | 'displayName'
+  | 'formerName'
+  | 'expires'
+  | 'email'
+  | 'home'
+  | 'shell'
+  | 'membershipDetails';
 
 export function isExtra(description: string): boolean {
   return /^scim\.\w+=/.test(description);

@@ -32,6 +32,14 @@ export class ImportQuery {
   @Parameter('boolean', 'Leave out what has a problem and import the rest') skipInvalid?: boolean;
   @Parameter('boolean', 'Create and add, but remove nothing and disable nobody') addOnly?: boolean;
   @Parameter('boolean', 'Apply later end dates, and enable users whose end date had passed') renew?: boolean;
+  @OptionalField('time', {
+    description: 'When the memberships in the file end, unless a record says otherwise',
+  })
+  membershipExpires?: string;
+  @OptionalField('string', {
+    description: 'The reason for the memberships in the file, unless a record gives one',
+  })
+  membershipReason?: string;
   @Parameter('boolean', 'Deactivate the users that the file does not hold') deactivateMissing?: boolean;
   @Parameter('boolean', 'Let the file change a stored UID or GID') allowIdChanges?: boolean;
   @Parameter('boolean', "Apply a plan whose report has 'needsConfirmation', past the removal guard too")

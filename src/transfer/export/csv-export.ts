@@ -22,8 +22,11 @@ const COLUMNS: Record<string, (user: ExportedUser) => string> = {
 
 /** A header, and then one row for each user. */
 export async function* exportCsv(directory: ExportedDirectory): AsyncGenerator<string> {
-  yield csvFile([Object.keys(COLUMNS)]);
+  const columns = { ...COLUMNS };
+  if (await directory.hasMembershipDetails())
+    columns.membershipDetails = (user): string => user.membershipDetails.join('\n');
+  yield csvFile([Object.keys(columns)]);
   for await (const users of directory.users()) {
-    yield csvRows(users.map((user) => Object.values(COLUMNS).map((cellOf) => cellOf(user))));
+    yield csvRows(users.map((user) => Object.values(columns).map((cellOf) => cellOf(user))));
   }
 }

@@ -8,6 +8,8 @@ export interface ExportedUser extends Omit<UserValues, 'role'> {
   keys: string[];
   /** Display names. */
   groups: string[];
+  /** A JSON object for each membership that has an end or a reason. */
+  membershipDetails: string[];
 }
 
 export interface ExportedGroup extends GroupValues {
@@ -16,6 +18,15 @@ export interface ExportedGroup extends GroupValues {
   members: string[];
 }
 
+const HAS_DETAILS = '(expires_at IS NOT NULL OR reason IS NOT NULL)';
+
+const MEMBERSHIP_DETAILS = `to_json(ARRAY(
+  SELECT json_strip_nulls(json_build_object(
+    'group', (SELECT display_name FROM groups WHERE organization_id = $1 AND seq = group_seq),
+    'expires', to_char(expires_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'),
+    'reason', reason))::text
+  FROM memberships WHERE user_seq = u.seq AND ${HAS_DETAILS} ORDER BY group_seq))`;
+
 /** An organization's users and groups in creation order, a page at a time. */
 export class ExportedDirectory {
   constructor(
@@ -23,13 +34,23 @@ export class ExportedDirectory {
     private readonly tenant: Tenant,
   ) {}
 
-  users(): AsyncGenerator<ExportedUser[]> {
-    return this.pages(
+  async hasMembershipDetails(): Promise<boolean> {
+    const rows: unknown[] = await this.manager.query(
+      `SELECT FROM memberships WHERE organization_id = $1 AND ${HAS_DETAILS} LIMIT 1`,
+      [this.tenant.id],
+    );
+    return rows.length > 0;
+  }
+
+  async *users(): AsyncGenerator<ExportedUser[]> {
+    const details = (await this.hasMembershipDetails()) ? MEMBERSHIP_DETAILS : `'[]'::json`;
+    yield* this.pages(
       `SELECT seq, ${USER_VALUES},
          to_json(ARRAY(SELECT line FROM ssh_keys WHERE organization_id = $1 AND user_seq = u.seq ORDER BY position)) AS keys,
          to_json(ARRAY(
            SELECT (SELECT display_name FROM groups WHERE organization_id = $1 AND seq = group_seq)
-           FROM memberships WHERE user_seq = u.seq ORDER BY group_seq)) AS groups
+           FROM memberships WHERE user_seq = u.seq ORDER BY group_seq)) AS groups,
+         ${details} AS "membershipDetails"
        FROM users u`,
       1000,
     );

@@ -67,6 +67,7 @@ function userEntry(user: ExportedUser, baseDn: string): string {
     ],
     ['description', user.userName !== user.posixName && describeExtra('userName', user.userName)],
     ['description', user.externalId !== null && describeExtra('externalId', user.externalId)],
+    ['description', user.membershipDetails.map((details) => describeExtra('membershipDetails', details))],
     ['sshPublicKey', user.keys],
   ]);
 }

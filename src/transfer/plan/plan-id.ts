@@ -17,9 +17,10 @@ export function planId({ users, groups, missing, restores }: Omit<Plan, 'report'
     if (isNew) add('create', source.values, derivedPosixName, keys);
     else if (changes) add('update', seq, changes, keys);
   }
-  for (const { seq, isNew, isUpdated, values, formerNames, joining, leaving } of groups) {
+  for (const { seq, isNew, isUpdated, values, formerNames, joining, leaving, terms } of groups) {
     if (isNew || isUpdated) add('group', seq, values, formerNames);
     if (joining.length + leaving.length > 0) add('members', seq, identify(joining), identify(leaving));
+    for (const { member, before, after } of terms ?? []) add('terms', seq, identify([member]), before, after);
   }
   add(identify(missing), restores.toSorted());
   return hash.digest('hex').slice(0, LENGTH);

@@ -8,6 +8,7 @@ import type { SourceGroup } from '../source/source.js';
 import { ExampleList } from '../example-list.js';
 import type { FileMembers } from './file-members.js';
 import type { GroupPlan } from './plan-groups.js';
+import { MembershipTermsPlanner } from './plan-membership-terms.js';
 import type { UserPlan } from './user-planner.js';
 import type { Member, PlannedGroup, PlannedUser, Planning } from './plan.js';
 import type { StoredGroup } from './stored-directory.js';
@@ -136,14 +137,17 @@ async function storedMembersNotInFile(
   return storedMembers;
 }
 
-/** Fills in who joins and who leaves each group. `kept` collects the groups that keep a member whom the file does not list. */
+/** Fills in who joins and who leaves each group, and their ends and reasons. `kept` collects the groups that keep a member whom the file does not list. */
 async function compare(
-  { stored, options, report }: Planning,
+  planning: Planning,
   wanted: Wanted,
   bySeq: Map<number, PlannedUser>,
   mayLeave: (seq: number) => boolean,
   kept?: ExampleList,
 ): Promise<void> {
+  const { stored, options, report } = planning;
+  const terms = new MembershipTermsPlanner(planning);
+  for (const [group, members] of wanted) wanted.set(group, terms.withoutEnded(group, members));
   for (const [group, members] of wanted) if (group.isNew) group.joining = members;
   for (const batch of batchesOf(
     [...wanted].filter(([{ isNew }]) => !isNew),
@@ -162,4 +166,6 @@ async function compare(
       if (leaving.length > 0) group.changes.push(`removes ${report.names(group.leaving)}`);
     }
   }
+  for (const [group, members] of wanted) await terms.plan(group, members);
+  terms.writeNotes();
 }

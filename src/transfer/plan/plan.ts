@@ -1,4 +1,5 @@
 import type { GroupValues } from '../../groups/group-rules.js';
+import type { StoredTerms } from '../../groups/membership-rules.js';
 import type { ImportReport } from '../import-report.js';
 import type { ReportBuilder } from '../report-builder.js';
 import type { Progress } from '../progress.js';
@@ -13,6 +14,10 @@ export interface PlanOptions {
   addOnly?: boolean;
   /** Applies later end dates even with `addOnly`, and enables the users whose end date had passed. */
   renew?: boolean;
+  /** The end, as an ISO 8601 time, of each membership in the file whose record gives none. */
+  membershipExpires?: string;
+  /** The reason for each membership in the file whose record gives none. */
+  membershipReason?: string;
   /** What to do with a record about a deleted user or group. By default, it is skipped. */
   deleted?: 'restore' | 'new';
   /** Whether a record that only resembles a stored user is about them. By default, it is a problem. */
@@ -57,6 +62,14 @@ export interface PlannedUser extends Member {
   changes?: string[];
 }
 
+/** The end and the reason that a membership gets. */
+export interface PlannedTerms {
+  member: Member;
+  /** Absent for a member who joins. */
+  before?: StoredTerms;
+  after: StoredTerms;
+}
+
 export interface PlannedGroup {
   seq: number | undefined;
   /** Absent for a stored group that the file does not name, and that users only leave. */
@@ -70,6 +83,8 @@ export interface PlannedGroup {
   takesName?: boolean;
   joining: Member[];
   leaving: Member[];
+  /** For those who join with an end or a reason, and for the members whose end or reason changes. */
+  terms?: PlannedTerms[];
   changes: string[];
 }
 

@@ -99,7 +99,7 @@ function reportGroup(report: ReportBuilder, { values, source, isNew, joining, ch
   const { displayName: name, posixName, gid } = values;
   const identity = `${posixName === name ? '' : `POSIX name ${posixName}, `}${gid === undefined ? 'new GID' : `GID ${gid}`}`;
   const detail = isNew
-    ? `${identity}, ${joining.length} member${joining.length === 1 ? '' : 's'}`
+    ? [`${identity}, ${joining.length} member${joining.length === 1 ? '' : 's'}`, ...changes].join('; ')
     : changes.join('; ');
   report.change({ kind: 'group', action: isNew ? 'create' : 'update', name, line: source?.line, detail });
 }

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { GroupValues } from '../../groups/group-rules.js';
+import type { StoredTerms } from '../../groups/membership-rules.js';
 import { foldCase } from '../../platform/text/fold-case.js';
 import { isStorable } from '../../platform/text/text-rules.js';
 import type { UserValues } from '../../users/user-rules.js';
@@ -137,6 +138,15 @@ export class StoredDirectory {
       groups,
     );
     return new Map(rows.map(({ seq, members }) => [seq, members]));
+  }
+
+  /** The end and the reason of each of a group's memberships, by the user's `seq`. */
+  async membershipTerms(group: number): Promise<Map<number, StoredTerms>> {
+    const rows = await this.query<{ seq: number } & StoredTerms>(
+      'SELECT user_seq AS seq, expires_at AS expires, reason FROM memberships WHERE organization_id = $1 AND group_seq = $2',
+      group,
+    );
+    return new Map(rows.map(({ seq, ...terms }) => [seq, terms]));
   }
 
   /** For each group, how many active members it has once some users are counted in and others out. */

@@ -1,5 +1,6 @@
 import { DomainError } from '../../platform/errors/domain-errors.js';
 import type { ImportColumn } from '../import-report.js';
+import type { FoundTerms } from './membership-terms.js';
 
 export interface Place {
   file?: string;
@@ -62,6 +63,7 @@ export interface FoundUser extends FoundRecord {
   groups?: string[];
   /** Those of `groups` that hold a comma, which may have been meant to separate names. */
   groupsWithComma?: string[];
+  terms?: FoundTerms;
 }
 
 /** A login name, or the line on which the member's own record starts. */

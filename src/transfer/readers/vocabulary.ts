@@ -25,6 +25,10 @@ const USUAL: Vocabulary['headers'] = {
   shell: 'shell loginshell sunkloginshell',
   home: 'home homedir unixhomedirectory sunkpreferredhomedirectory',
   groups: 'groups groupnames memberof',
+  membershipLastDay: 'membershiplastday',
+  membershipExpires: 'membershipexpires',
+  membershipReason: 'membershipreason',
+  membershipDetails: 'membershipdetails',
   sshKeys: 'sshkeys sshkey sshpublickey sshpublickeys authorizedkeys sunksshkeys',
 };
 

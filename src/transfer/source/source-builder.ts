@@ -115,6 +115,7 @@ export class SourceBuilder {
       keys,
       refusedKeys,
       groups,
+      terms: found.terms,
     });
     return true;
   }

@@ -3,6 +3,7 @@ import type { CheckedUser } from '../../users/user-rules.js';
 import type { ImportFormat } from '../import-report.js';
 import type { ReportBuilder } from '../report-builder.js';
 import type { FoundKey, MemberReference, Place } from '../readers/findings.js';
+import type { FoundTerms } from '../readers/membership-terms.js';
 
 /** What tells one user from another. */
 export type Identity = Pick<CheckedUser, 'posixName' | 'externalId' | 'email' | 'uid' | 'gid'> & {
@@ -24,6 +25,7 @@ export interface SourceUser extends Place {
   keys?: string[];
   refusedKeys?: RefusedKey[];
   groups?: SourceGroup[];
+  terms?: FoundTerms;
   isDeleted?: boolean;
 }
 

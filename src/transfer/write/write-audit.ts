@@ -1,8 +1,11 @@
+import { differences } from '../../audit/audit.service.js';
 import type { Change } from '../../organizations/organization-changes.js';
 import { fingerprintOf, readKeyLine } from '../../users/ssh-keys/ssh-key-rules.js';
 import { batchesOf } from '../batches.js';
-import type { Plan, PlannedGroup } from '../plan/plan.js';
+import { describeTerms } from '../plan/plan-membership-terms.js';
+import type { Member, Plan, PlannedGroup } from '../plan/plan.js';
 import { StatementQueue } from './statement-queue.js';
+import { countMembershipChanges } from './write-groups.js';
 
 /** With more membership changes than this, they are listed in each user's record instead of one record each. */
 const MOST_MEMBERSHIP_RECORDS = 20_000;
@@ -38,7 +41,7 @@ export async function writeAudit(change: Change, plan: Plan): Promise<void> {
       );
     }
   };
-  const moves = plan.groups.reduce((sum, { joining, leaving }) => sum + joining.length + leaving.length, 0);
+  const moves = countMembershipChanges(plan.groups);
   const users: Changed[] = [
     ...plan.users,
     ...plan.missing.map(({ seq }) => ({ seq, changes: ['active true → false'] })),
@@ -89,13 +92,32 @@ function recordEach(insert: Insert, kind: 'user' | 'group', all: Changed[]): Pro
 function recordMemberships(insert: Insert, groups: PlannedGroup[]): Promise<void> {
   return insert(
     `action, g.id, g.display_name, jsonb_build_object('via', 'import', 'userId', u.id, 'userName', u.user_name)
-     FROM json_to_recordset($2) AS v (action text, "group" bigint, "user" bigint)
+       || coalesce(terms, '{}')
+     FROM json_to_recordset($2) AS v (action text, "group" bigint, "user" bigint, terms jsonb)
      JOIN groups g ON g.organization_id = $1 AND g.seq = v.group
      JOIN users u ON u.organization_id = $1 AND u.seq = v.user`,
-    groups.flatMap(({ seq: group, joining, leaving }) => [
-      ...joining.map(({ seq }) => ({ action: 'membership.add', group, user: seq })),
-      ...leaving.map(({ seq }) => ({ action: 'membership.remove', group, user: seq })),
-    ]),
+    groups.flatMap(({ seq: group, joining, leaving, terms = [] }) => {
+      const given = new Map(
+        terms.map(({ member, after: { expires, reason } }) => [
+          member,
+          { expires: expires ?? undefined, reason: reason ?? undefined },
+        ]),
+      );
+      return [
+        ...joining.map((member) => ({
+          action: 'membership.add',
+          group,
+          user: member.seq,
+          terms: given.get(member),
+        })),
+        ...leaving.map(({ seq }) => ({ action: 'membership.remove', group, user: seq })),
+        ...terms.flatMap(({ member, before, after }) =>
+          before
+            ? { action: 'membership.update', group, user: member.seq, terms: differences(before, after) }
+            : [],
+        ),
+      ];
+    }),
   );
 }
 
@@ -106,18 +128,18 @@ function withMembershipChanges(users: Changed[], groups: PlannedGroup[]): Change
       { seq, isNew, update, keys, changes: [...changes] },
     ]),
   );
-  for (const { values, joining, leaving } of groups) {
-    for (const [members, move] of [
-      [joining, `joins ${values.displayName}`],
-      [leaving, `leaves ${values.displayName}`],
-    ] as const) {
-      for (const { seq } of members) {
-        const changes = bySeq.get(seq)?.changes;
-        if (!changes) bySeq.set(seq, { seq, isNew: false, changes: [move] });
-        // The plan has said so already where the file lists groups on users.
-        else if (!changes.includes(move)) changes.push(move);
-      }
-    }
+  const add = ({ seq }: Member, change: string): void => {
+    const changes = bySeq.get(seq)?.changes;
+    if (!changes) bySeq.set(seq, { seq, isNew: false, changes: [change] });
+    // The plan has said so already where the file lists groups on users.
+    else if (!changes.includes(change)) changes.push(change);
+  };
+  for (const { values, joining, leaving, terms = [] } of groups) {
+    const [joins, leaves] = [`joins ${values.displayName}`, `leaves ${values.displayName}`];
+    for (const member of joining) add(member, joins);
+    for (const member of leaving) add(member, leaves);
+    for (const { member, after } of terms)
+      add(member, `in ${values.displayName}: ${describeTerms(after) || 'no end'}`);
   }
   return [...bySeq.values()];
 }

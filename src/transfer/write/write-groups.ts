@@ -1,12 +1,14 @@
 import type { Change } from '../../organizations/organization-changes.js';
 import { BATCH_SIZE, batchesOf } from '../batches.js';
-import type { PlannedGroup } from '../plan/plan.js';
+import type { PlannedGroup, PlannedTerms } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
 import { StatementQueue } from './statement-queue.js';
 
 const ROWS =
   'json_to_recordset($2) AS v (seq bigint, "displayName" text, "posixName" text, gid bigint, "formerNames" text[])';
 const PAIRS = 'unnest($2::bigint[], $3::bigint[]) AS v (group_seq, user_seq)';
+const TERMS =
+  'json_to_recordset($2) AS v (group_seq bigint, user_seq bigint, expires timestamptz, reason text)';
 
 /** Updates the stored groups, then inserts the new ones and gives each its `seq`. */
 export async function writeGroups(
@@ -33,12 +35,20 @@ export async function writeGroups(
   }
 }
 
+export function countMembershipChanges(groups: PlannedGroup[]): number {
+  return groups.reduce(
+    (sum, { joining, leaving, terms = [] }) =>
+      sum + joining.length + leaving.length + terms.filter(({ before }) => before).length,
+    0,
+  );
+}
+
 export async function writeMemberships(
   change: Change,
   groups: PlannedGroup[],
   progress?: Progress,
 ): Promise<void> {
-  const total = groups.reduce((sum, { joining, leaving }) => sum + joining.length + leaving.length, 0);
+  const total = countMembershipChanges(groups);
   let done = 0;
   const queue = new StatementQueue(change.manager);
   const write = async (sql: string, usersOf: (group: PlannedGroup) => number[]): Promise<void> => {
@@ -55,7 +65,29 @@ export async function writeMemberships(
   );
   await write(
     `INSERT INTO memberships (organization_id, group_seq, user_seq) SELECT $1, group_seq, user_seq FROM ${PAIRS}`,
-    ({ joining }) => joining.map(({ seq }) => seq!),
+    ({ joining, terms }) => {
+      const withTerms = new Set(terms?.map(({ member }) => member));
+      return joining.filter((member) => !withTerms.has(member)).map(({ seq }) => seq!);
+    },
+  );
+  const writeTerms = async (sql: string, isWanted: (terms: PlannedTerms) => boolean): Promise<void> => {
+    const rows = groups.flatMap(({ seq, terms = [] }) =>
+      terms.filter(isWanted).map(({ member, after }) => ({ group_seq: seq, user_seq: member.seq, ...after })),
+    );
+    for (const batch of batchesOf(rows)) {
+      await queue.send(sql, [change.tenant.id, JSON.stringify(batch)]);
+      progress?.('Writing memberships', (done += batch.length), total);
+    }
+  };
+  await writeTerms(
+    `INSERT INTO memberships (organization_id, group_seq, user_seq, expires_at, reason)
+     SELECT $1, group_seq, user_seq, expires, reason FROM ${TERMS}`,
+    ({ before }) => !before,
+  );
+  await writeTerms(
+    `UPDATE memberships m SET (expires_at, reason) = (v.expires, v.reason) FROM ${TERMS}
+     WHERE m.organization_id = $1 AND m.group_seq = v.group_seq AND m.user_seq = v.user_seq`,
+    ({ before }) => before !== undefined,
   );
   await queue.end();
 }

@@ -6,8 +6,10 @@ import { AccountState } from '../account-state.js';
 import type { ColumnChoices } from '../column-choices.js';
 import { type Column, UNDECIDED } from '../column.js';
 import { cellGroups, cellIdentifier, cellKeys, cellNumber, cellSourceId, cellText } from './csv-cells.js';
+import { type DayOrder, dayOrderOf } from '../dates.js';
 import type { Fault, FoundUser } from '../findings.js';
 import { GroupDns } from '../ldif/ldif-dn.js';
+import { readMembershipTerms } from '../membership-terms.js';
 import { unixPath } from '../unix/unix-names.js';
 import { coreTitle } from '../vocabulary.js';
 
@@ -22,6 +24,7 @@ export class CsvUsers {
   private readonly windowsName: number;
   private readonly builtIn: number;
   private readonly uidAdvice: string;
+  private readonly membershipDayOrder: DayOrder | undefined;
 
   constructor(
     private readonly columns: Column[],
@@ -42,6 +45,10 @@ export class CsvUsers {
     this.uidAdvice = holdsNames
       ? `. If the column holds login names, use ${columns[uid]!.flag('userName')}`
       : '';
+    const ends = (['membershipLastDay', 'membershipExpires'] as const).flatMap(
+      (field) => this.positions.get(field) ?? [],
+    );
+    this.membershipDayOrder = dayOrderOf(firstRows.flatMap((cells) => ends.map((at) => cells[at] ?? '')));
   }
 
   /** Undefined for a row that is about something else, such as a group. */
@@ -98,6 +105,11 @@ export class CsvUsers {
       sshKeys: value('sshKeys', cellKeys, []),
       groups: groups?.map(({ name }) => name),
       groupsWithComma: groups?.filter(({ bareComma }) => bareComma).map(({ name }) => name),
+      terms: readMembershipTerms(
+        (field, read) => value(field, (title, cell) => read(title, cellText(title, cell))),
+        this.choices.timeZone,
+        this.membershipDayOrder,
+      ),
     };
     if (!isClear) user.skip = UNDECIDED;
     else if (cells[this.windowsName]?.endsWith('$')) user.skip = 'machine account';

@@ -1,12 +1,13 @@
 import { InvalidInput } from '../../../platform/errors/domain-errors.js';
 import type { ValueField } from '../../column-fields.js';
 import type { ExampleList } from '../../example-list.js';
-import { findExtra } from '../../ldif-extras.js';
+import { findExtra, findExtras } from '../../ldif-extras.js';
 import { AccountState, isLockedLdapPassword } from '../account-state.js';
 import type { ColumnChoices } from '../column-choices.js';
 import { UNDECIDED } from '../column.js';
 import type { FoundKey, FoundUser } from '../findings.js';
 import { splitKeys } from '../key-lines.js';
+import { type FoundTerms, readMembershipTerms } from '../membership-terms.js';
 import type { LdifAttributes } from './ldif-attributes.js';
 import { type GroupDns, groupNameIn, namingValue } from './ldif-dn.js';
 import type { LdifEntry } from './ldif-entries.js';
@@ -68,6 +69,7 @@ export function readUser(entry: LdifEntry, dn: string, classes: string[], readin
     home: findExtra('home', extras) ?? unixPath(entry.exact(from('home'))),
     sshKeys: keyed ? readKeys(entry, keys) : undefined,
     groups: readGroups(entry, reading),
+    terms: readTerms(entry, reading),
     skip: skipReason(entry, classes, login, uid) ?? (isClear ? undefined : UNDECIDED),
     faults: entry.faults,
     titleOf: (field) =>
@@ -145,6 +147,22 @@ function readGroups(entry: LdifEntry, { attributes, groupDns }: LdifReading): st
     entry.faults.push({ line: entry.line, message: error.message });
     return undefined;
   }
+}
+
+/** The export's details, and the attributes that the admin has chosen as a membership's end or reason. */
+function readTerms(entry: LdifEntry, { attributes, choices }: LdifReading): FoundTerms | undefined {
+  return readMembershipTerms((field, read) => {
+    const attribute = attributes.holding(entry, field);
+    const exported = field === 'membershipDetails' ? findExtras(field, entry.all('description')) : [];
+    const text = attribute ? entry.first(attribute) : exported.join('\n');
+    try {
+      return text ? read(attribute || field, text) : undefined;
+    } catch (error) {
+      if (!(error instanceof InvalidInput)) throw error;
+      entry.faults.push({ line: entry.line, message: error.message });
+      return undefined;
+    }
+  }, choices.timeZone);
 }
 
 function readKeys(entry: LdifEntry, names: string[]): FoundKey[] {
