@@ -7,6 +7,9 @@ import { DomainError } from '../platform/errors/domain-errors.js';
 const COMMANDS: Record<string, () => Promise<Command>> = {
   serve: async () => (await import('./serve.command.js')).serveCommand(),
   demo: async () => (await import('./demo.command.js')).demoCommand(),
+  user: async () => (await import('./user.command.js')).userCommand(),
+  group: async () => (await import('./group.command.js')).groupCommand(),
+  machine: async () => (await import('./machine.command.js')).machineCommand(),
   import: async () => (await import('./import.command.js')).importCommand(),
   export: async () => (await import('./export.command.js')).exportCommand(),
   backup: async () => (await import('./backup.command.js')).backupCommand(),
@@ -22,7 +25,8 @@ export async function runProgram(argv: string[]): Promise<void> {
     .version(VERSION);
   const all = Object.entries(COMMANDS);
   const named = all.filter(([name]) => name === argv[2]);
-  for (const [, load] of named.length > 0 ? named : all) program.addCommand(await load());
+  const needed = named.length > 0 || ['--version', '-V'].includes(argv[2] ?? '') ? named : all;
+  for (const [, load] of needed) program.addCommand(await load());
   try {
     await program.parseAsync(argv);
   } catch (error) {

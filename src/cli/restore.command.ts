@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { describeContents } from '../backup/backup-summary.js';
 import { restoreBackup } from '../backup/restore-backup.js';
+import { collect } from './option-parsers.js';
 
 export function restoreCommand(): Command {
   return new Command('restore')
@@ -11,7 +12,7 @@ export function restoreCommand(): Command {
     .option(
       '--skip-table <name>',
       "leave out a table that is not Rollcall's own; may be repeated",
-      (name: string, earlier: string[] = []) => [...earlier, name],
+      collect,
     )
     .action(async (file: string, { skipTable }: { skipTable?: string[] }) => {
       const summary = await restoreBackup(file, { skipTables: skipTable });

@@ -2,6 +2,7 @@ import type { EntityManager, SelectQueryBuilder } from 'typeorm';
 import type { Tenant } from '../platform/access/caller.js';
 import { whereWords } from '../platform/database/listing.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
+import { IdParameter } from '../platform/http/id-parameter.js';
 import { BooleanParameter, ChoiceParameter, ListQuery, TextParameter } from '../platform/http/list-query.js';
 import { checkTime } from '../platform/text/time-rules.js';
 import { isUuid } from '../platform/text/uuid.js';
@@ -54,7 +55,7 @@ export class UserQuery extends ListQuery {
   @ChoiceParameter(Object.keys(END_DATES), 'Their end date') expires?: keyof typeof END_DATES;
   @TextParameter('Only users whose end date is before this ISO 8601 time') expiresBefore?: string;
   @ChoiceParameter([...INVITATION_STATUSES, 'unaccepted']) invitation?: InvitationStatus | 'unaccepted';
-  @TextParameter('The id of a group that they are in') group?: string;
+  @IdParameter('group', 'A group that they are in') group?: string;
   @ChoiceParameter(MEMBERSHIP_ENDS, 'Whether their membership of that group has an end')
   membershipExpires?: MembershipFilter['membershipExpires'];
   @TextParameter('Only users whose membership of that group ends before this ISO 8601 time')
@@ -109,7 +110,7 @@ async function applyGroups(
   const { group, membersOf, membershipExpires, membershipExpiresBefore, sort } = filter;
   const seqs: (number | null)[] = membersOf === undefined ? [] : [membersOf];
   if (group !== undefined) {
-    if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
+    if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id or name");
     // Look the group up first, so that PostgreSQL can plan the list for this group's size.
     const [found] = await manager.query<{ seq: number }[]>('SELECT seq FROM groups WHERE id = $1', [group]);
     seqs.push(found?.seq ?? null);

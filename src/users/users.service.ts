@@ -169,10 +169,13 @@ export class UsersService {
       `SELECT user_id AS id, status FROM (${this.inviter.statusSql}) i WHERE user_id = ANY ($1)`,
       [users.map(({ id }) => id)],
     );
+    const linesBySeq = new Map(users.map(({ seq }) => [seq, [] as string[]]));
+    for (const { userSeq, line } of keys) linesBySeq.get(userSeq)!.push(line);
+    const statusById = new Map(invited.map(({ id, status }) => [id, status]));
     return users.map((user) => ({
       ...user,
-      sshKeys: keys.filter(({ userSeq }) => userSeq === user.seq).map(({ line }) => line),
-      invitation: invited.find(({ id }) => id === user.id)?.status ?? 'none',
+      sshKeys: linesBySeq.get(user.seq)!,
+      invitation: statusById.get(user.id) ?? 'none',
     }));
   }
 }

@@ -113,5 +113,8 @@ test('a filter takes a name too', async () => {
   await (await addMachineGroup(org, [])).enrol('other');
   const { items } = await org.ok('GET', '/machines?machineGroup=gpu%20nodes');
   expect(items).toMatchObject([{ hostname: 'gpu1' }]);
+  await org.addUser('outside');
+  await org.addGroup('staff', [await org.addUser('inside')]);
+  expect((await org.ok('GET', '/users?group=Staff')).items).toMatchObject([{ userName: 'inside' }]);
   expect((await org.send('GET', '/machines?machineGroup=invented')).status).toBe(400);
 });

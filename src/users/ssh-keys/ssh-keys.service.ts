@@ -32,7 +32,7 @@ export class SshKeysService {
   /** Reads the keys of several users with one query. */
   of(tenant: Tenant, users: User[], manager: EntityManager = this.database.manager): Promise<SshKey[]> {
     return manager.find(SshKey, {
-      where: { organizationId: tenant.id, userSeq: In(users.map(({ seq }) => seq)) },
+      where: { organizationId: tenant.id, userSeq: Any(users.map(({ seq }) => seq)) },
       order: { position: 'ASC' },
     });
   }
