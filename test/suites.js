@@ -6,6 +6,7 @@ export const SLOW = [
   'add-on',
   'backup',
   'commands',
+  'directory-commands',
   'embedded-database',
   'faults',
   'fuzz',

@@ -52,7 +52,10 @@ export function subcommand(parent: Command, usage: string, description: string):
 }
 
 export function confirmRemovalsOption(): Option {
-  return new Option('--confirm-removals', 'go ahead even if a cluster loses more than max-removal-percent allows');
+  return new Option(
+    '--confirm-removals',
+    'go ahead even if a cluster loses more than max-removal-percent allows',
+  );
 }
 
 /** Does a command's work in the organization that --org names, and prints the result. */
@@ -89,7 +92,9 @@ async function findId(
 
 /** A message may quote what was typed. */
 function safeMessage(message: string): string {
-  return looksLikePrivateKey(message) ? 'That is a private key. Only public keys are accepted.' : terminalSafe(message);
+  return looksLikePrivateKey(message)
+    ? 'That is a private key. Only public keys are accepted.'
+    : terminalSafe(message);
 }
 
 /** Unlike `console.log`, this fails when the disk is full, so that a short list is not taken for the whole. */
@@ -97,10 +102,13 @@ function print(lines: string[]): Promise<void> {
   return new Promise((resolve, reject) => {
     // The callback below gets the same error.
     process.stdout.on('error', () => undefined);
-    process.stdout.write(`${lines.map(terminalSafe).join('\n')}\n`, (error?: NodeJS.ErrnoException | null) => {
-      // EPIPE means that the reader, such as `head`, has closed the pipe on purpose.
-      if (!error || error.code === 'EPIPE') resolve();
-      else reject(new DomainError(`The output is incomplete: ${error.message}.`));
-    });
+    process.stdout.write(
+      `${lines.map(terminalSafe).join('\n')}\n`,
+      (error?: NodeJS.ErrnoException | null) => {
+        // EPIPE means that the reader, such as `head`, has closed the pipe on purpose.
+        if (!error || error.code === 'EPIPE') resolve();
+        else reject(new DomainError(`The output is incomplete: ${error.message}.`));
+      },
+    );
   });
 }

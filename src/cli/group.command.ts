@@ -61,7 +61,9 @@ export function groupCommand(): Command {
 }
 
 async function list({ services, tenant }: CommandContext, search: string | undefined): Promise<Output> {
-  const groups = (await services.get(GroupsService).list(tenant, { search, ...WHOLE_LIST })).items.map(groupView);
+  const groups = (await services.get(GroupsService).list(tenant, { search, ...WHOLE_LIST })).items.map(
+    groupView,
+  );
   const lines = table(groups, {
     NAME: (group) => group.displayName,
     'POSIX NAME': (group) => group.posix.name,
@@ -111,7 +113,8 @@ async function changeMembers(
   const body = { [action]: userIds, expires, reason };
   const counts = await services.get(MembershipsService).update(tenant, actor, groupId, body);
   const updated = counts.updated ? ` Given another end or reason: ${counts.updated}.` : '';
-  const summary = action === 'add' ? `Members added: ${counts.added}.` : `Members removed: ${counts.removed}.`;
+  const summary =
+    action === 'add' ? `Members added: ${counts.added}.` : `Members removed: ${counts.removed}.`;
   return { json: counts, lines: [summary + updated] };
 }
 

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { COMMAND_LINE } from '../platform/access/caller.js';
 import { DomainError } from '../platform/errors/domain-errors.js';
 import { isOrganizationName } from '../organizations/organizations.service.js';
@@ -20,6 +20,7 @@ import { readFileSource, readUnixSource, type UnixFiles } from '../transfer/sour
 import type { Source } from '../transfer/source/source.js';
 import { DELETED_CHOICES, FILE_FORMATS, type FileFormat, LOOKALIKES } from '../transfer/transfer.dto.js';
 import { printReport } from './import-output.js';
+import { collect, parseWholeNumber } from './option-parsers.js';
 import { ProgressLine } from './progress-line.js';
 import { terminalSafe } from './terminal-safe.js';
 import { withServices } from './with-services.js';
@@ -200,15 +201,6 @@ async function readSource(file: string | undefined, options: Options, progress: 
   return file === undefined
     ? readUnixSource(options, reading)
     : readFileSource(await readPath(file, COMMAND_LIMITS), format, reading);
-}
-
-function parseWholeNumber(text: string): number {
-  if (!/^\d{1,10}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(text);
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }
 
 async function askOrAbort(question: string): Promise<void> {

@@ -40,7 +40,9 @@ async function list({ services, tenant, idOf }: CommandContext, options: ListOpt
   const { state, search } = options;
   const machineGroup =
     options.machineGroup === undefined ? undefined : await idOf('machine group', options.machineGroup);
-  const { items } = await services.get(MachinesService).list(tenant, { state, search, machineGroup, ...WHOLE_LIST });
+  const { items } = await services
+    .get(MachinesService)
+    .list(tenant, { state, search, machineGroup, ...WHOLE_LIST });
   const machines = options.needsAttention ? items.filter(needsAttention) : items;
   const lines = table(machines, {
     MACHINE: (machine) => machine.hostname,
@@ -48,7 +50,8 @@ async function list({ services, tenant, idOf }: CommandContext, options: ListOpt
     STATE: (machine) => machine.state,
     'LAST SEEN': (machine) => machine.lastSeenAt,
     USERS: (machine) => machine.users,
-    PROBLEMS: ({ problems: [first, ...rest] }) => (rest.length > 0 ? `${first} (and ${rest.length} more)` : first),
+    PROBLEMS: ({ problems: [first, ...rest] }) =>
+      rest.length > 0 ? `${first} (and ${rest.length} more)` : first,
   });
   return { json: machines, lines };
 }

@@ -9,11 +9,7 @@ export function restoreCommand(): Command {
       'load a backup into a database that has no organization yet; a failed restore changes nothing',
     )
     .argument('<file>', 'a file that "rollcall backup" wrote')
-    .option(
-      '--skip-table <name>',
-      "leave out a table that is not Rollcall's own; may be repeated",
-      collect,
-    )
+    .option('--skip-table <name>', "leave out a table that is not Rollcall's own; may be repeated", collect)
     .action(async (file: string, { skipTable }: { skipTable?: string[] }) => {
       const summary = await restoreBackup(file, { skipTables: skipTable });
       console.log(`Restored ${describeContents(summary)}, as of ${summary.createdAt}.`);

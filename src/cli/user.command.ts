@@ -83,7 +83,9 @@ export function userCommand(): Command {
 
 async function list({ services, tenant }: CommandContext, options: ListOptions): Promise<Output> {
   const filter = { search: options.search, active: options.disabled ? false : options.active };
-  const users = (await services.get(UsersService).list(tenant, { ...filter, ...WHOLE_LIST })).items.map(userView);
+  const users = (await services.get(UsersService).list(tenant, { ...filter, ...WHOLE_LIST })).items.map(
+    userView,
+  );
   const lines = table(users, {
     USERNAME: (user) => user.userName,
     'POSIX NAME': (user) => user.posix.username,
@@ -101,7 +103,10 @@ async function show({ services, tenant, idOf }: CommandContext, name: string): P
   const id = await idOf('user', name);
   const user = userView(await services.get(UsersService).get(tenant, id));
   const { items } = await services.get(MembershipsService).groupsOf(tenant, id, WHOLE_LIST);
-  const groups = items.map((group) => ({ ...groupView(group), membership: membershipView(group.membership) }));
+  const groups = items.map((group) => ({
+    ...groupView(group),
+    membership: membershipView(group.membership),
+  }));
   const lockOut = await services
     .get(LockOutsService)
     .get(tenant, id)
@@ -123,14 +128,21 @@ async function create(
   userName: string,
   { posixName, uid, gid, shell, home, sshKey, ...fields }: CreateOptions,
 ): Promise<Output> {
-  const input = { ...fields, userName, posix: { username: posixName, uid, gid, shell, home }, sshKeys: sshKey };
+  const input = {
+    ...fields,
+    userName,
+    posix: { username: posixName, uid, gid, shell, home },
+    sshKeys: sshKey,
+  };
   const user = userView(await services.get(UsersService).create(tenant, actor, input));
   return { json: user, lines: describeUser(user, []) };
 }
 
 async function setActive(context: CommandContext, name: string, active: boolean): Promise<Output> {
   const { services, tenant, actor, idOf } = context;
-  const user = userView(await services.get(UsersService).update(tenant, actor, await idOf('user', name), { active }));
+  const user = userView(
+    await services.get(UsersService).update(tenant, actor, await idOf('user', name), { active }),
+  );
   return { json: user, lines: [`${user.userName} is ${statusOf(user)}.`] };
 }
 

@@ -66,7 +66,9 @@ test('a lock-out shows which machines have confirmed, and enabling the user lift
   const [quick] = [await machines.enrol('quick'), await machines.enrol('slow')];
   expect(await output(['user', 'lock-out', 'ada'])).toContain('confirmed: 0 of 2');
   await quick.sync();
-  expect(await output(['user', 'show', 'ada'])).toMatch(/1 of 2.\n.*\nslow +gpu +not yet.*\nquick +gpu +\d{4}-/);
+  expect(await output(['user', 'show', 'ada'])).toMatch(
+    /1 of 2.\n.*\nslow +gpu +not yet.*\nquick +gpu +\d{4}-/,
+  );
   expect(await json(['machine', 'list', '--needs-attention'])).toMatchObject([{ hostname: 'slow' }]);
 
   expect(await output(['user', 'revoke-key', key])).toMatch(/^Taken from +ada$/m);
@@ -85,9 +87,10 @@ test('a list is complete, and text from users and machines cannot control the te
   await (await (await addMachineGroup(org, [])).enrol('node1')).sync();
   await context.server.app
     .get(Database)
-    .manager.query(`UPDATE machines SET report = jsonb_set(report, '{errors}', $1) WHERE hostname = 'node1'`, [
-      JSON.stringify(['\x1b[2J\nforged']),
-    ]);
+    .manager.query(
+      `UPDATE machines SET report = jsonb_set(report, '{errors}', $1) WHERE hostname = 'node1'`,
+      [JSON.stringify(['\x1b[2J\nforged'])],
+    );
   expect(await output(['machine', 'show', 'NODE1'])).toMatch(/^Problems +\\u001b\[2J\\u000aforged$/m);
 });
 
@@ -111,7 +114,9 @@ test('without a server, a command works and applies the end dates that have pass
   try {
     org = await createOrganization(await signIn(server.url));
     for (const name of ['ada', 'ended', 'grace']) await org.addUser(name);
-    await server.app.get(Database).manager.query(`UPDATE users SET expires_at = now() WHERE user_name = 'ended'`);
+    await server.app
+      .get(Database)
+      .manager.query(`UPDATE users SET expires_at = now() WHERE user_name = 'ended'`);
   } finally {
     await server.close();
   }
