@@ -23,8 +23,9 @@ const MAY_IMPORT = {
   ...layered('', DIRECTORY),
   backup: ['audit'],
   deleted: DIRECTORY,
+  requests: DIRECTORY,
   policies: ['audit', 'organizations'],
-  sessions: [...upTo(DIRECTORY, 'groups'), 'policies'],
+  sessions: [...DIRECTORY, 'policies'],
   'scim-tokens': [...DIRECTORY, 'policies'],
   ...layered(
     'scim-api/',

@@ -16,6 +16,7 @@ import { ApiErrorFilter } from './platform/http/api-error.filter.js';
 import { InputPipe } from './platform/http/input.pipe.js';
 import { ObservabilityModule } from './platform/observability/observability.module.js';
 import { OrganizationsModule } from './organizations/organizations.module.js';
+import { RequestsModule } from './requests/requests.module.js';
 import { ScimApiModule } from './scim-api/scim-api.module.js';
 import { ScimTokensModule } from './scim-tokens/scim-tokens.module.js';
 import { SessionsModule } from './sessions/sessions.module.js';
@@ -43,6 +44,7 @@ export interface Extensions {
     OrganizationsModule,
     UsersModule,
     GroupsModule,
+    RequestsModule,
     SessionsModule,
     ScimTokensModule,
     TransferModule,

@@ -5,8 +5,10 @@ import { MACHINE_GROUP_CONSUMERS } from './cluster/consumers/consumer.js';
 import { ConsumersModule } from './cluster/consumers/consumers.module.js';
 import { ConsumerImpactMeter } from './cluster/consumers/impact-meter.js';
 import { RemovalGuard } from './cluster/consumers/removal-guard.js';
+import { sudoConsumers } from './cluster/consumers/sudo-consumers.js';
 import { ArchiveBeforeDelete } from './deleted/archive-before-delete.js';
 import { DELETE_EXPIRED_ENTRIES } from './deleted/deleted.service.js';
+import { SUDO_CONSUMERS } from './groups/managers/sudo-consumers.js';
 import { EnrolmentTokenGuard } from './machines/enrolment/enrolment-token.guard.js';
 import { machineGroupConsumers } from './machines/groups/machine-group-access.js';
 import { DELETE_LOCK_OUTS_OF_PURGED_USERS } from './machines/lock-out/lock-outs.service.js';
@@ -17,6 +19,7 @@ import { CREDENTIAL_GUARDS, type CredentialGuards } from './platform/access/acce
 import { lookupIn, NAME_LOOKUPS, type NameLookups } from './platform/access/name-lookup.js';
 import { HOUSEKEEPING_STATEMENTS } from './platform/database/housekeeping.js';
 import { MetricsTokenGuard } from './platform/observability/metrics-token.guard.js';
+import { CloseRequests } from './requests/close-requests.js';
 import { DELETE_ABANDONED_WALKS } from './scim-api/paging/walks.js';
 import { ScimTokenGuard } from './scim-tokens/scim-token.guard.js';
 import { CredentialArchive } from './sessions/credentials/credential-archive.js';
@@ -44,6 +47,8 @@ function writeHooks(addOns: Type<WriteHook>[]): Type<WriteHook>[] {
     CredentialRemoval,
     // Stops a policy that would lock admins out.
     AdminLockoutCheck,
+    // Closes the open requests of a user or group that is deleted, or of a group that stops taking them.
+    CloseRequests,
     ...addOns,
     // Last, so that it also sees what the other hooks have written.
     RemovalGuard,
@@ -90,6 +95,8 @@ export class HooksModule {
       { provide: IMPACT_METER, useExisting: ConsumerImpactMeter },
       // The impact has a line for each machine group.
       { provide: MACHINE_GROUP_CONSUMERS, useValue: machineGroupConsumers },
+      // The list of a group's managers warns if the group carries sudo.
+      { provide: SUDO_CONSUMERS, useValue: sudoConsumers(machineGroupConsumers) },
       // The list of users shows and sends invitations.
       { provide: INVITER, useValue: inviter(oidcSingleSignOn) },
       // Invitations and the lockout check need to know who can use single sign-on.

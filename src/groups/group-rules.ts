@@ -1,9 +1,10 @@
 import { checkGid, checkPosixName } from '../posix/posix-rules.js';
 import { checkName } from '../platform/text/text-rules.js';
 import type { Group } from './group.entity.js';
+import type { SettingsInput } from './managers/group-settings.js';
 
 /** A group as the admin API takes it. A field that is left out keeps its value, or gets its default in a new group. */
-export interface GroupInput {
+export interface GroupInput extends SettingsInput {
   displayName?: string;
   posix?: { name?: string; gid?: number };
 }

@@ -6,14 +6,26 @@ class PosixGroupBody {
   @OptionalField('integer') gid?: number;
 }
 
-export class NewGroupBody {
-  @Field('string') displayName!: string;
+const REQUESTABLE = { description: 'Whether users can ask to join' };
+const MAX_DAYS = {
+  nullable: true,
+  description: 'The longest membership that a manager or a request can grant',
+};
+const MANAGERS_MAY_INVITE = { description: 'Whether managers can create accounts for newcomers' };
+
+class GroupBody {
   @OptionalField(PosixGroupBody) posix?: PosixGroupBody;
+  @OptionalField('boolean', REQUESTABLE) requestable?: boolean;
+  @OptionalField('integer', MAX_DAYS) maxDays?: number | null;
+  @OptionalField('boolean', MANAGERS_MAY_INVITE) managersMayInvite?: boolean;
 }
 
-export class GroupPatchBody {
+export class NewGroupBody extends GroupBody {
+  @Field('string') displayName!: string;
+}
+
+export class GroupPatchBody extends GroupBody {
   @OptionalField('string') displayName?: string;
-  @OptionalField(PosixGroupBody) posix?: PosixGroupBody;
 }
 
 class PosixGroupView {
@@ -28,6 +40,13 @@ export class GroupView {
   @Field('strings', { description: 'Earlier names, by which a cluster can still ask for this group' })
   formerNames!: string[];
   @Field('integer') memberCount!: number;
+  @Field('integer') managerCount!: number;
+  @Field('boolean', REQUESTABLE) requestable!: boolean;
+  @Field('integer', MAX_DAYS) maxDays!: number | null;
+  @Field('boolean', MANAGERS_MAY_INVITE) managersMayInvite!: boolean;
+  @Field('time', { nullable: true, description: 'When its members were last confirmed' }) reviewed!:
+    string | null;
+  @Field('string', { nullable: true }) reviewedBy!: string | null;
   @Field('time') created!: string;
   @Field('time') lastModified!: string;
 }
@@ -39,6 +58,12 @@ export function groupView(group: CountedGroup): GroupView {
     posix: { name: group.posixName, gid: group.gid },
     formerNames: group.formerNames,
     memberCount: group.memberCount,
+    managerCount: group.managerCount,
+    requestable: group.requestable,
+    maxDays: group.maxDays,
+    managersMayInvite: group.managersMayInvite,
+    reviewed: group.reviewedAt?.toISOString() ?? null,
+    reviewedBy: group.reviewedBy,
     created: group.createdAt.toISOString(),
     lastModified: group.modifiedAt.toISOString(),
   };

@@ -4,13 +4,15 @@ import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
 import { InvalidInput } from '../platform/errors/domain-errors.js';
-import { ApiListing, ListQuery, TextParameter } from '../platform/http/list-query.js';
+import { ApiListing, BooleanParameter, ListQuery, TextParameter } from '../platform/http/list-query.js';
 import { Previewable } from '../organizations/impact.js';
 import { GroupPatchBody, GroupView, groupView, NewGroupBody } from './group.dto.js';
 import { GroupsService } from './groups.service.js';
+import { IS_UNREVIEWED_SQL } from './managers/group-settings.js';
 
 class GroupQuery extends ListQuery {
   @TextParameter('Only the group that a cluster gets when it asks for this name') named?: string;
+  @BooleanParameter('Whether nobody has confirmed its members within the last year') unreviewed?: boolean;
 }
 
 @Controller(`${ORGANIZATION_ROUTE}/groups`)
@@ -22,9 +24,10 @@ export class GroupsController {
   @ApiListing(GroupView)
   async list(
     @CurrentTenant() tenant: Tenant,
-    @Query() { named, ...options }: GroupQuery,
+    @Query() { named, unreviewed, ...options }: GroupQuery,
   ): Promise<Listing<GroupView>> {
     const groups = await this.groups.list(tenant, options, (query) => {
+      if (unreviewed !== undefined) query.andWhere(`(${IS_UNREVIEWED_SQL}) = :unreviewed`, { unreviewed });
       if (named === undefined) return;
       query.andWhere('g.seq = (SELECT group_named(:tenant, :named))', { tenant: tenant.id, named });
     });
@@ -43,6 +46,7 @@ export class GroupsController {
   }
 
   @Get(':groupId')
+  @Access('admin-or-manager')
   @ApiOkResponse({ type: GroupView })
   async get(@CurrentTenant() tenant: Tenant, @Param('groupId') id: string): Promise<GroupView> {
     return groupView(await this.groups.get(tenant, id));

@@ -15,8 +15,15 @@ import { foldCase } from '../platform/text/fold-case.js';
 import { auditEntriesForTakenName } from './former-names.js';
 import { checkGroup, type GroupInput } from './group-rules.js';
 import { Group } from './group.entity.js';
+import {
+  checkSettings,
+  saveSettings,
+  settingsOf,
+  settingsOfAll,
+  type SettingsValues,
+} from './managers/group-settings.js';
 
-export interface CountedGroup extends Group {
+export interface CountedGroup extends Group, SettingsValues {
   memberCount: number;
 }
 
@@ -67,7 +74,7 @@ export class GroupsService {
       ['g.display_name', 'g.posix_name', 'g.gid', `array_to_string(g.former_names, ' ')`],
       options,
     );
-    return { ...page, items: await withMemberCounts(page.items, manager) };
+    return { ...page, items: await withCountsAndSettings(page.items, manager) };
   }
 
   async get(
@@ -75,7 +82,7 @@ export class GroupsService {
     id: string,
     manager: EntityManager = this.database.manager,
   ): Promise<CountedGroup> {
-    return (await withMemberCounts([await findGroup(tenant, id, manager)], manager))[0]!;
+    return (await withCountsAndSettings([await findGroup(tenant, id, manager)], manager))[0]!;
   }
 
   async create(
@@ -84,6 +91,7 @@ export class GroupsService {
     input: GroupInput & { displayName: string },
   ): Promise<CountedGroup> {
     const given = checkGroup(input);
+    const settings = checkSettings(input);
     return this.changes.run(tenant, actor, async (change) => {
       const posixName =
         given.posixName ?? (await derivePosixName(change.manager, tenant.id, 'group', given.displayName!));
@@ -91,24 +99,31 @@ export class GroupsService {
       const group = change.manager.create(Group, { organizationId: tenant.id, ...given, posixName, gid });
       const takenName = await auditEntriesForTakenName(change, group);
       await withConflicts(change.manager.insert(Group, group), CONFLICTS);
+      await saveSettings(change, group, settings);
       await change.audit([
-        { action: 'group.create', target: groupTarget(group), details: { posixName, gid } },
+        { action: 'group.create', target: groupTarget(group), details: { posixName, gid, ...settings } },
         ...takenName,
       ]);
-      return { ...group, memberCount: 0 };
+      return { ...group, ...(await settingsOf(group, change.manager)), memberCount: 0 };
     });
   }
 
   async update(tenant: Tenant, actor: Actor, id: string, input: GroupInput): Promise<CountedGroup> {
     const given = checkGroup(input);
+    const settings = checkSettings(input);
     return this.changes.run(tenant, actor, async (change) => {
       const { manager, audit } = change;
       const group = await findGroup(tenant, id, manager);
-      const details = differences(group, given);
+      const details = differences(
+        { ...group, ...(await settingsOf(group, manager)) },
+        { ...given, ...settings },
+      );
       if (Object.keys(details).length > 0) {
         const after = { ...group, ...given };
         const takenName = await auditEntriesForTakenName(change, after);
-        await withConflicts(manager.update(Group, { id }, given), CONFLICTS);
+        if (Object.keys(given).some((key) => key in details))
+          await withConflicts(manager.update(Group, { id }, given), CONFLICTS);
+        await saveSettings(change, group, settings);
         await audit([{ action: 'group.update', target: groupTarget(after), details }, ...takenName]);
       }
       return this.get(tenant, id, manager);
@@ -137,11 +152,16 @@ export class GroupsService {
   }
 }
 
-async function withMemberCounts(groups: Group[], manager: EntityManager): Promise<CountedGroup[]> {
+async function withCountsAndSettings(groups: Group[], manager: EntityManager): Promise<CountedGroup[]> {
   const rows = await manager.query<{ seq: number; count: number }[]>(
     'SELECT group_seq AS seq, count(*) FROM memberships WHERE group_seq = ANY ($1) GROUP BY group_seq',
     [groups.map(({ seq }) => seq)],
   );
   const counts = new Map(rows.map(({ seq, count }) => [seq, count]));
-  return groups.map((group) => ({ ...group, memberCount: counts.get(group.seq) ?? 0 }));
+  const settings = await settingsOfAll(groups, manager);
+  return groups.map((group, index) => ({
+    ...group,
+    ...settings[index]!,
+    memberCount: counts.get(group.seq) ?? 0,
+  }));
 }

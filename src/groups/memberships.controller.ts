@@ -9,6 +9,8 @@ import { Previewable } from '../organizations/impact.js';
 import { UserQuery } from '../users/user-query.js';
 import { userView } from '../users/user.dto.js';
 import { groupView } from './group.dto.js';
+import { ManagedMembersService } from './managers/managed-members.service.js';
+import type { ManagedMemberView } from './managers/managers.dto.js';
 import {
   MembersBody,
   MembersChanged,
@@ -21,17 +23,22 @@ import {
 import { MembershipsService } from './memberships.service.js';
 
 @Controller(ORGANIZATION_ROUTE)
-@Access('admin')
+@Access('admin-or-manager')
 export class MembershipsController {
-  constructor(private readonly memberships: MembershipsService) {}
+  constructor(
+    private readonly memberships: MembershipsService,
+    private readonly managed: ManagedMembersService,
+  ) {}
 
   @Get('groups/:groupId/members')
   @ApiListing(MemberView)
   async members(
     @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
     @Param('groupId') groupId: string,
     @Query() query: UserQuery,
-  ): Promise<Listing<MemberView>> {
+  ): Promise<Listing<MemberView | ManagedMemberView>> {
+    if (actor.asManager) return this.managed.list(tenant, groupId, query);
     return mapListing(await this.memberships.membersOf(tenant, groupId, query), (user) => ({
       ...userView(user),
       membership: membershipView(user.membership),
@@ -61,7 +68,7 @@ export class MembershipsController {
     @Param('groupId') groupId: string,
     @Body() body: MembersBody,
   ): Promise<MembersChanged> {
-    return this.memberships.update(tenant, actor, groupId, body);
+    return this.serviceFor(actor).update(tenant, actor, groupId, body);
   }
 
   @Put('groups/:groupId/members/:userId')
@@ -74,7 +81,7 @@ export class MembershipsController {
     @Param('userId') userId: string,
     @Body() body: MembershipBody,
   ): Promise<void> {
-    return this.memberships.add(tenant, actor, groupId, userId, body);
+    return this.serviceFor(actor).add(tenant, actor, groupId, userId, body);
   }
 
   @Delete('groups/:groupId/members/:userId')
@@ -86,6 +93,10 @@ export class MembershipsController {
     @Param('groupId') groupId: string,
     @Param('userId') userId: string,
   ): Promise<void> {
-    return this.memberships.remove(tenant, actor, groupId, userId);
+    return this.serviceFor(actor).remove(tenant, actor, groupId, userId);
+  }
+
+  private serviceFor(actor: Actor): MembershipsService | ManagedMembersService {
+    return actor.asManager ? this.managed : this.memberships;
   }
 }

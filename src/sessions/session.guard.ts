@@ -2,6 +2,7 @@ import { type CustomDecorator, type ExecutionContext, Inject, Injectable, SetMet
 import { Reflector } from '@nestjs/core';
 import type { Request } from 'express';
 import type { EntityManager } from 'typeorm';
+import { managesGroup } from '../groups/managers/manager-rights.js';
 import { accessRuleOf, COOKIE_ONLY } from '../platform/access/access.decorator.js';
 import type { CredentialGuard } from '../platform/access/access.guard.js';
 import { presentedApiKey } from '../platform/access/api-key-header.js';
@@ -53,17 +54,20 @@ export class SessionGuard implements CredentialGuard {
       const isAdmin = caller.role !== 'member';
       await replaceNamesInUrl(context, { tenant, isAdmin }, this.lookups, this.database.manager);
     }
-    this.authorize(context, caller);
+    const asManager = (await this.authorize(context, caller, this.database.manager)) === 'manager';
     const actor: Actor = {
       ...actorOf(caller, addressOf(request)),
       apiKey: caller.apiKey,
+      asManager,
       recheck: async (manager) => {
         // Disabling, demoting, deleting and signing out all lock this row. So each of them either finishes
         // before this check, or waits until this change has committed.
         await manager.query('SELECT FROM accounts WHERE id = $1 FOR SHARE', [caller.accountId]);
         const current = await this.authenticate(context, manager);
         if (current.accountId !== caller.accountId) throw new Unauthenticated('Sign in first.');
-        this.authorize(context, current);
+        // An admin who was demoted meanwhile may still manage the group, but must not go on without a manager's limits.
+        if ((await this.authorize(context, current, manager)) === 'manager' && !asManager)
+          throw new Forbidden('You are no longer an admin. Nothing was done. Reload the page.');
       },
     };
     if (caller.apiKey) await this.apiKeys.recordUse(caller.apiKey.id);
@@ -92,9 +96,19 @@ export class SessionGuard implements CredentialGuard {
     return caller;
   }
 
-  private authorize(context: ExecutionContext, caller: Caller): void {
-    const { userId } = context.switchToHttp().getRequest<Request>().params;
+  /** Throws unless the route's rule admits the caller, and returns what they were admitted by. */
+  private async authorize(
+    context: ExecutionContext,
+    caller: Caller,
+    manager: EntityManager,
+  ): Promise<'role' | 'manager'> {
+    const { userId, groupId } = context.switchToHttp().getRequest<Request>().params;
     const rule = accessRuleOf(context.getHandler(), context.getClass());
+    if (rule === 'admin-or-manager') {
+      if (caller.role !== 'member') return 'role';
+      if (await managesGroup(caller.tenant!, caller.id, String(groupId), manager)) return 'manager';
+      throw new Forbidden('Only an admin or a manager of this group may do this.');
+    }
     const allowed =
       caller.role === 'platform-admin' ||
       rule === 'signed-in' ||
@@ -102,6 +116,7 @@ export class SessionGuard implements CredentialGuard {
       (rule === 'admin-or-self' && (caller.role === 'admin' || caller.id === userId));
     if (!allowed)
       throw new Forbidden(`Only ${rule === 'platform-admin' ? 'a platform' : 'an'} admin may do this.`);
+    return 'role';
   }
 
   /** A request with an API key skips the Origin check, so its cookie must be ignored. */

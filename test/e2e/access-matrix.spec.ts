@@ -12,6 +12,8 @@ import { useServer } from '../support/server.js';
 const CALLERS = [
   'nobody',
   'member',
+  'manager',
+  'manager of another group',
   'member named in the path',
   'admin',
   'other admin',
@@ -27,27 +29,38 @@ const CALLERS = [
 type Caller = (typeof CALLERS)[number];
 
 /** A key gets what its owner gets, except where the matrix says `COOKIE_ONLY`. */
-const KEY_OWNERS: Caller[] = ['member named in the path', 'admin', 'other admin', 'platform admin'];
+const KEY_OWNERS: Caller[] = [
+  'manager',
+  'member named in the path',
+  'admin',
+  'other admin',
+  'platform admin',
+];
 const COOKIE_ONLY = true;
 
 /** What each caller gets, in the order above; `OK` stands for the route's own answer. */
 const OK = 0;
 // prettier-ignore
 const AUDIENCES = {
-  everyone:      [OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK],
-  enrolling:     [401, OK,  OK,  OK,  OK,  OK,  OK,  401, 401, 401, 401, 401, 401],
-  signedIn:      [401, OK,  OK,  OK,  OK,  OK,  403, 401, 401, 401, 401, 401, 401],
-  anyAdmin:      [401, 403, 403, OK,  OK,  OK,  403, 401, 401, 401, 401, 401, 401],
-  adminOrSelf:   [401, 403, OK,  OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
-  admin:         [401, 403, 403, OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
-  platformAdmin: [401, 403, 403, 403, 403, OK,  403, 401, 401, 401, 401, 401, 401],
-  aboveAdmin:    [401, 403, 403, 403, 404, OK,  403, 401, 401, 401, 401, 401, 401],
-  scimToken:     [401, 401, 401, 401, 401, 401, 401, OK,  OK,  401, 401, 401, 401],
-  wholeToken:    [401, 401, 401, 401, 401, 401, 401, OK,  404, 401, 401, 401, 401],
-  metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  401, 401],
-  enrolment:     [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  401],
-  machine:       [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK],
-  noOne:         [403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403],
+  everyone:      [OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK],
+  enrolling:     [401, OK,  OK,  OK,  OK,  OK,  OK,  OK,  OK,  401, 401, 401, 401, 401, 401],
+  signedIn:      [401, OK,  OK,  OK,  OK,  OK,  OK,  OK,  403, 401, 401, 401, 401, 401, 401],
+  anyAdmin:      [401, 403, 403, 403, 403, OK,  OK,  OK,  403, 401, 401, 401, 401, 401, 401],
+  adminOrSelf:   [401, 403, 403, 403, OK,  OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  inside:        [401, OK,  OK,  OK,  OK,  OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  ownUsers:      [401, OK,  OK,  OK,  OK,  OK,  404, 403, 403, 401, 401, 401, 401, 401, 401],
+  requester:     [401, 404, 403, 404, OK,  403, 404, 403, 403, 401, 401, 401, 401, 401, 401],
+  decider:       [401, 404, OK,  404, 403, OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  manager:       [401, 403, OK,  403, 403, OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  admin:         [401, 403, 403, 403, 403, OK,  404, OK,  403, 401, 401, 401, 401, 401, 401],
+  platformAdmin: [401, 403, 403, 403, 403, 403, 403, OK,  403, 401, 401, 401, 401, 401, 401],
+  aboveAdmin:    [401, 403, 403, 403, 403, 403, 404, OK,  403, 401, 401, 401, 401, 401, 401],
+  scimToken:     [401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  OK,  401, 401, 401, 401],
+  wholeToken:    [401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  404, 401, 401, 401, 401],
+  metricsToken:  [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  401, 401],
+  enrolment:     [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK,  401],
+  machine:       [401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, 401, OK],
+  noOne:         [403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403],
 };
 
 const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, cookieOnly?: boolean][] = [
@@ -149,15 +162,32 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
 
   ['GET ~/groups', 'admin', 200],
   ['POST ~/groups', 'admin', 201],
-  ['GET ~/groups/:groupId', 'admin', 200],
+  ['GET ~/groups/:groupId', 'manager', 200],
   ['PATCH ~/groups/:groupId', 'admin', 200],
   ['DELETE ~/groups/:groupId', 'admin', 204],
   ['GET ~/groups/:groupId/history', 'admin', 200],
   ['DELETE ~/groups/:groupId/former-names', 'admin', 204],
-  ['GET ~/groups/:groupId/members', 'admin', 200],
-  ['PATCH ~/groups/:groupId/members', 'admin', 200],
-  ['PUT ~/groups/:groupId/members/:userId', 'admin', 204],
-  ['DELETE ~/groups/:groupId/members/:userId', 'admin', 204],
+  ['GET ~/groups/:groupId/members', 'manager', 200],
+  ['PATCH ~/groups/:groupId/members', 'manager', 200],
+  ['PUT ~/groups/:groupId/members/:userId', 'manager', 204],
+  ['DELETE ~/groups/:groupId/members/:userId', 'manager', 204],
+  ['GET ~/groups/:groupId/managers', 'admin', 200],
+  ['PUT ~/groups/:groupId/managers/:userId', 'admin', 204],
+  ['DELETE ~/groups/:groupId/managers/:userId', 'admin', 204],
+  ['GET ~/users/:userId/managed-groups', 'adminOrSelf', 200],
+  ['POST ~/groups/:groupId/newcomers', 'manager', 201],
+  ['GET ~/groups/:groupId/review', 'manager', 200],
+  // With a list that is out of date.
+  ['POST ~/groups/:groupId/review', 'manager', 409],
+
+  ['GET ~/requestable-groups', 'inside', 200],
+  ['POST ~/groups/:groupId/requests', 'ownUsers', 201],
+  ['GET ~/requests', 'inside', 200],
+  ['GET ~/requests/inbox', 'inside', 200],
+  // For "member named in the path", the request is their own.
+  ['POST ~/requests/:requestId/approve', 'decider', 200],
+  ['POST ~/requests/:requestId/decline', 'decider', 200],
+  ['DELETE ~/requests/:requestId', 'requester', 204],
 
   ['GET ~/machine-groups', 'admin', 200],
   ['POST ~/machine-groups', 'admin', 201],
@@ -222,6 +252,7 @@ let org: TestOrganization;
 let other: TestOrganization;
 let strict: TestOrganization;
 let self: { id: string };
+let leader: { id: string };
 let clients: Record<Caller, Client>;
 const keys = new Map<Caller, Client>();
 
@@ -229,6 +260,9 @@ beforeAll(async () => {
   const create = context.createOrganization;
   [org, other, strict] = [await create(), await create(), await create()];
   self = await org.addUser('self');
+  leader = await org.addUser('leader');
+  const otherLeader = await org.addUser('other leader');
+  await org.ok('PUT', `/groups/${(await org.addGroup('other lab')).id}/managers/${otherLeader.id}`);
   await strict.ok('POST', '/policies/enforce-mfa', true);
   const person = async (home: TestOrganization, role: string) =>
     home.signInAs(await home.addUser(role, { role }), ADMIN.password);
@@ -238,6 +272,8 @@ beforeAll(async () => {
   clients = {
     nobody: new Client(context.url),
     member: await person(org, 'member'),
+    manager: await org.signInAs(leader, ADMIN.password),
+    'manager of another group': await org.signInAs(otherLeader, ADMIN.password),
     'member named in the path': await org.signInAs(self, ADMIN.password),
     admin: await person(org, 'admin'),
     'other admin': await person(other, 'admin'),
@@ -275,10 +311,15 @@ async function call(route: string, caller: Caller, { via, headers, byKey, afterG
   if (route === 'DELETE ~' && caller === 'platform admin') home = await context.createOrganization();
   const owner = caller === 'member named in the path' ? self : undefined;
   const holder =
-    route.includes('/apikeys/') && (caller === 'member' || keys.has(caller)) ? caller : undefined;
+    route.includes('/apikeys/') &&
+    (['member', 'manager of another group'].includes(caller) || keys.has(caller))
+      ? caller
+      : undefined;
   const need = [route, home.name, owner?.id, holder].join();
   const setting = { issuer: provider.url, sql, owner, holder: holder && clients[holder] };
   const values = unspent.get(need) ?? (await parametersFor(route, home, setting));
+  if (caller === 'manager' && values.groupId)
+    await org.ok('PUT', `/groups/${values.groupId}/managers/${leader.id}`);
   const body = bodyFor(route, provider.url);
   const client = byKey ? keys.get(caller)! : clients[caller];
   const who = route === 'DELETE /api/session' && (await client.get('/api/session')).body;
@@ -353,6 +394,15 @@ test.each(
   await sql(`UPDATE sessions SET expire = now() + interval '1 hour'`);
   expect(status).toBe(401);
 });
+
+test.each(changing.flatMap(([route, audience]) => (['manager', 'decider'].includes(audience) ? route : [])))(
+  '%s checks a manager again when it makes the change',
+  async (route) => {
+    const afterGuard = () =>
+      sql('DELETE FROM group_managers WHERE user_seq = (SELECT seq FROM users WHERE id = $1)', [leader.id]);
+    expect(await call(route, 'manager', { afterGuard })).toBe(route.includes('/requests/') ? 404 : 403);
+  },
+);
 
 test.each(routes.filter((route) => /~.*:(\w+Id|id|authName)/.test(route)))(
   "%s does not find another organization's ids",

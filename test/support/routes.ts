@@ -40,7 +40,8 @@ export async function parametersFor(route: string, org: TestOrganization, settin
   const values: Record<string, string> = { query: route === 'DELETE ~' ? `name=${org.name}` : '' };
   let { owner } = setting;
   const user = async () => (owner ??= await org.addUser(randomUUID()))!;
-  const group = () => org.addGroup(randomUUID());
+  const group = () =>
+    org.addGroup(randomUUID(), [], { requestable: true, managersMayInvite: true, maxDays: 9 });
   const method = () => org.ok('POST', '/auth-methods/oidc', methodBody(setting.issuer));
   async function renamedGroup() {
     const { id, displayName } = await group();
@@ -74,6 +75,15 @@ export async function parametersFor(route: string, org: TestOrganization, settin
       const deleted = await org.addUser(randomUUID());
       await org.ok('DELETE', `/users/${deleted.id}`);
       return deleted;
+    },
+    async requestId() {
+      values.groupId = (await group()).id;
+      const [request] = await setting.sql(
+        `INSERT INTO membership_requests (organization_id, user_id, group_id, group_name, reason)
+         SELECT organization_id, id, $2, 'lab', 'Thesis' FROM users WHERE id = $1 RETURNING id`,
+        [(await user()).id, values.groupId],
+      );
+      return request;
     },
     async linkId() {
       const [link] = await setting.sql(
@@ -124,6 +134,11 @@ export function bodyFor(route: string, issuer: string): object | string | undefi
     'POST ~/users/bulk': { action: 'enable', users: [] },
     'POST ~/users/match': { rows: [name] },
     'PATCH ~/groups/:groupId/members': { add: [] },
+    'POST ~/groups/:groupId/newcomers': { email: `${name}@example.org` },
+    'POST ~/groups/:groupId/review': { list: name },
+    'POST ~/groups/:groupId/requests': { reason: name },
+    'POST ~/requests/:requestId/approve': { note: name },
+    'POST ~/requests/:requestId/decline': { note: name },
     'POST ~/deleted/restore': { ids: [] },
     'POST ~/auth-methods/oidc': methodBody(issuer),
     'PATCH ~/auth-methods/oidc/:authName': { displayName: name },

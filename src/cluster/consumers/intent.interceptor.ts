@@ -11,10 +11,16 @@ import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import type { Request, Response } from 'express';
 import { distance } from 'fastest-levenshtein';
 import { catchError, type Observable, of } from 'rxjs';
-import { intending, PREVIEWABLE, Previewed, type PreviewView } from '../../organizations/impact.js';
+import {
+  intending,
+  PREVIEWABLE,
+  Previewed,
+  type PreviewView,
+  RemovalRefused,
+} from '../../organizations/impact.js';
 import { accessRuleOf } from '../../platform/access/access.decorator.js';
 import type { AdmittedRequest } from '../../platform/access/caller.js';
-import { InvalidInput } from '../../platform/errors/domain-errors.js';
+import { Conflict, Forbidden, InvalidInput } from '../../platform/errors/domain-errors.js';
 import { declaresField } from '../../platform/http/input.pipe.js';
 
 /** Each parameter that holds a change back, with the words that other tools use for it. */
@@ -50,6 +56,7 @@ export class IntentInterceptor implements NestInterceptor {
     const { confirm, expect, lockout, preview = 'false' } = query;
     if (expect !== undefined && (typeof expect !== 'string' || expect === ''))
       throw new InvalidInput('expect', "must be one impact's id, as a preview answers it");
+    if (actor?.asManager) return handleForManager(query, next);
     // The refusal would name the consumers, which only admins may see. A previewable route that others may
     // call refuses them itself.
     const isPreviewable = Reflect.hasMetadata(PREVIEWABLE, context.getHandler());
@@ -79,6 +86,24 @@ export class IntentInterceptor implements NestInterceptor {
       }),
     );
   }
+}
+
+/** An impact names consumers, and people outside the group. So a manager never sees one, and cannot confirm one. */
+function handleForManager(
+  { preview = 'false', expect }: Request['query'],
+  next: CallHandler,
+): Observable<unknown> {
+  if (preview !== 'false' || expect !== undefined)
+    throw new Forbidden('Only an admin may use preview or expect. Nothing was changed.');
+  return next.handle().pipe(
+    catchError((error: unknown) => {
+      if (!(error instanceof RemovalRefused)) throw error;
+      throw new Conflict(
+        'remove',
+        'This would end the access of more people at once than a manager may. Nothing was changed. Ask an admin to do it.',
+      );
+    }),
+  );
 }
 
 /** Other unknown parameters are ignored, as they always were. Ignoring these would carry out what was meant as a trial. */

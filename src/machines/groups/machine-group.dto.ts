@@ -75,6 +75,13 @@ export class UserMachineGroupView {
   @Field([SudoRuleBody], { description: 'The sudo rules that apply to them' }) sudo!: SudoRuleBody[];
   @ApiProperty({ type: [NamedGroup], description: 'The groups that those rules refer to' })
   sudoGroups!: NamedGroup[];
+  @Field('time', {
+    nullable: true,
+    description: 'When their last membership there ends, or their account if sooner',
+  })
+  until!: string | null;
+  @Field('strings', { description: 'The first 20 host names, in alphabetical order' }) hostnames!: string[];
+  @Field('integer') machineCount!: number;
 }
 
 export class UserAccessView {

@@ -11,6 +11,8 @@ export const CREDENTIALS = {
   'signed-in': 'session',
   /** An admin, or the user in the route's `:userId`. */
   'admin-or-self': 'session',
+  /** An admin, or a manager of the group in the route's `:groupId`. The route must heed `Actor.asManager`. */
+  'admin-or-manager': 'session',
   /** A platform admin, or an admin of the route's `:organization`. */
   admin: 'session',
   'platform-admin': 'session',

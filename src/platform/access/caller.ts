@@ -21,6 +21,8 @@ export interface Actor {
    * being taken away until the commit. Every change calls it after it has its locks, and before it writes.
    */
   readonly recheck?: (manager: EntityManager) => Promise<void>;
+  /** They are no admin, and were admitted only because they manage the route's group. */
+  readonly asManager?: boolean;
   /** The API key that they act through, if any. */
   readonly apiKey?: { readonly id: string; readonly title: string; readonly readOnly?: boolean };
   /**

@@ -18,6 +18,7 @@ import { DeletedCredentials1798141000000 } from './migrations/1798141000000-dele
 import { MembershipEnds1798146000000 } from './migrations/1798146000000-membership-ends.js';
 import { RevokedKeys1798145000000 } from './migrations/1798145000000-revoked-keys.js';
 import { ReadOnlyKeys1798151000000 } from './migrations/1798151000000-read-only-keys.js';
+import { Managers1798147000000 } from './migrations/1798147000000-managers.js';
 import { AccessHistory1798148000000 } from './migrations/1798148000000-access-history.js';
 
 export type MigrationClass = new () => MigrationInterface;
@@ -38,6 +39,7 @@ export const MIGRATIONS: MigrationClass[] = [
   GroupLookups1798144000000,
   RevokedKeys1798145000000,
   MembershipEnds1798146000000,
+  Managers1798147000000,
   AccessHistory1798148000000,
   ReadOnlyKeys1798151000000,
 ];

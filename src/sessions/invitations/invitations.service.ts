@@ -62,7 +62,10 @@ export class InvitationsService {
     if (!(await manager.delete(PasswordLink, { tokenHash })).affected) throw invalidLink();
     const principal = await inviteeOf(link, manager);
     await this.credentials.removeAllButSecondFactor(principal, actorOf(principal, address), manager);
-    if (link.apiKeyId) await manager.update(Account, principal.accountId, { viaApiKey: true });
+    // The only members who can issue a link are managers.
+    const issuer = link.issuerId ? await principalById(link.issuerId, manager) : undefined;
+    if (link.apiKeyId || issuer?.role === 'member')
+      await manager.update(Account, principal.accountId, { viaApiKey: true });
     return principal;
   }
 }

@@ -49,8 +49,9 @@ function PromotionWarning({ user }: { user: UserView }): ReactNode {
         promotionRemovesCredentials && (
           <Notice kind="warning">
             <b>{user.userName}</b> has signed in through an invitation or an email address that came from an
-            API key, so whoever holds that key may control the account. Making them an admin removes their
-            password, second factor, linked accounts and API keys. They will need a new invitation link.
+            API key or a group's manager, so someone else may control the account. Making them an admin
+            removes their password, second factor, linked accounts and API keys. They will need a new
+            invitation link.
           </Notice>
         )
       }

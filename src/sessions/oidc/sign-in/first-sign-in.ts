@@ -3,7 +3,8 @@ import { Forbidden, InvalidInput } from '../../../platform/errors/domain-errors.
 import { checkName, checkText } from '../../../platform/text/text-rules.js';
 import { checkEmail, type UserInput } from '../../../users/user-rules.js';
 import { Account } from '../../account.entity.js';
-import type { Principal } from '../../principal.js';
+import { PasswordLink } from '../../invitations/password-link.entity.js';
+import { lockAccount, type Principal } from '../../principal.js';
 import { asciiDomain } from '../methods/auth-method-rules.js';
 import type { AuthMethod } from '../methods/auth-method.entity.js';
 import { type Identity, textClaim } from '../provider/identity.js';
@@ -55,6 +56,27 @@ export async function guardEmailSetByApiKey({ manager }: Change, user: Principal
     );
   }
   await manager.update(Account, user.accountId, { viaApiKey: true });
+}
+
+/**
+ * A manager chooses a newcomer's address, and gets their invitation link. So the owner of that address is linked to the
+ * account only if nobody has used such a link, and an open one then stops working.
+ */
+export async function guardEmailSetByManager({ manager }: Change, user: Principal): Promise<void> {
+  const [lastEmailChange] = await manager.query<{ action: string }[]>(
+    `SELECT action FROM audit_events
+     WHERE target_id = $1 AND (action = 'user.invite' OR action = 'user.update' AND details ? 'email')
+     ORDER BY id + 0 DESC LIMIT 1`,
+    [user.id],
+  );
+  if (lastEmailChange?.action !== 'user.invite') return;
+  await lockAccount(user.accountId, manager);
+  if (await manager.existsBy(Account, { id: user.accountId, viaApiKey: true })) {
+    throw new Forbidden(
+      `A group's manager made an account for your email address, and it is already in use. If that is you, sign in with your password and link it in your profile. Otherwise tell an admin.`,
+    );
+  }
+  await manager.delete(PasswordLink, { accountId: user.accountId });
 }
 
 /** Signing in must not re-create a deleted user, or take the username that restoring them would need. */

@@ -18,7 +18,13 @@ import { SsoLink } from '../links/sso-link.entity.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
 import type { Identity } from '../provider/identity.js';
-import { findUserByEmail, guardEmailSetByApiKey, newUserFrom, refuseIfDeleted } from './first-sign-in.js';
+import {
+  findUserByEmail,
+  guardEmailSetByApiKey,
+  guardEmailSetByManager,
+  newUserFrom,
+  refuseIfDeleted,
+} from './first-sign-in.js';
 import type { LinkTarget } from './pending-sso-logins.js';
 
 /** A sign-in that the provider has accepted. */
@@ -110,6 +116,7 @@ export class SsoUserResolver {
     const matched = await findUserByEmail(change, identity);
     if (!matched) return this.link(change, login, await this.create(change, login), 'new user');
     const principal = await this.link(change, login, matched, 'verified email');
+    await guardEmailSetByManager(change, principal);
     await guardEmailSetByApiKey(change, principal);
     return principal;
   }
