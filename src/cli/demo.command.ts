@@ -6,6 +6,7 @@ import { Command } from 'commander';
 import { readEnvironment, Settings } from '../platform/config/settings.js';
 import { scimEndpoint } from '../organizations/scim-endpoint.js';
 import { startServer } from '../server.js';
+import { startSampleMachines } from './sample-machines.js';
 import { createSampleOrganization } from './sample-organization.js';
 import { stopSignal } from './stop-signal.js';
 
@@ -35,12 +36,15 @@ async function serveSample(dataDir: string, stopped: Promise<void>): Promise<voi
     ADMIN_PASSWORD: password,
   });
   const server = await startServer({ settings });
+  const machines = new AbortController();
   try {
-    const { tenant, token } = await createSampleOrganization(server.app);
+    const { tenant, token, machineGroups } = await createSampleOrganization(server.app);
+    await startSampleMachines(server, machineGroups, machines.signal);
     const origin = settings.publicUrl ?? server.url;
     const endpoint = scimEndpoint(tenant, origin);
     console.log(`Rollcall is serving a sample organization. Ctrl-C stops it and deletes its data.
-For an SSH login, see "Connect a cluster" at ${origin}/organizations/${tenant.name}/settings/scim
+Its machines are simulated. For a real SSH login, choose "Enrol machines" at
+${origin}/organizations/${tenant.name}/machines
 
   Admin app      ${origin}
   Username       admin (leave the organization empty)
@@ -51,6 +55,7 @@ curl -H 'Authorization: Bearer ${token}' '${endpoint}/Users'
 `);
     await stopped;
   } finally {
+    machines.abort();
     await server.close();
   }
 }

@@ -11,6 +11,7 @@ import { ScimTokensService } from '../scim-tokens/scim-tokens.service.js';
 import type { Sync } from '../scim-tokens/sync-history.js';
 import type { UserInput } from '../users/user-rules.js';
 import { UsersService } from '../users/users.service.js';
+import { createSampleMachineGroups, type SampleMachineGroup } from './sample-machines.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -42,7 +43,7 @@ function sampleKey(comment: string): string {
 
 export async function createSampleOrganization(
   services: INestApplicationContext,
-): Promise<{ tenant: Tenant; token: string }> {
+): Promise<{ tenant: Tenant; token: string; machineGroups: SampleMachineGroup[] }> {
   const actor = COMMAND_LINE;
   const organizations = services.get(OrganizationsService);
   const tenant = await organizations.create(actor, { name: 'acme', displayName: 'Acme Research' });
@@ -67,9 +68,10 @@ export async function createSampleOrganization(
     if (fate === 'deleted') await services.get(UsersService).remove(tenant, actor, user.id);
   }
   await organizations.setScimEnabled(tenant, actor, true);
+  const machineGroups = await createSampleMachineGroups(services, tenant, groupIds);
   await addClusters(services, tenant, groupIds);
   const { token } = await services.get(ScimTokensService).create(tenant, actor, { name: 'demo' });
-  return { tenant, token };
+  return { tenant, token, machineGroups };
 }
 
 /** Tokens with a made-up last sync, so that there is health to show, and a change has an impact. */

@@ -10,6 +10,7 @@ import { EnrolmentTokensController } from './enrolment/enrolment-tokens.controll
 import { EnrolmentTokensService } from './enrolment/enrolment-tokens.service.js';
 import { EnrolmentController } from './enrolment/enrolment.controller.js';
 import { EnrolmentService } from './enrolment/enrolment.service.js';
+import { GroupLoginsController } from './groups/group-logins.controller.js';
 import { MachineGroup } from './groups/machine-group.entity.js';
 import { MachineGroupsController } from './groups/machine-groups.controller.js';
 import { MachineGroupsService } from './groups/machine-groups.service.js';
@@ -41,6 +42,7 @@ import { WaitingMachines } from './sync/waiting-machines.js';
   ],
   controllers: [
     MachineGroupsController,
+    GroupLoginsController,
     UserAccessController,
     EnrolmentTokensController,
     EnrolmentController,

@@ -1,3 +1,4 @@
+import { addMachineGroup } from '../support/enrolled-machines.js';
 import { openOrganization, type TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
@@ -11,6 +12,7 @@ const NAME = `<img src=x onerror=alert(1)><b>${'wide'.repeat(12)}</b>`;
 let organization: TestOrganization;
 let user: { id: string };
 let group: { id: string };
+let machineGroup: { id: string };
 
 beforeAll(async () => {
   await context.admin.ok('POST', '/api/organizations', { name: 'acme', displayName: NAME });
@@ -32,6 +34,14 @@ beforeAll(async () => {
   await ok('PATCH', `/groups/${group.id}`, { posix: { name: 'wide' } });
   await ok('DELETE', `/users/${(await addUser('gone', { displayName: NAME })).id}`);
   await ok('POST', `/users/${user.id}/invitation`);
+  const sudo = [{ group: group.id, commands: [`/usr/bin/${'wide'.repeat(15)}`] }];
+  const machines = await addMachineGroup(organization, [group], { name: NAME, sudo, homeKeys: true });
+  await (await machines.enrol('wide'.repeat(15))).report(`error:${NAME}`, 'warning:a', 'left-out:b');
+  await (await machines.enrol()).sync();
+  machineGroup = machines;
+  const stolen = ed25519Key();
+  await addUser(NAME, { sshKeys: [stolen] });
+  await ok('POST', '/revoked-keys', { key: stolen });
   const { token } = await ok('POST', '/scim-tokens', { name: NAME, duration: 3 });
   await organization.scim.get('/Users', { groups: 'old' }, { authorization: `Bearer ${token}` });
 });
@@ -53,9 +63,12 @@ test.each([
 
     for (const [name, path, ...dialogs] of [
       ['users', 'users?expires=upcoming', 'Create user'],
-      ['user', `users/${user.id}`, 'Edit', 'Delete'],
+      ['user', `users/${user.id}`, 'Edit', 'Lock out', 'Delete'],
       ['groups', 'groups', 'Create group'],
-      ['group', `groups/${group.id}`, 'Paste a list', 'Drop old'],
+      ['group', `groups/${group.id}`, 'Paste a list', 'Drop old', 'Allow login'],
+      ['machines', 'machines', 'Enrol machines'],
+      ['machine-group', `machines/groups/${machineGroup.id}`, 'Edit'],
+      ['revoked-keys', 'revoked-keys', 'Revoke a key'],
       ['deleted', 'deleted', 'Purge gone'],
       ['audit', 'audit?action=group'],
       ['scim', 'settings/scim?groups=wide', 'Create SCIM token'],

@@ -144,6 +144,7 @@ export function bodyFor(route: string, issuer: string): object | string | undefi
     'PATCH ~/auth-methods/oidc/:authName': { displayName: name },
     'POST /api/auth/sso/oidc/link/:methodId': {},
     'POST /api/auth/sso/oidc/redirect/:methodId': {},
+    'PATCH ~/groups/:groupId/machine-groups': { add: [] },
     'POST ~/machine-groups': { name, login: [] },
     'PATCH ~/machine-groups/:machineGroupId': { name },
     'POST ~/machine-groups/:machineGroupId/enrolment-tokens': { name },

@@ -4,6 +4,8 @@ import { OrganizationAuditPage, PlatformAuditPage } from './audit/audit-pages.js
 import { DeletedPage } from './deleted/deleted-page.js';
 import { GroupPage } from './groups/group-page.js';
 import { GroupsPage } from './groups/groups-page.js';
+import { MachineGroupPage } from './machines/machine-group-page.js';
+import { MachinesPage } from './machines/machines-page.js';
 import { InOrganization } from './organizations/in-organization.js';
 import { OrganizationsPage } from './organizations/organizations-page.js';
 import { SettingsPage } from './organizations/settings-page.js';
@@ -19,6 +21,7 @@ import { NotFoundPage } from './shell/not-found-page.js';
 import { Shell } from './shell/shell.js';
 import { SsoPage } from './sso/sso-page.js';
 import { TransferPage } from './transfer/transfer-page.js';
+import { RevokedKeysPage } from './users/revoked-keys-page.js';
 import { UserPage } from './users/user-page.js';
 import { UsersPage } from './users/users-page.js';
 
@@ -45,6 +48,9 @@ export function AppRoutes(): ReactNode {
               <Route path="users/:id" element={<UserPage />} />
               <Route path="groups" element={<GroupsPage />} />
               <Route path="groups/:id" element={<GroupPage />} />
+              <Route path="machines" element={<MachinesPage />} />
+              <Route path="machines/groups/:id" element={<MachineGroupPage />} />
+              <Route path="revoked-keys" element={<RevokedKeysPage />} />
               <Route path="import" element={<TransferPage />} />
               <Route path="deleted" element={<DeletedPage />} />
               <Route path="audit" element={<OrganizationAuditPage />} />

@@ -4,9 +4,13 @@ import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import type { Listing } from '../../platform/database/listing.js';
-import { ApiListing, ListQuery } from '../../platform/http/list-query.js';
+import { ApiListing, ListQuery, TextParameter } from '../../platform/http/list-query.js';
 import { MachineGroupChanges, MachineGroupView, NewMachineGroupBody } from './machine-group.dto.js';
 import { MachineGroupsService } from './machine-groups.service.js';
+
+class MachineGroupQuery extends ListQuery {
+  @TextParameter('Only those whose login or sudo rules name the group with this id') group?: string;
+}
 
 @Controller(`${ORGANIZATION_ROUTE}/machine-groups`)
 @Access('admin')
@@ -15,7 +19,10 @@ export class MachineGroupsController {
 
   @Get()
   @ApiListing(MachineGroupView)
-  list(@CurrentTenant() tenant: Tenant, @Query() query: ListQuery): Promise<Listing<MachineGroupView>> {
+  list(
+    @CurrentTenant() tenant: Tenant,
+    @Query() query: MachineGroupQuery,
+  ): Promise<Listing<MachineGroupView>> {
     return this.machineGroups.list(tenant, query);
   }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { differences } from '../../audit/audit.service.js';
-import { OrganizationChanges } from '../../organizations/organization-changes.js';
+import { type Change, OrganizationChanges } from '../../organizations/organization-changes.js';
 import type { Actor, Tenant } from '../../platform/access/caller.js';
 import { withConflicts } from '../../platform/database/database-errors.js';
 import { Database } from '../../platform/database/database.js';
@@ -37,13 +37,21 @@ export class MachineGroupsService {
     private readonly changes: OrganizationChanges,
   ) {}
 
-  /** In order of name. */
-  async list(tenant: Tenant, options: ListOptions): Promise<Listing<MachineGroupView>> {
+  /** In order of name. With `group`, only those whose rules name the group with that id. */
+  async list(
+    tenant: Tenant,
+    { group, ...options }: ListOptions & { group?: string },
+  ): Promise<Listing<MachineGroupView>> {
     const { manager } = this.database;
     const query = manager
       .createQueryBuilder(MachineGroup, 'm')
       .where({ organizationId: tenant.id })
       .orderBy('fold_case(m.name)');
+    if (group !== undefined) {
+      if (!isUuid(group)) throw new InvalidInput('group', "must be a group's id");
+      const sudo = JSON.stringify([{ group: group.toLowerCase() }]);
+      query.andWhere('(:group = ANY (m.login) OR m.sudo @> :sudo)', { group, sudo });
+    }
     const page = await listPage(query, ['m.name'], options);
     const groups = await referredGroups(tenant, page.items, manager);
     return { ...page, items: page.items.map((item) => viewOf(item, groups)) };
@@ -74,22 +82,26 @@ export class MachineGroupsService {
   }
 
   update(tenant: Tenant, actor: Actor, id: string, input: MachineGroupChanges): Promise<MachineGroupView> {
-    return this.changes.run(tenant, actor, async ({ manager, audit }) => {
-      const before = await this.get(tenant, id, manager);
-      const changed = differences<Partial<MachineGroupView>>(
-        before,
-        await checkValues(tenant, input, manager),
-      );
-      if (Object.keys(changed).length === 0) return before;
-      const values = Object.fromEntries(
-        Object.entries(changed).map(([field, change]) => [field, (change as { to: unknown }).to]),
-      );
-      await withConflicts(manager.update(MachineGroup, { id }, values), NAME_TAKEN);
-      const after = await this.get(tenant, id, manager);
-      const details = differences(inWords(before), inWords(after));
-      await audit({ action: 'machine-group.update', target: { id, name: after.name }, details });
-      return after;
-    });
+    return this.changes.run(tenant, actor, (change) => this.updateIn(change, id, input));
+  }
+
+  /** Like `update`, but inside a change that the caller has begun. */
+  async updateIn(
+    { tenant, manager, audit }: Change,
+    id: string,
+    input: MachineGroupChanges,
+  ): Promise<MachineGroupView> {
+    const before = await this.get(tenant, id, manager);
+    const changed = differences<Partial<MachineGroupView>>(before, await checkValues(tenant, input, manager));
+    if (Object.keys(changed).length === 0) return before;
+    const values = Object.fromEntries(
+      Object.entries(changed).map(([field, change]) => [field, (change as { to: unknown }).to]),
+    );
+    await withConflicts(manager.update(MachineGroup, { id }, values), NAME_TAKEN);
+    const after = await this.get(tenant, id, manager);
+    const details = differences(inWords(before), inWords(after));
+    await audit({ action: 'machine-group.update', target: { id, name: after.name }, details });
+    return after;
   }
 
   /** Its machines and enrolment tokens go with it. The machines keep the accounts that they have. */

@@ -1,9 +1,9 @@
-import { Controller, Get, HttpCode, Param, Post } from '@nestjs/common';
+import { Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
 import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
-import { LockOutView } from './lock-out.dto.js';
+import { ConfirmationsQuery, LockOutView } from './lock-out.dto.js';
 import { LockOutsService } from './lock-outs.service.js';
 
 @Controller(`${ORGANIZATION_ROUTE}/users/:userId/lock-out`)
@@ -25,7 +25,11 @@ export class LockOutController {
 
   @Get()
   @ApiOkResponse({ type: LockOutView })
-  get(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<LockOutView> {
-    return this.lockOuts.get(tenant, id);
+  get(
+    @CurrentTenant() tenant: Tenant,
+    @Param('userId') id: string,
+    @Query() page: ConfirmationsQuery,
+  ): Promise<LockOutView> {
+    return this.lockOuts.get(tenant, id, page);
   }
 }

@@ -6,7 +6,7 @@ import { Database } from '../../platform/database/database.js';
 import { NotFound } from '../../platform/errors/domain-errors.js';
 import { findUser, userTarget } from '../../users/find-user.js';
 import { User } from '../../users/user.entity.js';
-import type { LockOutView, MachineConfirmationView } from './lock-out.dto.js';
+import { ConfirmationsQuery, type LockOutView, type MachineConfirmationView } from './lock-out.dto.js';
 import { LockOut } from './lock-out.entity.js';
 
 /** A deleted user's lock-out stays for as long as they can be restored, for the machines that were offline. */
@@ -35,26 +35,31 @@ export class LockOutsService {
         const details = { uid: user.uid, ...(user.active && { active: { from: true, to: false } }) };
         await audit({ action: 'user.lock-out', target: userTarget(user), details });
       }
-      return this.get(tenant, user.id, manager);
+      return this.get(tenant, user.id, new ConfirmationsQuery(), manager);
     });
   }
 
   async get(
     tenant: Tenant,
     userId: string,
+    { offset, limit }: ConfirmationsQuery = new ConfirmationsQuery(),
     manager: EntityManager = this.database.manager,
   ): Promise<LockOutView> {
     const user = await findUser(tenant, userId, manager);
     const lockOut = await manager.findOneBy(LockOut, { userId: user.id });
     // Not an empty list, which a script would read as "every machine has confirmed".
     if (!lockOut) throw new NotFound('This user is not locked out.');
-    const machines = await manager.query<MachineConfirmationView[]>(
-      `SELECT m.id, m.hostname, g.name AS "machineGroupName", m.last_seen_at AS "lastSeenAt", c.confirmed_at AS "confirmedAt"
-       FROM machine_groups g JOIN machines m ON m.machine_group_id = g.id
-       LEFT JOIN lock_out_confirmations c ON c.machine_id = m.id AND c.lock_out_id = $2
-       WHERE g.organization_id = $1 ORDER BY c.confirmed_at IS NOT NULL, m.hostname`,
+    const machinesSql = `machine_groups g JOIN machines m ON m.machine_group_id = g.id AND g.organization_id = $1
+      LEFT JOIN lock_out_confirmations c ON c.machine_id = m.id AND c.lock_out_id = $2`;
+    const [counts] = await manager.query<[Pick<LockOutView, 'total' | 'confirmed'>]>(
+      `SELECT count(*) AS total, count(c.confirmed_at) AS confirmed FROM ${machinesSql}`,
       [tenant.id, lockOut.id],
     );
-    return { lockedAt: lockOut.lockedAt, lockedBy: lockOut.lockedBy, machines };
+    const machines = await manager.query<MachineConfirmationView[]>(
+      `SELECT m.id, m.hostname, g.name AS "machineGroupName", m.last_seen_at AS "lastSeenAt", c.confirmed_at AS "confirmedAt"
+       FROM ${machinesSql} ORDER BY c.confirmed_at IS NOT NULL, m.hostname, m.id OFFSET $3 LIMIT $4`,
+      [tenant.id, lockOut.id, offset, limit],
+    );
+    return { lockedAt: lockOut.lockedAt, lockedBy: lockOut.lockedBy, ...counts, machines };
   }
 }

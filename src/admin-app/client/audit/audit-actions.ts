@@ -6,12 +6,21 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
       create: 'User created',
       update: 'User changed',
       expire: 'End date reached',
+      'lock-out': 'User locked out',
       delete: 'User deleted',
       restore: 'User restored',
       purge: 'User purged',
     },
   },
-  'ssh-key': { label: 'SSH keys', verbs: { add: 'SSH key added', remove: 'SSH key removed' } },
+  'ssh-key': {
+    label: 'SSH keys',
+    verbs: {
+      add: 'SSH key added',
+      remove: 'SSH key removed',
+      revoke: 'SSH key revoked',
+      'lift-revocation': 'Revocation of a key lifted',
+    },
+  },
   group: {
     label: 'Groups',
     verbs: {
@@ -31,6 +40,22 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
       expire: 'Membership ended',
       remove: 'Member removed',
     },
+  },
+  'machine-group': {
+    label: 'Machine groups',
+    verbs: {
+      create: 'Machine group created',
+      update: 'Machine group changed',
+      delete: 'Machine group deleted',
+    },
+  },
+  machine: {
+    label: 'Machines',
+    verbs: { enrol: 'Machine enrolled', delete: 'Machine deleted', forget: 'Silent machine deleted' },
+  },
+  'enrolment-token': {
+    label: 'Enrolment tokens',
+    verbs: { create: 'Enrolment token created', revoke: 'Enrolment token deleted' },
   },
   token: { label: 'Tokens', verbs: { create: 'Token created', revoke: 'Token deleted' } },
   scim: { label: 'SCIM', verbs: { enable: 'SCIM enabled', disable: 'SCIM disabled' } },

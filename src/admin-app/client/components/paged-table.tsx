@@ -15,23 +15,29 @@ interface Props<Row> extends TableProps<Row> {
   filters?: Parameters;
   sort?: string;
   searchable?: boolean;
+  /** Reads the list again at this interval. */
+  refreshMs?: number;
   controls?: ReactNode;
   footer?: (total: number) => ReactNode;
 }
 
 /** A list that the server searches and pages. */
 export function PagedTable<Row>(props: Props<Row>): ReactNode {
-  const { path, filters, sort, searchable = true, controls, footer, ...table } = props;
+  const { path, filters, sort, searchable = true, refreshMs, controls, footer, ...table } = props;
   const [search] = useUrlParameter('search');
   const [pageText, setPage] = useUrlParameter('page');
   const page = /^[1-9]\d{0,6}$/.test(pageText) ? Number(pageText) : 1;
   const allFilters = { search: searchable && search.trim(), ...filters };
-  const query = useResource<Listing<Row>>(path, {
-    ...allFilters,
-    sort,
-    offset: (page - 1) * PAGE_SIZE,
-    limit: PAGE_SIZE,
-  });
+  const query = useResource<Listing<Row>>(
+    path,
+    {
+      ...allFilters,
+      sort,
+      offset: (page - 1) * PAGE_SIZE,
+      limit: PAGE_SIZE,
+    },
+    { refreshMs },
+  );
 
   // An old link, or a deletion, can leave the page past the end.
   const current = query.isPlaceholderData ? undefined : query.data;

@@ -9,7 +9,7 @@ const NAMES_SHOWN_AT_FIRST = 12;
 /** What a change takes from each consumer. */
 export function ImpactNotice({ impact }: { impact: Impact }): ReactNode {
   const { consumers, needsConfirmation, maxRemovalPercent } = impact;
-  if (consumers.length === 0) return <Notice kind="info">No cluster loses anybody.</Notice>;
+  if (consumers.length === 0) return <Notice kind="info">No cluster or machine group loses anybody.</Notice>;
   return (
     <Notice kind={needsConfirmation ? 'error' : 'warning'}>
       <Stack gap="xs">

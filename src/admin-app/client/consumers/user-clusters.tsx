@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { AdmissionView } from '../../../cluster/consumers/admissions.controller.js';
-import type { UserView } from '../api/types.js';
+import type { TokenView, UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import type { Column } from '../components/data-table.js';
 import { LoadedTable } from '../components/loaded-table.js';
@@ -18,10 +18,12 @@ const COLUMNS: Column<AdmissionView>[] = [
 
 export function UserClusters({ user }: { user: UserView }): ReactNode {
   const admissions = useResource<AdmissionView[]>(`${useOrganizationPath()}/users/${user.id}/consumers`);
+  const tokens = useResource<TokenView[]>(`${useOrganizationPath()}/scim-tokens`);
+  if (!tokens.data?.length) return null;
   return (
     <Section
       title="Clusters"
-      description="Where this user may log in, according to each token's limit and the groups that it last asked for."
+      description="Where this user may log in, according to each SCIM token's limit and the groups that it last asked for."
     >
       <LoadedTable
         label="Clusters"

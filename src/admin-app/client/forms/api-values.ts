@@ -3,6 +3,11 @@ export function wholeNumber(text: string | undefined): number | string | undefin
   return text !== undefined && /^-?\d+$/.test(text) ? Number(text) : text;
 }
 
+/** Refuses 0, which the API may take as "never", and which is probably not what was meant. */
+export function optionalDaysError(text: string): string | null {
+  return /^(0*[1-9]\d*)?$/.test(text.trim()) ? null : 'Enter a whole number of days, or leave it blank.';
+}
+
 /** The fields that were edited, trimmed. Sending only these avoids overwriting another admin's newer values. */
 export function edited<Values extends Record<string, string>>(
   before: Values,

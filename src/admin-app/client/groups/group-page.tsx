@@ -9,6 +9,7 @@ import { Loaded } from '../components/loaded.js';
 import { Page } from '../components/page.js';
 import { Section } from '../components/section.js';
 import { DeleteButton } from '../deleted/delete-button.js';
+import { GroupMachines } from '../machines/group-machines.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { UserTable } from '../users/user-table.js';
 import { FormerNames } from './former-names.js';
@@ -29,6 +30,7 @@ export function GroupPage(): ReactNode {
           actions={<GroupActions group={group} />}
         >
           <Members group={group} />
+          <GroupMachines group={group} />
           <FormerNames group={group} path={path} />
           <History path={path} />
         </Page>

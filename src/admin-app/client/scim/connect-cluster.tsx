@@ -6,13 +6,12 @@ import { Loaded } from '../components/loaded.js';
 import { Notice } from '../components/notice.js';
 import { Section } from '../components/section.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
+import { AddressNotice } from '../consumers/address-notice.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { AdmittedUsers } from './admitted-users.js';
 import { GroupChoice } from './group-choice.js';
 import { LinuxInstructions, NsscacheInstructions } from './setup-instructions.js';
 import { describeLimit } from './token-limit.js';
-
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 interface Props {
   enabled: boolean;
@@ -43,7 +42,7 @@ export function ConnectCluster({ enabled, endpoint, tokens }: Props): ReactNode 
       {missing.length > 0 && (
         <Notice kind="warning">Before a cluster can sync, {missing.join(' and ')} above.</Notice>
       )}
-      <AddressNotice endpoint={new URL(endpoint)} />
+      <AddressNotice address={new URL(endpoint)} />
       {tokens.some((each) => each.groups) && (
         <NativeSelect
           label="Token that the cluster will use"
@@ -67,24 +66,5 @@ export function ConnectCluster({ enabled, endpoint, tokens }: Props): ReactNode 
       <LinuxInstructions {...instructions} />
       <NsscacheInstructions {...instructions} />
     </Section>
-  );
-}
-
-function AddressNotice({ endpoint }: { endpoint: URL }): ReactNode {
-  if (LOOPBACK.test(endpoint.hostname)) {
-    return (
-      <Notice kind="info">
-        This address works only on the server's own machine. For a cluster elsewhere, set <b>PUBLIC_URL</b> on
-        the server to an https address that the cluster can reach.
-      </Notice>
-    );
-  }
-  return (
-    endpoint.protocol === 'http:' && (
-      <Notice kind="warning">
-        Over plain http, anyone on the network path could add accounts, so rollcall-sync refuses this address.
-        Put the server behind https, and set <b>PUBLIC_URL</b>.
-      </Notice>
-    )
   );
 }

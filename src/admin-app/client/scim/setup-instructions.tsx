@@ -1,9 +1,11 @@
-import { Code, Divider, Text, Title } from '@mantine/core';
+import { Anchor, Code, Divider, Text, Title } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { Link } from 'react-router';
 import type { ClusterView } from '../api/types.js';
 import { Copyable } from '../components/copyable.js';
 import { counted } from '../components/format.js';
 import { Notice } from '../components/notice.js';
+import { useOrganizationPath } from '../organizations/organization-path.js';
 import { GroupChoice } from './group-choice.js';
 
 interface Props {
@@ -17,9 +19,24 @@ export function LinuxInstructions({ cluster, stale }: Props): ReactNode {
     <>
       <Divider />
       <Title order={3}>Any Linux machine</Title>
+      <Notice kind="info">
+        The usual way is to enrol it on the{' '}
+        <Anchor
+          component={Link}
+          to={`${useOrganizationPath()}/machines`}
+          inherit
+          underline="always"
+          c="inherit"
+        >
+          Machines page
+        </Anchor>
+        . Its rules are then kept here, changes reach it at once, and you can see its state and lock people
+        out.
+      </Notice>
       <Text size="sm">
-        Paste these lines into a root shell, and paste a SCIM token when asked. They set up accounts, SSH
-        keys, home directories and a sync every minute. <Code>rollcall-sync uninstall</Code> undoes it.
+        To use a SCIM token instead, paste these lines into a root shell, and paste the token when asked. They
+        set up accounts, SSH keys, home directories and a sync every minute.{' '}
+        <Code>rollcall-sync uninstall</Code> undoes it.
       </Text>
       <GroupChoice
         parameter="sudoGroups"

@@ -5,7 +5,7 @@ import type { GroupView, NewTokenView } from '../api/types.js';
 import { counted } from '../components/format.js';
 import { ShownOnce } from '../components/shown-once.js';
 import { useSuggestions } from '../components/use-suggestions.js';
-import { wholeNumber } from '../forms/api-values.js';
+import { optionalDaysError, wholeNumber } from '../forms/api-values.js';
 import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
@@ -26,11 +26,7 @@ export function TokenForm({ path, maxDays, close }: Props): ReactNode {
   const suggestions = useSuggestions(`${useOrganizationPath()}/groups`, groupOption);
   const form = useApiForm({
     initialValues: { name: '', duration: String(maxDays ?? ''), groups: [] as string[] },
-    // Refuse 0: the API takes it as "never expires", which is probably not what was meant.
-    validate: {
-      duration: (text) =>
-        /^(0*[1-9]\d*)?$/.test(text.trim()) ? null : 'Enter a whole number of days, or leave it blank.',
-    },
+    validate: { duration: optionalDaysError },
     submit: ({ name, duration, groups }) =>
       send<NewTokenView>('POST', path, {
         name: name.trim(),

@@ -4,8 +4,10 @@ import {
   IconArrowsTransferUpDown,
   IconBuilding,
   IconHistory,
+  IconKeyOff,
   IconLogin2,
   IconPlugConnected,
+  IconServer2,
   IconSettings,
   IconShieldCheck,
   IconTrash,
@@ -57,7 +59,9 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
       <LinkGroup label="Directory">
         {link('Users', `${base}/users`, IconUser)}
         {link('Groups', `${base}/groups`, IconUsersGroup)}
+        {link('Machines', `${base}/machines`, IconServer2)}
         {link('Import and export', `${base}/import`, IconArrowsTransferUpDown)}
+        {link('Revoked keys', `${base}/revoked-keys`, IconKeyOff)}
         {link('Deleted', `${base}/deleted`, IconTrash)}
         {link('Audit log', `${base}/audit`, IconHistory)}
       </LinkGroup>

@@ -9,6 +9,7 @@ import { RemovalButton } from '../consumers/removal.js';
 import { DeleteButton } from '../deleted/delete-button.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { LockOutButton } from '../machines/lock-out.js';
 import { useSession } from '../session/session.js';
 import { expiresOn, hasPassed } from './days.js';
 import { EndDateField } from './end-date.js';
@@ -48,6 +49,7 @@ export function UserActions({ user, path }: Props): ReactNode {
       ) : (
         <EnableButton user={user} path={path} />
       )}
+      <LockOutButton user={user} path={path} warning={ownAccountWarning} />
       <DeleteButton kind="user" id={user.id}>
         <b>{user.userName}</b> leaves each cluster at its next sync. For 30 days you can restore them, with
         their SSH keys, groups, password and second factor, but not their API keys.{ownAccountWarning}

@@ -5,6 +5,8 @@ import { History } from '../audit/history.js';
 import { Loaded } from '../components/loaded.js';
 import { Page } from '../components/page.js';
 import { UserClusters } from '../consumers/user-clusters.js';
+import { LockOutStatus } from '../machines/lock-out.js';
+import { UserMachines } from '../machines/user-machines.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { UserSecondFactor } from '../session/second-factor.js';
 import { LockedOutNotice } from '../session/sign-in-warnings.js';
@@ -28,9 +30,11 @@ export function UserPage(): ReactNode {
           actions={<UserActions user={user} path={path} />}
         >
           <LockedOutNotice user={user} />
+          <LockOutStatus user={user} path={path} />
           <UserFacts user={user} />
           <SshKeys userPath={path} />
           <UserGroups user={user} />
+          <UserMachines user={user} />
           <UserClusters user={user} />
           <UserSecondFactor user={user} />
           <UserSsoLinks user={user} />
