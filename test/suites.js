@@ -36,6 +36,7 @@ export const DATABASE_DEPENDENT = [
   'faults',
   'import-safety',
   'instances',
+  'lock-out-during-import',
   'machines',
   'machine-groups',
   'machines',

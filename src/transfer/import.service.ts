@@ -5,6 +5,7 @@ import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
 import { DomainError, NotFound } from '../platform/errors/domain-errors.js';
 import { DeletedService } from '../deleted/deleted.service.js';
+import { CancellableImports } from '../organizations/cancellable-imports.js';
 import { describeRemoval, type Impact, intending } from '../organizations/impact.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
 import { OrganizationsService } from '../organizations/organizations.service.js';
@@ -53,45 +54,43 @@ export class ImportService {
     private readonly organizations: OrganizationsService,
     private readonly changes: OrganizationChanges,
     private readonly deleted: DeletedService,
+    private readonly imports: CancellableImports,
   ) {}
 
   /** Plans and applies in one transaction, which also creates the organization if there is none. */
   run(organization: string, actor: Actor, source: Source, options: ImportOptions): Promise<ImportReport> {
     if (options.dryRun) return this.preview(organization, actor, source, options);
-    return this.database.transaction(
-      async (manager) => {
-        const { existing, note } = await this.locate(organization, manager, options);
-        const tenant =
-          existing ?? (await this.organizations.createWithin(actor, { name: organization }, manager));
-        const confirmed = intending(actor, options.confirmRemovals ? 'confirmed' : undefined);
-        const change = await this.changes.begin(tenant, confirmed, manager);
-        const plan = await this.plan(change, source, options);
-        const { report } = plan;
-        if (note) noteNewOrganization(report, note);
-        const isBlocked = countBlockingProblems(report, options) > 0;
-        if (isBlocked && options.expect === undefined) throw refusalForProblems(report, options);
+    return this.imports.transaction(organization, async (manager) => {
+      const { existing, note } = await this.locate(organization, manager, options);
+      const tenant =
+        existing ?? (await this.organizations.createWithin(actor, { name: organization }, manager));
+      const confirmed = intending(actor, options.confirmRemovals ? 'confirmed' : undefined);
+      const change = await this.changes.begin(tenant, confirmed, manager);
+      const plan = await this.plan(change, source, options);
+      const { report } = plan;
+      if (note) noteNewOrganization(report, note);
+      const isBlocked = countBlockingProblems(report, options) > 0;
+      if (isBlocked && options.expect === undefined) throw refusalForProblems(report, options);
 
-        const isUnconfirmed = report.needsConfirmation !== undefined && !options.confirm;
-        const willRefuse = isBlocked || isUnconfirmed;
-        if (existing && mayRemove(plan))
-          await this.addImpact(change, plan, willRefuse ? 'rehearse' : 'measure', options.progress);
-        else if (!willRefuse) await this.write(change, plan, options.progress);
-        // Each refusal below rolls back what was written.
-        if (options.expect !== undefined && options.expect !== report.id) {
-          const message =
-            'Nothing was imported. The import would no longer do what its plan showed. Check the new plan.';
-          throw new ImportRefused('changed', message, report);
-        }
-        if (isBlocked) throw refusalForProblems(report, options);
-        const isGuarded = report.impact?.needsConfirmation && !options.confirmRemovals;
-        if (isGuarded || isUnconfirmed) {
-          const message = `Nothing was imported. ${report.needsConfirmation}`;
-          throw new ImportRefused(isGuarded ? 'guard' : 'unconfirmed', message, report);
-        }
-        return { ...report, applied: true, needsConfirmation: undefined };
-      },
-      { long: true },
-    );
+      const isUnconfirmed = report.needsConfirmation !== undefined && !options.confirm;
+      const willRefuse = isBlocked || isUnconfirmed;
+      if (existing && mayRemove(plan))
+        await this.addImpact(change, plan, willRefuse ? 'rehearse' : 'measure', options.progress);
+      else if (!willRefuse) await this.write(change, plan, options.progress);
+      // Each refusal below rolls back what was written.
+      if (options.expect !== undefined && options.expect !== report.id) {
+        const message =
+          'Nothing was imported. The import would no longer do what its plan showed. Check the new plan.';
+        throw new ImportRefused('changed', message, report);
+      }
+      if (isBlocked) throw refusalForProblems(report, options);
+      const isGuarded = report.impact?.needsConfirmation && !options.confirmRemovals;
+      if (isGuarded || isUnconfirmed) {
+        const message = `Nothing was imported. ${report.needsConfirmation}`;
+        throw new ImportRefused(isGuarded ? 'guard' : 'unconfirmed', message, report);
+      }
+      return { ...report, applied: true, needsConfirmation: undefined };
+    });
   }
 
   /** If there is no organization of this name, returns a note that says so and names the most similar one. */
@@ -135,16 +134,13 @@ export class ImportService {
     if (note) noteNewOrganization(plan.report, note);
     const restores = options.deleted === 'restore' && plan.deletedMatches.length > 0;
     if (!existing || !(restores || mayRemove(plan))) return plan.report;
-    return this.database.transaction(
-      async (manager) => {
-        const change = await this.changes.begin(existing, intending(actor, 'unguarded'), manager);
-        const isCurrent = !restores && version === (await versionOf(manager, organization));
-        const current = isCurrent ? plan : await this.plan(change, source, options);
-        if (mayRemove(current)) await this.addImpact(change, current, 'rehearse');
-        return current.report;
-      },
-      { long: true },
-    );
+    return this.imports.transaction(organization, async (manager) => {
+      const change = await this.changes.begin(existing, intending(actor, 'unguarded'), manager);
+      const isCurrent = !restores && version === (await versionOf(manager, organization));
+      const current = isCurrent ? plan : await this.plan(change, source, options);
+      if (mayRemove(current)) await this.addImpact(change, current, 'rehearse');
+      return current.report;
+    });
   }
 
   /** To plan for deleted entries as they will be, restores them, plans again, and undoes the restoring. */

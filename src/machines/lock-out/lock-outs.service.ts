@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { CancellableImports } from '../../organizations/cancellable-imports.js';
 import { OrganizationChanges } from '../../organizations/organization-changes.js';
 import type { Actor, Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
@@ -18,10 +19,18 @@ export class LockOutsService {
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
+    private readonly imports: CancellableImports,
   ) {}
 
   /** Disables the user, and orders every machine to end their processes. Repeating it changes nothing. */
-  lockOut(tenant: Tenant, actor: Actor, userId: string): Promise<LockOutView> {
+  async lockOut(tenant: Tenant, actor: Actor, userId: string): Promise<LockOutView> {
+    // Looked up first, so that a mistyped id cancels no import.
+    await findUser(tenant, userId, this.database.manager);
+    const change = this.store(tenant, actor, userId);
+    return actor.intent === 'preview' ? change : this.imports.makeWayFor(tenant, actor, change);
+  }
+
+  private store(tenant: Tenant, actor: Actor, userId: string): Promise<LockOutView> {
     return this.changes.run(tenant, actor, async ({ manager, audit }) => {
       const user = await findUser(tenant, userId, manager);
       if (!(await manager.existsBy(LockOut, { userId: user.id }))) {

@@ -40,10 +40,14 @@ export async function chownRecursively(folder: string, { uid, gid }: Account): P
   await lchown(folder, uid, gid);
 }
 
+/** A shell command that runs a program with its working directory open as file descriptor 4. */
+export const EXEC_WITH_FOLDER_OPEN = 'exec "$0" "$@" 4<.';
+
 /**
- * The path to give a child process for `folder`, which must be its working directory. The child's account may not
- * be allowed to enter the parent folders, and /proc/self/cwd reaches the folder without passing through them.
+ * The path to give a child process for `folder`, if it is started there with `EXEC_WITH_FOLDER_OPEN`. The child's
+ * account may not be allowed to enter the parent folders, and the descriptor reaches the folder without passing through
+ * them. /proc/self/cwd would not do, because PostgreSQL 15 leaves its working directory as it starts.
  */
 export function pathForChildProcess(folder: string): string {
-  return isRoot() && process.platform === 'linux' ? '/proc/self/cwd' : folder;
+  return isRoot() && process.platform === 'linux' ? '/proc/self/fd/4' : folder;
 }

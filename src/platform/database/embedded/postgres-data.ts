@@ -6,7 +6,13 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { DomainError } from '../../errors/domain-errors.js';
 import { syncFolder } from '../../files/sync-folder.js';
-import { chownRecursively, initdbAccount, pathForChildProcess, type Account } from './account.js';
+import {
+  chownRecursively,
+  EXEC_WITH_FOLDER_OPEN,
+  initdbAccount,
+  pathForChildProcess,
+  type Account,
+} from './account.js';
 import { POSTGRES_ENV, type Binaries } from './binaries.js';
 import { wrongOwnerMessage, makePrivate } from './data-dir.js';
 
@@ -72,7 +78,7 @@ async function runInitdb(
   const options = [
     `--pgdata=${pathForChildProcess(data)}`,
     `--username=${ROLE}`,
-    `--pwfile=../${PASSWORD_FILE}`,
+    `--pwfile=${pathForChildProcess(data)}/../${PASSWORD_FILE}`,
     '--auth=scram-sha-256',
     '--encoding=UTF8',
     '--locale=C',
@@ -80,7 +86,11 @@ async function runInitdb(
     ...(durable ? [] : ['--no-sync']),
   ];
   try {
-    await promisify(execFile)(binaries.initdb, options, { ...initdbAccount(), cwd: data, env: POSTGRES_ENV });
+    await promisify(execFile)('/bin/sh', ['-c', EXEC_WITH_FOLDER_OPEN, binaries.initdb, ...options], {
+      ...initdbAccount(),
+      cwd: data,
+      env: POSTGRES_ENV,
+    });
     await rename(join(inner, PASSWORD_FILE), join(data, PASSWORD_FILE));
     await chownRecursively(data, account);
     await syncFolder(data);

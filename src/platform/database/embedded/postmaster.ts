@@ -4,7 +4,7 @@ import { constants, open, readFile, readlink, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DomainError } from '../../errors/domain-errors.js';
-import { pathForChildProcess, type Account } from './account.js';
+import { EXEC_WITH_FOLDER_OPEN, pathForChildProcess, type Account } from './account.js';
 import { POSTGRES_ENV } from './binaries.js';
 import { chownLikeParent } from './data-dir.js';
 import type { Stoppable } from './keep-running.js';
@@ -21,8 +21,7 @@ interface PostmasterOptions {
  * A shell wrapper that runs PostgreSQL, and sends it SIGINT (fast shutdown) when standard input closes. That
  * happens if the supervisor is killed, so PostgreSQL is never left running without one.
  */
-const STOP_WITH_PARENT =
-  'exec 3<&0; (read -r _ <&3; kill -INT $$ 2>/dev/null) & exec "$0" "$@" 3<&- </dev/null';
+const STOP_WITH_PARENT = `exec 3<&0; (read -r _ <&3; kill -INT $$ 2>/dev/null) & ${EXEC_WITH_FOLDER_OPEN} 3<&- </dev/null`;
 const MAX_LOG_BYTES = 5_000_000;
 const PREVIOUS_RUN_WAIT_MS = 60_000;
 /** PostgreSQL's errors for when processes of its previous run have not yet exited. */
