@@ -113,6 +113,7 @@ test('a filter takes a name too', async () => {
   await (await addMachineGroup(org, [])).enrol('other');
   const { items } = await org.ok('GET', '/machines?machineGroup=gpu%20nodes');
   expect(items).toMatchObject([{ hostname: 'gpu1' }]);
+  expect((await org.ok('GET', '/access?machineGroup=gpu%20nodes')).machineGroup.id).toBe(gpu.id);
   await org.addUser('outside');
   await org.addGroup('staff', [await org.addUser('inside')]);
   expect((await org.ok('GET', '/users?group=Staff')).items).toMatchObject([{ userName: 'inside' }]);

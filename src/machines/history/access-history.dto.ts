@@ -1,10 +1,12 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { DownloadableListQuery } from '../../platform/http/csv-download.js';
 import { Field, OptionalField } from '../../platform/http/field.decorator.js';
+import { IdParameter } from '../../platform/http/id-parameter.js';
 import { BooleanParameter, TextParameter } from '../../platform/http/list-query.js';
 
 export class AccessQuery extends DownloadableListQuery {
-  @TextParameter("A machine group's id. It may have been deleted since") machineGroup?: string;
+  /** One that has been deleted since can be given by its id. */
+  @IdParameter('machine group', 'The machine group') machineGroup?: string;
   @TextParameter("In place of machineGroup: a machine's host name at that time") machine?: string;
   @TextParameter('An ISO time. By default, now') at?: string;
   @BooleanParameter('Only those who had sudo, or only those who had none') sudo?: boolean;
