@@ -6,6 +6,7 @@ import type { Actor, Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
 import { type Listing, listPage } from '../../platform/database/listing.js';
 import { InvalidInput, NotFound } from '../../platform/errors/domain-errors.js';
+import { isUuid } from '../../platform/text/uuid.js';
 import { usersBySeq } from '../../users/find-user.js';
 import { BY_ID, byColumn, lookUpNames } from '../../users/look-up-names.js';
 import { filterByMembership } from '../../users/membership-filter.js';
@@ -68,7 +69,9 @@ export class ManagedMembersService {
     userId: string,
     terms: MembershipBody,
   ): Promise<void> {
-    await this.update(tenant, actor, groupId, { ...terms, add: [userId] }).catch((error: unknown) => {
+    // The session guard has replaced every name that means one user. Any other counts as a name that nobody has.
+    const add = [isUuid(userId) ? userId : ''];
+    await this.update(tenant, actor, groupId, { ...terms, add }).catch((error: unknown) => {
       throw countUnknownNames(error) > 0 ? new NotFound('There is no such user.') : error;
     });
   }
