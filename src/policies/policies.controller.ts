@@ -26,7 +26,6 @@ const ANSWER = {
 
 @Controller(`${ORGANIZATION_ROUTE}/policies`)
 @Access('admin')
-@CookieOnly()
 export class PoliciesController {
   constructor(private readonly policies: PoliciesService) {}
 
@@ -38,6 +37,7 @@ export class PoliciesController {
   }
 
   @Post(':policy')
+  @CookieOnly()
   @HttpCode(200)
   @ApiParam({ name: 'policy', enum: POLICY_NAMES })
   @ApiBody({ schema: VALUE, description: 'The bare value' })
@@ -53,6 +53,7 @@ export class PoliciesController {
   }
 
   @Delete(':policy')
+  @CookieOnly()
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,

@@ -36,6 +36,8 @@ const KEY_OWNERS: Caller[] = [
   'other admin',
   'platform admin',
 ];
+/** A read-only key gets the same for a GET, and 403 for any other method on a route that takes keys. */
+const READ_ONLY_KEY_OWNERS: Caller[] = ['member named in the path', 'platform admin'];
 const COOKIE_ONLY = true;
 
 /** What each caller gets, in the order above; `OK` stands for the route's own answer. */
@@ -110,7 +112,7 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['GET ~/scim-tokens', 'admin', 200],
   ['POST ~/scim-tokens', 'admin', 200, COOKIE_ONLY],
   ['DELETE ~/scim-tokens/:tokenId', 'admin', 204],
-  ['GET ~/policies', 'admin', 200, COOKIE_ONLY],
+  ['GET ~/policies', 'admin', 200],
   ['POST ~/policies/:policy', 'admin', 200, COOKIE_ONLY],
   ['DELETE ~/policies/:policy', 'admin', 204, COOKIE_ONLY],
 
@@ -256,6 +258,7 @@ let self: { id: string };
 let leader: { id: string };
 let clients: Record<Caller, Client>;
 const keys = new Map<Caller, Client>();
+const readOnlyKeys = new Map<Caller, Client>();
 
 beforeAll(async () => {
   const create = context.createOrganization;
@@ -288,6 +291,10 @@ beforeAll(async () => {
     machine: bearer((await machineGroup.enrol()).credential),
   };
   for (const owner of KEY_OWNERS) keys.set(owner, await keyClient(clients[owner]));
+  for (const owner of READ_ONLY_KEY_OWNERS) {
+    const { key } = await clients[owner].ok('POST', '/api/apikeys', { title: 'reader', readOnly: true });
+    readOnlyKeys.set(owner, bearer(key));
+  }
 });
 
 const sql = (text: string, parameters?: unknown[]) =>
@@ -298,7 +305,7 @@ interface Variation {
   /** The organization in the path, if not the one that the ids are of. */
   via?: TestOrganization;
   headers?: Headers;
-  byKey?: boolean;
+  key?: Client;
   afterGuard?: typeof meanwhile;
 }
 
@@ -306,7 +313,7 @@ interface Variation {
 const unspent = new Map<string, Record<string, string>>();
 
 /** Calls a route on things that no earlier call has changed. */
-async function call(route: string, caller: Caller, { via, headers, byKey, afterGuard }: Variation = {}) {
+async function call(route: string, caller: Caller, { via, headers, key, afterGuard }: Variation = {}) {
   const [method, pattern] = route.replace(/^ALL/, 'POST').split(' ') as [string, string];
   let home = caller === 'admin who must enrol' ? strict : org;
   if (route === 'DELETE ~' && caller === 'platform admin') home = await context.createOrganization();
@@ -322,7 +329,7 @@ async function call(route: string, caller: Caller, { via, headers, byKey, afterG
   if (caller === 'manager' && values.groupId)
     await org.ok('PUT', `/groups/${values.groupId}/managers/${leader.id}`);
   const body = bodyFor(route, provider.url);
-  const client = byKey ? keys.get(caller)! : clients[caller];
+  const client = key ?? clients[caller];
   const who = route === 'DELETE /api/session' && (await client.get('/api/session')).body;
 
   const before = await recordCount();
@@ -358,8 +365,15 @@ test.each(MATRIX)('%s is for: %s', async (...[route, audience, status, cookieOnl
     if (!keys.has(caller)) continue;
     // Routes that take no credential ask everyone for an Origin.
     const headers = { origin: audience === 'everyone' ? context.url : undefined };
-    got![`key of ${caller}`] = await call(route, caller, { byKey: true, headers });
+    got![`key of ${caller}`] = await call(route, caller, { key: keys.get(caller), headers });
     wanted![`key of ${caller}`] = refusal || (cookieOnly ? 403 : status);
+    if (!readOnlyKeys.has(caller)) continue;
+    const couldChange = !route.startsWith('GET') && audience !== 'everyone';
+    got![`read-only key of ${caller}`] = await call(route, caller, {
+      key: readOnlyKeys.get(caller),
+      headers,
+    });
+    wanted![`read-only key of ${caller}`] = refusal || (cookieOnly || couldChange ? 403 : status);
   }
   expect(got).toEqual(wanted);
 });

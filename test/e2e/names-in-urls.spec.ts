@@ -114,12 +114,19 @@ test('a manager reaches their own group by name, and cannot add anyone by an amb
   for (const name of ['mine', 'real']) await org.addGroup(name);
   await org.ok('PUT', '/groups/mine/managers/manager');
   const statuses = [];
-  for (const path of ['mine/members/samuel', 'mine/members/sam', 'real/members/samuel', 'invented/members/samuel'])
+  for (const path of [
+    'mine/members/samuel',
+    'mine/members/sam',
+    'real/members/samuel',
+    'invented/members/samuel',
+  ])
     statuses.push((await manager.send('PUT', `${org.path}/groups/${path}`)).status);
   expect(statuses).toEqual([204, 404, 403, 403]);
   for (const name of ['samantha', 'invented'])
     expect((await manager.send('DELETE', `${org.path}/groups/mine/members/${name}`)).status).toBe(204);
-  expect((await manager.ok('GET', `${org.path}/groups/mine/members`)).items).toMatchObject([{ userName: 'sam' }]);
+  expect((await manager.ok('GET', `${org.path}/groups/mine/members`)).items).toMatchObject([
+    { userName: 'sam' },
+  ]);
 });
 
 test('a filter takes a name too', async () => {
