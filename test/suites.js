@@ -40,6 +40,7 @@ export const DATABASE_DEPENDENT = [
   'machines',
   'machine-groups',
   'machines',
+  'membership-ends',
   'removal-guard',
   'restored-credentials',
   'schema',

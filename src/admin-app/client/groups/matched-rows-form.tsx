@@ -1,6 +1,6 @@
-import { Button, NativeSelect, Text } from '@mantine/core';
+import { Button, Checkbox, NativeSelect, Text } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import type { GroupView } from '../api/types.js';
+import type { GroupView, MembersBody } from '../api/types.js';
 import { Copyable } from '../components/copyable.js';
 import { type Column, DataTable } from '../components/data-table.js';
 import { counted } from '../components/format.js';
@@ -10,8 +10,12 @@ import { PAGE_SIZE, Pager } from '../components/pager.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { expiresOn } from '../users/days.js';
+import { EndDate } from '../users/end-date.js';
 import { type MatchedUser, nameAndUsername } from '../users/match-users.js';
 import { changeMembers, describeAdded } from './members.js';
+import { MembershipFields } from './membership-fields.js';
+import { givenTerms, MEMBERSHIP_CHECKS, membershipValues } from './membership-values.js';
 import type { PastedRow } from './pasted-rows.js';
 
 export interface MatchedRow extends PastedRow {
@@ -38,15 +42,36 @@ export function MatchedRowsForm({ group, rows, back, close }: Props): ReactNode 
   const unmatched = rows.filter(({ users }) => users.length === 0);
   const ambiguous = rows.filter(({ users }) => users.length > 1);
   const listed = [...ambiguous, ...rows.filter(({ users }) => users.length === 1)];
-  const newMembers = listed.flatMap((row) => userOf(row) ?? []).filter(({ isMember }) => !isMember);
-  const ids = [...new Set(newMembers.map(({ id }) => id))];
+  // If several rows mean one person, the first of them counts.
+  const rowsByUser = new Map<string, MatchedRow>();
+  for (const row of rows) {
+    const user = userOf(row);
+    if (user && !rowsByUser.has(user.id)) rowsByUser.set(user.id, row);
+  }
+  const newCount = [...rowsByUser.values()].filter((row) => !userOf(row)!.isMember).length;
+  const memberCount = rowsByUser.size - newCount;
+
+  function peopleToAdd(includeMembers: boolean): MembersBody {
+    const chosen = [...rowsByUser].filter(([, row]) => includeMembers || !userOf(row)!.isMember);
+    const addEach = chosen.flatMap(([user, { lastDay, reason }]) =>
+      lastDay ? { user, expires: expiresOn(lastDay), reason } : [],
+    );
+    const add = chosen.flatMap(([user, { lastDay }]) => (lastDay ? [] : user));
+    return addEach.length > 0 ? { add, addEach } : { add };
+  }
 
   const form = useApiForm({
-    initialValues: {},
-    submit: () => changeMembers(base, group.id, { add: ids }),
-    done: ids.length > 0 ? describeAdded : 'Nobody was added',
+    initialValues: { ...membershipValues(), includeMembers: false },
+    validate: MEMBERSHIP_CHECKS,
+    submit: (values) =>
+      changeMembers(base, group.id, { ...peopleToAdd(values.includeMembers), ...givenTerms(values) }),
+    done: (changed) => (newCount > 0 || changed.updated ? describeAdded(changed) : 'Nobody was added'),
     onSuccess: close,
   });
+  const { ends, reason, includeMembers } = form.values;
+  const hasOwnEnds = rows.some(({ lastDay }) => lastDay);
+  const canChangeMembers = memberCount > 0 && (hasOwnEnds || ends !== 'never' || reason !== '');
+  const otherAction = canChangeMembers && includeMembers ? 'Save' : 'Add nobody';
 
   function personCell(row: MatchedRow): ReactNode {
     const [user, ...others] = row.users;
@@ -66,13 +91,18 @@ export function MatchedRowsForm({ group, rows, back, close }: Props): ReactNode 
   const columns: Column<MatchedRow>[] = [
     { label: 'Pasted row', cell: ({ text }) => text },
     { label: 'Person', cell: personCell },
+    {
+      label: 'Own last day',
+      needed: ({ lastDay }) => lastDay !== undefined,
+      cell: (row) => row.lastDay && <OwnEnd {...row} />,
+    },
     { label: 'Result', short: true, cell: (row) => describeResult(userOf(row)) },
   ];
 
   return (
     <Form
       of={form}
-      action={ids.length > 0 ? `Add ${counted(ids.length, 'person', 'people')}` : 'Add nobody'}
+      action={newCount > 0 ? `Add ${counted(newCount, 'person', 'people')}` : otherAction}
       onCancel={close}
     >
       {unmatched.length > 0 && (
@@ -95,10 +125,28 @@ export function MatchedRowsForm({ group, rows, back, close }: Props): ReactNode 
         empty="Nobody was found."
       />
       <Pager label="People found" page={page} total={listed.length} onChange={setPage} />
+      {hasOwnEnds && <Text size="sm">For the rows that have no last day or reason of their own:</Text>}
+      <MembershipFields of={form} />
+      {canChangeMembers && (
+        <Checkbox
+          label={`Also give the end and the reason to the ${counted(memberCount, 'person who is', 'people who are')} in the group already`}
+          radius="sm"
+          {...form.field('includeMembers', { type: 'checkbox' })}
+        />
+      )}
       <Button variant="subtle" mr="auto" autoFocus onClick={back}>
         Edit the list
       </Button>
     </Form>
+  );
+}
+
+function OwnEnd({ lastDay, reason }: PastedRow): ReactNode {
+  return (
+    <>
+      <EndDate expires={expiresOn(lastDay!)!} />
+      {reason && `: ${reason}`}
+    </>
   );
 }
 

@@ -2,6 +2,7 @@ import { Checkbox, NativeSelect, Radio, SimpleGrid, TextInput } from '@mantine/c
 import type { ReactNode } from 'react';
 import { CHOICE_LABELS, LABELS } from '../../../transfer/page-labels.js';
 import { withQuery } from '../api/http.js';
+import { expiresOn } from '../users/days.js';
 
 export const DEFAULT_OPTIONS = {
   addOnly: true,
@@ -14,6 +15,9 @@ export const DEFAULT_OPTIONS = {
   minId: '',
   lookalikes: '',
   deleted: '',
+  /** The last day, which `importUrl` turns into a time. */
+  membershipExpires: '',
+  membershipReason: '',
   /** Text, so that '0' for no header is sent. */
   headerLine: '',
   column: new Map<string, string>(),
@@ -28,7 +32,13 @@ export function importUrl(path: string, { column, status, ...options }: Options,
   );
   // An end date is a day of the admin's own calendar, as on a user's page.
   const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
-  return withQuery(path, { wording: 'page', timeZone, ...options, ...more }) + meanings.join('');
+  const membership = {
+    membershipExpires: expiresOn(options.membershipExpires) ?? '',
+    membershipReason: options.membershipReason.trim(),
+  };
+  return (
+    withQuery(path, { wording: 'page', timeZone, ...options, ...membership, ...more }) + meanings.join('')
+  );
 }
 
 export function choicesOf(labels: Record<string, string>): { value: string; label: string }[] {
@@ -60,11 +70,14 @@ interface Props {
 }
 
 export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
-  const text = (name: 'format' | 'encoding' | 'minId' | 'lookalikes' | 'deleted'): object => ({
+  const text = (
+    name:
+      'format' | 'encoding' | 'minId' | 'lookalikes' | 'deleted' | 'membershipExpires' | 'membershipReason',
+  ): object => ({
     value: options[name],
     error: errors[name],
     onChange: ({ target }: { target: { value: string } }) =>
-      onChange({ ...options, [name]: target.value.trim() }),
+      onChange({ ...options, [name]: name === 'membershipReason' ? target.value : target.value.trim() }),
   });
   return (
     <>
@@ -133,6 +146,18 @@ export function ImportOptions({ options, errors, onChange }: Props): ReactNode {
           description="Lower ids are skipped."
           inputMode="numeric"
           {...text('minId')}
+        />
+        <TextInput
+          type="date"
+          max="9998-12-31"
+          label="Last day of memberships"
+          description="For rows that give none."
+          {...text('membershipExpires')}
+        />
+        <TextInput
+          label="Reason for memberships"
+          description="For rows that give none."
+          {...text('membershipReason')}
         />
       </SimpleGrid>
     </>

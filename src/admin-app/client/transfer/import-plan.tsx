@@ -54,7 +54,9 @@ export function ImportPlan({ upload, onFinish }: Props): ReactNode {
   const shownHeader = headerLine === undefined ? '' : typed.headerLine || String(headerLine);
   const { field } = refusal;
   const errors =
-    field && ['format', 'encoding', 'minId'].includes(field) ? { [field]: plan.error!.message } : undefined;
+    field && ['format', 'encoding', 'minId', 'membershipExpires', 'membershipReason'].includes(field)
+      ? { [field]: plan.error!.message }
+      : undefined;
   return (
     <>
       <ImportOptions options={typed} errors={errors ?? {}} onChange={setTyped} />

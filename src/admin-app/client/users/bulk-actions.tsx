@@ -1,18 +1,25 @@
-import { Select, Text } from '@mantine/core';
-import { isNotEmpty } from '@mantine/form';
-import { IconBan, IconCircleCheck, IconLink, IconPlus, IconTrash, IconX } from '@tabler/icons-react';
+import { Text } from '@mantine/core';
+import {
+  IconBan,
+  IconCircleCheck,
+  IconClock,
+  IconLink,
+  IconPlus,
+  IconTrash,
+  IconX,
+} from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { send } from '../api/http.js';
 import type { BulkResult, GroupView } from '../api/types.js';
 import { DialogButton } from '../components/dialog-button.js';
 import { counted } from '../components/format.js';
 import type { Selection } from '../components/use-selection.js';
-import { useSuggestions } from '../components/use-suggestions.js';
 import { type ApiRequest, RemovalButton } from '../consumers/removal.js';
 import { restore } from '../deleted/restore.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
-import { changeMembers, describeAdded, describeRemoved } from '../groups/members.js';
+import { describeRemoved } from '../groups/members.js';
+import { AddToGroupForm, EditMembershipForm } from '../groups/membership-forms.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { useSession } from '../session/session.js';
 import { BulkInvitationForm } from './bulk-invitation-form.js';
@@ -47,8 +54,21 @@ export function BulkActions({ selection, group }: { selection: Selection; group?
         )}
       </DialogButton>
       <DialogButton label="Add to group" title={`Add ${users} to a group`} icon={IconPlus}>
-        {(close) => <AddToGroupForm ids={ids} close={close} />}
+        {(close) => (
+          <AddToGroupForm userIds={ids} ends="never" close={close}>
+            <Text size="sm">Choose a group for {names}.</Text>
+          </AddToGroupForm>
+        )}
       </DialogButton>
+      {group && (
+        <DialogButton
+          label="Set an end"
+          title={`Set an end for ${counted(ids.length, 'membership')}`}
+          icon={IconClock}
+        >
+          {(close) => <EditMembershipForm groupId={group.id} userIds={ids} close={close} />}
+        </DialogButton>
+      )}
       <DialogButton label="Enable" title={`Enable ${users}?`} icon={IconCircleCheck}>
         {(close) => (
           <SkippingUsers
@@ -135,29 +155,6 @@ function EnableForm({ ids, skipped, onSuccess, close }: EnableProps): ReactNode 
         one of their groups.
       </Text>
       {skipped}
-    </Form>
-  );
-}
-
-function AddToGroupForm({ ids, close }: { ids: string[]; close: () => void }): ReactNode {
-  const base = useOrganizationPath();
-  const groups = useSuggestions<GroupView>(`${base}/groups`, ({ id, displayName }) => ({
-    value: id,
-    label: displayName,
-  }));
-  const form = useApiForm({
-    initialValues: { group: '' },
-    validate: { group: isNotEmpty('Choose a group.') },
-    submit: ({ group }) => changeMembers(base, group, { add: ids }),
-    done: describeAdded,
-    onSuccess: close,
-  });
-  return (
-    <Form of={form} action="Add" onCancel={close}>
-      <Text size="sm">
-        Choose a group for <SelectedNames ids={ids} />.
-      </Text>
-      <Select label="Group" {...groups} {...form.field('group')} />
     </Form>
   );
 }

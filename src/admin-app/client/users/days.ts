@@ -24,6 +24,11 @@ export function formatEndDate(expires: string): string {
   return isMidnight ? formatTime(new Date(end - 1).toISOString(), 'day') : formatTime(expires);
 }
 
+/** The browser's time zone, such as "America/New York". */
+export function timeZoneName(): string {
+  return new Intl.DateTimeFormat().resolvedOptions().timeZone.replaceAll('_', ' ');
+}
+
 export function hasPassed(time: string | null | undefined): boolean {
   return Boolean(time) && Date.parse(time!) <= Date.now();
 }

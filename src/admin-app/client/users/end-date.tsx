@@ -5,7 +5,7 @@ import { ImpactPreview } from '../consumers/removal.js';
 import { TextField } from '../forms/fields.js';
 import type { ApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
-import { formatEndDate, hasPassed } from './days.js';
+import { formatEndDate, hasPassed, timeZoneName } from './days.js';
 
 export function EndDate({ expires }: { expires: string }): ReactNode {
   return (
@@ -16,14 +16,13 @@ export function EndDate({ expires }: { expires: string }): ReactNode {
 }
 
 export function EndDateField<Values>({ of: form }: { of: ApiForm<Values> }): ReactNode {
-  const zone = new Intl.DateTimeFormat().resolvedOptions().timeZone.replaceAll('_', ' ');
   return (
     <TextField
       of={form}
       name="expires"
       label="End date"
       kind="day"
-      description={`Their last day (${zone}).`}
+      description={`Their last day (${timeZoneName()}).`}
     />
   );
 }

@@ -28,22 +28,33 @@ const SORTS = {
   created: 'Oldest first',
 };
 
+/** A group's members can also be filtered and sorted by the end of their membership. */
+function choicesFor(inGroup: boolean): { filters: typeof FILTERS; sorts: Record<string, string> } {
+  if (!inGroup) return { filters: FILTERS, sorts: SORTS };
+  const membershipExpires = { label: 'Membership', options: { upcoming: 'Has an end', never: 'Has no end' } };
+  return {
+    filters: { ...FILTERS, membershipExpires },
+    sorts: { ...SORTS, membershipExpires: 'End of membership' },
+  };
+}
+
 function selectOptions(options: Record<string, string>): { value: string; label: string }[] {
   return Object.entries(options).map(([value, label]) => ({ value, label }));
 }
 
 /** Reads the filters and the sort order from the page's URL, and returns them as API parameters. */
-export function useUserQuery(): { filters: Parameters; sort?: string } {
+export function useUserQuery(inGroup: boolean): { filters: Parameters; sort?: string } {
+  const choices = choicesFor(inGroup);
   const [url] = useSearchParams();
   const chosen = (name: string, options: object): string | undefined =>
     Object.keys(options).find((value) => value === url.get(name));
   const end = endOf(url.get('endsBy') ?? '');
   return {
-    sort: chosen('sort', SORTS),
+    sort: chosen('sort', choices.sorts),
     filters: {
       search: url.get('search')?.trim(),
       ...Object.fromEntries(
-        Object.entries(FILTERS).map(([name, { options }]) => [name, chosen(name, options)]),
+        Object.entries(choices.filters).map(([name, { options }]) => [name, chosen(name, options)]),
       ),
       // A millisecond after midnight, to include the users whose last day is the chosen day.
       expiresBefore: end && new Date(end.getTime() + 1).toISOString(),
@@ -52,9 +63,10 @@ export function useUserQuery(): { filters: Parameters; sort?: string } {
 }
 
 /** The filters are hidden behind a button, unless the URL already sets one. */
-export function UserFilters(): ReactNode {
+export function UserFilters({ inGroup }: { inGroup: boolean }): ReactNode {
+  const choices = choicesFor(inGroup);
   const [url, setUrl] = useSearchParams();
-  const { filters, sort } = useUserQuery();
+  const { filters, sort } = useUserQuery(inGroup);
   const count = Object.values({ ...filters, search: undefined }).filter(Boolean).length;
   const [opened, { toggle }] = useDisclosure(count > 0 || sort !== undefined);
   return (
@@ -70,7 +82,7 @@ export function UserFilters(): ReactNode {
       </Button>
       {opened && (
         <SimpleGrid w="100%" cols={{ base: 2, md: 4 }} spacing="sm" verticalSpacing="xs">
-          {Object.entries(FILTERS).map(([name, { label, options }]) => (
+          {Object.entries(choices.filters).map(([name, { label, options }]) => (
             <UrlSelect
               key={name}
               parameter={name}
@@ -80,7 +92,12 @@ export function UserFilters(): ReactNode {
             />
           ))}
           <EndsBy />
-          <UrlSelect parameter="sort" label="Sort by" unset="Username" options={selectOptions(SORTS)} />
+          <UrlSelect
+            parameter="sort"
+            label="Sort by"
+            unset="Username"
+            options={selectOptions(choices.sorts)}
+          />
           {url.size > 0 && (
             <Button variant="subtle" mt="auto" onClick={() => setUrl({}, { replace: true })}>
               Reset

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
-import type { UserView } from '../api/types.js';
+import type { UserGroupView, UserView } from '../api/types.js';
 import { PagedTable } from '../components/paged-table.js';
 import { Section } from '../components/section.js';
 import { groupColumns } from '../groups/group-columns.js';
+import { membershipColumn } from '../groups/membership-column.js';
 import { GroupPicker, RemoveMembership } from '../groups/membership-controls.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
@@ -12,10 +13,10 @@ export function UserGroups({ user }: { user: UserView }): ReactNode {
   const base = useOrganizationPath();
   return (
     <Section title="Groups">
-      <PagedTable
+      <PagedTable<UserGroupView>
         {...TABLE}
         path={`${base}/users/${user.id}/groups`}
-        columns={groupColumns(base)}
+        columns={[...groupColumns(base), membershipColumn((group) => ({ group, user }))]}
         action={(group) => <RemoveMembership group={group} user={user} />}
         controls={<GroupPicker user={user} />}
       />
@@ -26,7 +27,11 @@ export function UserGroups({ user }: { user: UserView }): ReactNode {
 export function OwnGroups({ userPath }: { userPath: string }): ReactNode {
   return (
     <Section title="Groups">
-      <PagedTable {...TABLE} path={`${userPath}/groups`} columns={groupColumns()} />
+      <PagedTable<UserGroupView>
+        {...TABLE}
+        path={`${userPath}/groups`}
+        columns={[...groupColumns(), membershipColumn()]}
+      />
     </Section>
   );
 }

@@ -1,9 +1,12 @@
 import type { ReactNode } from 'react';
 import { send, withQuery } from '../api/http.js';
-import type { GroupView, UserIds, UserView } from '../api/types.js';
+import type { GroupView, MemberView, UserIds, UserView } from '../api/types.js';
+import type { Column } from '../components/data-table.js';
 import { PagedTable } from '../components/paged-table.js';
 import { SelectionBar } from '../components/selection-bar.js';
 import { useSelection } from '../components/use-selection.js';
+import { membershipColumn } from '../groups/membership-column.js';
+import { ExtendButton } from '../groups/membership-controls.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import { BulkActions } from './bulk-actions.js';
 import { userColumns } from './user-columns.js';
@@ -21,23 +24,32 @@ interface Props {
 /** A list of users that an admin can search, filter and select from, to act on many at once. */
 export function UserTable({ group, controls, action, empty }: Props): ReactNode {
   const base = useOrganizationPath();
-  const query = useUserQuery();
+  const query = useUserQuery(Boolean(group));
   const matchingIdsUrl = withQuery(`${base}/user-ids`, { ...query.filters, group: group?.id });
   const selection = useSelection(matchingIdsUrl);
   const find = async (): Promise<string[]> => (await send<UserIds>('GET', matchingIdsUrl)).ids;
+  const columns: Column<MemberView>[] = userColumns(base);
+  // Only the rows of a group's members have a membership.
+  if (group)
+    columns.splice(
+      1,
+      0,
+      membershipColumn((user) => ({ group, user })),
+    );
   return (
-    <PagedTable<UserView>
+    <PagedTable<MemberView>
       {...query}
       empty={empty}
       action={action && ((user) => action(user, () => selection.set([user.id], false)))}
       label={group ? 'Members' : 'Users'}
       path={group ? `${base}/groups/${group.id}/members` : `${base}/users`}
-      columns={userColumns(base)}
+      columns={columns}
       selectable={{ selection, name: ({ userName }) => userName }}
       controls={
         <>
           {controls}
-          <UserFilters />
+          {group && <ExtendButton group={group} />}
+          <UserFilters inGroup={Boolean(group)} />
         </>
       }
       footer={(total) => (
