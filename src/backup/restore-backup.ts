@@ -34,6 +34,7 @@ const START_UP_TABLES = [
   'sso_trips',
   'scim_walks',
   'audit_events',
+  'reminder_scans',
 ];
 
 /**

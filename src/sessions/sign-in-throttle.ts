@@ -11,6 +11,8 @@ const WINDOW = '15 minutes';
 const MAX_FAILURES = 10;
 /** Past this many failures for an account, or from an address, only one failure is allowed. */
 const ATTACK_THRESHOLD = 100;
+/** Uses of the forgotten-password form allowed from one address. */
+const MAX_FORGOTTEN_PASSWORDS = 10;
 
 export interface Attempt {
   organization: string | undefined;
@@ -62,6 +64,11 @@ export class SignInThrottle {
 
   async resetCodeAttempts(accountId: string, manager: EntityManager = this.database.manager): Promise<void> {
     await manager.query('DELETE FROM sign_in_attempts WHERE key = $1', [codeKey(accountId)]);
+  }
+
+  async countForgottenPassword(address: string): Promise<void> {
+    const { count, seconds } = await this.count(`forgotten ${networkOf(address)}`);
+    if (count > MAX_FORGOTTEN_PASSWORDS) throw tooMany('requests', seconds);
   }
 
   private async count(key: string): Promise<{ count: number; seconds: number }> {

@@ -1,4 +1,5 @@
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
+import { SEND_DESCRIPTION } from './invitations.js';
 
 export const BULK_ACTIONS = ['disable', 'enable', 'delete', 'invite'] as const;
 export type BulkAction = (typeof BULK_ACTIONS)[number];
@@ -8,6 +9,7 @@ export const PEOPLE_DESCRIPTION = 'Ids, userNames, POSIX usernames, email addres
 export class BulkBody {
   @Field(BULK_ACTIONS) action!: BulkAction;
   @Field('strings', { description: PEOPLE_DESCRIPTION }) users!: string[];
+  @OptionalField('boolean', { description: `Only for invite. ${SEND_DESCRIPTION}` }) send?: boolean;
 }
 
 export class BulkInvitation {

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Actor, Tenant } from '../platform/access/caller.js';
-import { Conflict } from '../platform/errors/domain-errors.js';
+import { Conflict, InvalidInput } from '../platform/errors/domain-errors.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
 import { apiKeyLimits } from './api-key-limits.js';
 import type { BulkBody, BulkInvitation, BulkResult } from './bulk.dto.js';
@@ -21,7 +21,8 @@ export class BulkService {
   ) {}
 
   /** `origin` is the server's public origin, for invitation links. */
-  run(tenant: Tenant, actor: Actor, { action, users: names }: BulkBody, origin: string): Promise<BulkResult> {
+  run(tenant: Tenant, actor: Actor, { action, users: names, send }: BulkBody, origin: string): Promise<BulkResult> {
+    if (send && action !== 'invite') throw new InvalidInput('send', 'can only be used with the action invite');
     return this.changes.run(tenant, actor, async (change) => {
       const { users } = await resolveUsers(tenant, { users: names }, change.manager);
       const result = { matched: users.length, changed: users.length };
@@ -30,7 +31,7 @@ export class BulkService {
           await this.users.removeIn(change, actor, users);
           return result;
         case 'invite':
-          return { ...result, invitations: await this.invite(change, actor, users, origin) };
+          return { ...result, invitations: await this.invite(change, actor, users, origin, send) };
         default:
           return { ...result, changed: await setActive(change, actor, users, action === 'enable') };
       }
@@ -42,12 +43,13 @@ export class BulkService {
     actor: Actor,
     users: User[],
     origin: string,
+    send: boolean | undefined,
   ): Promise<BulkInvitation[]> {
     refuseIfAny(
       users.filter(({ active }) => !active),
       'Disabled users cannot be invited. Enable these users, or leave them out',
     );
-    const links = await this.inviter.invite(change, actor, users, origin);
+    const links = await this.inviter.invite(change, actor, users, origin, send);
     return users.map(({ id, userName, displayName, email }, index) => ({
       id,
       userName,

@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import express from 'express';
 import { DomainError, InvalidInput } from '../errors/domain-errors.js';
+import { type MailSettings, mailSettings } from './mail-settings.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -47,6 +48,8 @@ export class Settings {
   readonly scimRequestsPerMinute: number;
   readonly scimCacheBytes: number;
   readonly oidcPrivateIssuers: string[];
+  /** Undefined if mail is off. */
+  readonly mail: MailSettings | undefined;
 
   constructor(environment: Environment = readEnvironment()) {
     // A value that was read from a file often ends with a line break, so drop that. An empty value counts as unset,
@@ -70,6 +73,7 @@ export class Settings {
     this.scimRequestsPerMinute = integer(env, 'SCIM_REQUESTS_PER_MINUTE', 300_000, 1, 1e9);
     this.scimCacheBytes = integer(env, 'SCIM_CACHE_MB', 128, 0, 65536) * 2 ** 20;
     this.oidcPrivateIssuers = oidcPrivateIssuers(env.OIDC_PRIVATE_ISSUERS);
+    this.mail = mailSettings(env.SMTP_URL, env.MAIL_FROM);
 
     if (!LOG_LEVELS.includes(this.logLevel)) {
       throw new InvalidInput('LOG_LEVEL', `must be one of ${LOG_LEVELS.join(', ')}`);

@@ -1,11 +1,14 @@
 import { Body, Controller, HttpCode, Param, Post, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiBody, ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Settings } from '../../platform/config/settings.js';
+import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { addressOf } from '../../platform/http/client-address.js';
+import { OptionalField } from '../../platform/http/field.decorator.js';
 import { originOf } from '../../platform/http/origin.js';
+import { SEND_DESCRIPTION } from '../../users/invitations.js';
 import { PasswordsService } from '../passwords/passwords.service.js';
 import { SessionCookie } from '../session-cookie.js';
 import {
@@ -18,6 +21,10 @@ import {
 } from '../session.dto.js';
 import { SignInPolicies } from '../sign-in-policies.js';
 import { InvitationsService } from './invitations.service.js';
+
+class InvitationBody {
+  @OptionalField('boolean', { description: SEND_DESCRIPTION }) send?: boolean;
+}
 
 /** A link's token is sent in the request body and never in the URL, which keeps it out of logs. */
 @Controller()
@@ -32,14 +39,18 @@ export class InvitationsController {
 
   @Post(`${ORGANIZATION_ROUTE}/users/:userId/invitation`)
   @Access('admin')
+  @ApiBody({ type: InvitationBody, required: false })
   @ApiCreatedResponse({ type: InvitationView })
   invite(
     @CurrentTenant() tenant: Tenant,
     @CurrentActor() actor: Actor,
     @Param('userId') userId: string,
+    // Read on its own, because this route may be called without a body.
+    @Body('send') send: unknown,
     @Req() request: Request,
   ): Promise<InvitationView> {
-    return this.invitations.invite(tenant, actor, userId, originOf(request, this.settings));
+    if (typeof (send ?? false) !== 'boolean') throw new InvalidInput('send', 'must be true or false');
+    return this.invitations.invite(tenant, actor, userId, originOf(request, this.settings), send === true);
   }
 
   @Post('api/invitation/inspect')
