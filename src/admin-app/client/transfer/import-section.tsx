@@ -5,6 +5,7 @@ import type { ImportReport } from '../../../transfer/import-report.js';
 import { notifyOfError } from '../api/use-change.js';
 import { Notice } from '../components/notice.js';
 import { Section } from '../components/section.js';
+import { InviteImportedUsers } from '../mail/invite-imported-users.js';
 import { ImportPlan, type Upload } from './import-plan.js';
 import { Report } from './report.js';
 
@@ -68,6 +69,7 @@ export function ImportSection(): ReactNode {
       {result && (
         <Stack ref={reveal} tabIndex={-1} style={{ outline: 0, scrollMarginTop: '12rem' }}>
           <Notice kind="success">The import was applied.</Notice>
+          <InviteImportedUsers report={result} />
           <Report report={result} />
         </Stack>
       )}

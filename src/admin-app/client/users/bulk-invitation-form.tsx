@@ -12,6 +12,8 @@ import { saveFile } from '../components/save-file.js';
 import { Time } from '../components/time.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { MailInvitationsForm } from '../mail/mail-invitations-form.js';
+import { useMailEnabled } from '../mail/use-mail-enabled.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
 type Invitation = NonNullable<BulkResult['invitations']>[number];
@@ -30,7 +32,20 @@ interface Props {
   close: () => void;
 }
 
-export function BulkInvitationForm({ ids, skipped, close }: Props): ReactNode {
+export function BulkInvitationForm(props: Props): ReactNode {
+  const [wantsLinks, setWantsLinks] = useState(false);
+  if (!useMailEnabled() || wantsLinks) return <LinksForm {...props} />;
+  return (
+    <Stack>
+      <MailInvitationsForm users={props.ids} skipped={props.skipped} close={props.close} />
+      <Button variant="subtle" onClick={() => setWantsLinks(true)}>
+        Download the links instead
+      </Button>
+    </Stack>
+  );
+}
+
+function LinksForm({ ids, skipped, close }: Props): ReactNode {
   const path = `${useOrganizationPath()}/users/bulk`;
   const form = useApiForm({
     initialValues: {},
