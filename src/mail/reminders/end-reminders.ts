@@ -43,3 +43,16 @@ export const END_REMINDER: Reminder = {
   line: (label, time) => `${label} ends at ${time}`,
   path: () => '/',
 };
+
+export const MANAGER_DIGEST: Reminder = {
+  kind: 'digest',
+  itemsSql: endingSoon(`
+    SELECT manager.id AS user_id, 'member ' || g.id || ' ' || u.id AS id, u.user_name || ' in ' || g.display_name AS label,
+      ${MEMBERSHIP_START_SQL} AS starts_at, m.expires_at AS ends_at
+    FROM ${MEMBERSHIPS_SQL} JOIN group_managers gm ON gm.group_seq = g.seq
+    JOIN users manager ON (manager.organization_id, manager.seq) = (gm.organization_id, gm.user_seq)`),
+  subject: 'Memberships in your groups end soon',
+  text: 'These memberships in groups that you manage end soon. Sign in to extend those that are still needed.',
+  line: (label, time) => `${label} ends at ${time}`,
+  path: () => '/',
+};

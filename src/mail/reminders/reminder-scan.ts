@@ -11,11 +11,11 @@ import {
   type Recipient,
   RECIPIENT_COLUMNS_SQL,
 } from '../queue/queue-mails.js';
-import { END_REMINDER } from './end-reminders.js';
+import { END_REMINDER, MANAGER_DIGEST } from './end-reminders.js';
 import { LOCK_OUT_ALERT, SILENT_MACHINES_ALERT } from './machine-alerts.js';
 import type { Reminder } from './reminder.js';
 
-const REMINDERS: Reminder[] = [END_REMINDER, SILENT_MACHINES_ALERT, LOCK_OUT_ALERT];
+const REMINDERS: Reminder[] = [END_REMINDER, MANAGER_DIGEST, SILENT_MACHINES_ALERT, LOCK_OUT_ALERT];
 
 const INTERVAL_MS = 30_000;
 /** A longer gap between two scans means that no server was running, or that the database was down. */
