@@ -47,6 +47,7 @@ const MAY_IMPORT = {
   transfer: [...DIRECTORY, 'deleted'],
   cluster: [...DIRECTORY, 'policies', 'scim-tokens'],
   machines: [...DIRECTORY, 'policies', 'cluster'],
+  mail: [...DIRECTORY, 'sessions', 'requests', 'machines'],
   'admin-app': [],
 };
 
@@ -70,8 +71,8 @@ module.exports = {
       from: { path: '^src/admin-app/client/' },
       to: {
         path: '^src/',
-        // The two files beside the app's own are plain functions and tables, which the server uses too.
-        pathNot: '^src/(admin-app/client/|platform/text/csv\\.ts$|transfer/page-labels\\.ts$)',
+        // The files beside the app's own are plain functions and tables, which the server uses too.
+        pathNot: '^src/(admin-app/client/|platform/text/(csv|mailbox)\\.ts$|transfer/page-labels\\.ts$)',
         dependencyTypesNot: ['type-only'],
       },
     },

@@ -12,6 +12,7 @@ import { GroupsModule } from './groups/groups.module.js';
 import { HooksModule } from './hooks.js';
 import type { WriteHook } from './organizations/write-hooks.js';
 import { MachinesModule } from './machines/machines.module.js';
+import { MailModule } from './mail/mail.module.js';
 import { ApiErrorFilter } from './platform/http/api-error.filter.js';
 import { InputPipe } from './platform/http/input.pipe.js';
 import { ObservabilityModule } from './platform/observability/observability.module.js';
@@ -55,6 +56,7 @@ export interface Extensions {
     ConsumersModule,
     MachinesModule,
     OidcModule,
+    MailModule,
     AdminAppModule,
   ],
   providers: [

@@ -1,6 +1,7 @@
 // Imports run one way, from higher modules to lower ones. This file lists every place where a lower module has to
 // call a higher one: the lower module declares an interface and an injection token, and gets the rest from here.
 import { type DynamicModule, Module, type Provider, type Type } from '@nestjs/common';
+import { AUDIT_LISTENER } from './audit/audit-listener.js';
 import { MACHINE_GROUP_CONSUMERS } from './cluster/consumers/consumer.js';
 import { ConsumersModule } from './cluster/consumers/consumers.module.js';
 import { ConsumerImpactMeter } from './cluster/consumers/impact-meter.js';
@@ -13,10 +14,14 @@ import { EnrolmentTokenGuard } from './machines/enrolment/enrolment-token.guard.
 import { machineGroupConsumers } from './machines/groups/machine-group-access.js';
 import { DELETE_LOCK_OUTS_OF_PURGED_USERS } from './machines/lock-out/lock-outs.service.js';
 import { MachineGuard } from './machines/sync/machine.guard.js';
+import { AuditMails } from './mail/events/audit-mails.js';
+import { DELETE_OLD_MAILS } from './mail/queue/queue-mails.js';
+import { DELETE_OLD_SENT_REMINDERS } from './mail/reminders/reminder-scan.js';
 import { IMPACT_METER } from './organizations/impact.js';
 import { WRITE_HOOKS, type WriteHook } from './organizations/write-hooks.js';
 import { CREDENTIAL_GUARDS, type CredentialGuards } from './platform/access/access.guard.js';
 import { lookupIn, NAME_LOOKUPS, type NameLookups } from './platform/access/name-lookup.js';
+import { Settings } from './platform/config/settings.js';
 import { HOUSEKEEPING_STATEMENTS } from './platform/database/housekeeping.js';
 import { MetricsTokenGuard } from './platform/observability/metrics-token.guard.js';
 import { CloseRequests } from './requests/close-requests.js';
@@ -24,7 +29,8 @@ import { DELETE_ABANDONED_WALKS } from './scim-api/paging/walks.js';
 import { ScimTokenGuard } from './scim-tokens/scim-token.guard.js';
 import { CredentialArchive } from './sessions/credentials/credential-archive.js';
 import { CredentialRemoval } from './sessions/credentials/credential-removal.js';
-import { DELETE_EXPIRED_SETUP_LINKS, inviter } from './sessions/invitations/invitations.service.js';
+import { inviter } from './sessions/invitations/invitations.service.js';
+import { DELETE_EXPIRED_LINKS } from './sessions/invitations/password-links.js';
 import { AdminLockoutCheck } from './sessions/lockout/admin-lockout-check.js';
 import { oidcSingleSignOn } from './sessions/oidc/links/oidc-single-sign-on.js';
 import { DELETE_ORPHANED_SSO_LINKS } from './sessions/oidc/links/sso-links.service.js';
@@ -75,10 +81,12 @@ const nameLookups: NameLookups = {
 const housekeepingStatements = [
   DELETE_ABANDONED_WALKS,
   DELETE_EXPIRED_ENTRIES,
+  DELETE_EXPIRED_LINKS,
   DELETE_EXPIRED_SESSIONS,
-  DELETE_EXPIRED_SETUP_LINKS,
   DELETE_EXPIRED_SSO_LOGINS,
   DELETE_LOCK_OUTS_OF_PURGED_USERS,
+  DELETE_OLD_MAILS,
+  DELETE_OLD_SENT_REMINDERS,
   DELETE_OLD_SIGN_IN_ATTEMPTS,
   DELETE_ORPHANED_SSO_LINKS,
 ];
@@ -98,7 +106,9 @@ export class HooksModule {
       // The list of a group's managers warns if the group carries sudo.
       { provide: SUDO_CONSUMERS, useValue: sudoConsumers(machineGroupConsumers) },
       // The list of users shows and sends invitations.
-      { provide: INVITER, useValue: inviter(oidcSingleSignOn) },
+      { provide: INVITER, useFactory: (settings: Settings) => inviter(oidcSingleSignOn, settings), inject: [Settings] },
+      // Mails are queued with the audit records of the changes that call for them.
+      { provide: AUDIT_LISTENER, useClass: AuditMails },
       // Invitations and the lockout check need to know who can use single sign-on.
       { provide: SINGLE_SIGN_ON, useValue: oidcSingleSignOn },
     ];

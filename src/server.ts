@@ -7,6 +7,8 @@ import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule, type Extensions } from './app.module.js';
 import { ForgetSilentMachines } from './machines/status/forget-silent-machines.js';
 import { WaitingMachines } from './machines/sync/waiting-machines.js';
+import { MailSender } from './mail/queue/mail-sender.js';
+import { ReminderScan } from './mail/reminders/reminder-scan.js';
 import { Settings } from './platform/config/settings.js';
 import { openDatabase } from './platform/database/connect.js';
 import { Database } from './platform/database/database.js';
@@ -70,8 +72,10 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
     await app.get(Housekeeping).start();
     await app.get(EndDates).start();
     app.get(ForgetSilentMachines).start();
+    await app.get(ReminderScan).start();
     const setupToken = await app.get(FirstAdminService).prepare();
     const url = await listen(app.getHttpServer(), settings);
+    app.get(MailSender).start(url);
     logger.started = true;
     return { app, url, setupUrl: setupToken && `${settings.publicUrl ?? url}/setup#${setupToken}`, close };
   } catch (error) {

@@ -1,18 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { EntityManager, Repository, SelectQueryBuilder } from 'typeorm';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { type Listing, type ListOptions, listPage, whereWords } from '../platform/database/listing.js';
 import { AuditEvent } from './audit-event.entity.js';
+import { AUDIT_LISTENER, type AuditEntry, type AuditListener } from './audit-listener.js';
 
-export interface AuditEntry {
-  /** `<subject>.<verb>`, such as `user.create`. */
-  action: string;
-  target?: { id?: string; name: string };
-  /** Must not contain a password, a token or an invitation link. */
-  details?: object;
-}
+export type { AuditEntry };
 
 export interface AuditFilter extends ListOptions {
   actor?: string;
@@ -48,7 +43,7 @@ const IDS_OF_TARGET = `
 
 @Injectable()
 export class AuditService {
-  constructor(@InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>) {}
+  constructor(@InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>, @Inject(AUDIT_LISTENER) private readonly listener: AuditListener) {}
 
   /**
    * Pass the change's own transaction as `manager`, so that the change and its record are stored together or not at all.
@@ -76,6 +71,7 @@ export class AuditService {
         JSON.stringify([entries].flat()),
       ],
     );
+    if (tenant) await this.listener.afterRecord({ tenant, actor, manager, entries: [entries].flat() });
   }
 
   /** Newest first. */

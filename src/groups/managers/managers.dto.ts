@@ -1,4 +1,5 @@
 import { Field, OptionalField } from '../../platform/http/field.decorator.js';
+import { SEND_DESCRIPTION } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import type { StoredTerms } from '../membership-rules.js';
 import { MembershipView, membershipView } from '../membership.dto.js';
@@ -48,6 +49,7 @@ export class NewcomerBody {
   expires?: string | null;
 
   @OptionalField('string', { nullable: true }) reason?: string | null;
+  @OptionalField('boolean', { description: SEND_DESCRIPTION }) send?: boolean;
 }
 
 export class NewcomerView {

@@ -48,7 +48,7 @@ export class NewcomersService {
       const details = { groupId: group.id, groupName: group.displayName };
       await change.audit({ action: 'user.invite', target: userTarget(user), details });
       await grantMemberships(change, group, [user], { expires, reason });
-      const [link] = await this.inviter.invite(change, actor, [user], origin);
+      const [link] = await this.inviter.invite(change, actor, [user], origin, body.send);
       return { member: managedMemberView(user, { expires, reason }), ...link! };
     });
   }

@@ -20,6 +20,7 @@ import { RevokedKeys1798145000000 } from './migrations/1798145000000-revoked-key
 import { ReadOnlyKeys1798151000000 } from './migrations/1798151000000-read-only-keys.js';
 import { Managers1798147000000 } from './migrations/1798147000000-managers.js';
 import { AccessHistory1798148000000 } from './migrations/1798148000000-access-history.js';
+import { Mail1798149000000 } from './migrations/1798149000000-mail.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -41,6 +42,7 @@ export const MIGRATIONS: MigrationClass[] = [
   MembershipEnds1798146000000,
   Managers1798147000000,
   AccessHistory1798148000000,
+  Mail1798149000000,
   ReadOnlyKeys1798151000000,
 ];
 

@@ -23,8 +23,6 @@ import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
-const REFRESH_MS = 3000;
-
 const STATES: Record<MailView['state'], { label: string; color: string }> = {
   queued: { label: 'Waiting', color: 'yellow' },
   sent: { label: 'Sent', color: 'green' },
@@ -67,7 +65,6 @@ export function MailPage(): ReactNode {
           path={`${path}/messages`}
           filters={{ state }}
           columns={COLUMNS}
-          refreshMs={REFRESH_MS}
           empty="No mail has been sent."
           controls={
             <UrlSelect
