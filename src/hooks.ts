@@ -106,7 +106,11 @@ export class HooksModule {
       // The list of a group's managers warns if the group carries sudo.
       { provide: SUDO_CONSUMERS, useValue: sudoConsumers(machineGroupConsumers) },
       // The list of users shows and sends invitations.
-      { provide: INVITER, useFactory: (settings: Settings) => inviter(oidcSingleSignOn, settings), inject: [Settings] },
+      {
+        provide: INVITER,
+        useFactory: (settings: Settings) => inviter(oidcSingleSignOn, settings),
+        inject: [Settings],
+      },
       // Mails are queued with the audit records of the changes that call for them.
       { provide: AUDIT_LISTENER, useClass: AuditMails },
       // Invitations and the lockout check need to know who can use single sign-on.

@@ -43,7 +43,10 @@ const IDS_OF_TARGET = `
 
 @Injectable()
 export class AuditService {
-  constructor(@InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>, @Inject(AUDIT_LISTENER) private readonly listener: AuditListener) {}
+  constructor(
+    @InjectRepository(AuditEvent) private readonly events: Repository<AuditEvent>,
+    @Inject(AUDIT_LISTENER) private readonly listener: AuditListener,
+  ) {}
 
   /**
    * Pass the change's own transaction as `manager`, so that the change and its record are stored together or not at all.

@@ -38,7 +38,11 @@ export class MailController {
 
   @Post(`${ORGANIZATION_ROUTE}/mail/test`)
   @HttpCode(204)
-  sendTest(@CurrentTenant() tenant: Tenant, @CurrentActor() actor: Actor, @Body() body: TestMailBody): Promise<void> {
+  sendTest(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
+    @Body() body: TestMailBody,
+  ): Promise<void> {
     return this.mail.queueTest(tenant, actor, body.to);
   }
 }

@@ -56,7 +56,10 @@ export class MailService {
         [tenant.id],
       );
       if (recent.length >= MAX_TEST_MAILS_PER_HOUR) {
-        throw new TooManyRequests(`An organization can send ${MAX_TEST_MAILS_PER_HOUR} test mails an hour.`, 3600);
+        throw new TooManyRequests(
+          `An organization can send ${MAX_TEST_MAILS_PER_HOUR} test mails an hour.`,
+          3600,
+        );
       }
       const { displayName } = await manager.findOneByOrFail(Organization, { id: tenant.id });
       await queueMails(manager, [

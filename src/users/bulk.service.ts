@@ -21,8 +21,14 @@ export class BulkService {
   ) {}
 
   /** `origin` is the server's public origin, for invitation links. */
-  run(tenant: Tenant, actor: Actor, { action, users: names, send }: BulkBody, origin: string): Promise<BulkResult> {
-    if (send && action !== 'invite') throw new InvalidInput('send', 'can only be used with the action invite');
+  run(
+    tenant: Tenant,
+    actor: Actor,
+    { action, users: names, send }: BulkBody,
+    origin: string,
+  ): Promise<BulkResult> {
+    if (send && action !== 'invite')
+      throw new InvalidInput('send', 'can only be used with the action invite');
     return this.changes.run(tenant, actor, async (change) => {
       const { users } = await resolveUsers(tenant, { users: names }, change.manager);
       const result = { matched: users.length, changed: users.length };

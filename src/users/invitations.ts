@@ -5,7 +5,8 @@ import type { User } from './user.entity.js';
 export const INVITATION_STATUSES = ['none', 'pending', 'expired', 'accepted'] as const;
 export type InvitationStatus = (typeof INVITATION_STATUSES)[number];
 
-export const SEND_DESCRIPTION = 'Also mails the invitation. The link in the answer works too, until either is used';
+export const SEND_DESCRIPTION =
+  'Also mails the invitation. The link in the answer works too, until either is used';
 
 export interface Inviter {
   /** A query for `user_id` and `status`, with at most one row for each user. A user without a row has the status `none`. */

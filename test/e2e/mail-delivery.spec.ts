@@ -46,7 +46,9 @@ it("retries a temporary refusal with growing pauses, gives up on a permanent one
   };
   expect(await pause()).toBeLessThanOrEqual(20_000);
   await context.database.sql(`UPDATE mails SET attempts = 8, next_attempt_at = now() WHERE state = 'queued'`);
-  await eventually(async () => expect(Date.parse((await latest(org)).nextAttemptAt) - Date.now()).toBeGreaterThan(600_000));
+  await eventually(async () =>
+    expect(Date.parse((await latest(org)).nextAttemptAt) - Date.now()).toBeGreaterThan(600_000),
+  );
   expect(await latest(org)).toMatchObject({ state: 'queued', error: expect.stringContaining('451') });
 
   context.smtp().refused.clear();
@@ -68,25 +70,37 @@ it('sends each mail once from several instances', async () => {
   });
   await org.ok('POST', '/users/bulk', { action: 'invite', users, send: true });
   await context.settle();
-  const recipients = context.smtp().received.flatMap(({ to }) => to.filter((each) => each.startsWith('many')));
+  const recipients = context
+    .smtp()
+    .received.flatMap(({ to }) => to.filter((each) => each.startsWith('many')));
   expect(recipients.sort()).toEqual(users.sort());
 });
 
 it('sends to one plain address only, and limits test mails', async () => {
   const org = await context.createOrganization();
-  for (const to of ['a@example.org,b@example.org', 'a,b@example.org', 'x<a@example.org>', 'a@example.org\nBcc: b'])
+  for (const to of [
+    'a@example.org,b@example.org',
+    'a,b@example.org',
+    'x<a@example.org>',
+    'a@example.org\nBcc: b',
+  ])
     expect((await org.send('POST', '/mail/test', { to })).status).toBe(400);
   const user = await org.addUser('ada', { email: 'a;b@example.org' });
   await org.ok('POST', `/users/${user.id}/ssh-keys`, { key: ed25519Key() });
   await context.settle();
-  expect(await latest(org)).toMatchObject({ state: 'failed', error: 'This is not a single, plain email address.' });
+  expect(await latest(org)).toMatchObject({
+    state: 'failed',
+    error: 'This is not a single, plain email address.',
+  });
   for (let count = 0; count < 10; count++) await sendTest(org, 'ten@example.org');
   expect((await org.send('POST', '/mail/test', { to: 'ten@example.org' })).status).toBe(429);
 });
 
 it('holds no database connection while the mail server hangs, and sends after a restart but not after a restore', async () => {
   const sockets: Socket[] = [];
-  const hanging = createServer({ allowHalfOpen: true }, (socket) => sockets.push(socket.on('error', () => undefined)));
+  const hanging = createServer({ allowHalfOpen: true }, (socket) =>
+    sockets.push(socket.on('error', () => undefined)),
+  );
   await new Promise<void>((resolve) => hanging.listen(0, '127.0.0.1', resolve));
   const folder = await mkdtemp(join(tmpdir(), 'rollcall-mail-'));
   cleanUps.push(async () => {
@@ -95,7 +109,10 @@ it('holds no database connection while the mail server hangs, and sends after a 
     await rm(folder, { recursive: true });
   });
   const [original, copy] = [await newDatabase(), await newDatabase()];
-  const first = await start(original.url, { ...mailEnv((hanging.address() as AddressInfo).port), DATABASE_POOL_SIZE: '2' });
+  const first = await start(original.url, {
+    ...mailEnv((hanging.address() as AddressInfo).port),
+    DATABASE_POOL_SIZE: '2',
+  });
   const org = await createOrganization(await signIn(first.url));
   for (let count = 0; count < 3; count++) await sendTest(org, 'kept@example.org');
   await eventually(() => expect(sockets).toHaveLength(3));
@@ -108,7 +125,8 @@ it('holds no database connection while the mail server hangs, and sends after a 
   await createBackup(join(folder, 'backup'), { settings: new Settings({ DATABASE_URL: original.url }) });
   await restoreBackup(join(folder, 'backup'), { settings: new Settings({ DATABASE_URL: copy.url }) });
 
-  const states = async (database: typeof copy) => (await database.sql('SELECT state FROM mails')).map(({ state }) => state);
+  const states = async (database: typeof copy) =>
+    (await database.sql('SELECT state FROM mails')).map(({ state }) => state);
   await Promise.all([start(original.url, context.env), start(copy.url, context.env)]);
   await eventually(async () => expect(await states(original)).toEqual(Array(4).fill('sent')));
   await eventually(async () => expect(await states(copy)).toEqual(Array(3).fill('cancelled')));
@@ -126,15 +144,26 @@ it('queues nothing without SMTP_URL, and says why it cannot send', async () => {
     await org.send('POST', `/users/${user.id}/invitation`, { send: true }),
     await org.send('POST', '/users/bulk', { action: 'invite', users: ['ada'], send: true }),
     await org.send('POST', '/mail/test', { to: 'ada@example.org' }),
-    await new Client(url).send('POST', '/api/forgotten-password', { organization: org.name, username: 'ada' }),
+    await new Client(url).send('POST', '/api/forgotten-password', {
+      organization: org.name,
+      username: 'ada',
+    }),
   ])
-    expect([answer.status, answer.body.message]).toEqual([400, expect.stringContaining('SMTP_URL is not set')]);
+    expect([answer.status, answer.body.message]).toEqual([
+      400,
+      expect.stringContaining('SMTP_URL is not set'),
+    ]);
   expect(await database.sql('SELECT FROM mails UNION ALL SELECT FROM reminder_scans')).toEqual([]);
   expect(await everythingStored(database.url)).not.toContain('mailedTo');
 });
 
 describe('the credentials', () => {
-  const message = { to: 'ada@example.org', subject: 'Test', text: 'http://127.0.0.1/#the-token', secret: 'the-token' };
+  const message = {
+    to: 'ada@example.org',
+    subject: 'Test',
+    text: 'http://127.0.0.1/#the-token',
+    secret: 'the-token',
+  };
 
   /** `isLoopback: false` applies the rules for a distant server to this one. */
   async function attempt(options: object, isLoopback: boolean, scheme = 'smtp') {
@@ -148,16 +177,26 @@ describe('the credentials', () => {
       ...options,
     });
     cleanUps.push(smtp.close);
-    const { mail } = new Settings({ SMTP_URL: `${scheme}://user:se%2Fcret@127.0.0.1:${smtp.port}`, MAIL_FROM: 'id@example.org' });
+    const { mail } = new Settings({
+      SMTP_URL: `${scheme}://user:se%2Fcret@127.0.0.1:${smtp.port}`,
+      MAIL_FROM: 'id@example.org',
+    });
     const failure = await sendMessage({ ...mail!, isLoopback }, message, new AbortController().signal);
     return { passwords, reason: failure?.reason };
   }
 
   it('go to a distant server only over TLS with a valid certificate', async () => {
     const plain = { disabledCommands: ['STARTTLS'] };
-    for (const sent of [await attempt(plain, true), await attempt({}, true), await attempt({ secure: true }, true, 'smtps')])
+    for (const sent of [
+      await attempt(plain, true),
+      await attempt({}, true),
+      await attempt({ secure: true }, true, 'smtps'),
+    ])
       expect(sent).toEqual({ passwords: ['se/cret'], reason: undefined });
-    expect(await attempt(plain, false)).toEqual({ passwords: [], reason: expect.stringContaining('STARTTLS') });
+    expect(await attempt(plain, false)).toEqual({
+      passwords: [],
+      reason: expect.stringContaining('STARTTLS'),
+    });
     for (const refused of [await attempt({}, false), await attempt({ secure: true }, false, 'smtps')])
       expect(refused).toEqual({ passwords: [], reason: expect.stringContaining('certificate') });
   });

@@ -14,7 +14,8 @@ beforeEach(async () => {
 
 const addPerson = (name: string, rest: object = {}) =>
   org.addUser(name, { email: `${name}-${randomUUID()}@example.org`, ...rest });
-const post = (path: string, body: object, headers = {}) => new Client(context.url).send('POST', path, body, headers);
+const post = (path: string, body: object, headers = {}) =>
+  new Client(context.url).send('POST', path, body, headers);
 const accept = (token: string) => post('/api/invitation/accept', { token, password: PASSWORD });
 const isValid = async (token: string, route = 'invitation') =>
   (await post(`/api/${route}/inspect`, { token })).status === 200;
@@ -25,16 +26,22 @@ const canSignIn = async (username: string, password: string) =>
 describe('a mailed invitation', () => {
   it('has a link that works once, beside the one in the answer, and neither is stored', async () => {
     const [ada, bob] = [await addPerson('ada'), await addPerson('bob')];
-    const { invitations } = await org.ok('POST', '/users/bulk', { action: 'invite', users: ['ada', 'bob'], send: true });
+    const { invitations } = await org.ok('POST', '/users/bulk', {
+      action: 'invite',
+      users: ['ada', 'bob'],
+      send: true,
+    });
     const [[toAda], [toBob]] = [await context.take(ada.email), await context.take(bob.email)];
     expect(toAda!.url).toBe(`${context.url}/invitation#${toAda!.token}`);
     expect(toAda!.text).toContain(`Organization: ${org.name}`);
     const stored = await everythingStored(context.database.url);
-    for (const token of [toAda!.token, toBob!.token, ...invitations.map(tokenIn)]) expect(stored).not.toContain(token);
+    for (const token of [toAda!.token, toBob!.token, ...invitations.map(tokenIn)])
+      expect(stored).not.toContain(token);
 
     expect((await accept(toAda!.token)).body.username).toBe('ada');
     expect((await accept(tokenIn(invitations[1]))).body.username).toBe('bob');
-    for (const token of [toAda!.token, toBob!.token, ...invitations.map(tokenIn)]) expect(await isValid(token)).toBe(false);
+    for (const token of [toAda!.token, toBob!.token, ...invitations.map(tokenIn)])
+      expect(await isValid(token)).toBe(false);
   });
 
   it('is not sent without send, for a preview, or if one of the users has no usable address', async () => {
@@ -43,8 +50,15 @@ describe('a mailed invitation', () => {
     await org.addUser('two', { email: 'a,b@example.org' });
     await org.ok('POST', `/users/${ada.id}/invitation`);
     await org.ok('POST', '/users/bulk?preview=true', { action: 'invite', users: ['ada'], send: true });
-    const refused = await org.send('POST', '/users/bulk', { action: 'invite', users: ['ada', 'none', 'two'], send: true });
-    expect([refused.status, refused.body.message]).toEqual([409, expect.stringMatching(/no email address.*none.*two/)]);
+    const refused = await org.send('POST', '/users/bulk', {
+      action: 'invite',
+      users: ['ada', 'none', 'two'],
+      send: true,
+    });
+    expect([refused.status, refused.body.message]).toEqual([
+      409,
+      expect.stringMatching(/no email address.*none.*two/),
+    ]);
     expect((await org.send('POST', `/users/${ada.id}/invitation`, { send: 'yes' })).status).toBe(400);
     expect((await org.ok('GET', '/mail/messages')).total).toBe(0);
   });
@@ -73,7 +87,8 @@ describe('a mailed invitation', () => {
   it('does not lead to an admin account through an address that an API key has set', async () => {
     const key = await keyClient(context.admin);
     const [ada, bob] = [await addPerson('ada'), await addPerson('bob')];
-    for (const { id } of [ada, bob]) await key.ok('PATCH', `${org.path}/users/${id}`, { email: 'holder@example.org' });
+    for (const { id } of [ada, bob])
+      await key.ok('PATCH', `${org.path}/users/${id}`, { email: 'holder@example.org' });
     await invite(ada);
     await accept((await context.take('holder@example.org'))[0]!.token);
     expect(await canSignIn('ada', PASSWORD)).toBe(true);
@@ -89,7 +104,12 @@ describe('a mailed invitation', () => {
     const user = await org.addUser('<i>{link}</i> $& ß', { email: 'zoe@example.org', displayName });
     await invite(user);
     const [{ to, subject, text, raw }] = (await context.take('zoe@example.org')) as [any];
-    expect([to, raw.to.text, raw.html, raw.bcc]).toEqual([['zoe@example.org'], 'zoe@example.org', false, undefined]);
+    expect([to, raw.to.text, raw.html, raw.bcc]).toEqual([
+      ['zoe@example.org'],
+      'zoe@example.org',
+      false,
+      undefined,
+    ]);
     expect(subject).toBe(`[${displayName.replace('=?', '= ?')}] Your invitation`);
     expect(text).toContain(`Username: ${user.userName}\n`);
   });
@@ -98,7 +118,11 @@ describe('a mailed invitation', () => {
 describe('a forgotten password', () => {
   let addresses = 0;
   const ask = (username: string, headers: object = {}) =>
-    post('/api/forgotten-password', { organization: org.name, username }, { 'x-forwarded-for': `192.0.2.${++addresses}`, ...headers });
+    post(
+      '/api/forgotten-password',
+      { organization: org.name, username },
+      { 'x-forwarded-for': `192.0.2.${++addresses}`, ...headers },
+    );
   const use = (token: string, code?: string) =>
     post('/api/forgotten-password/accept', { token, password: 'a new password', code });
   const linksTo = async (email: string) =>
@@ -123,16 +147,26 @@ describe('a forgotten password', () => {
 
     const used = await use(token);
     expect([used.status, used.headers['set-cookie']]).toEqual([204, undefined]);
-    expect([await canSignIn('ada', PASSWORD), await canSignIn('ada', 'a new password')]).toEqual([false, true]);
+    expect([await canSignIn('ada', PASSWORD), await canSignIn('ada', 'a new password')]).toEqual([
+      false,
+      true,
+    ]);
     expect((await ada.client.get('/api/session')).status).toBe(401);
     expect((await use(token)).status).toBe(400);
     expect((await context.take(ada.email))[0]!.text).toContain('through a forgotten-password link');
   });
 
   it('gets the same answer for everyone, and a link only for an active member with a password', async () => {
-    const people = [await addMember('ada'), await addMember('admin1', { role: 'admin' }), await addMember('gone'), await addPerson('new')];
+    const people = [
+      await addMember('ada'),
+      await addMember('admin1', { role: 'admin' }),
+      await addMember('gone'),
+      await addPerson('new'),
+    ];
     await org.ok('PATCH', `/users/${people[2].id}`, { active: false });
-    const answers = await Promise.all(['ada', 'admin1', 'gone', 'new', 'unknown', 'platform', '\0'].map((name) => ask(name)));
+    const answers = await Promise.all(
+      ['ada', 'admin1', 'gone', 'new', 'unknown', 'platform', '\0'].map((name) => ask(name)),
+    );
     expect(new Set(answers.map(({ status, text }) => `${status} ${text}`))).toEqual(new Set(['204 ']));
     const counts = [];
     for (const { email } of people) counts.push((await linksTo(email)).length);
@@ -142,10 +176,16 @@ describe('a forgotten password', () => {
   it('is throttled, and asking cancels neither an invitation nor an earlier link', async () => {
     const ada = await addMember('ada');
     const invitation = await org.ok('POST', `/users/${ada.id}/invitation`);
-    const answers = await Promise.all(Array.from({ length: 12 }, () => ask('ada', { 'x-forwarded-for': '198.51.100.1' })));
+    const answers = await Promise.all(
+      Array.from({ length: 12 }, () => ask('ada', { 'x-forwarded-for': '198.51.100.1' })),
+    );
     expect(answers.filter(({ status }) => status === 429)).toHaveLength(2);
     const links = await linksTo(ada.email);
-    expect(await Promise.all(links.map(({ token }) => isValid(token, 'forgotten-password')))).toEqual([true, true, true]);
+    expect(await Promise.all(links.map(({ token }) => isValid(token, 'forgotten-password')))).toEqual([
+      true,
+      true,
+      true,
+    ]);
     expect([await isValid(tokenIn(invitation)), await canSignIn('ada', PASSWORD)]).toEqual([true, true]);
     expect((await org.ok('GET', '/users')).total).toBe(1);
   });
@@ -156,7 +196,11 @@ describe('a forgotten password', () => {
     const token = await tokenFor(ada);
     expect((await use(token)).status).toBe(401);
     expect((await use(token, codeOf(seed, 1))).status).toBe(204);
-    const answer = await post('/api/session', { organization: org.name, username: 'ada', password: 'a new password' });
+    const answer = await post('/api/session', {
+      organization: org.name,
+      username: 'ada',
+      password: 'a new password',
+    });
     expect([answer.status, answer.body.field]).toEqual([401, 'code']);
   });
 
@@ -180,8 +224,15 @@ describe('a forgotten password', () => {
     const key = await keyClient(context.admin);
     await key.ok('PATCH', `${org.path}/users/${ada.id}`, { email: 'holder2@example.org' });
     await use(await tokenFor({ ...ada, email: 'holder2@example.org' }));
-    const holder = await signIn(context.url, { organization: org.name, username: 'ada', password: 'a new password' });
+    const holder = await signIn(context.url, {
+      organization: org.name,
+      username: 'ada',
+      password: 'a new password',
+    });
     await org.ok('PATCH', `/users/${ada.id}`, { role: 'admin' });
-    expect([(await holder.get('/api/session')).status, await canSignIn('ada', 'a new password')]).toEqual([401, false]);
+    expect([(await holder.get('/api/session')).status, await canSignIn('ada', 'a new password')]).toEqual([
+      401,
+      false,
+    ]);
   });
 });

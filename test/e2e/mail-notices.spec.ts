@@ -29,25 +29,40 @@ describe('the owner of an account', () => {
     expect((await org.send('PATCH', `/users/${ada.id}`, { sshKeys: ['no key'] })).status).toBe(400);
     expect(await listsOf(ada)).toEqual([]);
     await org.ok('PATCH', `/users/${ada.id}`, { sshKeys: [ed25519Key(), ed25519Key()] });
-    expect(await listsOf(ada)).toEqual([['An SSH key was removed', 'An SSH key was added', 'An SSH key was added']]);
+    expect(await listsOf(ada)).toEqual([
+      ['An SSH key was removed', 'An SSH key was added', 'An SSH key was added'],
+    ]);
     const client = await org.signInAs(ada);
-    await client.ok('PUT', '/api/session/password', { currentPassword: 'a user password', newPassword: 'another one' });
-    expect((await listsOf(ada)).flat().sort()).toEqual(['A password was set through an invitation', 'Your password was changed']);
+    await client.ok('PUT', '/api/session/password', {
+      currentPassword: 'a user password',
+      newPassword: 'another one',
+    });
+    expect((await listsOf(ada)).flat().sort()).toEqual([
+      'A password was set through an invitation',
+      'Your password was changed',
+    ]);
   });
 
   it('hears of keys that an import changes, but not of their first ones', async () => {
     const [ada, bob] = [{ email: 'ada@import.example' }, { email: 'bob@import.example' }];
     const load = async (adaKey: string, bobKey: string, query = '') => {
-      const file = Buffer.from(`userName,email,sshKeys\nada,${ada.email},${adaKey}\nbob,${bob.email},${bobKey}\n`);
+      const file = Buffer.from(
+        `userName,email,sshKeys\nada,${ada.email},${adaKey}\nbob,${bob.email},${bobKey}\n`,
+      );
       const headers = { 'content-type': 'application/octet-stream' };
-      expect((await context.admin.send('POST', `${org.path}/import?confirm=true${query}`, file, headers)).status).toBe(200);
+      expect(
+        (await context.admin.send('POST', `${org.path}/import?confirm=true${query}`, file, headers)).status,
+      ).toBe(200);
     };
     const [first, second, third] = [ed25519Key(), ed25519Key(), ed25519Key()];
     await load(first, '');
     await load(second, third, '&dryRun=true');
     await load(second, third);
     await load(second, third);
-    expect([await listsOf(ada), await listsOf(bob)]).toEqual([[['Your SSH keys were changed by an import']], []]);
+    expect([await listsOf(ada), await listsOf(bob)]).toEqual([
+      [['Your SSH keys were changed by an import']],
+      [],
+    ]);
   });
 });
 
@@ -70,8 +85,15 @@ it('reminds once of each end, again if it is moved, and not of a short grant', a
   await backdate(`UPDATE audit_events SET at = at - interval '30 days'`);
   await Promise.all([context.scan(), context.scan()]);
   await context.scan();
-  expect((await listsOf(ada)).flat()).toEqual(['Your membership of lab', 'Your account ada', 'Your API key script']);
-  expect((await listsOf(admin)).flat()).toEqual(['The enrolment token image of nodes', 'The SCIM token cluster']);
+  expect((await listsOf(ada)).flat()).toEqual([
+    'Your membership of lab',
+    'Your account ada',
+    'Your API key script',
+  ]);
+  expect((await listsOf(admin)).flat()).toEqual([
+    'The enrolment token image of nodes',
+    'The SCIM token cluster',
+  ]);
   expect(await listsOf(later)).toEqual([]);
 
   await org.ok('PATCH', `/users/${ada.id}`, { expires: inDays(5) });
@@ -81,9 +103,14 @@ it('reminds once of each end, again if it is moved, and not of a short grant', a
 
 describe('the admins', () => {
   const serverHasRunForLong = () =>
-    context.database.sql(`UPDATE reminder_scans SET scanned_at = now(), running_since = now() - interval '1 hour'`);
+    context.database.sql(
+      `UPDATE reminder_scans SET scanned_at = now(), running_since = now() - interval '1 hour'`,
+    );
   const silence = (hostname: string, minutes: number) =>
-    context.database.sql(`UPDATE machines SET last_seen_at = now() - $2 * interval '1 minute' WHERE hostname = $1`, [hostname, minutes]);
+    context.database.sql(
+      `UPDATE machines SET last_seen_at = now() - $2 * interval '1 minute' WHERE hostname = $1`,
+      [hostname, minutes],
+    );
 
   it("get one mail for machines that go silent together, and none for the server's own downtime", async () => {
     const [admin, member] = [await addPerson('boss', { role: 'admin' }), await addPerson('ada')];

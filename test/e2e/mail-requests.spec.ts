@@ -13,7 +13,11 @@ async function setUp() {
     const user = await org.addUser(name, { email: `${name}-${randomUUID()}@example.org`, ...rest });
     return { ...user, client: await org.signInAs(user) };
   }
-  const [boss, lead, ada] = [await addPerson('boss', { role: 'admin' }), await addPerson('lead'), await addPerson('ada')];
+  const [boss, lead, ada] = [
+    await addPerson('boss', { role: 'admin' }),
+    await addPerson('lead'),
+    await addPerson('ada'),
+  ];
   for (const { email } of [boss, lead, ada]) await context.take(email);
   async function addGroup(name: string, managers: { id: string }[]) {
     const { id } = await org.addGroup(name);
@@ -48,21 +52,37 @@ it('mails a request to the managers, or else to the admins, and the decision to 
 
 it('sends a manager one digest for all of their groups', async () => {
   const { boss, lead, ada, addGroup } = await setUp();
-  const [lab, gpu, other] = [await addGroup('lab', [lead]), await addGroup('gpu', [lead]), await addGroup('other', [])];
-  const grants = [[lab, ada, 3], [gpu, ada, 7.5], [gpu, boss, 20], [other, ada, 3]];
-  for (const [group, user, days] of grants) await context.admin.ok('PUT', `${group}/members/${user.id}`, { expires: inDays(days) });
+  const [lab, gpu, other] = [
+    await addGroup('lab', [lead]),
+    await addGroup('gpu', [lead]),
+    await addGroup('other', []),
+  ];
+  const grants = [
+    [lab, ada, 3],
+    [gpu, ada, 7.5],
+    [gpu, boss, 20],
+    [other, ada, 3],
+  ];
+  for (const [group, user, days] of grants)
+    await context.admin.ok('PUT', `${group}/members/${user.id}`, { expires: inDays(days) });
   await context.database.sql(`UPDATE audit_events SET at = at - interval '30 days'`);
   await context.scan();
   await context.scan();
   const digests = await context.take(lead.email);
-  expect(digests.map(({ text }) => text.match(/(?<=^- ).*(?= ends at)/gm))).toEqual([['ada in lab', 'ada in gpu']]);
+  expect(digests.map(({ text }) => text.match(/(?<=^- ).*(?= ends at)/gm))).toEqual([
+    ['ada in lab', 'ada in gpu'],
+  ]);
 });
 
 it("mails a manager's invitation, and a promotion removes a password set through the address that they chose", async () => {
   const { org, lead, addGroup } = await setUp();
   const lab = await addGroup('lab', [lead]);
   const email = 'chosen@example.org';
-  const { member } = await lead.client.ok('POST', `${lab}/newcomers`, { email, expires: inDays(30), send: true });
+  const { member } = await lead.client.ok('POST', `${lab}/newcomers`, {
+    email,
+    expires: inDays(30),
+    send: true,
+  });
   expect(await subjectsOf({ email })).toEqual(['Your invitation']);
 
   // The account's first password comes from an admin's link, so only the mailbox gives the manager a way in.
@@ -71,7 +91,10 @@ it("mails a manager's invitation, and a promotion removes a password set through
   const visitor = new Client(context.url);
   await visitor.ok('POST', '/api/forgotten-password', { organization: org.name, username: email });
   const [mail] = await context.take(email);
-  await visitor.ok('POST', '/api/forgotten-password/accept', { token: mail!.token, password: 'a new password' });
+  await visitor.ok('POST', '/api/forgotten-password/accept', {
+    token: mail!.token,
+    password: 'a new password',
+  });
   await org.ok('PATCH', `/users/${member.id}`, { role: 'admin' });
   const credentials = { organization: org.name, username: email, password: 'a new password' };
   expect((await visitor.send('POST', '/api/session', credentials)).status).toBe(401);

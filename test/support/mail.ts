@@ -38,7 +38,14 @@ export async function startSmtpServer(options: object = {}) {
       const raw = await simpleParser(stream);
       const url = raw.text.trim().split('\n').at(-1);
       const to = envelope.rcptTo.map(({ address }: any) => address);
-      smtp.received.push({ to, subject: raw.subject, text: raw.text, raw, url, token: new URL(url).hash.slice(1) });
+      smtp.received.push({
+        to,
+        subject: raw.subject,
+        text: raw.text,
+        raw,
+        url,
+        token: new URL(url).hash.slice(1),
+      });
       done();
     },
     ...options,
@@ -49,7 +56,10 @@ export async function startSmtpServer(options: object = {}) {
   return smtp;
 }
 
-export const mailEnv = (port: number) => ({ SMTP_URL: `smtp://127.0.0.1:${port}`, MAIL_FROM: 'id@example.org' });
+export const mailEnv = (port: number) => ({
+  SMTP_URL: `smtp://127.0.0.1:${port}`,
+  MAIL_FROM: 'id@example.org',
+});
 
 /** Like `useServer`, with mail on and an SMTP server of its own. */
 export function useMailServer(moreEnv: Record<string, string> = {}) {
@@ -75,7 +85,8 @@ export function useMailServer(moreEnv: Record<string, string> = {}) {
     settle,
     scan: () => context.server.app.get(ReminderScan).run(),
     /** Makes the waiting mails due, as if their retry time had come. */
-    retryNow: () => context.database.sql(`UPDATE mails SET next_attempt_at = now(), error = NULL WHERE state = 'queued'`),
+    retryNow: () =>
+      context.database.sql(`UPDATE mails SET next_attempt_at = now(), error = NULL WHERE state = 'queued'`),
     /** Returns the mails that have reached this address since the last call. */
     async take(address: string) {
       await settle();

@@ -31,9 +31,15 @@ const KEYS_CHANGED_BY_IMPORT_SQL = `
         AND (action IN ('ssh-key.add', 'password.invite', 'sso.link') OR details ? 'sshKeys'))`;
 
 /** A notice to each user whose keys, passkeys, password or second factor have changed. */
-export async function credentialNotices({ tenant, actor, manager, entries }: RecordedEntries): Promise<NewMail[]> {
+export async function credentialNotices({
+  tenant,
+  actor,
+  manager,
+  entries,
+}: RecordedEntries): Promise<NewMail[]> {
   const changes = new Map<string, string[]>();
-  const add = (userId: string, line: string): unknown => changes.set(userId, [...(changes.get(userId) ?? []), line]);
+  const add = (userId: string, line: string): unknown =>
+    changes.set(userId, [...(changes.get(userId) ?? []), line]);
   for (const entry of entries) {
     if (entry.action === 'directory.import') {
       const users = await manager.query<{ userId: string }[]>(KEYS_CHANGED_BY_IMPORT_SQL, [tenant.id]);

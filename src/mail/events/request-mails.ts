@@ -10,12 +10,20 @@ export async function requestMails({ actor, manager, entries }: RecordedEntries)
     if (!['request.create', 'request.approve', 'request.decline'].includes(action)) continue;
     const { requestId } = details as { requestId: string };
     const request = await manager.findOneByOrFail(MembershipRequest, { id: requestId });
-    mails.push(...(await (action === 'request.create' ? toDeciders(request, actor.name, manager) : toAsker(request, manager))));
+    mails.push(
+      ...(await (action === 'request.create'
+        ? toDeciders(request, actor.name, manager)
+        : toAsker(request, manager))),
+    );
   }
   return mails;
 }
 
-async function toDeciders(request: MembershipRequest, askerName: string, manager: EntityManager): Promise<NewMail[]> {
+async function toDeciders(
+  request: MembershipRequest,
+  askerName: string,
+  manager: EntityManager,
+): Promise<NewMail[]> {
   const { organizationId, userId, groupId, groupName, reason, expires } = request;
   // Otherwise a member could flood the managers by asking and withdrawing again and again.
   const recentlyWithdrawn = await manager.query<unknown[]>(
@@ -33,7 +41,10 @@ async function toDeciders(request: MembershipRequest, askerName: string, manager
   const deciders =
     managers.length > 0
       ? managers
-      : await findRecipients(manager, `o.id = $1 AND u.id <> $2 AND u.role = 'admin'`, [organizationId, userId]);
+      : await findRecipients(manager, `o.id = $1 AND u.id <> $2 AND u.role = 'admin'`, [
+          organizationId,
+          userId,
+        ]);
   return deciders.map((to) => ({
     kind: 'request',
     to,

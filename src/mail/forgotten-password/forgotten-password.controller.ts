@@ -26,7 +26,11 @@ export class ForgottenPasswordController {
   @Post()
   @HttpCode(204)
   request(@Body() body: ForgottenPasswordBody, @Req() request: Request): Promise<void> {
-    return this.forgottenPasswords.request(body.organization.toLowerCase(), body.username, addressOf(request));
+    return this.forgottenPasswords.request(
+      body.organization.toLowerCase(),
+      body.username,
+      addressOf(request),
+    );
   }
 
   @Post('inspect')

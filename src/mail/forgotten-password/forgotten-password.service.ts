@@ -10,7 +10,13 @@ import { markIfEmailIsUntrusted } from '../../sessions/invitations/untrusted-ema
 import { findValidLink, invalidLink, issueRecoveryLink } from '../../sessions/invitations/password-links.js';
 import { hashPassword } from '../../sessions/passwords/password-hashing.js';
 import { PasswordsService } from '../../sessions/passwords/passwords.service.js';
-import { actorOf, lockAccount, type Principal, principalById, principalByName } from '../../sessions/principal.js';
+import {
+  actorOf,
+  lockAccount,
+  type Principal,
+  principalById,
+  principalByName,
+} from '../../sessions/principal.js';
 import { SignInPolicies } from '../../sessions/sign-in-policies.js';
 import { SignInThrottle } from '../../sessions/sign-in-throttle.js';
 import { SignInService } from '../../sessions/sign-in.service.js';

@@ -18,7 +18,10 @@ const GIVE_UP_DAYS = 3;
 /** How long a shutdown waits for attempts under way. Cutting one short may make the mail arrive twice. */
 const SHUTDOWN_GRACE_MS = 2000;
 
-interface ClaimedMail extends Pick<Mail, 'id' | 'recipient' | 'subject' | 'body' | 'path' | 'linkHash' | 'attempts'> {
+interface ClaimedMail extends Pick<
+  Mail,
+  'id' | 'recipient' | 'subject' | 'body' | 'path' | 'linkHash' | 'attempts'
+> {
   isOld: boolean;
   /** Why the mail must no longer be sent, if so. */
   outdated: string | null;
@@ -80,7 +83,9 @@ export class MailSender implements OnModuleDestroy {
   private addWorker(server: MailSettings): void {
     if (this.workers.size >= MAX_CONNECTIONS) return;
     const worker: Promise<void> = this.sendAllDue(server)
-      .catch((error: unknown) => this.logger.warn(`The mail queue could not be read or updated: ${String(error)}`))
+      .catch((error: unknown) =>
+        this.logger.warn(`The mail queue could not be read or updated: ${String(error)}`),
+      )
       .finally(() => this.workers.delete(worker));
     this.workers.add(worker);
   }

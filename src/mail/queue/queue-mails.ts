@@ -42,7 +42,11 @@ export interface NewMail {
 const MAX_LINES = 200;
 
 /** `whereSql` is a condition on a user `u` and their organization `o`. */
-export function findRecipients(manager: EntityManager, whereSql: string, values: unknown[]): Promise<Recipient[]> {
+export function findRecipients(
+  manager: EntityManager,
+  whereSql: string,
+  values: unknown[],
+): Promise<Recipient[]> {
   return manager.query(
     `SELECT ${RECIPIENT_COLUMNS_SQL} FROM users u JOIN organizations o ON o.id = u.organization_id
      WHERE ${CAN_RECEIVE_SQL} AND ${whereSql} ORDER BY u.seq`,

@@ -36,7 +36,9 @@ export class ReminderScan implements OnModuleDestroy {
   async start(): Promise<void> {
     if (!this.settings.mail) return;
     const warn = (error: unknown): void =>
-      new Logger(ReminderScan.name).warn(`Reminders were not queued, and will be tried again: ${String(error)}`);
+      new Logger(ReminderScan.name).warn(
+        `Reminders were not queued, and will be tried again: ${String(error)}`,
+      );
     this.timer = setInterval(() => void this.run().catch(warn), INTERVAL_MS).unref();
     await this.run().catch(warn);
   }

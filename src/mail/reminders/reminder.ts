@@ -18,4 +18,3 @@ export interface Reminder {
   line(label: string, time: string): string;
   path(to: Recipient): string;
 }
-

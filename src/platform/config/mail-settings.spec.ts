@@ -27,7 +27,10 @@ it.each([
 it('needs one sender when mail is on', () => {
   expect(mailSettings(undefined, 'anything')).toBeUndefined();
   expect(mailSettings('smtp://host', FROM)!.from).toEqual({ name: 'Rollcall', address: FROM });
-  expect(mailSettings('smtp://host', `"Lab, IT" <${FROM}>`)!.from).toEqual({ name: 'Lab, IT', address: FROM });
+  expect(mailSettings('smtp://host', `"Lab, IT" <${FROM}>`)!.from).toEqual({
+    name: 'Lab, IT',
+    address: FROM,
+  });
   for (const from of [undefined, 'id', `${FROM}, b@example.org`, `A\nBcc: b <${FROM}>`])
     expect(() => mailSettings('smtp://host', from)).toThrow(/^MAIL_FROM /);
 });

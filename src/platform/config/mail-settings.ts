@@ -14,10 +14,19 @@ export interface MailSettings {
 }
 
 /** Returns undefined if mail is off. `SMTP_URL` may hold a password, so no message repeats its value. */
-export function mailSettings(smtpUrl: string | undefined, mailFrom: string | undefined): MailSettings | undefined {
+export function mailSettings(
+  smtpUrl: string | undefined,
+  mailFrom: string | undefined,
+): MailSettings | undefined {
   if (smtpUrl === undefined) return undefined;
   const url = URL.canParse(smtpUrl) ? new URL(smtpUrl) : undefined;
-  if (!url?.hostname || !/^smtps?:$/.test(url.protocol) || url.pathname.length > 1 || url.search || url.hash) {
+  if (
+    !url?.hostname ||
+    !/^smtps?:$/.test(url.protocol) ||
+    url.pathname.length > 1 ||
+    url.search ||
+    url.hash
+  ) {
     throw new InvalidInput(
       'SMTP_URL',
       'must look like smtp://user:password@host:587 or smtps://host, with no path or query; ' +
@@ -40,7 +49,8 @@ export function mailSettings(smtpUrl: string | undefined, mailFrom: string | und
 
 function credentialsOf({ username, password }: URL): MailSettings['auth'] {
   if (!username && !password) return undefined;
-  if (!username || !password) throw new InvalidInput('SMTP_URL', 'must have both a user and a password, or neither');
+  if (!username || !password)
+    throw new InvalidInput('SMTP_URL', 'must have both a user and a password, or neither');
   try {
     return { user: decodeURIComponent(username), pass: decodeURIComponent(password) };
   } catch {
@@ -50,7 +60,8 @@ function credentialsOf({ username, password }: URL): MailSettings['auth'] {
 
 function sender(text: string | undefined): MailSettings['from'] {
   if (text === undefined) throw new InvalidInput('MAIL_FROM', 'must be set when SMTP_URL is');
-  const [, name = 'Rollcall', address = text.trim()] = /^\s*"?([^<>"\p{Cc}]*?)"?\s*<(.*)>\s*$/u.exec(text) ?? [];
+  const [, name = 'Rollcall', address = text.trim()] =
+    /^\s*"?([^<>"\p{Cc}]*?)"?\s*<(.*)>\s*$/u.exec(text) ?? [];
   if (!isMailbox(address)) {
     throw new InvalidInput('MAIL_FROM', 'must look like id@example.org or Rollcall <id@example.org>');
   }

@@ -18,7 +18,13 @@ import { SignInService } from '../sign-in.service.js';
 import type { SingleSignOn } from '../single-sign-on.js';
 import { requireMailable } from './mailable-users.js';
 import { PasswordLink } from './password-link.entity.js';
-import { invalidLink, findValidLink, invitationStatusSql, issueInvitations, markForMailing } from './password-links.js';
+import {
+  invalidLink,
+  findValidLink,
+  invitationStatusSql,
+  issueInvitations,
+  markForMailing,
+} from './password-links.js';
 import { markIfEmailIsUntrusted } from './untrusted-emails.js';
 
 @Injectable()
@@ -31,7 +37,13 @@ export class InvitationsService {
     @Inject(INVITER) private readonly inviter: Inviter,
   ) {}
 
-  invite(tenant: Tenant, actor: Actor, userId: string, origin: string, send: boolean = false): Promise<InvitationView> {
+  invite(
+    tenant: Tenant,
+    actor: Actor,
+    userId: string,
+    origin: string,
+    send: boolean = false,
+  ): Promise<InvitationView> {
     return this.changes.run(tenant, actor, async (change) => {
       const user = await findUser(tenant, userId, change.manager);
       const [invitation] = await this.inviter.invite(change, actor, [user], origin, send);

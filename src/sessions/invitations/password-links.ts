@@ -80,7 +80,10 @@ export async function issueRecoveryLink(
 }
 
 /** Returns a token for the mail that is about to be sent, or undefined if the link is no longer valid. */
-export async function issueMailedToken(tokenHash: string, manager: EntityManager): Promise<string | undefined> {
+export async function issueMailedToken(
+  tokenHash: string,
+  manager: EntityManager,
+): Promise<string | undefined> {
   const token = newSecretToken();
   const { affected } = await manager.update(
     PasswordLink,

@@ -29,9 +29,10 @@ export function ForgottenPasswordPage(): ReactNode {
       organization: isNotEmpty('Enter your organization.'),
     },
     submit: ({ username, organization }) =>
-      send('POST', '/forgotten-password', { username: username.trim(), organization: organization.trim() }).then(
-        () => true,
-      ),
+      send('POST', '/forgotten-password', {
+        username: username.trim(),
+        organization: organization.trim(),
+      }).then(() => true),
   });
   return (
     <EntryPage
@@ -40,13 +41,19 @@ export function ForgottenPasswordPage(): ReactNode {
     >
       {form.answer ? (
         <Notice kind="success">
-          If this is a member’s account with a password and an email address, a link is on its way. It works for an
-          hour. If none arrives, ask an admin.
+          If this is a member’s account with a password and an email address, a link is on its way. It works
+          for an hour. If none arrives, ask an admin.
         </Notice>
       ) : (
         <Form of={form} action="Send link">
           <TextField of={form} name="username" label="Username or email address" kind="username" first />
-          <TextField of={form} name="organization" kind="exact" label="Organization" description="Its short name, such as acme." />
+          <TextField
+            of={form}
+            name="organization"
+            kind="exact"
+            label="Organization"
+            description="Its short name, such as acme."
+          />
         </Form>
       )}
       <Anchor component={Link} to="/sign-in" size="sm">

@@ -14,7 +14,9 @@ export function InviteImportedUsers({ report }: { report: ImportReport }): React
   const base = useOrganizationPath();
   const { created } = report.users;
   if (!useMailEnabled() || created === 0) return null;
-  const names = report.changes.flatMap(({ kind, action, name }) => (kind === 'user' && action === 'create' ? name : []));
+  const names = report.changes.flatMap(({ kind, action, name }) =>
+    kind === 'user' && action === 'create' ? name : [],
+  );
   // The report of a large import does not list everyone.
   if (names.length < created) {
     return (

@@ -45,8 +45,9 @@ function SendForm({ users, skipped, close }: Props): ReactNode {
   return (
     <Form of={form} action={`Send ${invitations}`} onCancel={close}>
       <Text size="sm">
-        Each of them gets a one-time link by mail, with which they can sign in here and manage their SSH keys. Their
-        earlier links stop working. Accepting one replaces how its owner signs in, and revokes their API keys.
+        Each of them gets a one-time link by mail, with which they can sign in here and manage their SSH keys.
+        Their earlier links stop working. Accepting one replaces how its owner signs in, and revokes their API
+        keys.
       </Text>
       {skipped}
     </Form>

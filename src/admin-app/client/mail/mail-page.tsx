@@ -23,6 +23,8 @@ import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 
+const REFRESH_MS = 3000;
+
 const STATES: Record<MailView['state'], { label: string; color: string }> = {
   queued: { label: 'Waiting', color: 'yellow' },
   sent: { label: 'Sent', color: 'green' },
@@ -38,7 +40,11 @@ function explain({ error, nextAttemptAt }: MailView): string[] {
 const COLUMNS: Column<MailView>[] = [
   { label: 'To', cell: ({ to }) => <NameCell name={to} /> },
   { label: 'Subject', cell: (mail) => <WithDetails details={explain(mail)}>{mail.subject}</WithDetails> },
-  { label: 'State', short: true, cell: ({ state }) => <Badge color={STATES[state].color}>{STATES[state].label}</Badge> },
+  {
+    label: 'State',
+    short: true,
+    cell: ({ state }) => <Badge color={STATES[state].color}>{STATES[state].label}</Badge>,
+  },
   { label: 'Queued', short: true, cell: ({ created }) => <Time at={created} /> },
 ];
 
@@ -65,6 +71,7 @@ export function MailPage(): ReactNode {
           path={`${path}/messages`}
           filters={{ state }}
           columns={COLUMNS}
+          refreshMs={REFRESH_MS}
           empty="No mail has been sent."
           controls={
             <UrlSelect
@@ -81,7 +88,8 @@ export function MailPage(): ReactNode {
 }
 
 function Status({ of: { enabled, from, origin, reachableAdmins } }: { of: MailStatusView }): ReactNode {
-  if (!enabled) return <Notice kind="info">Mail is off. To turn it on, set SMTP_URL and MAIL_FROM on the server.</Notice>;
+  if (!enabled)
+    return <Notice kind="info">Mail is off. To turn it on, set SMTP_URL and MAIL_FROM on the server.</Notice>;
   return (
     <Section>
       <Facts of={{ Sender: from, 'Links lead to': origin }} />
@@ -92,7 +100,8 @@ function Status({ of: { enabled, from, origin, reachableAdmins } }: { of: MailSt
       )}
       {reachableAdmins === 0 && (
         <Notice kind="warning">
-          No admin of this organization has an email address, so nobody is told of silent machines or of tokens that end.
+          No admin of this organization has an email address, so nobody is told of silent machines or of
+          tokens that end.
         </Notice>
       )}
     </Section>

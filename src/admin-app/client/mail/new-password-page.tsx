@@ -27,7 +27,8 @@ export function NewPasswordPage(): ReactNode {
     submit: ({ password, code }) => link.submit<void>('/forgotten-password/accept', { password, code }),
     done: 'Password changed. Sign in with the new one.',
     leaves: true,
-    onSuccess: () => void navigate(withQuery('/sign-in', { organization: owner.data?.organization }), { replace: true }),
+    onSuccess: () =>
+      void navigate(withQuery('/sign-in', { organization: owner.data?.organization }), { replace: true }),
   });
   return (
     <EntryPage title="Choose a new password">

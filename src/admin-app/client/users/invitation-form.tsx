@@ -28,7 +28,8 @@ export function InvitationForm({
   if (link) {
     return (
       <ShownOnce label="Link" secret={link.url} close={close}>
-        {isMailed && `The invitation is on its way to ${user.email}. You need this link only if it does not arrive. `}
+        {isMailed &&
+          `The invitation is on its way to ${user.email}. You need this link only if it does not arrive. `}
         Send this link to {user.displayName} alone: whoever opens it can sign in as them. It works once, until{' '}
         <Time at={link.expiration} />, and will not be shown again.
       </ShownOnce>
@@ -41,7 +42,12 @@ export function InvitationForm({
         sign in here to manage their SSH keys. Any earlier link stops working. Accepting it replaces their
         password and linked accounts, and revokes their API keys.
       </Text>
-      {canMail && <Checkbox label={`Send it by mail to ${user.email}`} {...form.field('byMail', { type: 'checkbox' })} />}
+      {canMail && (
+        <Checkbox
+          label={`Send it by mail to ${user.email}`}
+          {...form.field('byMail', { type: 'checkbox' })}
+        />
+      )}
     </Form>
   );
 }

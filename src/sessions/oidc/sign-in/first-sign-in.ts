@@ -4,6 +4,7 @@ import { checkName, checkText } from '../../../platform/text/text-rules.js';
 import { checkEmail, type UserInput } from '../../../users/user-rules.js';
 import { Account } from '../../account.entity.js';
 import { PasswordLink } from '../../invitations/password-link.entity.js';
+import { findUntrustedEmails } from '../../invitations/untrusted-emails.js';
 import { lockAccount, type Principal } from '../../principal.js';
 import { asciiDomain } from '../methods/auth-method-rules.js';
 import type { AuthMethod } from '../methods/auth-method.entity.js';
@@ -42,14 +43,8 @@ export async function findUserByEmail(
  * is marked so that it loses its credentials on promotion.
  */
 export async function guardEmailSetByApiKey({ manager }: Change, user: Principal): Promise<void> {
-  const [lastEmailChange] = await manager.query<{ byKey: boolean }[]>(
-    // `id + 0` makes PostgreSQL use the index on the target, instead of reading the whole log backwards.
-    `SELECT api_key IS NOT NULL AS "byKey" FROM audit_events
-     WHERE target_id = $1 AND (action = 'user.create' OR action = 'user.update' AND details ? 'email')
-     ORDER BY id + 0 DESC LIMIT 1`,
-    [user.id],
-  );
-  if (!lastEmailChange?.byKey) return;
+  const [email] = await findUntrustedEmails([user.id], manager);
+  if (!email?.byApiKey) return;
   if (user.role === 'admin') {
     throw new Forbidden(
       `Rollcall does not link an admin by an email address that an API key has set. ${ASK_FOR_INVITATION}`,
@@ -63,13 +58,8 @@ export async function guardEmailSetByApiKey({ manager }: Change, user: Principal
  * account only if nobody has used such a link, and an open one then stops working.
  */
 export async function guardEmailSetByManager({ manager }: Change, user: Principal): Promise<void> {
-  const [lastEmailChange] = await manager.query<{ action: string }[]>(
-    `SELECT action FROM audit_events
-     WHERE target_id = $1 AND (action = 'user.invite' OR action = 'user.update' AND details ? 'email')
-     ORDER BY id + 0 DESC LIMIT 1`,
-    [user.id],
-  );
-  if (lastEmailChange?.action !== 'user.invite') return;
+  const [email] = await findUntrustedEmails([user.id], manager);
+  if (!email?.byManager) return;
   await lockAccount(user.accountId, manager);
   if (await manager.existsBy(Account, { id: user.accountId, viaApiKey: true })) {
     throw new Forbidden(
