@@ -34,6 +34,10 @@ beforeAll(async () => {
   await ok('PATCH', `/groups/${group.id}`, { posix: { name: 'wide' } });
   await ok('DELETE', `/users/${(await addUser('gone', { displayName: NAME })).id}`);
   await ok('POST', `/users/${user.id}/invitation`);
+  await ok('PATCH', `/groups/${group.id}`, { requestable: true, managersMayInvite: true, maxDays: 90 });
+  await ok('PUT', `/groups/${group.id}/managers/${user.id}`);
+  const student = await organization.signInAs(await addUser('student', { displayName: NAME }));
+  await student.ok('POST', `${organization.path}/groups/${group.id}/requests`, { reason: NAME });
   const sudo = [{ group: group.id, commands: [`/usr/bin/${'wide'.repeat(15)}`] }];
   const machines = await addMachineGroup(organization, [group], { name: NAME, sudo, homeKeys: true });
   await (await machines.enrol('wide'.repeat(15))).report(`error:${NAME}`, 'warning:a', 'left-out:b');
@@ -65,7 +69,9 @@ test.each([
       ['users', 'users?expires=upcoming', 'Create user'],
       ['user', `users/${user.id}`, 'Edit', 'Lock out', 'Delete'],
       ['groups', 'groups', 'Create group'],
-      ['group', `groups/${group.id}`, 'Paste a list', 'Drop old', 'Allow login'],
+      ['group', `groups/${group.id}`, 'Paste a list', 'Drop old', 'Allow login', 'Change rules'],
+      ['review', `groups/${group.id}/review`],
+      ['requests', 'requests', 'Approve'],
       ['machines', 'machines', 'Enrol machines'],
       ['machine-group', `machines/groups/${machineGroup.id}`, 'Edit'],
       ['revoked-keys', 'revoked-keys', 'Revoke a key'],
@@ -113,8 +119,14 @@ test.each([
     await inspect('invitation');
     await tab.button('Set password').click();
     await tab.isAt('Organizations');
-    await page.goto('/profile');
-    await showsName();
-    await inspect('profile');
+    for (const [name, path] of Object.entries({
+      profile: '/profile',
+      home: '/home',
+      managed: `/managed/${group.id}`,
+    })) {
+      await page.goto(path);
+      await showsName();
+      await inspect(name);
+    }
   },
 );

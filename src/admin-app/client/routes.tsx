@@ -4,12 +4,16 @@ import { OrganizationAuditPage, PlatformAuditPage } from './audit/audit-pages.js
 import { DeletedPage } from './deleted/deleted-page.js';
 import { GroupPage } from './groups/group-page.js';
 import { GroupsPage } from './groups/groups-page.js';
+import { HomePage } from './home/home-page.js';
 import { MachineGroupPage } from './machines/machine-group-page.js';
 import { MachinesPage } from './machines/machines-page.js';
+import { ManagedGroupPage } from './managers/managed-group-page.js';
+import { ReviewPage } from './managers/review-page.js';
 import { InOrganization } from './organizations/in-organization.js';
 import { OrganizationsPage } from './organizations/organizations-page.js';
 import { SettingsPage } from './organizations/settings-page.js';
 import { PoliciesPage } from './policies/policies-page.js';
+import { RequestsPage } from './requests/requests-page.js';
 import { ScimPage } from './scim/scim-page.js';
 import { InvitationPage } from './session/invitation-page.js';
 import { PlatformAdminsPage } from './session/platform-admins-page.js';
@@ -35,6 +39,12 @@ export function AppRoutes(): ReactNode {
       <Route element={<RequireSession />}>
         <Route element={<Shell />}>
           <Route path="profile" element={<ProfilePage />} />
+          <Route element={<RequireRole roles={['member', 'admin']} />}>
+            <Route path="home" element={<HomePage />} />
+            <Route path="requests" element={<RequestsPage />} />
+            <Route path="managed/:id" element={<ManagedGroupPage />} />
+            <Route path="managed/:id/review" element={<ReviewPage />} />
+          </Route>
           <Route element={<RequireRole roles={['platform-admin']} />}>
             <Route path="audit" element={<PlatformAuditPage />} />
             <Route path="platform-admins" element={<PlatformAdminsPage />} />
@@ -48,6 +58,8 @@ export function AppRoutes(): ReactNode {
               <Route path="users/:id" element={<UserPage />} />
               <Route path="groups" element={<GroupsPage />} />
               <Route path="groups/:id" element={<GroupPage />} />
+              <Route path="groups/:id/review" element={<ReviewPage />} />
+              <Route path="requests" element={<RequestsPage />} />
               <Route path="machines" element={<MachinesPage />} />
               <Route path="machines/groups/:id" element={<MachineGroupPage />} />
               <Route path="revoked-keys" element={<RevokedKeysPage />} />

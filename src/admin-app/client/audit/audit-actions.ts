@@ -4,6 +4,7 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
     label: 'Users',
     verbs: {
       create: 'User created',
+      invite: 'Newcomer invited',
       update: 'User changed',
       expire: 'End date reached',
       'lock-out': 'User locked out',
@@ -26,6 +27,7 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
     verbs: {
       create: 'Group created',
       update: 'Group changed',
+      review: 'Members reviewed',
       delete: 'Group deleted',
       restore: 'Group restored',
       purge: 'Group purged',
@@ -56,6 +58,17 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
   'enrolment-token': {
     label: 'Enrolment tokens',
     verbs: { create: 'Enrolment token created', revoke: 'Enrolment token deleted' },
+  },
+  manager: { label: 'Managers', verbs: { add: 'Manager added', remove: 'Manager removed' } },
+  request: {
+    label: 'Requests',
+    verbs: {
+      create: 'Membership requested',
+      approve: 'Request approved',
+      decline: 'Request declined',
+      withdraw: 'Request withdrawn',
+      close: 'Request closed',
+    },
   },
   token: { label: 'Tokens', verbs: { create: 'Token created', revoke: 'Token deleted' } },
   scim: { label: 'SCIM', verbs: { enable: 'SCIM enabled', disable: 'SCIM disabled' } },

@@ -10,6 +10,7 @@ import { Page } from '../components/page.js';
 import { Section } from '../components/section.js';
 import { DeleteButton } from '../deleted/delete-button.js';
 import { GroupMachines } from '../machines/group-machines.js';
+import { ManagersSection } from '../managers/managers-section.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
 import { UserTable } from '../users/user-table.js';
 import { FormerNames } from './former-names.js';
@@ -31,6 +32,7 @@ export function GroupPage(): ReactNode {
         >
           <Members group={group} />
           <GroupMachines group={group} />
+          <ManagersSection group={group} />
           <FormerNames group={group} path={path} />
           <History path={path} />
         </Page>

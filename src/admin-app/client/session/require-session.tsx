@@ -4,6 +4,7 @@ import { Navigate, Outlet, useLocation } from 'react-router';
 import type { SessionView } from '../api/types.js';
 import { Loaded } from '../components/loaded.js';
 import { QuestionDialog } from '../components/question-dialog.js';
+import { MemberStart } from '../home/home-page.js';
 import { EnrolmentPage } from './enrolment-page.js';
 import { EntryPage } from './entry-page.js';
 import { SessionContext, useSession, useSessionQuery } from './session.js';
@@ -55,5 +56,5 @@ function OtherAccountPage({ session: { username, organization } }: { session: Se
 export function RequireRole({ roles }: { roles: SessionView['role'][] }): ReactNode {
   const { role } = useSession();
   if (roles.includes(role)) return <Outlet />;
-  return <Navigate to={role === 'member' ? '/profile' : '/'} replace />;
+  return role === 'member' ? <MemberStart /> : <Navigate to="/" replace />;
 }

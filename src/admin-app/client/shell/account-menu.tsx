@@ -1,11 +1,11 @@
 import { Button, Menu, Text } from '@mantine/core';
-import { IconChevronDown, IconLogout, IconUserCircle } from '@tabler/icons-react';
+import { IconChevronDown, IconHome, IconLogout, IconUserCircle } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { useSession, useSignOut } from '../session/session.js';
 
 export function AccountMenu({ onNavigate }: { onNavigate: () => void }): ReactNode {
-  const { displayName } = useSession();
+  const { displayName, organization } = useSession();
   const signOut = useSignOut();
   return (
     <Menu position="bottom-end" width={200} withInitialFocusPlaceholder={false}>
@@ -23,6 +23,11 @@ export function AccountMenu({ onNavigate }: { onNavigate: () => void }): ReactNo
         </Button>
       </Menu.Target>
       <Menu.Dropdown>
+        {organization && (
+          <Menu.Item component={Link} to="/home" leftSection={<IconHome size={16} />} onClick={onNavigate}>
+            Home
+          </Menu.Item>
+        )}
         <Menu.Item
           component={Link}
           to="/profile"

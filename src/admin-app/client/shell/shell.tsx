@@ -3,6 +3,7 @@ import { useDisclosure } from '@mantine/hooks';
 import type { ReactNode } from 'react';
 import { Link, Outlet, useLocation } from 'react-router';
 import { Brand } from '../components/brand.js';
+import { InboxButton } from '../requests/inbox.js';
 import { useSession } from '../session/session.js';
 import { AccountMenu } from './account-menu.js';
 import { ColorSchemeButton } from './color-scheme-button.js';
@@ -36,6 +37,7 @@ export function Shell(): ReactNode {
           <Anchor component={Link} to="/" c="inherit" underline="never" mr="auto" onClick={close}>
             <Brand />
           </Anchor>
+          {!hasSidebar && <InboxButton />}
           <ColorSchemeButton />
           <AccountMenu onNavigate={close} />
         </Group>

@@ -4,6 +4,7 @@ import {
   IconArrowsTransferUpDown,
   IconBuilding,
   IconHistory,
+  IconInbox,
   IconKeyOff,
   IconLogin2,
   IconPlugConnected,
@@ -20,13 +21,14 @@ import { NavLink as RouterLink, useParams } from 'react-router';
 import type { OrganizationView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { organizationPath } from '../organizations/organization-path.js';
+import { OpenCount, WithInbox } from '../requests/inbox.js';
 import { useSession } from '../session/session.js';
 
 export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
   const { role } = useSession();
   const { organization } = useParams();
 
-  function link(label: string, to: string, Glyph: Icon): ReactNode {
+  function link(label: string, to: string, Glyph: Icon, badge?: ReactNode): ReactNode {
     const end = to === '/organizations';
     return (
       <NavLink
@@ -35,6 +37,7 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
         end={end}
         label={label}
         leftSection={<Glyph size={18} />}
+        rightSection={badge}
         onClick={onNavigate}
       />
     );
@@ -59,6 +62,9 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
       <LinkGroup label="Directory">
         {link('Users', `${base}/users`, IconUser)}
         {link('Groups', `${base}/groups`, IconUsersGroup)}
+        <WithInbox key={organization}>
+          {(open) => link('Requests', `${base}/requests`, IconInbox, <OpenCount open={open} />)}
+        </WithInbox>
         {link('Machines', `${base}/machines`, IconServer2)}
         {link('Import and export', `${base}/import`, IconArrowsTransferUpDown)}
         {link('Revoked keys', `${base}/revoked-keys`, IconKeyOff)}
