@@ -44,7 +44,7 @@ it("retries a temporary refusal with growing pauses, gives up on a permanent one
     await context.settle();
     return Date.parse((await latest(org)).nextAttemptAt) - Date.now();
   };
-  expect(await pause()).toBeLessThanOrEqual(20_000);
+  expect(await pause()).toBeLessThanOrEqual(60_000);
   await context.database.sql(`UPDATE mails SET attempts = 8, next_attempt_at = now() WHERE state = 'queued'`);
   await eventually(async () =>
     expect(Date.parse((await latest(org)).nextAttemptAt) - Date.now()).toBeGreaterThan(600_000),

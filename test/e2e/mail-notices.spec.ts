@@ -80,9 +80,10 @@ it('reminds once of each end, again if it is moved, and not of a short grant', a
   await context.scan();
   expect([await listsOf(ada), await listsOf(admin)]).toEqual([[], []]);
 
-  for (const table of ['users', 'api_keys', 'scim_tokens', 'enrolment_tokens'])
-    await backdate(`UPDATE ${table} SET created_at = created_at - interval '30 days'`);
-  await backdate(`UPDATE audit_events SET at = at - interval '30 days'`);
+  const updates = ['users', 'api_keys', 'scim_tokens', 'enrolment_tokens'].map(
+    (table) => `UPDATE ${table} SET created_at = created_at - interval '30 days'`,
+  );
+  await backdate(`${updates.join(';')}; UPDATE audit_events SET at = at - interval '30 days'`);
   await Promise.all([context.scan(), context.scan()]);
   await context.scan();
   expect((await listsOf(ada)).flat()).toEqual([

@@ -9,6 +9,9 @@ import { MachineGroupPage } from './machines/machine-group-page.js';
 import { MachinesPage } from './machines/machines-page.js';
 import { ManagedGroupPage } from './managers/managed-group-page.js';
 import { ReviewPage } from './managers/review-page.js';
+import { ForgottenPasswordPage } from './mail/forgotten-password-page.js';
+import { MailPage } from './mail/mail-page.js';
+import { NewPasswordPage } from './mail/new-password-page.js';
 import { InOrganization } from './organizations/in-organization.js';
 import { OrganizationsPage } from './organizations/organizations-page.js';
 import { SettingsPage } from './organizations/settings-page.js';
@@ -36,6 +39,8 @@ export function AppRoutes(): ReactNode {
       <Route path="sign-in" element={<SignInPage />} />
       <Route path="setup" element={<SetupPage />} />
       <Route path="invitation" element={<InvitationPage />} />
+      <Route path="forgotten-password" element={<ForgottenPasswordPage />} />
+      <Route path="new-password" element={<NewPasswordPage />} />
       <Route element={<RequireSession />}>
         <Route element={<Shell />}>
           <Route path="profile" element={<ProfilePage />} />
@@ -69,6 +74,7 @@ export function AppRoutes(): ReactNode {
               <Route path="settings" element={<Navigate to="organization" replace />} />
               <Route path="settings/organization" element={<SettingsPage />} />
               <Route path="settings/policies" element={<PoliciesPage />} />
+              <Route path="settings/mail" element={<MailPage />} />
               <Route path="settings/sso" element={<SsoPage />} />
               <Route path="settings/scim" element={<ScimPage />} />
             </Route>

@@ -51,7 +51,7 @@ async function toDeciders(
     subject: `${askerName} asks to join ${groupName}`,
     text: `${askerName} asks to be a member of ${groupName}. Sign in to approve or decline the request.`,
     lines: [`Reason: ${reason}`, describeEnd(expires)],
-    path: '/',
+    path: '/requests',
   }));
 }
 

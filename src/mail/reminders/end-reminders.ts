@@ -54,5 +54,5 @@ export const MANAGER_DIGEST: Reminder = {
   subject: 'Memberships in your groups end soon',
   text: 'These memberships in groups that you manage end soon. Sign in to extend those that are still needed.',
   line: (label, time) => `${label} ends at ${time}`,
-  path: () => '/',
+  path: () => '/home',
 };

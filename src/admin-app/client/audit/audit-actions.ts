@@ -71,6 +71,7 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
     },
   },
   token: { label: 'Tokens', verbs: { create: 'Token created', revoke: 'Token deleted' } },
+  mail: { label: 'Mail', verbs: { test: 'Test mail sent' } },
   scim: { label: 'SCIM', verbs: { enable: 'SCIM enabled', disable: 'SCIM disabled' } },
   policy: { label: 'Policies', verbs: { set: 'Policy set', remove: 'Policy lifted' } },
   removal: { label: 'Removal guard', verbs: { confirm: 'Large removal confirmed' } },
@@ -81,6 +82,7 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
   password: {
     label: 'Passwords',
     verbs: {
+      recover: 'Forgotten password replaced',
       invite: 'Invitation issued',
       set: 'Password set',
       change: 'Password changed',

@@ -7,6 +7,7 @@ import {
   IconInbox,
   IconKeyOff,
   IconLogin2,
+  IconMail,
   IconPlugConnected,
   IconServer2,
   IconSettings,
@@ -20,6 +21,7 @@ import type { ReactNode } from 'react';
 import { NavLink as RouterLink, useParams } from 'react-router';
 import type { OrganizationView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
+import { useMailEnabled } from '../mail/use-mail-enabled.js';
 import { organizationPath } from '../organizations/organization-path.js';
 import { OpenCount, WithInbox } from '../requests/inbox.js';
 import { useSession } from '../session/session.js';
@@ -27,6 +29,7 @@ import { useSession } from '../session/session.js';
 export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
   const { role } = useSession();
   const { organization } = useParams();
+  const hasMail = useMailEnabled();
 
   function link(label: string, to: string, Glyph: Icon, badge?: ReactNode): ReactNode {
     const end = to === '/organizations';
@@ -74,6 +77,7 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
       <LinkGroup label="Settings">
         {link('SCIM Provisioning', `${base}/settings/scim`, IconPlugConnected)}
         {link('Single sign-on', `${base}/settings/sso`, IconLogin2)}
+        {hasMail && link('Mail', `${base}/settings/mail`, IconMail)}
         {link('Policies', `${base}/settings/policies`, IconShieldCheck)}
         {link('Organization', `${base}/settings/organization`, IconSettings)}
       </LinkGroup>
