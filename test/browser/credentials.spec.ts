@@ -85,10 +85,12 @@ test('an API key is shown once, works, and is revoked', async () => {
   const tab = await open(`${context.url}/profile`, { as: context.admin });
   await tab.button('Create API key').click();
   await tab.fill({ Title: 'HR / nightly', Expiration: '90' });
+  await tab.field('Read-only').check();
   await inspect(tab, 'api-key-form');
   await tab.button('Create').click();
   const script = new Client(context.url, { authorization: `Bearer ${await tab.copy('API key')}` });
   await tab.submit('Done');
+  await tab.row('HR / nightly').getByText('Read-only').waitFor();
   await inspect(tab, 'profile');
   expect((await script.get('/api/organizations')).status).toBe(200);
   await tab.button('Revoke key HR / nightly').click();
