@@ -31,7 +31,7 @@ test('a pasted course gets its last days, and is extended in one step', async ()
   await tab.fill({ 'Last day': '2101-06-30', Reason: 'CS101' });
   await tab.inspect('membership-paste');
   await tab.submit('Add 2 people');
-  await tab.row('ada').getByText('Until Jun 30, 2101').waitFor();
+  await tab.row('ada').getByText('Until 30 Jun 2101').waitFor();
   await tab.inspect('membership-table');
 
   await tab.button('Extend all').click();

@@ -35,7 +35,11 @@ beforeAll(async () => {
     sshKeys: [ed25519Key('laptop'), `from="10.0.0.0/8" ${ed25519Key()}`],
   });
   const off = await acme.addUser('off', { active: false, externalId: '\\.', posix: { uid: 4294967294 } });
-  await acme.addGroup('Research', [zoe, off]);
+  const research = await acme.addGroup('Research', [zoe, off]);
+  await acme.ok('PUT', `/groups/${research.id}/members/${zoe.id}`, {
+    expires: '2101-07-01',
+    reason: 'Thesis',
+  });
   await acme.signInAs(zoe, MEMBER.password);
   const gone = await acme.addUser('gone');
   await acme.ok('DELETE', `/users/${gone.id}`);
