@@ -30,6 +30,8 @@ const START_UP_TABLES = [
   'sessions',
   'sign_in_attempts',
   'second_factors',
+  'passkeys',
+  'used_passkey_challenges',
   'api_keys',
   'sso_trips',
   'scim_walks',

@@ -10,7 +10,7 @@ import { withServices } from './with-services.js';
 export function resetPasswordCommand(): Command {
   return new Command('reset-password')
     .description(
-      'give someone a new password, remove their second factor and API keys, and end their sessions',
+      'give someone a new password, remove their passkeys, second factor and API keys, and end their sessions',
     )
     .argument('<username>', 'a platform admin or, with --org, a user')
     .option('--org <name>', "the user's organization")

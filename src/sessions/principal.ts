@@ -19,13 +19,15 @@ export interface Principal {
   tenant: Tenant | null;
 }
 
-export type SignInMethod = 'password' | 'sso';
+export type SignInMethod = 'password' | 'passkey' | 'sso';
 
 /** The principal behind a request, with the details of the session or API key that it used. */
 export interface Caller extends Principal {
   /** How they signed in. For an API key, how its owner had signed in when they created it. */
   method: SignInMethod;
   apiKey?: Actor['apiKey'];
+  /** True if this session began in the last few minutes, with a sign-in that the provider was asked to repeat. */
+  reauthenticated?: boolean;
 }
 
 async function findOne(

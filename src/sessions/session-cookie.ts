@@ -10,6 +10,16 @@ import { type Caller, type Principal, principalById, type SignInMethod } from '.
 
 export const SESSION_COOKIE = 'rollcall_session';
 
+/** For this long, a repeated sign-in at a provider counts as a fresh proof of identity. */
+export const REAUTHENTICATION_SECONDS = 300;
+
+interface StoredSession {
+  accountId: string;
+  epoch: number;
+  method: SignInMethod;
+  reauthenticated: boolean | null;
+}
+
 /** An https PUBLIC_URL means that a proxy terminates TLS for us, even if it does not send X-Forwarded-Proto. */
 export function isSecure(request: Request, settings: Settings): boolean {
   return request.secure || (settings.publicUrl?.startsWith('https:') ?? false);
@@ -33,25 +43,40 @@ export class SessionCookie {
 
   /** Who is signed in. Read on every request, so that a change to their account takes effect at once. */
   async caller(request: Request, manager: EntityManager): Promise<Caller | undefined> {
-    const [session] = await manager.query<{ accountId: string; epoch: number; method: SignInMethod }[]>(
-      `SELECT account_id AS "accountId", epoch, method FROM sessions
-       WHERE sid = ANY ($1) AND expire > now() ORDER BY array_position($1, sid) LIMIT 1`,
-      [this.presentedHashes(request)],
+    const [session] = await manager.query<StoredSession[]>(
+      `SELECT account_id AS "accountId", epoch, method,
+         reauthenticated_at > now() - make_interval(secs => $2) AS reauthenticated
+       FROM sessions WHERE sid = ANY ($1) AND expire > now() ORDER BY array_position($1, sid) LIMIT 1`,
+      [this.presentedHashes(request), REAUTHENTICATION_SECONDS],
     );
     const principal = session && (await principalById(session.accountId, manager));
     return principal && principal.sessionEpoch === session.epoch
-      ? { ...principal, method: session.method }
+      ? { ...principal, method: session.method, reauthenticated: session.reauthenticated ?? false }
       : undefined;
   }
 
   /** Always issues a new token, which prevents session fixation. */
-  async begin(request: Request, { accountId, sessionEpoch }: Principal, method: SignInMethod): Promise<void> {
+  async begin(
+    request: Request,
+    { accountId, sessionEpoch }: Principal,
+    method: SignInMethod,
+    reauthenticated: boolean = false,
+  ): Promise<void> {
     const token = newSecretToken();
     const expires = new Date(Date.now() + this.settings.sessionMs);
     await this.database.manager.query(
       `WITH replaced AS (DELETE FROM sessions WHERE sid = ANY ($1))
-       INSERT INTO sessions (sid, expire, account_id, epoch, method) VALUES ($2, $3, $4, $5, $6)`,
-      [this.presentedHashes(request), hashToken(token), expires, accountId, sessionEpoch, method],
+       INSERT INTO sessions (sid, expire, account_id, epoch, method, reauthenticated_at)
+       VALUES ($2, $3, $4, $5, $6, CASE WHEN $7 THEN now() END)`,
+      [
+        this.presentedHashes(request),
+        hashToken(token),
+        expires,
+        accountId,
+        sessionEpoch,
+        method,
+        reauthenticated,
+      ],
     );
     const options: CookieOptions = {
       expires,

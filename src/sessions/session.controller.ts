@@ -2,7 +2,9 @@ import { Body, Controller, Delete, Get, HttpCode, Post, Put, Req } from '@nestjs
 import { ApiOkResponse } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, CookieOnly } from '../platform/access/access.decorator.js';
+import { Forbidden, InvalidInput } from '../platform/errors/domain-errors.js';
 import { addressOf } from '../platform/http/client-address.js';
+import { PasskeyAuthentication } from './passkeys/passkey-authentication.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { SessionCookie } from './session-cookie.js';
 import { PasswordChangeBody, SessionView, sessionView, SignInBody } from './session.dto.js';
@@ -16,6 +18,7 @@ export class SessionController {
   constructor(
     private readonly signIns: SignInService,
     private readonly passwords: PasswordsService,
+    private readonly passkeys: PasskeyAuthentication,
     private readonly policies: SignInPolicies,
     private readonly cookie: SessionCookie,
   ) {}
@@ -39,7 +42,7 @@ export class SessionController {
   @BeforeEnrolment()
   @ApiOkResponse({ type: SessionView })
   async current(@Req() { caller }: SignedInRequest): Promise<SessionView> {
-    const method = caller.method === 'sso' ? caller.method : undefined;
+    const method = caller.method === 'password' ? undefined : caller.method;
     return { ...sessionView(caller, await this.policies.mustEnrol(caller)), method };
   }
 
@@ -57,11 +60,29 @@ export class SessionController {
   async changePassword(@Body() body: PasswordChangeBody, @Req() request: SignedInRequest): Promise<void> {
     const { caller, actor } = request;
     await this.policies.requirePasswordsAllowed(caller.tenant);
-    await this.signIns.confirmPassword(caller, 'currentPassword', body.currentPassword, addressOf(request));
+    await this.requireProof(body, request);
     await this.cookie.begin(
       request,
       await this.passwords.change(caller, actor, body.newPassword),
       caller.method,
     );
+  }
+
+  /** Changing a password takes the current one. Setting the first takes a passkey. */
+  private async requireProof(
+    { currentPassword, passkey }: PasswordChangeBody,
+    request: SignedInRequest,
+  ): Promise<void> {
+    const { caller } = request;
+    if (!passkey || caller.passwordHash !== null) {
+      if (currentPassword === undefined) throw new InvalidInput('currentPassword', 'is required');
+      return this.signIns.confirmPassword(caller, 'currentPassword', currentPassword, addressOf(request));
+    }
+    // Removing a link to a provider must shut out whoever came in through it, and would leave this password in place.
+    if ((await this.passkeys.confirm(request, caller, passkey)).viaSso) {
+      throw new Forbidden(
+        'A passkey that was added through single sign-on cannot set a password. Ask an admin for an invitation link.',
+      );
+    }
   }
 }

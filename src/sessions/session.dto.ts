@@ -1,4 +1,6 @@
+import type { AuthenticationResponseJSON } from '@simplewebauthn/server';
 import { Field, OptionalField } from '../platform/http/field.decorator.js';
+import { CredentialField } from './passkeys/passkey.dto.js';
 import type { Principal } from './principal.js';
 
 const CODE = {
@@ -27,7 +29,8 @@ export class SessionView {
   })
   mustEnrol?: true;
 
-  @OptionalField(['sso'], { description: 'Absent if they signed in with a password' }) method?: 'sso';
+  @OptionalField(['passkey', 'sso'], { description: 'Absent if they signed in with a password' }) method?:
+    'passkey' | 'sso';
 }
 
 export function sessionView(principal: Principal, mustEnrol: boolean = false): SessionView {
@@ -43,7 +46,10 @@ export function sessionView(principal: Principal, mustEnrol: boolean = false): S
 }
 
 export class PasswordChangeBody {
-  @Field('string') currentPassword!: string;
+  @OptionalField('string', { description: 'Required, unless they have no password and send `passkey`' })
+  currentPassword?: string;
+
+  @CredentialField({ optional: true }) passkey?: AuthenticationResponseJSON;
   @Field('string') newPassword!: string;
 }
 

@@ -17,6 +17,15 @@ import { PasswordLink } from './invitations/password-link.entity.js';
 import { AdminLockoutCheck } from './lockout/admin-lockout-check.js';
 import { SignInMethods } from './lockout/sign-in-methods.js';
 import { UserSignInController } from './lockout/user-sign-in.controller.js';
+import { Challenges } from './passkeys/challenges.js';
+import { IdentityProof } from './passkeys/identity-proof.js';
+import { PasskeyAuthentication } from './passkeys/passkey-authentication.js';
+import { PasskeyRegistration } from './passkeys/passkey-registration.js';
+import { PasskeySignInController } from './passkeys/passkey-sign-in.controller.js';
+import { PasskeyStore } from './passkeys/passkey-store.js';
+import { Passkey } from './passkeys/passkey.entity.js';
+import { OwnPasskeysController, UserPasskeysController } from './passkeys/passkeys.controller.js';
+import { PasskeysService } from './passkeys/passkeys.service.js';
 import { PasswordsService } from './passwords/passwords.service.js';
 import { PlatformAdminsController } from './platform-admins/platform-admins.controller.js';
 import { PlatformAdminsService } from './platform-admins/platform-admins.service.js';
@@ -33,7 +42,7 @@ import { TotpService } from './totp/totp.service.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([Account, PasswordLink, SecondFactor, ApiKey]),
+    TypeOrmModule.forFeature([Account, PasswordLink, SecondFactor, Passkey, ApiKey]),
     AuditModule,
     OrganizationsModule,
     PoliciesModule,
@@ -45,6 +54,9 @@ import { TotpService } from './totp/totp.service.js';
     SetupController,
     OwnTotpController,
     UserTotpController,
+    PasskeySignInController,
+    OwnPasskeysController,
+    UserPasskeysController,
     UserSignInController,
     ApiKeysController,
     PlatformAdminsController,
@@ -62,11 +74,19 @@ import { TotpService } from './totp/totp.service.js';
     InvitationsService,
     PasswordsService,
     TotpService,
+    Challenges,
+    PasskeyStore,
+    PasskeyRegistration,
+    PasskeyAuthentication,
+    IdentityProof,
+    PasskeysService,
     ApiKeysService,
     PlatformAdminsService,
     FirstAdminService,
   ],
   exports: [
+    IdentityProof,
+    PasskeyStore,
     AdminLockoutCheck,
     SignInPolicies,
     PasswordsService,

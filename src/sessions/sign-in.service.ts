@@ -55,13 +55,14 @@ export class SignInService {
     principal: Principal,
     method: SignInMethod,
     details?: object,
+    reauthenticated: boolean = false,
   ): Promise<void> {
     const actor = actorOf(principal, addressOf(request));
     await this.audit.record(principal.tenant, actor, this.database.manager, {
       action: 'session.sign-in',
       details,
     });
-    await this.cookie.begin(request, principal, method);
+    await this.cookie.begin(request, principal, method, reauthenticated);
   }
 
   async signOut(request: Request, { tenant, accountId }: Principal, actor: Actor): Promise<void> {
@@ -82,9 +83,9 @@ export class SignInService {
     if (!(await this.verifyPassword(attempt, password))) throw new InvalidInput(field, 'is wrong');
   }
 
-  /** Does nothing for an account without a second factor. */
+  /** Does nothing for an account without a second factor. Refuses one whose required second factor is a passkey. */
   async requireCode(principal: Principal, code: string | undefined, address: string): Promise<void> {
-    if (!principal.hasFactor) return;
+    if (!principal.hasFactor) return this.policies.refuseIfPasskeyIsRequired(principal);
     if (!code) throw new CodeNeeded('Enter the code from your authenticator app, or a recovery code.');
     if (!(await this.verifyCode(principal, code, address)))
       throw new CodeNeeded('This code is wrong, or has been used already.');

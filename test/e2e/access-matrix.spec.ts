@@ -91,6 +91,19 @@ const MATRIX: [route: string, audience: keyof typeof AUDIENCES, status: number, 
   ['POST /api/session/totp', 'enrolling', 201, COOKIE_ONLY],
   ['POST /api/session/totp/disable', 'enrolling', 204, COOKIE_ONLY],
   ['PUT /api/session/password', 'signedIn', 204, COOKIE_ONLY],
+  // Passkeys do not work at this server's IP address, which is the reason for each 409.
+  ['POST /api/auth/passkey/options', 'everyone', 409],
+  ['POST /api/auth/passkey', 'everyone', 400],
+  ['POST /api/invitation/passkey/options', 'everyone', 400],
+  ['POST /api/invitation/passkey', 'everyone', 400],
+  ['GET /api/session/passkeys', 'enrolling', 200, COOKIE_ONLY],
+  ['POST /api/session/passkeys/proof-options', 'signedIn', 409, COOKIE_ONLY],
+  ['POST /api/session/passkeys/options', 'enrolling', 409, COOKIE_ONLY],
+  ['POST /api/session/passkeys', 'enrolling', 409, COOKIE_ONLY],
+  ['PATCH /api/session/passkeys/:passkeyId', 'signedIn', 404, COOKIE_ONLY],
+  ['POST /api/session/passkeys/:passkeyId/remove', 'signedIn', 404, COOKIE_ONLY],
+  ['GET ~/users/:userId/passkeys', 'admin', 200, COOKIE_ONLY],
+  ['DELETE ~/users/:userId/passkeys/:passkeyId', 'admin', 204, COOKIE_ONLY],
   ['GET /api/apikeys', 'signedIn', 200],
   ['POST /api/apikeys', 'signedIn', 200, COOKIE_ONLY],
   ['DELETE /api/apikeys/:title', 'signedIn', 204],
@@ -403,6 +416,10 @@ test.each(changing.map(([route]) => route))('%s needs our Origin', async (route)
 
 /** They change nothing that takes authority. */
 const HARMLESS = [
+  'POST /api/session/passkeys/proof-options',
+  'POST /api/session/passkeys/options',
+  // This one does, but not at an IP address. passkeys.spec.ts checks it.
+  'POST /api/session/passkeys',
   'DELETE /api/session',
   'POST ~/users/match',
   'POST ~/auth-methods/oidc/:authName/test',

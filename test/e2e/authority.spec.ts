@@ -173,6 +173,7 @@ describe('platform admins', () => {
       username: 'Grace',
       invitation: 'pending',
       hasFactor: false,
+      hasPasskey: false,
     });
     for (const [username, status] of [
       ['GRACE', 409],

@@ -85,6 +85,16 @@ export async function parametersFor(route: string, org: TestOrganization, settin
       );
       return request;
     },
+    async passkeyId() {
+      const [passkey] = await setting.sql(
+        `WITH account AS (INSERT INTO accounts (user_id) VALUES ($1)
+                          ON CONFLICT (user_id) DO UPDATE SET user_id = $1 RETURNING id)
+         INSERT INTO passkeys (account_id, name, host, credential_id, public_key, counter, via_sso)
+         SELECT id, 'Passkey', 'localhost', gen_random_uuid(), '', 0, false FROM account RETURNING id`,
+        [route.includes('~') ? (await user()).id : (await org.addUser(randomUUID())).id],
+      );
+      return passkey;
+    },
     async linkId() {
       const [link] = await setting.sql(
         `INSERT INTO sso_links (organization_id, issuer, subject, user_id, connection_id)
@@ -119,6 +129,10 @@ export function bodyFor(route: string, issuer: string): object | string | undefi
     'PUT /api/session/password': { currentPassword: password, newPassword: password },
     'POST /api/session/totp': { password, secret, code: codeOf(secret) },
     'POST /api/session/totp/disable': { password, code: '' },
+    'POST /api/session/passkeys/options': { password },
+    'POST /api/session/passkeys': { credential: {} },
+    'PATCH /api/session/passkeys/:passkeyId': { name },
+    'POST /api/session/passkeys/:passkeyId/remove': { password },
     'POST /api/apikeys': { title: name },
     'POST /api/platform-admins': { username: name },
     'POST ~/policies/:policy': '100',

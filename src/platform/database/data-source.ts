@@ -17,6 +17,7 @@ import { GroupLookups1798144000000 } from './migrations/1798144000000-group-look
 import { DeletedCredentials1798141000000 } from './migrations/1798141000000-deleted-credentials.js';
 import { MembershipEnds1798146000000 } from './migrations/1798146000000-membership-ends.js';
 import { RevokedKeys1798145000000 } from './migrations/1798145000000-revoked-keys.js';
+import { Passkeys1798150000000 } from './migrations/1798150000000-passkeys.js';
 import { ReadOnlyKeys1798151000000 } from './migrations/1798151000000-read-only-keys.js';
 import { Managers1798147000000 } from './migrations/1798147000000-managers.js';
 import { AccessHistory1798148000000 } from './migrations/1798148000000-access-history.js';
@@ -43,6 +44,7 @@ export const MIGRATIONS: MigrationClass[] = [
   Managers1798147000000,
   AccessHistory1798148000000,
   Mail1798149000000,
+  Passkeys1798150000000,
   ReadOnlyKeys1798151000000,
 ];
 

@@ -3,10 +3,10 @@ import type { Change } from '../../organizations/organization-changes.js';
 import type { DirectoryRow, WriteHook } from '../../organizations/write-hooks.js';
 
 /** The tables, keyed by `account_id`, whose rows come back with a restored user. API keys are left out on purpose. */
-const ACCOUNT_TABLES = ['second_factors'];
+const ACCOUNT_TABLES = ['second_factors', 'passkeys'];
 
 /**
- * Keeps a deleted user's password and second factor in their deleted entry, and puts them back on a restore.
+ * Keeps a deleted user's password, passkeys and second factor in their deleted entry, and puts them back on a restore.
  * Otherwise, deleting and restoring a user would be a way to remove their second factor.
  * Single sign-on links need no copy: they stay in their table for as long as the entry exists.
  */

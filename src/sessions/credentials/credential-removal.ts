@@ -6,6 +6,7 @@ import type { DirectoryRow, WriteHook } from '../../organizations/write-hooks.js
 import type { Actor } from '../../platform/access/caller.js';
 import { Account } from '../account.entity.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
+import { PasskeyStore } from '../passkeys/passkey-store.js';
 import { type Principal, principalById, targetOf } from '../principal.js';
 import { SINGLE_SIGN_ON, type SingleSignOn } from '../single-sign-on.js';
 import { TotpService } from '../totp/totp.service.js';
@@ -16,11 +17,12 @@ export class CredentialRemoval implements WriteHook {
   constructor(
     @Inject(SINGLE_SIGN_ON) private readonly singleSignOn: SingleSignOn,
     private readonly apiKeys: ApiKeysService,
+    private readonly passkeys: PasskeyStore,
     private readonly totp: TotpService,
     private readonly audit: AuditService,
   ) {}
 
-  /** Removes the single sign-on links, the API keys and the password. The caller must have locked the account. */
+  /** Removes the single sign-on links, the API keys, the passkeys and the password. The caller must have locked the account. */
   async removeAllButSecondFactor(principal: Principal, actor: Actor, manager: EntityManager): Promise<void> {
     // Unlink before updating the account. A sign-in in progress has locked its link and would wait for that
     // update, which would deadlock.
@@ -28,6 +30,7 @@ export class CredentialRemoval implements WriteHook {
     const entries = links.map((details) => ({ action: 'sso.unlink', target: targetOf(principal), details }));
     await this.audit.record(principal.tenant, actor, manager, entries);
     await this.apiKeys.revokeAll(principal, actor, manager);
+    await this.passkeys.remove(principal, actor, manager);
     await manager.update(Account, principal.accountId, { passwordHash: null });
   }
 

@@ -12,6 +12,7 @@ import { INVITER, type Inviter } from '../../users/invitations.js';
 import type { User } from '../../users/user.entity.js';
 import { Account } from '../account.entity.js';
 import { CredentialRemoval } from '../credentials/credential-removal.js';
+import { hasPasskeySql } from '../passkeys/relying-party.js';
 import { actorOf, lockAccount, createMissingAccounts, type Principal, principalById } from '../principal.js';
 import type { InvitationView } from '../session.dto.js';
 import { SignInService } from '../sign-in.service.js';
@@ -67,7 +68,7 @@ export class InvitationsService {
 
   /**
    * Uses up the link; call `verify` first. An earlier link may have reached a stranger, so this removes the account's
-   * password, single sign-on links and API keys. The caller must store the new credential and end the sessions.
+   * password, passkeys, single sign-on links and API keys. The caller must store the new credential and end the sessions.
    */
   async redeem(tokenHash: string, address: string, manager: EntityManager): Promise<Principal> {
     const link = await findValidLink(tokenHash, manager);
@@ -86,7 +87,7 @@ export class InvitationsService {
 }
 
 export function inviter(singleSignOn: SingleSignOn, settings: Settings): Inviter {
-  const accepted = `a.password_hash IS NOT NULL OR ${singleSignOn.linkedSql('a.user_id')}`;
+  const accepted = `a.password_hash IS NOT NULL OR ${hasPasskeySql('a.id')} OR ${singleSignOn.linkedSql('a.user_id')}`;
   const statusSql = `SELECT user_id, status FROM (${invitationStatusSql(accepted)}) a WHERE user_id IS NOT NULL`;
   return {
     statusSql,

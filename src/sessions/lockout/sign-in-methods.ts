@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Tenant } from '../../platform/access/caller.js';
+import { Settings } from '../../platform/config/settings.js';
+import { hasPasskeySql } from '../passkeys/relying-party.js';
 import type { SignInMethod } from '../principal.js';
 import { SINGLE_SIGN_ON, type SingleSignOn } from '../single-sign-on.js';
 
@@ -13,10 +15,13 @@ export interface UserSignInMethods {
   hasTestedMethod: boolean;
 }
 
-/** The one place that decides whether an active user can sign in, and how. */
+/** The one place that decides whether an active user or a platform admin can sign in, and how. */
 @Injectable()
 export class SignInMethods {
-  constructor(@Inject(SINGLE_SIGN_ON) private readonly singleSignOn: SingleSignOn) {}
+  constructor(
+    @Inject(SINGLE_SIGN_ON) private readonly singleSignOn: SingleSignOn,
+    private readonly settings: Settings,
+  ) {}
 
   /** The active admins, in order of name. */
   ofAdmins(tenant: Tenant, passwordsAllowed: boolean, manager: EntityManager): Promise<UserSignInMethods[]> {
@@ -28,12 +33,33 @@ export class SignInMethods {
     return user?.methods ?? [];
   }
 
+  async ofAccount(
+    accountId: string,
+    passwordsAllowed: boolean,
+    manager: EntityManager,
+  ): Promise<SignInMethod[]> {
+    const [account] = await manager.query<{ methods: SignInMethod[] }[]>(
+      `SELECT ${this.methodsSql(passwordsAllowed)} AS methods
+       FROM accounts a LEFT JOIN users u ON u.id = a.user_id WHERE a.id = $1`,
+      [accountId],
+    );
+    return account?.methods ?? [];
+  }
+
   /** For each method, SQL conditions on the user `u` and their account `a`. A new method needs only a new entry. */
   private conditions(passwordsAllowed: boolean): Record<SignInMethod, { usable: string; tested?: string }> {
     return {
       password: { usable: passwordsAllowed ? 'a.password_hash IS NOT NULL' : 'false' },
+      passkey: { usable: passwordsAllowed ? hasPasskeySql('a.id', this.settings.publicUrl) : 'false' },
       sso: { usable: this.singleSignOn.linkedSql('u.id'), tested: this.singleSignOn.testedLinkSql('u.id') },
     };
+  }
+
+  private methodsSql(passwordsAllowed: boolean): string {
+    const methods = Object.entries(this.conditions(passwordsAllowed)).map(
+      ([method, { usable }]) => `CASE WHEN ${usable} THEN '${method}' END`,
+    );
+    return `array_remove(ARRAY[${methods.join()}], NULL)`;
   }
 
   private find(
@@ -42,11 +68,10 @@ export class SignInMethods {
     passwordsAllowed: boolean,
     manager: EntityManager,
   ): Promise<UserSignInMethods[]> {
-    const conditions = Object.entries(this.conditions(passwordsAllowed));
-    const methods = conditions.map(([method, { usable }]) => `CASE WHEN ${usable} THEN '${method}' END`);
-    const anyTested = conditions.map(([, { usable, tested = usable }]) => tested).join(' OR ');
+    const conditions = Object.values(this.conditions(passwordsAllowed));
+    const anyTested = conditions.map(({ usable, tested = usable }) => tested).join(' OR ');
     return manager.query(
-      `SELECT u.id, u.user_name AS "userName", array_remove(ARRAY[${methods.join()}], NULL) AS methods,
+      `SELECT u.id, u.user_name AS "userName", ${this.methodsSql(passwordsAllowed)} AS methods,
          ${anyTested} AS "hasTestedMethod"
        FROM users u LEFT JOIN accounts a ON a.user_id = u.id
        WHERE ${where} AND u.active AND (u.expires_at IS NULL OR u.expires_at > now())

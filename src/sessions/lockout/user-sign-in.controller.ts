@@ -11,7 +11,7 @@ import { SignInPolicies } from '../sign-in-policies.js';
 import { SignInMethods } from './sign-in-methods.js';
 
 export class UserSignInView {
-  @Field('strings', { description: 'How they can sign in now: password, sso, both or neither' })
+  @Field('strings', { description: 'How they can sign in now: any of password, passkey and sso' })
   methods!: SignInMethod[];
 
   @Field('boolean', {

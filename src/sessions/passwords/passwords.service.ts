@@ -9,6 +9,7 @@ import { Account } from '../account.entity.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
 import { InvitationsService } from '../invitations/invitations.service.js';
 import { PasswordLink } from '../invitations/password-link.entity.js';
+import { PasskeyStore } from '../passkeys/passkey-store.js';
 import {
   actorOf,
   endSessions,
@@ -28,6 +29,7 @@ export class PasswordsService {
   constructor(
     private readonly database: Database,
     private readonly invitations: InvitationsService,
+    private readonly passkeys: PasskeyStore,
     private readonly totp: TotpService,
     private readonly apiKeys: ApiKeysService,
     private readonly policies: SignInPolicies,
@@ -62,7 +64,7 @@ export class PasswordsService {
     });
   }
 
-  /** For `rollcall reset-password`. Also removes the second factor and API keys. Without a tenant, it resets a platform admin. */
+  /** For `rollcall reset-password`. Also removes the passkeys, second factor and API keys. Without a tenant, it resets a platform admin. */
   async reset(tenant: Tenant | null, actor: Actor, username: string, password: string): Promise<Principal> {
     const hash = await hashPassword('password', password);
     return this.store(hash, 'password.reset', async (manager) => {
@@ -79,6 +81,7 @@ export class PasswordsService {
         );
       }
       await this.apiKeys.revokeAll(principal, actor, manager);
+      await this.passkeys.remove(principal, actor, manager);
       if (principal.hasFactor) await this.totp.remove(principal, actor, 'totp.reset', manager);
       return [principal, actor];
     });

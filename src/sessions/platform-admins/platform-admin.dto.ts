@@ -11,6 +11,7 @@ export class PlatformAdminView {
   @Field('string') username!: string;
   @Field(INVITATION_STATUSES) invitation!: InvitationStatus;
   @Field('boolean') hasFactor!: boolean;
+  @Field('boolean') hasPasskey!: boolean;
 }
 
 export class InvitedAdminView extends InvitationView {

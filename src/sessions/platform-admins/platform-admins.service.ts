@@ -9,6 +9,8 @@ import { checkName } from '../../platform/text/text-rules.js';
 import { isUuid } from '../../platform/text/uuid.js';
 import { Account } from '../account.entity.js';
 import { invitationStatusSql, issueInvitations } from '../invitations/password-links.js';
+import { SignInMethods } from '../lockout/sign-in-methods.js';
+import { hasPasskeySql } from '../passkeys/relying-party.js';
 import type { InvitationView } from '../session.dto.js';
 import type { InvitedAdminView, PlatformAdminView } from './platform-admin.dto.js';
 
@@ -23,14 +25,16 @@ export async function lockPlatformAdmins(manager: EntityManager): Promise<void> 
 export class PlatformAdminsService {
   constructor(
     private readonly database: Database,
+    private readonly methods: SignInMethods,
     private readonly audit: AuditService,
   ) {}
 
   list(): Promise<PlatformAdminView[]> {
     return this.database.manager.query(
       `SELECT id, admin_name AS username, status AS invitation,
-         EXISTS (SELECT FROM second_factors WHERE account_id = a.id) AS "hasFactor"
-       FROM (${invitationStatusSql('password_hash IS NOT NULL')}) a
+         EXISTS (SELECT FROM second_factors WHERE account_id = a.id) AS "hasFactor",
+         ${hasPasskeySql('a.id')} AS "hasPasskey"
+       FROM (${invitationStatusSql(`password_hash IS NOT NULL OR ${hasPasskeySql('a.id')}`)}) a
        WHERE user_id IS NULL ORDER BY fold_case(admin_name)`,
     );
   }
@@ -58,11 +62,18 @@ export class PlatformAdminsService {
   remove(actor: Actor, id: string): Promise<void> {
     return this.change(actor, async (manager) => {
       const account = await findAdmin(id, manager);
-      if (!(await manager.existsBy(Account, { id: Not(id), userId: IsNull(), passwordHash: Not(IsNull()) })))
+      if (!(await this.anotherCanSignIn(id, manager)))
         throw new Conflict('id', 'This is the last platform admin who can sign in, and cannot be removed.');
       await manager.delete(Account, { id });
       await this.record('platform-admin.delete', actor, account, manager);
     });
+  }
+
+  private async anotherCanSignIn(id: string, manager: EntityManager): Promise<boolean> {
+    for (const other of await manager.findBy(Account, { id: Not(id), userId: IsNull() })) {
+      if ((await this.methods.ofAccount(other.id, true, manager)).length > 0) return true;
+    }
+    return false;
   }
 
   private change<T>(actor: Actor, work: (manager: EntityManager) => Promise<T>): Promise<T> {

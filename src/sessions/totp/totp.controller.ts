@@ -71,6 +71,7 @@ export class OwnTotpController {
   async enable(@Body() body: EnrolmentBody, @Req() request: SignedInRequest): Promise<RecoveryCodesView> {
     const { caller, actor } = request;
     await this.signIns.confirmPassword(caller, 'password', body.password, addressOf(request));
+    if (caller.method === 'password') await this.policies.refuseIfPasskeyIsRequired(caller);
     const [principal, recoveryCodes] = await this.totp.enable(caller, actor, body.secret, body.code);
     await this.cookie.begin(request, principal, caller.method);
     return { recoveryCodes };

@@ -89,6 +89,10 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
       reset: 'Password reset',
     },
   },
+  passkey: {
+    label: 'Passkeys',
+    verbs: { add: 'Passkey added', rename: 'Passkey renamed', remove: 'Passkey removed' },
+  },
   credentials: { label: 'Credentials', verbs: { remove: 'Credentials removed' } },
   lockout: { label: 'Admin lockouts', verbs: { confirm: 'Lockout of admins confirmed' } },
   totp: {

@@ -28,12 +28,14 @@ const POLICIES: PolicyText[] = [
   {
     name: 'enforce-mfa',
     title: 'Require a second factor',
-    effect: 'A user who signs in with a password must set up a second factor before doing anything else.',
+    effect:
+      'A user who signs in with a password must set up a second factor or a passkey before doing anything else.',
   },
   {
     name: 'disable-password-login',
     title: 'Single sign-on only',
-    effect: "This organization's users cannot sign in with a password. Platform admins still can.",
+    effect:
+      "This organization's users cannot sign in with a password or a passkey. Platform admins still can.",
   },
 ];
 

@@ -1,4 +1,4 @@
-import { Anchor, TextInput } from '@mantine/core';
+import { Anchor, Divider, TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
@@ -11,6 +11,8 @@ import { SsoButtons } from '../sso/sso-buttons.js';
 import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
 import { NewPasswordFields, mustMatch } from './new-password-fields.js';
+import { AcceptWithPasskeyButton } from './passkeys/passkey-buttons.js';
+import { whyNoPasskeys } from './passkeys/webauthn.js';
 import { usePasswordLink } from './use-password-link.js';
 
 export function InvitationPage(): ReactNode {
@@ -27,13 +29,29 @@ export function InvitationPage(): ReactNode {
     leaves: true,
     onSuccess: link.openApp,
   });
+  const noPasskeys = whyNoPasskeys();
   return (
-    <EntryPage title={invitee.data?.passwordLogin === false ? 'Accept your invitation' : 'Set your password'}>
+    <EntryPage
+      title={
+        invitee.data?.passwordLogin === false || !noPasskeys ? 'Accept your invitation' : 'Set your password'
+      }
+    >
       <Loaded query={invitee}>
         {({ username, organization, hasFactor, passwordLogin }) => {
           const code = hasFactor && <CodeField of={form} />;
           return (
             <>
+              {passwordLogin && !noPasskeys && (
+                <>
+                  {code}
+                  <AcceptWithPasskeyButton link={link} code={form.values.code} />
+                  <Hint>
+                    With a passkey, your device's PIN, fingerprint or face signs you in as <b>{username}</b>.
+                    You need no password.
+                  </Hint>
+                  <Divider label="or choose a password" />
+                </>
+              )}
               {passwordLogin ? (
                 <Form of={form} action="Set password">
                   <TextInput
@@ -45,7 +63,7 @@ export function InvitationPage(): ReactNode {
                     readOnly
                   />
                   <NewPasswordFields password={form.field('password')} repeated={form.field('repeated')} />
-                  {code}
+                  {noPasskeys && code}
                 </Form>
               ) : (
                 code
@@ -57,9 +75,10 @@ export function InvitationPage(): ReactNode {
                 />
               )}
               <Hint>
-                If you have signed in here before, accepting removes your old password, linked accounts and
-                API keys.
+                If you have signed in here before, accepting removes your old password, passkeys, linked
+                accounts and API keys.
               </Hint>
+              {passwordLogin && noPasskeys && <Hint>{noPasskeys}</Hint>}
             </>
           );
         }}

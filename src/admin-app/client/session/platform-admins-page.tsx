@@ -32,6 +32,7 @@ const COLUMNS: Column<PlatformAdminView>[] = [
   { label: 'Username', cell: ({ username }) => <NameCell name={username} /> },
   { label: 'Status', short: true, cell: ({ invitation }) => STATUSES[invitation] },
   { label: 'Second factor', short: true, cell: ({ hasFactor }) => (hasFactor ? 'On' : 'Off') },
+  { label: 'Passkey', short: true, cell: ({ hasPasskey }) => (hasPasskey ? 'Yes' : 'No') },
 ];
 
 function AdminActions({ admin }: { admin: PlatformAdminView }): ReactNode {
@@ -100,8 +101,9 @@ function InviteForm({ admin, close }: { admin?: PlatformAdminView; close: () => 
     <Form of={form} action="Create link" onCancel={close}>
       {admin ? (
         <Text size="sm">
-          The link lets <b>{admin.username}</b> set a new password. Any earlier link stops working. Using it
-          ends their sessions and revokes their API keys. Their second factor stays.
+          The link lets <b>{admin.username}</b> set a new password or passkey. Any earlier link stops working.
+          Using it ends their sessions, and removes their old password, passkeys and API keys. Their second
+          factor stays.
         </Text>
       ) : (
         <TextField of={form} name="username" label="Username" kind="exact" first />

@@ -1,5 +1,6 @@
 import { IconLock } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
+import type { OwnPasskeysView } from '../../../sessions/passkeys/passkey.dto.js';
 import type { OwnTotpView } from '../../../sessions/totp/totp.controller.js';
 import type { UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
@@ -15,12 +16,15 @@ import { UserFacts } from '../users/user-facts.js';
 import { OwnGroups } from '../users/user-groups.js';
 import { ApiKeys } from './api-keys.js';
 import { ChangePasswordForm } from './change-password-form.js';
+import { OWN_PASSKEYS } from './passkeys/passkey-forms.js';
+import { OwnPasskeys } from './passkeys/passkey-sections.js';
 import { OwnSecondFactor } from './second-factor.js';
 import { useSession } from './session.js';
 
 export function ProfilePage(): ReactNode {
   const { id, username, organization } = useSession();
   const factor = useResource<OwnTotpView>('/session/totp').data;
+  const own = useResource<OwnPasskeysView>(OWN_PASSKEYS).data;
   return (
     <Page
       title="Your profile"
@@ -28,9 +32,10 @@ export function ProfilePage(): ReactNode {
         organization && `In the organization ${organization}. Its admins can change these details.`
       }
       actions={
-        factor?.passwordLogin && (
-          <DialogButton label="Change password" icon={IconLock}>
-            {(close) => <ChangePasswordForm close={close} />}
+        factor &&
+        (factor.passwordLogin || own?.proofs.includes('passkey')) && (
+          <DialogButton label={factor.passwordLogin ? 'Change password' : 'Set a password'} icon={IconLock}>
+            {(close) => <ChangePasswordForm isFirst={!factor.passwordLogin} close={close} />}
           </DialogButton>
         )
       }
@@ -45,6 +50,7 @@ export function ProfilePage(): ReactNode {
           <Facts of={{ Username: username, Role: 'Platform admin' }} />
         </Section>
       )}
+      {own && <OwnPasskeys own={own} />}
       {factor?.passwordLogin && <OwnSecondFactor factor={factor} />}
       {organization && <SsoLinks organization={organization} userId={id} />}
       <ApiKeys />

@@ -13,6 +13,7 @@ import { SsoButtons } from '../sso/sso-buttons.js';
 import { useSsoOptions } from '../sso/use-sso.js';
 import { CodeField } from './code-field.js';
 import { EntryPage } from './entry-page.js';
+import { PasskeySignInButton } from './passkeys/passkey-buttons.js';
 import { PasswordField } from './password-field.js';
 import type { SignInState } from './require-session.js';
 import { beginSession, lastOrganization, useSessionQuery } from './session.js';
@@ -101,6 +102,7 @@ function PasswordSignIn({ organization, to }: { organization: string; to: string
         />
         {asksCode && <CodeField of={form} autoFocus />}
       </Form>
+      <PasskeySignInButton />
       <SsoButtons organization={form.values.organization} to={to} />
     </>
   );

@@ -50,8 +50,8 @@ function PromotionWarning({ user }: { user: UserView }): ReactNode {
           <Notice kind="warning">
             <b>{user.userName}</b> has signed in through an invitation or an email address that came from an
             API key or a group's manager, so someone else may control the account. Making them an admin
-            removes their password, second factor, linked accounts and API keys. They will need a new
-            invitation link.
+            removes their password, passkeys, second factor, linked accounts and API keys. They will need a
+            new invitation link.
           </Notice>
         )
       }
@@ -71,7 +71,7 @@ function LockedOutAdmin({ user }: { user: UserView }): ReactNode {
   return (
     <Notice kind="warning">
       <Stack gap="xs" align="start">
-        This admin has no password or linked account with which they can sign in.
+        This admin has no password or linked account with which they can sign in, and no usable passkey.
         <DialogButton label={`Invite ${user.userName}`} icon={IconLink} wide>
           {(close) => <InvitationForm user={user} path={path} close={close} />}
         </DialogButton>

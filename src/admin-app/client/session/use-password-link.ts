@@ -3,7 +3,7 @@ import { ApiError, send } from '../api/http.js';
 import type { SessionView } from '../api/types.js';
 import { beginSession } from './session.js';
 
-interface PasswordLink {
+export interface PasswordLink {
   token: string;
   /** Sends the link's token, with whatever else the route takes. */
   submit: <Answer = SessionView>(path: string, body?: object) => Promise<Answer>;

@@ -14,6 +14,7 @@ import { Hint } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { organizationPath, useOrganizationPath } from '../organizations/organization-path.js';
+import { confirmWithPasskey } from '../session/passkeys/webauthn.js';
 import { PasswordField } from '../session/password-field.js';
 import { useSession } from '../session/session.js';
 import { goToProvider, useSsoOptions } from './use-sso.js';
@@ -40,9 +41,9 @@ export function UserSsoLinks({ user }: { user: UserView }): ReactNode {
       run={() => send('DELETE', `${path}/${id}`)}
       done="Account unlinked"
     >
-      This ends the sessions of <b>{user.userName}</b>, and revokes the API keys that they made after single
-      sign-on. They are linked again if they sign in with a verified email address. To keep them out, disable
-      them instead.
+      This ends the sessions of <b>{user.userName}</b>, and removes the API keys and passkeys that they made
+      after single sign-on. They are linked again if they sign in with a verified email address. To keep them
+      out, disable them instead.
     </ConfirmButton>
   );
   return (
@@ -79,15 +80,17 @@ export function SsoLinks({ organization, userId }: { organization: string; userI
 }
 
 function LinkForm({ methodId, close }: { methodId: string; close: () => void }): ReactNode {
+  const { method } = useSession();
   const form = useApiForm({
     initialValues: { password: '' },
-    submit: (body) => goToProvider('link', methodId, body),
+    submit: async (body) =>
+      goToProvider('link', methodId, method === 'passkey' ? { passkey: await confirmWithPasskey() } : body),
     leaves: true,
   });
   return (
     <Form of={form} action="Continue" onCancel={close}>
       <Hint>The account that you sign in with at the provider will be linked to your Rollcall account.</Hint>
-      {useSession().method !== 'sso' && (
+      {!method && (
         <PasswordField
           label="Your password here"
           autoComplete="current-password"

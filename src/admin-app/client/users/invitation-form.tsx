@@ -38,9 +38,9 @@ export function InvitationForm({
   return (
     <Form of={form} action={isMailed ? 'Send invitation' : 'Create link'} onCancel={close}>
       <Text size="sm">
-        A one-time link lets <b>{user.displayName}</b> set a password, or replace a forgotten one, and then
-        sign in here to manage their SSH keys. Any earlier link stops working. Accepting it replaces their
-        password and linked accounts, and revokes their API keys.
+        A one-time link lets <b>{user.displayName}</b> set a password or a passkey, or replace a forgotten
+        one, and then sign in here to manage their SSH keys. Any earlier link stops working. Accepting it
+        replaces their password, passkeys and linked accounts, and revokes their API keys.
       </Text>
       {canMail && (
         <Checkbox

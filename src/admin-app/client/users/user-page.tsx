@@ -8,6 +8,7 @@ import { UserClusters } from '../consumers/user-clusters.js';
 import { LockOutStatus } from '../machines/lock-out.js';
 import { UserMachines } from '../machines/user-machines.js';
 import { useItemPath, useOrganizationPath } from '../organizations/organization-path.js';
+import { UserPasskeys } from '../session/passkeys/passkey-sections.js';
 import { UserSecondFactor } from '../session/second-factor.js';
 import { LockedOutNotice } from '../session/sign-in-warnings.js';
 import { UserSsoLinks } from '../sso/sso-links.js';
@@ -36,6 +37,7 @@ export function UserPage(): ReactNode {
           <UserGroups user={user} />
           <UserMachines user={user} />
           <UserClusters user={user} />
+          <UserPasskeys user={user} />
           <UserSecondFactor user={user} />
           <UserSsoLinks user={user} />
           <History path={path} />

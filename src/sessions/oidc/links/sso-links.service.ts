@@ -7,6 +7,7 @@ import { isUuid } from '../../../platform/text/uuid.js';
 import { findUser, userTarget } from '../../../users/find-user.js';
 import { ApiKeysService } from '../../api-keys/api-keys.service.js';
 import { AdminLockoutCheck } from '../../lockout/admin-lockout-check.js';
+import { PasskeyStore } from '../../passkeys/passkey-store.js';
 import { endSessions, type Principal, principalOfUser } from '../../principal.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
@@ -22,6 +23,7 @@ export class SsoLinksService {
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
     private readonly lockoutCheck: AdminLockoutCheck,
+    private readonly passkeys: PasskeyStore,
     private readonly apiKeys: ApiKeysService,
   ) {}
 
@@ -42,15 +44,19 @@ export class SsoLinksService {
     });
   }
 
-  /** The link may have let the wrong person in, so this also ends sessions and revokes keys created through single sign-on. */
+  /** The link may have let the wrong person in, so this also ends sessions, and removes what was added through single sign-on. */
   unlink(tenant: Tenant, actor: Actor, userId: string, id: string): Promise<Principal> {
     return this.changes.run(tenant, actor, async (change) => {
       const { manager } = change;
       const user = await findUser(tenant, userId, manager);
       const link = isUuid(id) && (await manager.findOneBy(SsoLink, { id, userId }));
       if (!link) throw new NotFound('There is no such link.');
-      await this.lockoutCheck.protect(change, 'id', () => manager.delete(SsoLink, id));
       const principal = await principalOfUser(userId, manager);
+      await this.lockoutCheck.protect(change, 'id', async () => {
+        await manager.delete(SsoLink, id);
+        if (await this.passkeys.remove(principal, actor, manager, { viaSso: true }))
+          await this.apiKeys.revokeAll(principal, actor, manager, 'passkey');
+      });
       await this.apiKeys.revokeAll(principal, actor, manager, 'sso');
       const details = { issuer: link.issuer, subject: link.subject };
       await change.audit({ action: 'sso.unlink', target: userTarget(user), details });

@@ -1,5 +1,6 @@
 import * as oidc from 'openid-client';
 import { newSecretToken } from '../../../platform/access/secret-token.js';
+import { REAUTHENTICATION_SECONDS } from '../../session-cookie.js';
 import { AddressRule } from './address-rule.js';
 import { discover } from './discovery.js';
 import { fetchJson, guardedFetch } from './guarded-fetch.js';
@@ -30,6 +31,8 @@ export interface AuthorizationRequest {
   nonce: string;
   /** The PKCE code verifier. */
   verifier: string;
+  /** Asks the provider to check who they are, even if they are still signed in there. */
+  reauthenticate?: boolean;
 }
 
 /**
@@ -62,7 +65,13 @@ export class OidcClient {
     return new OidcClient(settings.scopes, authMethod, configuration, (url) => fetchJson(rule, signal, url));
   }
 
-  async authorizationUrl({ callbackUrl, state, nonce, verifier }: AuthorizationRequest): Promise<string> {
+  async authorizationUrl({
+    callbackUrl,
+    state,
+    nonce,
+    verifier,
+    reauthenticate,
+  }: AuthorizationRequest): Promise<string> {
     return oidc.buildAuthorizationUrl(this.configuration, {
       redirect_uri: callbackUrl,
       scope: this.scopes,
@@ -70,12 +79,13 @@ export class OidcClient {
       nonce,
       code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
       code_challenge_method: 'S256',
+      ...(reauthenticate && { prompt: 'login', max_age: String(REAUTHENTICATION_SECONDS) }),
     }).href;
   }
 
   /** Exchanges the code in the callback's query for tokens, and returns who signed in. */
   async identify(
-    { callbackUrl, state, nonce, verifier }: AuthorizationRequest,
+    { callbackUrl, state, nonce, verifier, reauthenticate }: AuthorizationRequest,
     query: string,
     usernameClaim: string | null,
   ): Promise<Identity> {
@@ -87,6 +97,11 @@ export class OidcClient {
       }),
     );
     const idToken = tokens.claims()!;
+    // Some providers never say when they last checked, and have to be trusted.
+    if (reauthenticate && (idToken.auth_time ?? Infinity) < Date.now() / 1000 - REAUTHENTICATION_SECONDS)
+      throw new ProviderError(
+        'The provider did not ask you to sign in again. Sign out there, and try again.',
+      );
     const identity = identityOf(idToken, {});
     // Many providers leave the email and the names out of the ID token, and serve them at the userinfo endpoint.
     const isComplete = ['email', 'email_verified', usernameClaim ?? 'sub'].every((claim) => claim in idToken);

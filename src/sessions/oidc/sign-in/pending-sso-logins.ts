@@ -31,6 +31,8 @@ export interface PendingSsoLogin {
   /** The page to open after signing in. */
   to?: string;
   linkTo?: LinkTarget;
+  /** The provider was asked to check again who they are. */
+  reauthenticate?: boolean;
 }
 
 /** The JSON in the column `sso_trips.trip`, where `linkTo` is called `claim`. */
@@ -84,7 +86,7 @@ export class PendingSsoLogins {
     }
     const options = { ...this.cookieOptions(request), maxAge: LIFETIME_MINUTES * 60_000 };
     request.res!.cookie(COOKIE_PREFIX + hash.slice(0, 12), verifier, options);
-    return { callbackUrl, state: hash + organization, nonce, verifier };
+    return { callbackUrl, state: hash + organization, nonce, verifier, reauthenticate: login.reauthenticate };
   }
 
   /** Returns the sign-in that has this state, and deletes it. */

@@ -7,6 +7,7 @@ import { addressOf } from '../../../platform/http/client-address.js';
 import { isUuid } from '../../../platform/text/uuid.js';
 import { Organization } from '../../../organizations/organization.entity.js';
 import { InvitationsService } from '../../invitations/invitations.service.js';
+import { IdentityProof } from '../../passkeys/identity-proof.js';
 import type { Caller, Principal } from '../../principal.js';
 import { SessionCookie } from '../../session-cookie.js';
 import { SignInService } from '../../sign-in.service.js';
@@ -15,7 +16,7 @@ import { ProviderQueue } from '../provider/provider-queue.js';
 import { setErrorPageOrganization } from './error-page.filter.js';
 import { organizationIn, type PendingSsoLogin, PendingSsoLogins } from './pending-sso-logins.js';
 import { settingsChanged, SsoUserResolver } from './sso-user-resolver.js';
-import type { StartSsoBody } from './sso.dto.js';
+import type { LinkAccountBody, StartSsoBody } from './sso.dto.js';
 
 /** A path in the admin app. A second slash or a backslash is refused, because browsers read it as another host. */
 const APP_PAGE = /^\/(?![/\\]|api\/)[!-~]{0,2000}$/i;
@@ -30,14 +31,20 @@ export class SsoSignInService {
     private readonly resolver: SsoUserResolver,
     private readonly invitations: InvitationsService,
     private readonly signIns: SignInService,
+    private readonly proof: IdentityProof,
     private readonly cookie: SessionCookie,
   ) {}
 
   /** Returns the URL of the provider's sign-in page. `token` is an invitation's. */
-  async start(request: Request, methodId: string, { to, token, code }: StartSsoBody): Promise<string> {
+  async start(
+    request: Request,
+    methodId: string,
+    { to, token, code, reauthenticate }: StartSsoBody,
+  ): Promise<string> {
     if (to !== undefined && !APP_PAGE.test(to))
       throw new InvalidInput('to', 'must be a page such as /profile');
-    if (token === undefined) return this.authorizationUrl(request, await this.findMethod(methodId), { to });
+    if (token === undefined)
+      return this.authorizationUrl(request, await this.findMethod(methodId), { to, reauthenticate });
     const invitee = await this.invitations.verify(token, code, addressOf(request));
     const { accountId, sessionEpoch } = invitee;
     const linkTo = { accountId, sessionEpoch, invitation: hashToken(token) };
@@ -49,12 +56,13 @@ export class SsoSignInService {
     request: Request,
     methodId: string,
     caller: Caller,
-    password: string = '',
+    proof: LinkAccountBody,
   ): Promise<string> {
     const method = await this.findMethod(methodId, caller);
     if (caller.method === 'password') {
-      await this.signIns.confirmPassword(caller, 'password', password, addressOf(request));
+      await this.signIns.confirmPassword(caller, 'password', proof.password ?? '', addressOf(request));
     }
+    if (caller.method === 'passkey') await this.proof.require(request, caller, proof);
     const { accountId, sessionEpoch } = caller;
     return this.authorizationUrl(request, method, { to: '/profile', linkTo: { accountId, sessionEpoch } });
   }
@@ -84,7 +92,13 @@ export class SsoSignInService {
     const tenant = await manager.findOneByOrFail(Organization, { id: method.organizationId });
     try {
       const principal = await this.resolver.findOrCreate(tenant, { method, identity, address, linkTo });
-      await this.signIns.startSession(request, principal, 'sso', { provider: method.name });
+      await this.signIns.startSession(
+        request,
+        principal,
+        'sso',
+        { provider: method.name },
+        pending.reauthenticate,
+      );
     } catch (error) {
       if (error instanceof Forbidden) {
         const { subject, email } = identity;
@@ -104,7 +118,7 @@ export class SsoSignInService {
   private async authorizationUrl(
     request: Request,
     method: AuthMethod,
-    purpose: Pick<PendingSsoLogin, 'to' | 'linkTo'>,
+    purpose: Pick<PendingSsoLogin, 'to' | 'linkTo' | 'reauthenticate'>,
   ): Promise<string> {
     const { name } = await this.database.manager.findOneByOrFail(Organization, { id: method.organizationId });
     setErrorPageOrganization(request.res!, name);

@@ -77,7 +77,7 @@ export class SsoController {
     @Body() body: LinkAccountBody,
     @Req() request: SignedInRequest,
   ): Promise<ProviderUrlView> {
-    return { url: await this.signIns.startLinking(request, id, request.caller, body.password) };
+    return { url: await this.signIns.startLinking(request, id, request.caller, body) };
   }
 
   @Get('callback')

@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { Field, OptionalField } from '../../../platform/http/field.decorator.js';
+import { ProofBody } from '../../passkeys/passkey.dto.js';
 
 export class SsoOptionsQuery {
   @OptionalField('string') organization?: string;
@@ -33,12 +34,15 @@ export class StartSsoBody {
 
   @OptionalField('string', { description: 'Required with a token if the invited user has a second factor' })
   code?: string;
+
+  @OptionalField('boolean', {
+    description: 'Asks the provider to check again who they are, as before adding a passkey',
+  })
+  reauthenticate?: boolean;
 }
 
-export class LinkAccountBody {
-  @OptionalField('string', { description: 'Required if this session began with a password' })
-  password?: string;
-}
+/** A session that began with a password needs that password. One that began with a passkey needs any proof. */
+export class LinkAccountBody extends ProofBody {}
 
 export class ProviderUrlView {
   @Field('string', { description: "The provider's page, to open in this browser" }) url!: string;
