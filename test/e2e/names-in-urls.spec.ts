@@ -137,7 +137,9 @@ test('a filter takes a name too', async () => {
   expect(items).toMatchObject([{ hostname: 'gpu1' }]);
   expect((await org.ok('GET', '/access?machineGroup=gpu%20nodes')).machineGroup.id).toBe(gpu.id);
   await org.addUser('outside');
-  await org.addGroup('staff', [await org.addUser('inside')]);
+  const staff = await org.addGroup('staff', [await org.addUser('inside')]);
+  const { id } = await addMachineGroup(org, [staff]);
+  expect((await org.ok('GET', '/machine-groups?group=staff')).items).toMatchObject([{ id }]);
   expect((await org.ok('GET', '/users?group=Staff')).items).toMatchObject([{ userName: 'inside' }]);
   expect((await org.send('GET', '/machines?machineGroup=invented')).status).toBe(400);
 });

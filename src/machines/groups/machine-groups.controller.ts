@@ -4,12 +4,13 @@ import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import type { Listing } from '../../platform/database/listing.js';
-import { ApiListing, ListQuery, TextParameter } from '../../platform/http/list-query.js';
+import { IdParameter } from '../../platform/http/id-parameter.js';
+import { ApiListing, ListQuery } from '../../platform/http/list-query.js';
 import { MachineGroupChanges, MachineGroupView, NewMachineGroupBody } from './machine-group.dto.js';
 import { MachineGroupsService } from './machine-groups.service.js';
 
 class MachineGroupQuery extends ListQuery {
-  @TextParameter('Only those whose login or sudo rules name the group with this id') group?: string;
+  @IdParameter('group', 'Only those whose login or sudo rules name this group') group?: string;
 }
 
 @Controller(`${ORGANIZATION_ROUTE}/machine-groups`)
