@@ -111,7 +111,11 @@ const SUBJECTS: Record<string, { label: string; verbs: Record<string, string> }>
   'api-key': { label: 'API keys', verbs: { create: 'API key created', revoke: 'API key revoked' } },
   directory: {
     label: 'Import and export',
-    verbs: { import: 'Directory imported', export: 'Directory exported' },
+    verbs: {
+      import: 'Directory imported',
+      'import-cancel': 'Import cancelled for a lock-out',
+      export: 'Directory exported',
+    },
   },
   organization: {
     label: 'Organization',

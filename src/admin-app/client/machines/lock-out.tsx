@@ -2,7 +2,7 @@ import { Badge } from '@mantine/core';
 import { IconLock } from '@tabler/icons-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { LockOutView, MachineConfirmationView } from '../../../machines/lock-out/lock-out.dto.js';
-import { ApiError } from '../api/http.js';
+import { ApiError, send } from '../api/http.js';
 import { queryClient } from '../api/query-client.js';
 import type { UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
@@ -14,7 +14,7 @@ import { Notice } from '../components/notice.js';
 import { Pager } from '../components/pager.js';
 import { Section } from '../components/section.js';
 import { formatTime, Time } from '../components/time.js';
-import { RemovalButton } from '../consumers/removal.js';
+import { ConfirmButton } from '../forms/confirm-button.js';
 import { useHasMachineGroups } from './machine-groups.js';
 import { useUserAccess } from './user-machines.js';
 
@@ -28,22 +28,23 @@ interface Props {
   path: string;
 }
 
+/** It shows no preview, which would have to wait for a running import. A lock-out concerns only this one user. */
 export function LockOutButton({ user, path, warning }: Props & { warning: ReactNode }): ReactNode {
   const isLockedOut = useUserAccess(user).data?.lockedOut;
   if (!useHasMachineGroups() || isLockedOut) return null;
   return (
-    <RemovalButton
+    <ConfirmButton
       label="Lock out"
       action="Lock out"
       title="Lock this user out?"
       icon={IconLock}
-      request={{ method: 'POST', path: `${path}/lock-out` }}
+      run={() => send('POST', `${path}/lock-out`)}
       done="User locked out"
     >
       <b>{user.userName}</b> is disabled, and every enrolled machine ends their sessions and jobs.{' '}
       <b>Their processes are ended for good, and unsaved work is lost.</b> You can enable the user again
       later.{warning}
-    </RemovalButton>
+    </ConfirmButton>
   );
 }
 
