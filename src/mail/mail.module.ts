@@ -2,7 +2,6 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { OrganizationsModule } from '../organizations/organizations.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
-import { SignInThrottle } from '../sessions/sign-in-throttle.js';
 import { ForgottenPasswordController } from './forgotten-password/forgotten-password.controller.js';
 import { ForgottenPasswordService } from './forgotten-password/forgotten-password.service.js';
 import { MailController } from './mail.controller.js';
@@ -14,6 +13,6 @@ import { ReminderScan } from './reminders/reminder-scan.js';
 @Module({
   imports: [TypeOrmModule.forFeature([Mail]), OrganizationsModule, SessionsModule],
   controllers: [MailController, ForgottenPasswordController],
-  providers: [MailService, MailSender, ReminderScan, ForgottenPasswordService, SignInThrottle],
+  providers: [MailService, MailSender, ReminderScan, ForgottenPasswordService],
 })
 export class MailModule {}

@@ -85,6 +85,7 @@ import { TotpService } from './totp/totp.service.js';
     FirstAdminService,
   ],
   exports: [
+    SignInThrottle,
     IdentityProof,
     PasskeyStore,
     AdminLockoutCheck,

@@ -73,7 +73,7 @@ export class ForgottenPasswordService {
     // Validate the password first, so that a password that is too short does not use up the code.
     const hash = await hashPassword('password', password);
     await this.signIns.requireCode(owner, code, address);
-    await this.passwords['store'](hash, 'password.recover', async (manager) => {
+    await this.passwords.store(hash, 'password.recover', async (manager) => {
       await lockAccount(owner.accountId, manager);
       const principal = await this.ownerOf(token, manager);
       await markIfEmailIsUntrusted(principal, manager);

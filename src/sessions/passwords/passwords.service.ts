@@ -87,7 +87,8 @@ export class PasswordsService {
     });
   }
 
-  private async store(
+  /** `identify` runs first in the transaction, and returns the account and who is changing it. */
+  async store(
     passwordHash: string,
     action: string,
     identify: (manager: EntityManager) => Promise<[Principal, Actor]>,

@@ -9,6 +9,7 @@ import { Notice } from '../components/notice.js';
 import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
+import { ForgottenPasswordLink } from '../mail/forgotten-password-page.js';
 import { SsoButtons } from '../sso/sso-buttons.js';
 import { useSsoOptions } from '../sso/use-sso.js';
 import { CodeField } from './code-field.js';
@@ -102,6 +103,7 @@ function PasswordSignIn({ organization, to }: { organization: string; to: string
         />
         {asksCode && <CodeField of={form} autoFocus />}
       </Form>
+      <ForgottenPasswordLink organization={form.values.organization} />
       <PasskeySignInButton />
       <SsoButtons organization={form.values.organization} to={to} />
     </>
