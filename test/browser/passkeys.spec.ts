@@ -3,27 +3,12 @@ import { tokenIn } from '../support/credentials.js';
 import { ADMIN, signIn } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { useBrowser } from './support/browser.js';
-import type { Tab } from './support/tab.js';
+import { addDevice } from './support/virtual-device.js';
 
 const context = useServer();
 const open = useBrowser();
 // Removing a passkey ends the platform admin's other sessions.
 afterEach(async () => void (context.admin = await signIn(context.url)));
-
-/** Gives the tab a virtual device that verifies its user without asking. */
-async function addDevice({ page }: Tab) {
-  const session = await page.context().newCDPSession(page);
-  await session.send('WebAuthn.enable');
-  await session.send('WebAuthn.addVirtualAuthenticator', {
-    options: {
-      protocol: 'ctap2',
-      transport: 'internal',
-      hasResidentKey: true,
-      hasUserVerification: true,
-      isUserVerified: true,
-    },
-  });
-}
 
 test('a newcomer accepts an invitation with a passkey, and signs in with it alone', async () => {
   const org = await context.createOrganization();

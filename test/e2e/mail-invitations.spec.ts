@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { atLocalhost, Authenticator, clientAt } from '../support/authenticator.js';
 import { codeOf, enrol, keyClient, tokenIn } from '../support/credentials.js';
 import { everythingStored } from '../support/database.js';
 import { Client } from '../support/http.js';
@@ -202,6 +203,18 @@ describe('a forgotten password', () => {
       password: 'a new password',
     });
     expect([answer.status, answer.body.field]).toEqual([401, 'code']);
+  });
+
+  it('is no way around a passkey that is the required second factor', async () => {
+    const ada = await addMember('ada');
+    const origin = atLocalhost(context.url);
+    await new Authenticator(origin).addTo(clientAt(context.url, origin, ada.client), { password: PASSWORD });
+    await org.ok('POST', '/policies/enforce-mfa', true);
+    const refused = await use(await tokenFor(ada));
+    expect([refused.status, refused.body.message]).toEqual([
+      403,
+      expect.stringContaining('yours is a passkey'),
+    ]);
   });
 
   it('stops working on promotion, and where passwords are switched off', async () => {
