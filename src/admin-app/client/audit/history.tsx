@@ -12,12 +12,15 @@ import { describeDetails } from './describe-details.js';
 import { ACTOR_AND_TIME_COLUMNS } from './event-columns.js';
 
 const PAGE_SIZE = 10;
+const SHOWN_BELOW_A_SENTENCE = ['via', 'because', 'expires', 'reason'];
 
 /** Describes a change of membership or of status in one sentence. Other changes are listed field by field. */
 function sentenceFor({ action, target, details }: AuditEventView): string | undefined {
   const { userName, active, ...others } = details as { userName?: string; active?: { to: boolean } };
   if (action === 'membership.add') return `Added ${userName} to ${target?.name}`;
   if (action === 'membership.remove') return `Removed ${userName} from ${target?.name}`;
+  if (action === 'membership.update') return `Changed ${userName}’s membership of ${target?.name}`;
+  if (action === 'membership.expire') return `${userName}’s membership of ${target?.name} ended`;
   if (action !== 'user.update' || !active || userName || Object.keys(others).length > 0) return undefined;
   return active.to ? 'User enabled' : 'User disabled';
 }
@@ -25,11 +28,9 @@ function sentenceFor({ action, target, details }: AuditEventView): string | unde
 function changeCell(event: AuditEventView): ReactNode {
   const { action, details } = event;
   const sentence = sentenceFor(event);
-  const { via, because } = details as { via?: string; because?: string };
+  const extras = Object.entries(details).filter(([name]) => SHOWN_BELOW_A_SENTENCE.includes(name));
   return (
-    <WithDetails
-      details={describeDetails(sentence ? { ...(via && { via }), ...(because && { because }) } : details)}
-    >
+    <WithDetails details={describeDetails(sentence ? Object.fromEntries(extras) : details)}>
       <Text inherit fw={600}>
         {sentence ?? actionLabel(action)}
       </Text>
