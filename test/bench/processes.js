@@ -65,6 +65,6 @@ export function cpuSeconds(pid, withChildren = false) {
   );
 }
 
-export function peakMegabytes(pid) {
-  return (Number(/VmHWM:\s+(\d+)/.exec(proc(pid, 'status'))?.[1]) * 1024) / 1e6;
-}
+const megabytes = (pid, pattern) => (Number(pattern.exec(proc(pid, 'status'))?.[1]) * 1024) / 1e6;
+export const peakMegabytes = (pid) => megabytes(pid, /VmHWM:\s+(\d+)/);
+export const residentMegabytes = (pid) => megabytes(pid, /VmRSS:\s+(\d+)/);

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { openEmbeddedDatabase } from '../../dist/src/platform/database/embedded/embedded-database.js';
 import { Consumer } from './client.js';
-import { cpuSeconds, firstOutput, freePort, peakMegabytes, run, start } from './processes.js';
+import { cpuSeconds, firstOutput, freePort, peakMegabytes, residentMegabytes, run, start } from './processes.js';
 import { timed } from './statistics.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
@@ -61,6 +61,10 @@ export class Rollcall {
 
   peakMegabytes() {
     return peakMegabytes(this.process.child.pid);
+  }
+
+  residentMegabytes() {
+    return residentMegabytes(this.process.child.pid);
   }
 
   /** Lends a connection to its database. */

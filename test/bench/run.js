@@ -7,6 +7,8 @@ import { writeDirectory } from './directory.js';
 import { compared, failed, heading, line } from './report.js';
 import { Rollcall } from './rollcall.js';
 import { adminWork } from './rows/admin.js';
+import { waitingMachines, watchingMachine } from './rows/enrolled.js';
+import { accessHistory } from './rows/history.js';
 import { nsscache, rollcallSync } from './rows/machines.js';
 import { neighbour } from './rows/neighbour.js';
 import { pollingNodes } from './rows/nodes.js';
@@ -24,6 +26,9 @@ const GROUPS = {
   admin: adminWork,
   neighbour,
   nodes: pollingNodes,
+  waiting: waitingMachines,
+  watch: watchingMachine,
+  history: accessHistory,
 };
 /** Above this size only the growth is measured. */
 const LARGE = 200_000;
@@ -42,6 +47,7 @@ const options = new Command('npm run bench --')
     [100_000],
   )
   .option('--rounds <n>', 'runs behind each median', wholeNumber(1), 3)
+  .option('--machines <n>', 'how many machines wait for changes', wholeNumber(1), 1000)
   .addOption(
     new Option('--only <groups...>', 'measure only these, and the import').choices([
       'import',
@@ -50,7 +56,7 @@ const options = new Command('npm run bench --')
   )
   .addHelpText(
     'after',
-    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache, which needs python3-pycurl, python3-ldap and\npython3-packaging. The sync rows need root, openssh-server and libnss-cache.",
+    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache, which needs python3-pycurl, python3-ldap and\npython3-packaging. The sync and watch rows need root, openssh-server and libnss-cache.",
   )
   .parse()
   .opts();
@@ -77,12 +83,14 @@ async function measure(size, folder, earlier) {
     const context = {
       size,
       folder,
+      file,
       rollcall,
       bench,
       slapd,
       churn,
       earlier,
       rounds: options.rounds,
+      machines: options.machines,
     };
     for (const name of Object.keys(GROUPS).filter(wanted)) {
       try {

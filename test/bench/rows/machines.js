@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { groupCount, SUFFIX } from '../directory.js';
-import { firstOutput, run, start } from '../processes.js';
+import { run } from '../processes.js';
 import { compared, skipped } from '../report.js';
 import { inTurn, timed } from '../statistics.js';
+import { PATH, startTestSystem } from '../test-system.js';
 
 /** Its checkout, or the program in it. */
 const NSSCACHE =
@@ -13,8 +13,6 @@ const NSSCACHE =
   [resolve(process.env.NSSCACHE, 'nsscache'), resolve(process.env.NSSCACHE)].find(existsSync);
 /** Debian's own, for its packages. */
 const PYTHON = '/usr/bin/python3';
-const BOOT = fileURLToPath(new URL('../../operations/support/boot.sh', import.meta.url));
-const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
 
 const ldapConf = ({ socket }) => `[DEFAULT]
 source = ldap
@@ -72,32 +70,16 @@ export async function* nsscache(context) {
   yield compared(work, times.ours, 'from slapd', times.slapd, 0.8);
 }
 
-/** On a throwaway copy of this system, whose changes stay in memory and in namespaces of its own. */
 export async function* rollcallSync(context) {
   const { rollcall, bench, churn, rounds, size, folder } = context;
   if (process.getuid() !== 0) return yield skipped('`rollcall-sync run`', 'it needs root');
-  const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
-  const root = await mkdtemp(join(folder, 'machine-'));
-  const machine = start('unshare', [...flags, 'sh', '-e', BOOT, root], { env: { PATH }, stdio: 'pipe' });
-  await firstOutput(machine);
-  const namespaces = [
-    `--mount=/proc/${machine.child.pid}/ns/mnt`,
-    `--pid=/proc/${machine.child.pid}/ns/pid_for_children`,
-  ];
-  const inside = (script, env) =>
-    run('nsenter', [...namespaces, 'sh', '-ec', `[ -e /run/test-machine ]; ${script}`], {
-      env: { PATH, ...env },
-    });
+  const { inside, install, stop } = await startTestSystem(folder);
   try {
-    await inside(
-      `ssh-keygen -A; curl -fsSo /tmp/sync ${rollcall.origin}/node/rollcall-sync; sh /tmp/sync install`,
-      {
-        ROLLCALL_URL: `${bench.url}/scim/v2`,
-        ROLLCALL_TOKEN: bench.token,
-        ROLLCALL_GROUPS: '*',
-        ROLLCALL_NSS: 'cache',
-      },
-    );
+    await install(rollcall.origin, {
+      ROLLCALL_URL: `${bench.url}/scim/v2`,
+      ROLLCALL_TOKEN: bench.token,
+      ROLLCALL_GROUPS: '*',
+    });
     const sync = () => timed(() => inside('rollcall-sync run'), rollcall);
     const times = await inTurn(rounds, {
       async changed() {
@@ -113,7 +95,6 @@ export async function* rollcallSync(context) {
     yield compared('`rollcall-sync run`, after one change', times.changed, ...other, 0.25);
     yield compared('`rollcall-sync run`, unchanged', times.unchanged, ...other, 0.05);
   } finally {
-    machine.child.stdin.end();
-    await machine.finished.catch(() => undefined);
+    await stop();
   }
 }

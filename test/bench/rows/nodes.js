@@ -16,13 +16,19 @@ async function countBuilds({ origin }) {
   return Number(/^rollcall_snapshot_builds_total (\d+)$/m.exec(await answer.text())[1]);
 }
 
-/** One minute, in which each node polls once. The directory has always changed since, so each downloads it. */
-export async function* pollingNodes({ rollcall, folder, size }) {
+/** A further organization, of the size that the targets for many machines are set for. */
+export async function loadForNodes({ rollcall, folder, size }, name) {
   const users = Math.min(size, 10_000);
-  const file = join(folder, 'nodes.ldif');
+  const file = join(folder, `${name}.ldif`);
   await writeDirectory(file, users);
-  const { organization } = await rollcall.load('nodes', file);
-  const churn = await prepareChurn(organization, users);
+  const { organization } = await rollcall.load(name, file);
+  return { users, organization, churn: await prepareChurn(organization, users) };
+}
+
+/** One minute, in which each node polls once. The directory has always changed since, so each downloads it. */
+export async function* pollingNodes(context) {
+  const { rollcall } = context;
+  const { users, organization, churn } = await loadForNodes(context, 'nodes');
 
   const bodies = [];
   async function poll() {
