@@ -23,6 +23,8 @@ export const SLOW = [
  * `npm run test:operations` repeats them on the oldest supported PostgreSQL, behind PgBouncer.
  */
 export const DATABASE_DEPENDENT = [
+  'access-history',
+  'access-history-property',
   // It calls every route, which finds SQL that the older PostgreSQL does not understand.
   'access-matrix',
   'backup',

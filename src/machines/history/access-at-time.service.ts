@@ -19,6 +19,13 @@ import {
   Periods,
 } from './periods.js';
 
+/**
+ * PostgreSQL cannot estimate how many periods hold at one time. If it guessed low, it would choose a nested loop that
+ * takes minutes, or a parallel plan that takes twice the work.
+ */
+const HASH_JOINS_ONLY = `SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off;
+  SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL work_mem = '32MB'`;
+
 /** Who could log in to a machine group at one time. */
 export interface PastAccess {
   at: Date;
@@ -133,10 +140,7 @@ async function admittedSeqs(
   if (sudo !== undefined) query.andWhere(`${sudo ? '' : 'NOT '}${isMember('sudo')}`);
   if (search)
     whereWords(query, `searchable(concat_ws(' ', u.user_name, u.display_name, u.posix_name, u.uid))`, search);
-  // PostgreSQL cannot estimate how many periods hold at one time, and a nested loop would take minutes if it guessed low.
-  await manager.query(
-    `SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL work_mem = '32MB'`,
-  );
+  await manager.query(HASH_JOINS_ONLY);
   return (await query.getRawOne<{ seqs: number[] | null }>())!.seqs ?? [];
 }
 

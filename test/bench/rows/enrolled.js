@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { stat } from 'node:fs/promises';
+import { readlink } from 'node:fs/promises';
 import { setTimeout } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { expectSnapshotOf } from '../client.js';
@@ -115,15 +115,15 @@ export async function* watchingMachine(context) {
     await install(rollcall.origin, { ROLLCALL_URL: rollcall.origin, ROLLCALL_TOKEN: token });
     await background('rollcall-sync watch');
 
-    const passwd = `${root}/etc/passwd.cache`;
+    const generation = () => readlink(`${root}/etc/rollcall-sync/current`);
     yield attempt(`A change reaches a waiting machine${suffix}`, 1, () =>
       medianOf(rounds, async () => {
         await setTimeout(SETTLE_MS);
-        const { ino } = await stat(passwd);
+        const before = await generation();
         let shell;
         const time = await timed(async () => {
           shell = await churn.changeOne();
-          await until('the machine has the change', async () => (await stat(passwd)).ino !== ino);
+          await until('the machine has the change', async () => (await generation()) !== before);
         }, rollcall);
         await inside(`getent passwd | grep -q ':${shell}$'`);
         return time;
