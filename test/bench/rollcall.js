@@ -6,7 +6,15 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { openEmbeddedDatabase } from '../../dist/src/platform/database/embedded/embedded-database.js';
 import { Consumer } from './client.js';
-import { cpuSeconds, firstOutput, freePort, peakMegabytes, residentMegabytes, run, start } from './processes.js';
+import {
+  cpuSeconds,
+  firstOutput,
+  freePort,
+  peakMegabytes,
+  residentMegabytes,
+  run,
+  start,
+} from './processes.js';
 import { timed } from './statistics.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));

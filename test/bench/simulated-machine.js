@@ -24,7 +24,9 @@ export class SimulatedMachine {
 
   report() {
     const checksum = /"(.*)"/.exec(this.etag)[1];
-    return this.send('report', { body: `hostname:${this.hostname}\ncounter:${++this.counter}\nchecksum:${checksum}\n` });
+    return this.send('report', {
+      body: `hostname:${this.hostname}\ncounter:${++this.counter}\nchecksum:${checksum}\n`,
+    });
   }
 
   /** Resolves with false if the server ends the wait because nothing has changed. */
@@ -35,7 +37,11 @@ export class SimulatedMachine {
   async send(route, { body, headers, signal }) {
     const options = {
       method: body ? 'POST' : 'GET',
-      headers: { authorization: `Bearer ${this.credential}`, ...(body && { 'content-type': 'text/plain' }), ...headers },
+      headers: {
+        authorization: `Bearer ${this.credential}`,
+        ...(body && { 'content-type': 'text/plain' }),
+        ...headers,
+      },
       agent: false,
       signal,
     };

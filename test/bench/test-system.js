@@ -17,7 +17,9 @@ export async function startTestSystem(folder) {
     `--pid=/proc/${system.child.pid}/ns/pid_for_children`,
   ];
   const inside = (script, env) =>
-    run('nsenter', [...namespaces, 'sh', '-ec', `[ -e /run/test-machine ]; ${script}`], { env: { PATH, ...env } });
+    run('nsenter', [...namespaces, 'sh', '-ec', `[ -e /run/test-machine ]; ${script}`], {
+      env: { PATH, ...env },
+    });
   return {
     inside,
     /** Where its files can be read from outside. */

@@ -18,7 +18,10 @@ test('an auditor sees and downloads who could log in, and follows a purged user'
 
   const tab = await open(context.url, { as: context.admin, timezoneId: 'Europe/Berlin' });
   async function download() {
-    const [file] = await Promise.all([tab.page.waitForEvent('download'), tab.button('Download CSV').first().click()]);
+    const [file] = await Promise.all([
+      tab.page.waitForEvent('download'),
+      tab.button('Download CSV').first().click(),
+    ]);
     return readFile(await file.path(), 'utf8');
   }
   await tab.page.goto(`/organizations/${org.name}/users`);
@@ -43,7 +46,15 @@ test('an auditor sees and downloads who could log in, and follows a purged user'
 
   await tab.follow('Audit log');
   await tab.fill({ Target: String(ada.posix.uid) });
-  const events = ['User purged', 'User deleted', 'Member removed', 'Member removed', 'Member added', 'Member added', 'User created'];
+  const events = [
+    'User purged',
+    'User deleted',
+    'Member removed',
+    'Member removed',
+    'Member added',
+    'Member added',
+    'User created',
+  ];
   await tab.lists('Events', events);
   await tab.inspect('audit-filters');
   expect((await download()).trim().split('\n')).toHaveLength(1 + events.length);

@@ -77,6 +77,7 @@ test.each([
       ['revoked-keys', 'revoked-keys', 'Revoke a key'],
       ['deleted', 'deleted', 'Purge gone'],
       ['audit', 'audit?action=group'],
+      ['access', `access?machineGroup=${machineGroup.id}&user=ada@example.org`],
       ['scim', 'settings/scim?groups=wide', 'Create SCIM token'],
       ['sso', 'settings/sso', 'Add provider'],
       ['policies', 'settings/policies'],

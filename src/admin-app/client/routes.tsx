@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Navigate, Route, Routes } from 'react-router';
+import { AccessPage } from './access/access-page.js';
 import { OrganizationAuditPage, PlatformAuditPage } from './audit/audit-pages.js';
 import { DeletedPage } from './deleted/deleted-page.js';
 import { GroupPage } from './groups/group-page.js';
@@ -71,6 +72,7 @@ export function AppRoutes(): ReactNode {
               <Route path="import" element={<TransferPage />} />
               <Route path="deleted" element={<DeletedPage />} />
               <Route path="audit" element={<OrganizationAuditPage />} />
+              <Route path="access" element={<AccessPage />} />
               <Route path="settings" element={<Navigate to="organization" replace />} />
               <Route path="settings/organization" element={<SettingsPage />} />
               <Route path="settings/policies" element={<PoliciesPage />} />

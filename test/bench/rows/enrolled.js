@@ -39,7 +39,10 @@ async function until(what, condition) {
 export async function* waitingMachines(context) {
   const { rollcall, rounds } = context;
   const { users, churn, token } = await loadWithMachineGroup(context, 'waiting');
-  const machines = Array.from({ length: context.machines }, (_, n) => new SimulatedMachine(rollcall.origin, `node${n}`));
+  const machines = Array.from(
+    { length: context.machines },
+    (_, n) => new SimulatedMachine(rollcall.origin, `node${n}`),
+  );
   for (const machine of machines) await machine.enrol(token);
 
   await rollcall.restart();
@@ -92,7 +95,10 @@ export async function* waitingMachines(context) {
         await until('all have fetched the change', () => failure || fetches >= machines.length);
       }, rollcall);
       if (failure) throw failure;
-      if (!gunzipSync(snapshot).includes(`:${shell}:`) || machines.some(({ etag }) => etag !== machines[0].etag))
+      if (
+        !gunzipSync(snapshot).includes(`:${shell}:`) ||
+        machines.some(({ etag }) => etag !== machines[0].etag)
+      )
         throw new Error('Not every machine has fetched the change.');
       return spread;
     });
@@ -136,12 +142,17 @@ export async function* watchingMachine(context) {
         const n = ++lockedOut;
         const path = `/users/${await organization.idOf('/Users', `userName eq "${userName(n)}"`)}/lock-out`;
         const isRunning = `ps -o stat= -u ${FIRST_UID + n} | grep -qv Z`;
-        await background(`setpriv --reuid ${FIRST_UID + n} --regid ${FIRST_UID + n} --clear-groups sleep 600`);
+        await background(
+          `setpriv --reuid ${FIRST_UID + n} --regid ${FIRST_UID + n} --clear-groups sleep 600`,
+        );
         await setTimeout(SETTLE_MS);
         await inside(isRunning);
         const time = await timed(async () => {
           await organization.admin('POST', path);
-          await until('the lock-out is confirmed', async () => (await organization.admin('GET', path)).machines[0].confirmedAt);
+          await until(
+            'the lock-out is confirmed',
+            async () => (await organization.admin('GET', path)).machines[0].confirmedAt,
+          );
         }, rollcall);
         await inside(`if ${isRunning}; then echo 'The process has survived.' >&2; exit 1; fi`);
         return time;

@@ -26,7 +26,8 @@ const ADMITTED = `SELECT count(*)::integer AS total, min(user_name) AS first FRO
 /** On a server of its own, so that every import starts from an empty database. */
 export async function* accessHistory({ folder, file, size, rounds }) {
   const rollcall = new Rollcall(await mkdtemp(join(folder, 'history-')));
-  const sql = (text, values) => rollcall.withDatabase(async (client) => (await client.query(text, values)).rows);
+  const sql = (text, values) =>
+    rollcall.withDatabase(async (client) => (await client.query(text, values)).rows);
   let organization;
 
   async function load(keepsHistory) {
@@ -35,7 +36,8 @@ export async function* accessHistory({ folder, file, size, rounds }) {
     if (!keepsHistory) await sql(DISABLE_HISTORY);
     const loaded = await rollcall.load('history', file);
     const [{ count }] = await sql('SELECT count(*)::integer FROM membership_periods');
-    if (count !== (keepsHistory ? membershipCount(size) : 0)) throw new Error(`The import recorded ${count} periods.`);
+    if (count !== (keepsHistory ? membershipCount(size) : 0))
+      throw new Error(`The import recorded ${count} periods.`);
     organization = loaded.organization;
     return loaded.time;
   }
@@ -44,7 +46,9 @@ export async function* accessHistory({ folder, file, size, rounds }) {
     const imports = await inTurn(rounds, { without: () => load(false), with: () => load(true) });
     yield compared('Import, keeping the access history', imports.with, 'without it', imports.without, 1.2);
 
-    const groups = (await sql('SELECT id FROM groups ORDER BY seq LIMIT $1', [MOST_LOGIN_GROUPS])).map(({ id }) => id);
+    const groups = (await sql('SELECT id FROM groups ORDER BY seq LIMIT $1', [MOST_LOGIN_GROUPS])).map(
+      ({ id }) => id,
+    );
     const cases = [
       { name: 'the large group', login: [await organization.groupId(LARGE_GROUP)] },
       { name: `${groups.length.toLocaleString('en')} groups`, login: groups },
@@ -63,7 +67,9 @@ export async function* accessHistory({ folder, file, size, rounds }) {
       async function firstPage() {
         const { total, items } = await organization.admin('GET', `/access?machineGroup=${id}&at=${at}`);
         if (total !== expected.total || items[0].userName !== expected.first)
-          throw new Error(`The history lists ${total} users from ${items[0]?.userName}, not ${expected.total} from ${expected.first}.`);
+          throw new Error(
+            `The history lists ${total} users from ${items[0]?.userName}, not ${expected.total} from ${expected.first}.`,
+          );
       }
       yield attempt(`First page of a past moment among ${changes} membership changes, for ${name}`, 1, () =>
         medianOf(rounds, () => timed(firstPage, rollcall)),

@@ -15,7 +15,10 @@ import { GRANT_COLUMNS } from './grant-columns.js';
 
 const COLUMNS: Column<AccessView>[] = [
   { label: 'User', cell: ({ userName, displayName }) => <NameCell name={userName} detail={displayName} /> },
-  { label: 'Login name', cell: ({ posixUsername, uid }) => <NameCell name={posixUsername} detail={`UID ${uid}`} /> },
+  {
+    label: 'Login name',
+    cell: ({ posixUsername, uid }) => <NameCell name={posixUsername} detail={`UID ${uid}`} />,
+  },
   ...GRANT_COLUMNS,
 ];
 
@@ -54,7 +57,9 @@ export function AccessAtTime({ machineGroups }: Props): ReactNode {
           filters={{ sudo: get('sudo') }}
           columns={COLUMNS}
           empty="Nobody could log in."
-          controls={<UrlSelect parameter="sudo" label="Sudo" unset="With or without" options={SUDO_OPTIONS} />}
+          controls={
+            <UrlSelect parameter="sudo" label="Sudo" unset="With or without" options={SUDO_OPTIONS} />
+          }
           footer={() => (
             <Group justify="space-between">
               <Text size="sm" c="dimmed" miw={0}>
@@ -80,14 +85,24 @@ function localTime(at: string): string {
   return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
 }
 
-function QuestionForm({ machineGroups, asked, onAsk }: Props & { asked: Question; onAsk: (next: Question) => void }): ReactNode {
-  const [machineGroup, setMachineGroup] = useState(asked.machine ? '' : asked.machineGroup || machineGroups[0]!.id);
+function QuestionForm({
+  machineGroups,
+  asked,
+  onAsk,
+}: Props & { asked: Question; onAsk: (next: Question) => void }): ReactNode {
+  const [machineGroup, setMachineGroup] = useState(
+    asked.machine ? '' : asked.machineGroup || machineGroups[0]!.id,
+  );
   const [machine, setMachine] = useState(asked.machine);
   const [time, setTime] = useState(localTime(asked.at));
 
   function submit(event: FormEvent): void {
     event.preventDefault();
-    onAsk({ machineGroup, machine: machineGroup ? '' : machine.trim(), at: time && new Date(time).toISOString() });
+    onAsk({
+      machineGroup,
+      machine: machineGroup ? '' : machine.trim(),
+      at: time && new Date(time).toISOString(),
+    });
   }
   const options = machineGroups.map(({ id, name, deleted }) => ({
     value: id,

@@ -14,7 +14,10 @@ import { AccessPeriods } from './access-periods.js';
 export function AccessPage(): ReactNode {
   const query = useResource<RecordedMachineGroupView[]>(`${useOrganizationPath()}/access/machine-groups`);
   return (
-    <Page title="Access history" description="Who could log in to your machines at any moment, and who granted it.">
+    <Page
+      title="Access history"
+      description="Who could log in to your machines at any moment, and who granted it."
+    >
       <Loaded query={query}>
         {(machineGroups) =>
           machineGroups.length === 0 ? (
@@ -39,7 +42,10 @@ function OnePerson(): ReactNode {
     setUser(draft.trim());
   }
   return (
-    <Section title="One person over time" description="This also finds people who have been renamed or purged.">
+    <Section
+      title="One person over time"
+      description="This also finds people who have been renamed or purged."
+    >
       <form onSubmit={submit}>
         <Group gap="sm" align="end">
           <TextInput

@@ -48,7 +48,11 @@ function usePeriodList(user: string): PeriodList {
   // Not kept in the URL, where `page` belongs to another list on the same page.
   const [page, setPage] = useState(1);
   const path = `${useOrganizationPath()}/access/periods`;
-  const query = useResource<Listing<AccessPeriodView>>(path, { user, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE });
+  const query = useResource<Listing<AccessPeriodView>>(path, {
+    user,
+    offset: (page - 1) * PAGE_SIZE,
+    limit: PAGE_SIZE,
+  });
   const table = (
     <Loaded query={query}>
       {({ items, total }) => (

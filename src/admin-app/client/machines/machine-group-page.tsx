@@ -1,6 +1,7 @@
+import { Button } from '@mantine/core';
 import { IconPencil, IconTrash } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { useNavigate, useParams } from 'react-router';
+import { Link, useNavigate, useParams } from 'react-router';
 import { useResource } from '../api/use-resource.js';
 import { DialogButton } from '../components/dialog-button.js';
 import { Loaded } from '../components/loaded.js';
@@ -46,6 +47,9 @@ function Actions({ machineGroup, path }: { machineGroup: MachineGroupView; path:
   return (
     <>
       <EnrolButton machineGroup={machineGroup} look="filled" />
+      <Button component={Link} to={`${base}/access?machineGroup=${machineGroup.id}`} variant="default">
+        Who can log in
+      </Button>
       <DialogButton label="Edit" title="Edit machine group" icon={IconPencil} wide>
         {(close) => <MachineGroupForm machineGroup={machineGroup} close={close} />}
       </DialogButton>

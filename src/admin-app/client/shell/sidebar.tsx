@@ -3,6 +3,7 @@ import {
   type Icon,
   IconArrowsTransferUpDown,
   IconBuilding,
+  IconCalendarSearch,
   IconHistory,
   IconInbox,
   IconKeyOff,
@@ -73,6 +74,7 @@ export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
         {link('Revoked keys', `${base}/revoked-keys`, IconKeyOff)}
         {link('Deleted', `${base}/deleted`, IconTrash)}
         {link('Audit log', `${base}/audit`, IconHistory)}
+        {link('Access history', `${base}/access`, IconCalendarSearch)}
       </LinkGroup>
       <LinkGroup label="Settings">
         {link('SCIM Provisioning', `${base}/settings/scim`, IconPlugConnected)}

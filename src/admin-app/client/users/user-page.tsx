@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { UserAccessOverTime } from '../access/access-periods.js';
 import type { UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { History } from '../audit/history.js';
@@ -40,6 +41,7 @@ export function UserPage(): ReactNode {
           <UserPasskeys user={user} />
           <UserSecondFactor user={user} />
           <UserSsoLinks user={user} />
+          <UserAccessOverTime key={user.id} user={user} />
           <History path={path} />
         </Page>
       )}
