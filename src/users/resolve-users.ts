@@ -10,7 +10,10 @@ export const MAX_PEOPLE_PER_CALL = 10_000;
 const MAX_NAMES_IN_MESSAGE = 50;
 
 /** Accents count here, because nobody sees the matches before they are acted on. */
-const LOOKUPS = [BY_ID, ...['user_name', 'posix_name', 'email', 'display_name'].map(byColumn)];
+export const WHOLE_NAME_LOOKUPS = [
+  BY_ID,
+  ...['user_name', 'posix_name', 'email', 'display_name'].map(byColumn),
+];
 
 /** Joins names for an error message, and shortens a long list. */
 export function listNames(names: string[]): string {
@@ -56,7 +59,7 @@ export async function resolveUsers<Field extends string>(
       `must list at most ${MAX_PEOPLE_PER_CALL} people in one call`,
     );
   }
-  const found = await lookUpNames(tenant, names, LOOKUPS, manager);
+  const found = await lookUpNames(tenant, names, WHOLE_NAME_LOOKUPS, manager);
   const faultyField = fields.find((field) => lists[field].some((name) => found.get(name)?.length !== 1));
   if (faultyField) {
     refusePrivateKey(faultyField, names);

@@ -30,7 +30,14 @@ test('a lab leader and a student do their jobs on a phone, once an admin has set
   await admin.field('Managers can invite newcomers').check();
   await admin.submit('Save', { 'Longest grant': '90' });
   await inbox.waitFor();
-  await admin.inspect('managers-admin');
+  await admin.follow('GPU cluster');
+  await admin.isAt('GPU cluster');
+  await admin.button('Edit').click();
+  await admin.sees('has 1 manager, so this rule hands out root');
+  await admin.page.goto(`/organizations/${org.name}/groups`);
+  await admin.field('Not reviewed for a year').click();
+  await admin.reaches(/unreviewed=true/);
+  await admin.lists('Groups', ['lab']);
 
   const student = await open(context.url, { as: studentUser.client, viewport });
   await student.button('Ask to join').click();
@@ -46,7 +53,8 @@ test('a lab leader and a student do their jobs on a phone, once an admin has set
   await leader.follow('Home');
   await leader.follow('lab');
   await leader.button('Add people').click();
-  await leader.submit('Add', { People: 'Visiting Fellow' });
+  await leader.field('Membership ends').selectOption('In some hours');
+  await leader.submit('Add', { People: 'Visiting Fellow', 'Hours from now': '2' });
   await leader.button('Invite a newcomer').click();
   await leader.fill({ Email: 'new@example.org' });
   await leader.inspect('managers-newcomer');
@@ -66,6 +74,9 @@ test('a lab leader and a student do their jobs on a phone, once an admin has set
   await leader.button('Remove 1 and confirm 1 member').click();
   await leader.sees('by leader');
   await leader.lists('Members', ['student']);
+
+  await admin.page.reload();
+  await admin.sees('Nothing matches.');
 
   await student.page.reload();
   await student.sees('Approved by leader');

@@ -1,5 +1,6 @@
 import { tokenIn } from '../support/credentials.js';
-import { addMachineGroup } from '../support/enrolled-machines.js';
+import { addMachineGroup, bearerClient } from '../support/enrolled-machines.js';
+import { eventually } from '../support/eventually.js';
 import { Client } from '../support/http.js';
 import { addLab, addSignedInUser, inDays } from '../support/managers.js';
 import { CLIENT, useFaultyProvider } from '../support/oidc-providers.js';
@@ -166,6 +167,9 @@ test('the list of managers warns if the group carries sudo', async () => {
   expect(await warning()).toBeUndefined();
   await org.ok('POST', '/machine-groups', { name: 'gpu', login: [], sudo: [{ group: lab.id }] });
   expect(await warning()).toMatch(/^lab carries sudo on gpu\. .* root/);
+  const { token } = await org.ok('POST', '/scim-tokens', { name: 'old-cluster' });
+  await bearerClient(context.url, token).ok('GET', `${org.path}/posix-snapshot?groups=lab&sudoGroups=lab`);
+  await eventually(async () => expect(await warning()).toContain('gpu, old-cluster'));
 });
 
 describe('inviting a newcomer', () => {
@@ -210,6 +214,13 @@ describe('inviting a newcomer', () => {
     await changeMembers({ add: [email], expires: setByAdmin });
     expect((await changeMembers({ extend: 'ending', expires: inDays(25) })).body.disabledSooner).toBe(1);
     expect((await user()).expires).toBe(setByAdmin);
+  });
+
+  test("does not extend a newcomer's account that also gives access through another group", async () => {
+    const { member } = (await invite({ expires: inDays(10) })).body;
+    await org.addGroup('other', [member]);
+    await changeMembers({ extend: 'ending', expires: inDays(20) });
+    expect((await org.ok('GET', `/users/${member.id}`)).expires).toBe(member.expires);
   });
 
   test('needs the setting, and an end', async () => {

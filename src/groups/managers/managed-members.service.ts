@@ -8,9 +8,9 @@ import { type Listing, listPage } from '../../platform/database/listing.js';
 import { InvalidInput, NotFound } from '../../platform/errors/domain-errors.js';
 import { isUuid } from '../../platform/text/uuid.js';
 import { usersBySeq } from '../../users/find-user.js';
-import { BY_ID, byColumn, lookUpNames } from '../../users/look-up-names.js';
+import { lookUpNames } from '../../users/look-up-names.js';
 import { filterByMembership } from '../../users/membership-filter.js';
-import { listNames, refusePrivateKey } from '../../users/resolve-users.js';
+import { listNames, refusePrivateKey, WHOLE_NAME_LOOKUPS } from '../../users/resolve-users.js';
 import type { UserQuery } from '../../users/user-query.js';
 import { User } from '../../users/user.entity.js';
 import type { Group } from '../group.entity.js';
@@ -23,8 +23,6 @@ import { cappedEnd, extendNewcomers } from './capped-grants.js';
 import { settingsOf } from './group-settings.js';
 import { GuessLimit } from './guess-limit.js';
 import { managedMemberView, type ManagedMemberView } from './managers.dto.js';
-
-const MEMBER_LOOKUPS = [BY_ID, ...['user_name', 'email', 'posix_name', 'display_name'].map(byColumn)];
 
 /** The member routes as a manager gets them: fewer details, ends within `maxDays`, and no view of the directory. */
 @Injectable()
@@ -171,7 +169,7 @@ async function findMembers(
   group: Group,
   names: string[],
 ): Promise<{ members: User[]; unknown: string[] }> {
-  const found = await lookUpNames(tenant, names, MEMBER_LOOKUPS, manager);
+  const found = await lookUpNames(tenant, names, WHOLE_NAME_LOOKUPS, manager);
   const users = await usersBySeq(tenant, [...found.values()].flat(), manager);
   const memberships = await membershipsOf(group, [...users.values()], manager);
   const members: User[] = [];

@@ -9,18 +9,21 @@ interface Props<Values extends MembershipValues> {
   of: ApiForm<Values>;
   /** Leaves out the choice "Never". The form must then start with another. */
   mustEnd?: boolean;
+  /** Replaces "Never", where the server then chooses an end. */
+  noEndLabel?: string;
 }
 
 /** Chooses when a membership ends. The form needs `membershipValues` and `MEMBERSHIP_CHECKS`. */
 export function MembershipEndFields<Values extends MembershipValues>({
   of,
   mustEnd,
+  noEndLabel = 'Never',
 }: Props<Values>): ReactNode {
   const form = of as unknown as ApiForm<MembershipValues>;
   const { ends, expires } = form.values;
   const choices = [
     ...(ends === 'exact' ? [{ value: 'exact', label: formatEndDate(expires) }] : []),
-    ...(mustEnd ? [] : [{ value: 'never', label: 'Never' }]),
+    ...(mustEnd ? [] : [{ value: 'never', label: noEndLabel }]),
     { value: 'day', label: 'After a last day' },
     { value: 'hours', label: 'In some hours' },
   ];

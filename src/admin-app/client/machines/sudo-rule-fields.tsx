@@ -3,6 +3,7 @@ import { IconPlus } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { FieldGrid, Hint, TextField } from '../forms/fields.js';
 import type { ApiForm } from '../forms/use-api-form.js';
+import { ManagersSudoWarning } from '../managers/managers-sudo-warning.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
 import type { MachineGroupValues } from './machine-group-values.js';
 import { NamedChoice } from './named-choice.js';
@@ -33,6 +34,9 @@ export function SudoRuleFields({ form }: { form: ApiForm<MachineGroupValues> }):
                 placeholder="root"
               />
             </FieldGrid>
+            {group.map(({ value }) => (
+              <ManagersSudoWarning key={value} groupPath={`${groupsPath}/${value}`} />
+            ))}
             <Textarea
               label="Commands"
               description="One on each line, with its full path, such as /usr/bin/systemctl restart slurmd. A path without arguments allows any arguments. If blank, every command is allowed."

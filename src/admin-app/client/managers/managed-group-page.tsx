@@ -1,5 +1,5 @@
 import { Group } from '@mantine/core';
-import { IconCalendar, IconCalendarPlus, IconMailPlus, IconPlus, IconX } from '@tabler/icons-react';
+import { IconPencil, IconCalendarPlus, IconMailPlus, IconPlus, IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { ManagedMemberView } from '../../../groups/managers/managers.dto.js';
 import { send } from '../api/http.js';
@@ -13,7 +13,8 @@ import { PagedTable } from '../components/paged-table.js';
 import { Section } from '../components/section.js';
 import { ConfirmButton } from '../forms/confirm-button.js';
 import { MEMBER_COLUMNS } from './member-columns.js';
-import { AddMembersForm, ExtendAllForm, MemberEndForm, NewcomerForm } from './member-forms.js';
+import { AddMembersForm, ExtendAllForm, MembershipForm } from './member-forms.js';
+import { NewcomerForm } from './newcomer-form.js';
 import { useGroupPath } from './paths.js';
 import { describeReview, ReviewButton } from './review-page.js';
 
@@ -82,8 +83,8 @@ function MemberActions({ group, member }: { group: GroupView; member: ManagedMem
       >
         <b>{member.displayName}</b> leaves <b>{group.displayName}</b>, and loses the access that it gives.
       </ConfirmButton>
-      <DialogButton label={`Change the last day of ${member.displayName}`} icon={IconCalendar} look="icon">
-        {(close) => <MemberEndForm group={group} member={member} close={close} />}
+      <DialogButton label={`Change the membership of ${member.displayName}`} icon={IconPencil} look="icon">
+        {(close) => <MembershipForm group={group} member={member} close={close} />}
       </DialogButton>
     </Group>
   );

@@ -11,9 +11,10 @@ import { ConfirmButton } from '../forms/confirm-button.js';
 import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
-import { LastDayField } from '../managers/last-day-field.js';
+import { chosenEnd, MEMBERSHIP_CHECKS, membershipValues } from '../groups/membership-values.js';
+import { CappedEndFields } from '../managers/capped-end-fields.js';
 import { useOwnOrganizationPath } from '../managers/paths.js';
-import { expiresOn, formatEndDate } from '../users/days.js';
+import { formatEndDate } from '../users/days.js';
 import { REQUEST_COLUMNS } from './request-columns.js';
 
 export function OwnRequests({ requests }: { requests: RequestView[] }): ReactNode {
@@ -83,9 +84,9 @@ export function RequestableGroups({ searchable }: { searchable: boolean }): Reac
 function RequestForm({ group, close }: { group: RequestableGroupView; close: () => void }): ReactNode {
   const path = `${useOwnOrganizationPath()}/groups/${group.id}/requests`;
   const form = useApiForm({
-    initialValues: { reason: '', expires: '' },
-    submit: ({ reason, expires }) =>
-      send('POST', path, { reason: reason.trim(), expires: expiresOn(expires) }),
+    initialValues: membershipValues(),
+    validate: MEMBERSHIP_CHECKS,
+    submit: (values) => send('POST', path, { reason: values.reason.trim(), expires: chosenEnd(values) }),
     done: 'Request sent',
     onSuccess: close,
   });
@@ -98,7 +99,7 @@ function RequestForm({ group, close }: { group: RequestableGroupView; close: () 
         description="The group's managers and the admins see this."
         first
       />
-      <LastDayField of={form} maxDays={group.maxDays} />
+      <CappedEndFields of={form} maxDays={group.maxDays} />
     </Form>
   );
 }

@@ -12,10 +12,10 @@ import { Section } from '../components/section.js';
 import { TextField } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
-import { LastDayField } from '../managers/last-day-field.js';
+import { chosenEnd, MEMBERSHIP_CHECKS, membershipValues } from '../groups/membership-values.js';
+import { CappedEndFields } from '../managers/capped-end-fields.js';
 import { useOwnOrganizationPath } from '../managers/paths.js';
 import { useSession } from '../session/session.js';
-import { expiresOn } from '../users/days.js';
 import { describeEnd, REQUEST_COLUMNS } from './request-columns.js';
 
 const COLUMNS: Column<RequestView>[] = [
@@ -70,9 +70,10 @@ function DecisionForm({ request, verb, close }: DecisionProps): ReactNode {
   const { user, group, reason } = request;
   const approves = verb === 'approve';
   const form = useApiForm({
-    initialValues: { expires: '', note: '' },
-    submit: ({ expires, note }) =>
-      send('POST', path, { expires: expiresOn(expires) ?? undefined, note: note.trim() }),
+    initialValues: { ...membershipValues(), note: '' },
+    validate: MEMBERSHIP_CHECKS,
+    submit: (values) =>
+      send('POST', path, { expires: chosenEnd(values) ?? undefined, note: values.note.trim() }),
     done: `Request ${verb}d`,
     onSuccess: close,
   });
@@ -81,13 +82,7 @@ function DecisionForm({ request, verb, close }: DecisionProps): ReactNode {
       <Text size="sm">
         <b>{user.displayName}</b> ({user.userName}) asks to join <b>{group.displayName}</b>: {reason}
       </Text>
-      {approves && (
-        <LastDayField
-          of={form}
-          maxDays={group.maxDays}
-          blank={`Leave it blank for what they asked: ${describeEnd(request)}.`}
-        />
-      )}
+      {approves && <CappedEndFields of={form} maxDays={group.maxDays} noEndLabel={describeEnd(request)} />}
       <TextField of={form} name="note" label="Note" description="They will see this." />
     </Form>
   );
