@@ -42,6 +42,8 @@ export const DATABASE_DEPENDENT = [
   'machines',
   'machine-groups',
   'machines',
+  'mail-delivery',
+  'mail-notices',
   'membership-ends',
   'removal-guard',
   'restored-credentials',

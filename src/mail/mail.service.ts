@@ -47,10 +47,10 @@ export class MailService {
   }
 
   async queueTest(tenant: Tenant, actor: Actor, to: string): Promise<void> {
-    requireMail(this.settings);
     const email = checkText('to', to);
     if (!isMailbox(email)) throw new InvalidInput('to', 'must be one address, such as ada@example.org');
     await this.changes.run(tenant, actor, async ({ manager, audit }) => {
+      requireMail(this.settings);
       const recent = await manager.query<unknown[]>(
         `SELECT FROM mails WHERE organization_id = $1 AND kind = 'test' AND created_at > now() - interval '1 hour'`,
         [tenant.id],

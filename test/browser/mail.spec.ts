@@ -1,3 +1,4 @@
+import { Client } from '../support/http.js';
 import { useMailServer } from '../support/mail.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 import { useBrowser } from './support/browser.js';
@@ -39,9 +40,21 @@ test('an imported newcomer goes from a mailed invitation through a passkey to an
   for (const line of ['A passkey was added', 'An SSH key was added']) expect(notices).toContain(line);
 });
 
-test('a member replaces a forgotten password, and an admin sees why a mail failed', async () => {
+test('an invited member replaces a forgotten password, and an admin sees why a mail failed', async () => {
   const org = await context.createOrganization();
-  await org.signInAs(await org.addUser('grace', { email: 'grace@example.org' }));
+  const grace = await org.addUser('grace', { email: 'grace@example.org' });
+  const admin = await open(`${context.url}/organizations/${org.name}/users/${grace.id}`, {
+    as: context.admin,
+  });
+  await admin.button('Invitation link').click();
+  await admin.button('Send invitation').click();
+  await admin.sees('on its way to grace@example.org');
+  await admin.submit('Done');
+  const [invitation] = await context.take('grace@example.org');
+  await new Client(context.url).ok('POST', '/api/invitation/accept', {
+    token: invitation!.token,
+    password: 'an old password',
+  });
   await context.take('grace@example.org');
   const tab = await open(`${context.url}/sign-in?organization=${org.name}`);
   await tab.follow('Forgot your password?');
@@ -57,7 +70,6 @@ test('a member replaces a forgotten password, and an admin sees why a mail faile
   await tab.isAt('Your profile');
 
   context.smtp().refused.set('nobody@example.org', 550);
-  const admin = await open(`${context.url}/organizations/${org.name}/users`, { as: context.admin });
   await admin.follow('Mail');
   await admin.button('Send a test mail').click();
   await admin.submit('Send', { 'Email address': 'nobody@example.org' });

@@ -138,6 +138,7 @@ export function bodyFor(route: string, issuer: string): object | string | undefi
     'POST ~/policies/:policy': '100',
     'PUT ~/scim': { enabled: true },
     'POST ~/scim-tokens': { name },
+    'POST ~/mail/test': { to: 'ada@example.org' },
     'POST ~/users': { userName: name },
     'PATCH ~/users/:userId': { givenName: name },
     'POST ~/users/:userId/ssh-keys': { key: ed25519Key() },
