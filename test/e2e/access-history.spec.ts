@@ -179,6 +179,16 @@ test('an undo and an extension keep the grantor, and adding someone again does n
   expect(namesOf((await access(`at=${justBefore}`)).items)).toEqual(['bob']);
 });
 
+test("an approved request has the approver as its grantor, and the request's reason", async () => {
+  const { org, bob, cy, lab, access } = await setUp();
+  await org.ok('PATCH', `/groups/${lab.id}`, { requestable: true });
+  await org.ok('PUT', `/groups/${lab.id}/managers/${bob.id}`);
+  const [student, manager] = [await org.signInAs(cy), await org.signInAs(bob)];
+  const { id } = await student.ok('POST', `${org.path}/groups/${lab.id}/requests`, { reason: 'Course' });
+  await manager.ok('POST', `${org.path}/requests/${id}/approve`, {});
+  expect((await access('search=cy')).items).toMatchObject([{ through: [{ grantedBy: 'bob', reason: 'Course' }] }]);
+});
+
 test('a slow change counts from its commit, even if the directory clock has run ahead', async () => {
   const { org, ada, access } = await setUp();
   await context.database.sql(`UPDATE organizations SET changed_at = '2100-01-01' WHERE name = $1`, [

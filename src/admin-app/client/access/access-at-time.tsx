@@ -46,7 +46,7 @@ export function AccessAtTime({ machineGroups }: Props): ReactNode {
     setParameters(Object.entries({ ...next, user: get('user') }).filter(([, value]) => value));
   }
   return (
-    <Section title="Who could log in" description="Names are shown as they were at that time.">
+    <Section title="Who could log in" description="Give a time in your own time zone, or none for the present. Names are shown as they were then.">
       <QuestionForm key={path} machineGroups={machineGroups} asked={question} onAsk={ask} />
       {(question.machineGroup || question.machine) && (
         // The key keeps the previous answer from standing under the new question while that loads.
@@ -131,7 +131,6 @@ function QuestionForm({
         )}
         <TextInput
           label="Time"
-          description="In your time zone. Leave it empty for now."
           type="datetime-local"
           step={1}
           max="9999-12-31T00:00"

@@ -30,8 +30,8 @@ function timeCell(at: string | null, actor: string | null, otherwise: string): R
 const COLUMNS: Column<AccessPeriodView>[] = [
   {
     label: 'Machine group',
-    cell: ({ machineGroup, posixUsername, uid }) => (
-      <NameCell name={machineGroup.name} detail={`as ${posixUsername}, UID ${uid}`} />
+    cell: ({ machineGroup, userName, posixUsername, uid }) => (
+      <NameCell name={machineGroup.name} detail={`${userName} as ${posixUsername}, UID ${uid}`} />
     ),
   },
   { label: 'From', cell: ({ from, startedBy }) => timeCell(from, startedBy, 'Before the records began') },

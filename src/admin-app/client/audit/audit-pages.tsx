@@ -37,7 +37,7 @@ function lastMomentOf(day: string): string {
   return end ? new Date(end.getTime() - 1).toISOString() : day;
 }
 
-const DAY_INPUT = { type: 'date', leftSection: null, flex: '1 1 9rem' };
+const DAY_INPUT = { type: 'date', leftSection: null };
 
 function AuditLog({ path }: { path: string }): ReactNode {
   const [actor] = useUrlParameter('actor');
