@@ -186,7 +186,9 @@ test("an approved request has the approver as its grantor, and the request's rea
   const [student, manager] = [await org.signInAs(cy), await org.signInAs(bob)];
   const { id } = await student.ok('POST', `${org.path}/groups/${lab.id}/requests`, { reason: 'Course' });
   await manager.ok('POST', `${org.path}/requests/${id}/approve`, {});
-  expect((await access('search=cy')).items).toMatchObject([{ through: [{ grantedBy: 'bob', reason: 'Course' }] }]);
+  expect((await access('search=cy')).items).toMatchObject([
+    { through: [{ grantedBy: 'bob', reason: 'Course' }] },
+  ]);
 });
 
 test('a slow change counts from its commit, even if the directory clock has run ahead', async () => {

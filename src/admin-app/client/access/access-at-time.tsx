@@ -46,7 +46,10 @@ export function AccessAtTime({ machineGroups }: Props): ReactNode {
     setParameters(Object.entries({ ...next, user: get('user') }).filter(([, value]) => value));
   }
   return (
-    <Section title="Who could log in" description="Give a time in your own time zone, or none for the present. Names are shown as they were then.">
+    <Section
+      title="Who could log in"
+      description="Give a time in your own time zone, or none for the present. Names are shown as they were then."
+    >
       <QuestionForm key={path} machineGroups={machineGroups} asked={question} onAsk={ask} />
       {(question.machineGroup || question.machine) && (
         // The key keeps the previous answer from standing under the new question while that loads.
