@@ -1,8 +1,10 @@
-import { Injectable, Module } from '@nestjs/common';
+import { Controller, Get, Injectable, Module, Param } from '@nestjs/common';
 import {
+  Access,
   type Change,
   type CommittedChange,
   Conflict,
+  ORGANIZATION_ROUTE,
   OrganizationChanges,
   OrganizationsModule,
   UsersModule,
@@ -46,7 +48,16 @@ class AddOn implements WriteHook {
   }
 }
 
-@Module({ imports: [OrganizationsModule, UsersModule], providers: [AddOn] })
+@Controller(`${ORGANIZATION_ROUTE}/rooms/:groupId`)
+@Access('admin')
+class RoomsController {
+  @Get()
+  get(@Param('groupId') groupId: string) {
+    return { groupId };
+  }
+}
+
+@Module({ imports: [OrganizationsModule, UsersModule], controllers: [RoomsController], providers: [AddOn] })
 class AddOnModule {}
 
 const context = useServer({ LOG_LEVEL: 'silent' }, { modules: [AddOnModule], hooks: [AddOn] });
@@ -81,4 +92,10 @@ test('an add-on that registers a check does not replace the removal guard', asyn
     status: 409,
     body: { field: 'confirm' },
   });
+});
+
+test("an add-on's own path parameter is not taken for the name of a group", async () => {
+  const org = await context.createOrganization();
+  await org.addGroup('lab');
+  expect(await org.ok('GET', '/rooms/lab')).toEqual({ groupId: 'lab' });
 });

@@ -1,14 +1,16 @@
 import type { ExecutionContext, Type } from '@nestjs/common';
+import type { Request } from 'express';
 import { TextParameter } from './list-query.js';
 
 /** What a URL may give by name in place of its id. */
 export type IdKind = 'user' | 'group' | 'machine group';
 
-const PATH_PARAMETERS: Record<string, IdKind> = {
-  userId: 'user',
-  groupId: 'group',
-  machineGroupId: 'machine group',
-};
+/** The segment before each parameter counts too, because an add-on's `:groupId` may mean something of its own. */
+const PATH_PARAMETERS: [parameter: string, kind: IdKind, route: RegExp][] = [
+  ['userId', 'user', /:organization\/(users|groups\/:groupId\/(members|managers))\/:userId/],
+  ['groupId', 'group', /:organization\/groups\/:groupId/],
+  ['machineGroupId', 'machine group', /:organization\/machine-groups\/:machineGroupId/],
+];
 
 const ID_PARAMETERS = Symbol('id parameters');
 
@@ -30,5 +32,7 @@ export function idParametersOf(context: ExecutionContext): Record<'path' | 'quer
   const controller = context.getClass().prototype as object;
   const types = (Reflect.getMetadata('design:paramtypes', controller, context.getHandler().name) ??
     []) as Type[];
-  return { path: Object.entries(PATH_PARAMETERS), query: types.flatMap(declaredIn) };
+  const route = context.switchToHttp().getRequest<Request>().route as { path: string };
+  const onRoute = PATH_PARAMETERS.filter(([, , pattern]) => pattern.test(route.path));
+  return { path: onRoute.map(([parameter, kind]) => [parameter, kind]), query: types.flatMap(declaredIn) };
 }
