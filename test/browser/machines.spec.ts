@@ -99,13 +99,13 @@ test('a member and an admin revoke keys, and the admin lifts a revocation', asyn
   const ada = await org.addUser('ada', {
     sshKeys: ['laptop', 'desk', 'phone'].map((name) => ed25519Key(name)),
   });
-  const own = await visit(`/users/${ada.id}`, { as: await org.signInAs(ada) } as object);
-  await own.button('Revoke key laptop').click();
+  const own = await visit(`/users/${ada.id}`, { as: await org.signInAs(ada) });
+  await own.button('Revoke', own.row('laptop')).click();
   await own.submit('Revoke');
   await own.lists('SSH keys', ['desk', 'phone']);
 
   const tab = await visit(`/users/${ada.id}`);
-  await tab.button('Revoke key desk').click();
+  await tab.button('Revoke', tab.row('desk')).click();
   await tab.submit('Revoke');
   await tab.lists('SSH keys', ['phone']);
   const [{ fingerprint }] = await org.ok('GET', `/users/${ada.id}/ssh-keys`);

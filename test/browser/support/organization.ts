@@ -1,4 +1,3 @@
-import type { BrowserContextOptions } from 'playwright-core';
 import type { TestOrganization } from '../../support/organization.js';
 import { useServer } from '../../support/server.js';
 import { useBrowser } from './browser.js';
@@ -13,8 +12,8 @@ export function useOrganization(onCreated: (organization: TestOrganization) => v
     name = organization.name;
     onCreated(organization);
   });
-  /** Opens one of the organization's pages as the platform admin. */
-  const visit = (path: string, options?: BrowserContextOptions) =>
+  /** Opens one of the organization's pages as the platform admin, unless `options` names someone else. */
+  const visit = (path: string, options?: Parameters<typeof open>[1]) =>
     open(`${context.url}/organizations/${name}${path}`, { as: context.admin, ...options });
   return { context, visit };
 }

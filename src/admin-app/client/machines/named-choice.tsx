@@ -1,5 +1,6 @@
 import { type ComboboxItem, MultiSelect, type MultiSelectProps } from '@mantine/core';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
+import { useCloseOnPick } from '../components/use-close-on-pick.js';
 import { useSuggestions } from '../components/use-suggestions.js';
 
 interface Props extends Omit<MultiSelectProps, 'value' | 'onChange'> {
@@ -16,23 +17,16 @@ export function NamedChoice({ path, value, onChange, ...input }: Props): ReactNo
     label: item.displayName ?? item.name!,
   }));
   const options = new Map([...value, ...suggestions.data].map((option) => [option.value, option]));
-  const [isOpen, setIsOpen] = useState(false);
   return (
     <MultiSelect
       {...suggestions}
+      {...useCloseOnPick()}
       {...input}
       data={[...options.values()]}
       filter={() => suggestions.data}
       value={value.map((option) => option.value)}
-      onChange={(ids) => {
-        onChange(ids.map((id) => options.get(id)!));
-        // The open list would cover the form's buttons.
-        setIsOpen(false);
-      }}
+      onChange={(ids) => onChange(ids.map((id) => options.get(id)!))}
       styles={{ option: { overflowWrap: 'anywhere' } }}
-      dropdownOpened={isOpen}
-      onDropdownOpen={() => setIsOpen(true)}
-      onDropdownClose={() => setIsOpen(false)}
     />
   );
 }

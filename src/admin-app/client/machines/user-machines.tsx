@@ -8,6 +8,7 @@ import { Loaded } from '../components/loaded.js';
 import { NameCell } from '../components/name-cell.js';
 import { Section } from '../components/section.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
+import { formatEndDate } from '../users/days.js';
 import { describeSudoRight, machineGroupPage, namedGroup, useHasMachineGroups } from './machine-groups.js';
 import { Sentences } from './sentences.js';
 
@@ -34,6 +35,12 @@ export function UserMachines({ user }: { user: UserView }): ReactNode {
     {
       label: 'Login through',
       cell: ({ through }) => through.map(({ displayName }) => displayName).join(', '),
+    },
+    {
+      label: 'Until',
+      short: true,
+      needed: ({ until }) => until !== null,
+      cell: ({ until }) => (until ? formatEndDate(until) : 'No end'),
     },
     { label: 'Sudo', cell: (machineGroup) => <Sentences of={describeSudo(machineGroup)} /> },
   ];

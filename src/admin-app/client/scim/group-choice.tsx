@@ -1,6 +1,7 @@
 import { MultiSelect } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { GroupView } from '../api/types.js';
+import { useCloseOnPick } from '../components/use-close-on-pick.js';
 import { useSuggestions } from '../components/use-suggestions.js';
 import { useUrlParameter } from '../components/use-url-parameter.js';
 import { useOrganizationPath } from '../organizations/organization-path.js';
@@ -23,6 +24,7 @@ export function GroupChoice({ parameter, none, ...labels }: Props): ReactNode {
   return (
     <MultiSelect
       {...suggestions}
+      {...useCloseOnPick()}
       {...labels}
       placeholder={groups ? 'Add a group' : none}
       value={groups ? groups.split(',') : []}

@@ -89,10 +89,9 @@ function RevokeButton({
   const path = `${userPath.slice(0, userPath.lastIndexOf('/users/'))}/revoked-keys`;
   const body = { key: fingerprint };
   const props = {
-    label: `Revoke key ${comment || fingerprint}`,
+    label: 'Revoke',
     title: 'Revoke this SSH key?',
     icon: IconKeyOff,
-    look: 'icon' as const,
     done: 'Key revoked',
     children: (
       <>
