@@ -2,11 +2,13 @@
 // A source names its parts in two ways, both of which are valid shell, so that shellcheck can follow them:
 //   . ./part.sh                      on a line of its own, becomes the text of that part
 //   "$(cat ./one.awk ./two.awk)"     becomes the text of those files, as one quoted word
+// @VERSION@ becomes the package's version.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const SOURCES = new URL('../src/cluster/node/', import.meta.url);
 const OUTPUT = new URL('../dist/node/', import.meta.url);
+const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
 const SCRIPTS = { 'rollcall-sync.sh': 'rollcall-sync/main.sh', 'nsscache-keys.sh': 'nsscache-keys.sh' };
 
 function join(file) {
@@ -24,7 +26,7 @@ export function writeNodeScripts() {
   for (const [name, source] of Object.entries(SCRIPTS)) {
     // Once joined, an awk program looks like shell text that is in the wrong quotes.
     const text = join(new URL(source, SOURCES)).replace('\n', '\n# shellcheck disable=SC2016\n');
-    writeFileSync(new URL(name, OUTPUT), text);
+    writeFileSync(new URL(name, OUTPUT), text.replace('@VERSION@', version));
   }
 }
 

@@ -1,20 +1,11 @@
-import { createHash } from 'node:crypto';
 import { addEveryoneTo, addManyUsers } from '../support/directory.js';
 import type { TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { type Machine, startMachine } from './support/machine.js';
-import { type Fault, startRelay } from './support/relay.js';
+import { type Fault, startRelay, withEdit } from './support/relay.js';
 import type { System } from './support/systems.js';
 
 const context = useServer();
-
-/** Answers with an edited snapshot whose checksum is still right. */
-function withEdit(from: string | RegExp, to: string): Fault {
-  return (response, body) => {
-    const text = body.subarray(0, -69).toString().replace(from, to);
-    response.end(`${text}end:${createHash('sha256').update(text).digest('hex')}\n`);
-  };
-}
 
 describe.each<[System, string]>([
   ['debian-12', 'cache'],

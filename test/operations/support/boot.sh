@@ -1,5 +1,5 @@
 #!/bin/sh
-# unshare --mount --propagation=private --pid --fork --kill-child sh boot.sh EMPTY_FOLDER [ROOT [PROGRAMS]]
+# unshare --mount --propagation=private --uts --pid --fork --kill-child sh boot.sh EMPTY_FOLDER [ROOT [PROGRAMS]]
 #
 # The new root is an overlay on ROOT whose changes stay in memory, and the real root is unmounted. The folder
 # PROGRAMS stays readable under its own path. This shell is process 1 of its namespace and exits when its input

@@ -12,7 +12,7 @@ import { prepareSystem, type System } from './systems.js';
 const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
 const BOOT = fileURLToPath(new URL('boot.sh', import.meta.url));
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
@@ -20,11 +20,11 @@ async function freePort() {
   return port;
 }
 
-/** A throwaway copy of a system in private mount and PID namespaces, with its own sshd on loopback. */
+/** A throwaway copy of a system in private mount, PID and host name namespaces, with its own sshd on loopback. */
 export async function startMachine(system: System = 'debian-12') {
   const { root, programs = '', setUp = '', hasPam } = await prepareSystem(system);
   const folder = await mkdtemp(join(tmpdir(), 'rollcall-machine-'));
-  const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
+  const flags = ['--mount', '--propagation=private', '--uts', '--pid', '--fork', '--kill-child'];
   const init = spawn('unshare', [...flags, 'sh', BOOT, folder, root, programs], { env: { PATH } });
   const ended = once(init, 'close').then(() => rmdir(folder));
   const bootErrors = text(init.stderr);
@@ -34,7 +34,7 @@ export async function startMachine(system: System = 'debian-12') {
 
   /** Runs shell text as root inside. */
   async function run(script: string, env: Record<string, string> = {}, input = '') {
-    const namespaces = [`--mount=/proc/${init.pid}/ns/mnt`, `--pid=/proc/${init.pid}/ns/pid_for_children`];
+    const namespaces = [`--mount=/proc/${init.pid}/ns/mnt`, `--uts=/proc/${init.pid}/ns/uts`, `--pid=/proc/${init.pid}/ns/pid_for_children`];
     const guarded = `[ -e /run/test-machine ] || exit 99\n${script}`;
     const child = spawn('nsenter', [...namespaces, 'dash', '-c', guarded], {
       env: { PATH, HOME: '/root', ...env },

@@ -35,30 +35,56 @@ function write_private_groups(  failed) {
   if (failed) { print passwd_file ": " ERRNO; exit 1 }
 }
 
+# A known user has a name here but may not log in. sshd and PAM refuse an account that has expired, whatever the way in.
+function write_known_user(  gid, why, i, list) {
+  gid = $4 in privileged_gid || $4 in primary_gid_right ? "" : $4
+  if ((why = why_not_user(name, uid, gid, home)) != "") return leave_out("user " name, why)
+  print name ":x:" uid ":" (gid == "" ? 65534 : gid) ":" $5 ":" home ":/usr/sbin/nologin" > passwd_file
+  print name ":*::::::1:" > shadow_file
+  # A file server needs the user's groups, but those to which this machine gives rights are for admitted users.
+  for (i = split($8, list, ","); i > 0; i--) if (!(list[i] in privileged_gid)) add_member(list[i], name)
+}
+
+function write_admitted_user(  line, i, list) {
+  if ((why = why_not_user(name, uid, $4, home)) != "") {
+    print name ":x:" uid > (new "/withheld")
+    return leave_out("user " name, why)
+  }
+  line = name ":x:" uid ":" $4 ":" $5 ":" home ":" usable_shell(name, $7)
+  print line > passwd_file
+  print line > admitted_file
+  print name ":*:::::::" > shadow_file
+  if (is_enrolled) add_member("admitted", name)
+  for (i = split($8, list, ","); i > 0; i--) {
+    add_member(list[i], name)
+    if (list[i] in has_sudo_rule) add_member("sudo" list[i], name)
+  }
+}
+
 BEGIN {
   passwd_file = new "/passwd.cache"; shadow_file = new "/shadow.cache"
-  group_file = new "/group.cache"; keys_file = new "/keys"
+  group_file = new "/group.cache"; keys_file = new "/keys"; admitted_file = new "/admitted"
 }
 $1 == "key" {
-  if ($2 "" != name) invalid()
+  if ($2 "" != name || is_known) invalid()
   if (why == "") print name ":" uid substr($0, length(name) + 5) > keys_file
   next
 }
-$1 == "user" {
-  name = $2 ""; uid = $3
+$1 == "user" || is_enrolled && $1 == "known" {
+  name = $2 ""; uid = $3; is_known = $1 == "known"
   if (NF != 8 || !is_name(name) || !is_id(uid) || uid + 0 < 500 || !is_id($4) || $6 !~ /^\// || $7 !~ /^\// ||
       uid_of[name] != "" || uid_taken[uid]++) invalid()
   uid_of[name] = uid
   home = clean_path($6)
-  if ((why = why_not_user(name, uid, $4, home)) != "") { leave_out("user " name, why); next }
-  print name ":x:" uid ":" $4 ":" $5 ":" home ":" usable_shell(name, $7) > passwd_file
-  print name ":*:::::::" > shadow_file
   if (uid == $4) has_private_groups = 1
-  for (i = split($8, list, ","); i > 0; i--) add_member(list[i], name)
+  else primary_gid_taken[$4]
+  if (is_known) write_known_user()
+  else write_admitted_user()
   next
 }
 $1 == "group" {
-  if (NF != 4 || !is_name($2) || !is_id($3) || tolower($2) in group_name_taken || $3 in gid_taken) invalid()
+  if (NF != 4 || !is_name($2) || !is_id($3) || tolower($2) in group_name_taken || $3 in gid_taken ||
+      is_enrolled && $4 != "") invalid()
   group_name_taken[tolower($2)]
   gid_taken[$3]
   names = member_list($3)
@@ -77,6 +103,8 @@ FNR > 1 && $1 != "end" { invalid() }
 END {
   if (broken) exit 1
   if (has_private_groups) write_private_groups()
+  if (is_enrolled) write_sshd_group()
+  write_machine_group_sudo_rules()
   warn_of_homes()
   warn_of_shells()
   warn_of_absent_sudo_groups()

@@ -6,28 +6,34 @@ listing() { find -L "$@" -printf '%p %s %m %T@\n' 2>/dev/null || :; }
 # Checksums of what a generation is made from, beside the snapshot, and of what was made. If either changes, the next run
 # builds again even though the directory is the same.
 # shellcheck disable=SC2086 # The list is split into words.
-inputs() { { print_settings && cat "$work/local" && listing "$SELF" $USERDB_FOLDERS; } | sha256sum; }
+inputs() { { print_settings && cat "$work/local" && listing "$SELF" "$OWN_REVOKED_KEYS" $USERDB_FOLDERS; } | sha256sum; }
 outputs() { listing "$CURRENT" /etc/passwd.cache* /etc/group.cache* /etc/shadow.cache* "$USERDB" "$SUDOERS" | sha256sum; }
 
 write_accounts() {
-  (cd "$new" && touch passwd.cache group.cache shadow.cache keys sudoers left-out unknown warnings conditions clashes) &&
+  (cd "$new" && touch passwd.cache group.cache shadow.cache keys sudoers left-out unknown warnings conditions clashes \
+    admitted withheld options lock-lines locks revoked-lines) &&
     foreign_userdb_records >"$work/records" &&
     ask_questions &&
     awk -F: -v new="$new" -v current="$CURRENT" -v snapshot="$work/snapshot" \
-      "$(cat ./values.awk ./previous.awk ./facts.awk ./guards.awk ./shells.awk ./sudo-rules.awk ./accounts.awk)" \
-      "$work/local" "$work/records" "$new/answers" "$work/answers" "$work/snapshot"
+      "$(cat ./values.awk ./previous.awk ./facts.awk ./guards.awk ./shells.awk ./sudo-rules.awk ./machine-rules.awk ./accounts.awk)" \
+      "$work/local" "$work/records" "$new/answers" "$work/answers" "$work/snapshot" &&
+    write_revoked_keys
 }
 
-write_holders() {
-  (cd "$new" &&
-    awk -F: -v current="$CURRENT" "$(cat ./previous.awk ./holders.awk)" conditions passwd.cache group.cache >holders)
-}
+# Compares the new generation with the earlier ones.
+write_history() (
+  cd "$new" && touch "$work/served" "$work/events" &&
+    awk -F: -v current="$CURRENT" "$(cat ./previous.awk ./holders.awk)" conditions passwd.cache group.cache >holders &&
+    awk -F: -v current="$CURRENT" -v served="$STATE/served" -v work="$work" "$(cat ./user-changes.awk)" \
+      options lock-lines passwd.cache admitted withheld
+)
 
 build() {
   try 'write the accounts' mktemp -d "$HERE/generation.XXXXXX"
   new=$output
   try 'use the snapshot' write_accounts
-  try 'write the accounts' side_by_side write_holders "stage_$nss"
+  if is_enrolled && [ "$command" != install ]; then swap_keys_early; fi
+  try 'write the accounts' side_by_side write_history "stage_$nss"
   check_sudoers
   # A first install has nobody to remove, so it need not go on after a failure.
   [ -f "$SETTINGS" ] || [ ! -s "$work/failures" ] || fail "$(failures)"
@@ -35,5 +41,5 @@ build() {
   chgrp --reference=/etc/shadow "$new"/shadow.cache* 2>/dev/null || :
   chmod o= "$new"/shadow.cache* "$new/sudoers" "$new/answers"
   chmod 755 "$new"
-  try 'write the accounts' sync "$new"/* "$new"
+  try 'write the accounts' sync "$new"/* "$new" "$work/served"
 }

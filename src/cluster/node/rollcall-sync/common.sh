@@ -1,12 +1,15 @@
 # Paths and helpers that every other part uses.
 
 NAME=rollcall-sync
+VERSION=@VERSION@
 SELF=/usr/local/sbin/$NAME
 HERE=/etc/$NAME
 CURRENT=$HERE/current
 SETTINGS=$HERE/settings
+HOOKS=$HERE/hooks.d
 STATE=/var/lib/$NAME
 USERDB=/etc/userdb
+LINGER=/var/lib/systemd/linger
 SUDOERS=/etc/sudoers.d/$NAME
 SSHD_CONFIG=/etc/ssh/sshd_config
 UNITS=/etc/systemd/system/$NAME
@@ -20,6 +23,9 @@ say() { printf '%s: %s\n' "$NAME" "$*" >&2; }
 has() { command -v "$1" >/dev/null; }
 matches() { printf '%s\n' "$1" | grep -Eqx -- "$2"; }
 now() { date -u '+%Y-%m-%d %H:%M:%S UTC'; }
+random_below() { echo $(($(od -An -N2 -tu2 /dev/urandom) % $1)); }
+# is_newer_than MINUTES FILE: a time in the future does not count, since the clock may have been set back.
+is_newer_than() { [ -n "$(find "$2" -mmin "-$1" ! -newermt '+1 minute' 2>/dev/null)" ]; }
 
 fail() {
   cause=$*
@@ -69,10 +75,27 @@ side_by_side() {
 need_root() { [ "$(id -u)" = 0 ] || fail 'run this as root'; }
 need_install() { [ -f "$SETTINGS" ] || fail "not installed; see $NAME --help"; }
 
-# lock SECONDS: the kernel lets go of it however the run ends. Only root may open it, and so hold it.
+# find_unsafe_paths PATH: prints it, and each folder above it, if somebody other than root can write there.
+find_unsafe_paths() {
+  path=$1
+  set --
+  while [ -n "$path" ]; do
+    set -- "$@" "$path"
+    path=${path%/*}
+  done
+  find -H "$@" -maxdepth 0 \( ! -uid 0 -o -perm /022 \) 2>/dev/null || :
+}
+
+# open_lock DESCRIPTOR FILE: only root may open the file, and so hold a lock on it.
+open_lock() {
+  umask 077
+  eval "exec $1>>\"\$2\""
+  umask 022
+}
+
+# lock SECONDS: the kernel lets go of it however the run ends.
 lock() {
   mkdir -p "$STATE"
-  (umask 077 && : >>"$STATE/lock")
-  exec 9>>"$STATE/lock"
+  open_lock 9 "$STATE/lock"
   flock -w "$1" 9 || fail 'another run is under way'
 }

@@ -5,7 +5,8 @@
 #   right:GRANTEE:WHERE                   WHERE gives rights to NAME, #UID, %GROUP or %#GID
 #   reserved:GROUP                        a package that is installed later may give this group rights
 #   sudoers-unreadable                    any name or number may have rights
-#   trusted:NAME  sudo-group:NAME         from the settings
+#   trusted:NAME  sudo-group:NAME  sudo   from the settings
+#   privileged-gid:GID                    the machine gives rights to this group of the snapshot
 #   source:MAP:SOURCE                     another NSS source, such as sss
 #   other:MAP:SOURCE:LINE                 its passwd or group line for a name or number that we asked about
 #   no-answer:SOURCE                      it did not answer in time
@@ -78,6 +79,8 @@ FILENAME != snapshot {
   else if ($1 == "reserved") { reserved[$2]; if (!($2 in group_right)) group_right[$2] = "reserved" }
   else if ($1 == "sudoers-unreadable") sudoers_unreadable = 1
   else if ($1 == "trusted") trusted[tolower($2)]
+  else if ($1 == "sudo") applies_sudo = 1
+  else if ($1 == "privileged-gid") privileged_gid[$2]
   else if ($1 == "sudo-group") sudo_setting[++sudo_settings] = substr($0, length($1) + 2)
   else if ($1 == "source") { other_source[$3]; has_other_sources = 1 }
   else if ($1 == "other" && $2 == "passwd") add_other_account($3, $4, $6, $7)

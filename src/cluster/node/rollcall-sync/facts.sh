@@ -15,6 +15,7 @@ write_local_facts() {
       text_of /etc/security/access.conf /etc/security/access.d | awk "$(cat ./access-rights.awk)" &&
       printf 'reserved:%s\n' $RESERVED_GROUPS &&
       list_as trusted "$trusted_names" && list_as sudo-group "$sudo_groups" &&
+      { [ "$sudo" = no ] || echo sudo; } &&
       other_sources
   } >"$work/local"
 }

@@ -19,6 +19,7 @@ function why_not_user(name, uid, gid, home,  lower, why) {
 function why_not_group(name, gid, is_sudo,  lower, why) {
   lower = tolower(name)
   if (lower in local_group) return "a local group has that name"
+  if (is_enrolled && is_sshd_group(lower)) return "rollcall-sync needs that name for a group of its own"
   if (gid in local_gid) return "GID " gid " belongs to the local " local_gid[gid]
   if (has_other_sources) {
     if ((why = why_not_beside(other_group, other_gid, "group", name, gid)) != "") return why

@@ -14,7 +14,8 @@ stage_cache() {
 # Writes the records that differ from those in $USERDB to $new/staged, and lists those to remove in $work/gone.
 stage_userdb() {
   mkdir -p "$USERDB" "$new/staged" &&
-    awk -F: -v mark="$MARK" "$(cat ./userdb-records.awk)" "$new/passwd.cache" "$new/group.cache" >"$work/wanted" &&
+    awk -F: -v mark="$MARK" "$(cat ./userdb-records.awk)" \
+      "$new/shadow.cache" "$new/passwd.cache" "$new/group.cache" >"$work/wanted" &&
     (cd "$USERDB" && grep -rF "$MARK" >"$work/present" || [ $? = 1 ]) &&
     awk -v staged="$new/staged/" -v present="$work/present" "$(cat ./userdb-changes.awk)" "$work/present" "$work/wanted" >"$work/gone" &&
     { [ -z "$(ls -A "$new/staged")" ] || sync -f "$new"; }
@@ -31,9 +32,11 @@ swap_cache() {
   link "${new##*/}" "$CURRENT"
 }
 
-# systemd reads one file for each record, so the records are replaced one by one, after the keys.
+# systemd reads one file for each record, so the records are replaced one by one, after the keys. The users come after
+# the groups, because sshd limits a user by their group.
 swap_userdb() {
   link "${new##*/}" "$CURRENT"
+  try "update $USERDB" find "$new/staged" -type f ! -name '*.user' -exec mv -ft "$USERDB" {} +
   try "update $USERDB" find "$new/staged" -type f -exec mv -ft "$USERDB" {} +
   (cd "$USERDB" && xargs -rd '\n' rm -f -- <"$work/gone")
 }

@@ -8,7 +8,7 @@ NSSWITCH=/etc/nsswitch.conf
 nss_module() { if [ "$nss" = cache ]; then echo cache; else echo systemd; fi; }
 library_path() { ldconfig -p | sed -n "s/^[[:space:]]*$1 .* => //p" | head -n 1; }
 has_library() { [ -n "$(library_path "$1")" ]; }
-first_user() { sed 's/:.*//; q' "$CURRENT/passwd.cache"; }
+first_user() { sed 's/:.*//; q' "$(admitted_file)"; }
 
 # lists_module MAP FILE
 lists_module() { grep -Eq "^$1:([^#]*[[:space:]}])?$(nss_module)([[:space:]#]|\$)" "$2"; }

@@ -21,16 +21,19 @@ FNR == 1 {
   for (home in written_home) if (home ~ /^\//) ask(once, "path:" home)
   if (has_other_sources) ask_about_rights()
 }
-$1 == "user" {
-  if (!($7 in seen_shell)) { seen_shell[$7]; ask(regular, "shell:" $7) }
+$1 == "sudo" && applies_sudo { has_sudo_rule[$2] }
+$1 == "user" || $1 == "known" {
+  if ($1 == "user" && !($7 in seen_shell)) { seen_shell[$7]; ask(regular, "shell:" $7) }
   folder = folder_of(clean_path($6))
   if (folder != last_folder && folder ~ /^\//) ask(once, "path:" (last_folder = folder))
   if (!has_other_sources) next
   if (ask_all || previous_field($3, 1) != $2 "") ask_about("passwd", $2, $3)
-  groups_of[$3] = $8
+  if ($1 == "user") groups_of[$3] = $8
 }
+# This is no question, but accounts.awk needs it before it reads the users, and the groups come after them.
+$1 == "group" && (tolower($2) in group_right || $3 in gid_right) { print "privileged-gid:" $3 > once }
 $1 == "group" && has_other_sources {
   if (ask_all || previous_group_name($3) != $2 "") ask_about("group", $2, $3)
-  if ($4 == "sudo") for (uid in groups_of)
+  if ($4 == "sudo" || $3 in has_sudo_rule) for (uid in groups_of)
     if (index("," groups_of[uid] ",", "," $3 ",") && is_id(uid)) ask(regular, "passwd:" uid)
 }

@@ -11,7 +11,7 @@ ask_questions() {
       -v once="$work/questions" "$(cat ./values.awk ./previous.awk ./facts.awk ./questions.awk)" \
       "$work/local" "$work/snapshot" &&
     regular_answers "$new/questions" >"$new/answers" &&
-    real_paths >"$work/answers" || return
+    { real_paths && sed -n '/^privileged-gid:/p' "$work/questions"; } >"$work/answers" || return
   grep -q '^no-answer:' "$new/answers" || ask_other_sources "$work/questions" >>"$work/answers" || return
   silent=$(sed -n 's/^no-answer://p' "$new/answers" "$work/answers" | head -n 1)
   if [ -n "$silent" ]; then

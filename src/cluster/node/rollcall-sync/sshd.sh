@@ -22,8 +22,16 @@ sshd_setting() { printf '%s\n' "$sshd_settings" | sed -n "s/^$1 //Ip"; }
 
 sshd_has_drop_ins() { grep -Eiq "^Include +($SSHD_CONFIG|sshd_config)\.d/\*\.conf" "$SSHD_CONFIG"; }
 
-# Copies sshd_config from standard input, with $1 at the top in place of the lines that we wrote before.
-replace_key_lines() { KEY_LINES=$1 awk -v self="$SELF" "$(cat ./sshd-key-lines.awk)"; }
+# Copies sshd_config from standard input without the lines that we wrote before. Unless $1 is empty, it goes at the top, and
+# an enrolled machine's Match blocks go at the end.
+replace_our_lines() {
+  config=$(KEY_LINES=$1 awk -v self="$SELF" "$(cat ./sshd-key-lines.awk)")
+  # "Match all" ends our blocks, so that a line that somebody appends applies to everyone.
+  ending=$(printf '\n%s\nMatch all' "$MATCH_BLOCKS")
+  case $config in *"$ending"*) config=${config%%"$ending"*}${config#*"$ending"} ;; esac
+  if [ -n "$1" ] && is_enrolled; then config=$config$ending; fi
+  printf '%s\n' "$config"
+}
 
 # Prints the key commands of other programs, in the format that other-key-commands.awk describes.
 list_other_key_commands() {
@@ -69,11 +77,8 @@ $removal, or keep both by running install with ROLLCALL_KEEP_KEY_COMMAND=yes"
 
 # sshd runs no key command that anyone but root could replace, and says so only in its log.
 find_unsafe_folder() {
-  folder=$(readlink -m "${SELF%/*}")
-  while [ -n "$folder" ]; do
-    [ -z "$(find "$folder" -maxdepth 0 \( ! -uid 0 -o -perm /022 \) 2>/dev/null)" ] ||
-      echo "sshd refuses to run $SELF, because not only root can write to $folder; run: chown root $folder; chmod go-w $folder"
-    folder=${folder%/*}
+  find_unsafe_paths "$(readlink -m "${SELF%/*}")" | while read -r folder; do
+    echo "sshd refuses to run $SELF, because not only root can write to $folder; run: chown root $folder; chmod go-w $folder"
   done
 }
 
@@ -108,10 +113,11 @@ AuthorizedKeysCommandUser $key_user"
       # Only a Match block overrides the options of sshd's service. It would override other Match blocks too.
       [ -z "$other_commands" ] || matches "$other_commands" 'match:.*' || echo 'Match all'
       printf '%s\n' "$key_lines"
+      ! is_enrolled || printf '%s\n' "$MATCH_BLOCKS"
     } | put "$SSHD_DROP_IN" 644
     key_lines=
   fi
-  edit "$SSHD_CONFIG" replace_key_lines "$key_lines"
+  edit "$SSHD_CONFIG" replace_our_lines "$key_lines"
   rm -f "$FORMER_SSHD_DROP_IN"
 
   need_sshd_settings
@@ -127,7 +133,7 @@ remove_from_sshd() {
   [ ! -f /etc/pam.d/sshd ] || edit /etc/pam.d/sshd sed "/ # $NAME\$/d"
   grep -qs "$SELF keys" "$SSHD_DROP_IN" "$FORMER_SSHD_DROP_IN" "$SSHD_CONFIG" || return 0
   rm -f "$SSHD_DROP_IN" "$FORMER_SSHD_DROP_IN"
-  [ ! -f "$SSHD_CONFIG" ] || edit "$SSHD_CONFIG" replace_key_lines ''
+  [ ! -f "$SSHD_CONFIG" ] || edit "$SSHD_CONFIG" replace_our_lines ''
   if read_sshd_settings; then reload_sshd; else say "correct sshd's configuration and reload it: $sshd_settings"; fi
 }
 
@@ -153,12 +159,13 @@ find_sshd_problems() {
   account=$(sshd_setting authorizedkeyscommanduser)
   [ "$account" = %u ] || [ "$in_effect" = none ] || id -u -- "$account" >/dev/null 2>&1 ||
     echo "sshd runs its key command as $account, and there is no such account"
+  [ -z "$login" ] || ! has_saved_credential || find_match_problems
 }
 
 # Prints "USER SETTING" for each directory user whom AllowUsers, AllowGroups, DenyUsers or DenyGroups refuses.
 list_refused_users() {
   rules=$(printf '%s\n' "$sshd_settings" | grep -Ei '^(allow|deny)(users|groups) ') || return 0
-  RULES=$rules awk -F: "$(cat ./refused-users.awk)" /etc/group "$CURRENT/group.cache" "$CURRENT/passwd.cache"
+  RULES=$rules awk -F: "$(cat ./refused-users.awk)" /etc/group "$CURRENT/group.cache" "$(admitted_file)"
 }
 
 find_sshd_warnings() {
@@ -167,6 +174,7 @@ find_sshd_warnings() {
     !count[$2]++ { example[$2] = $1 }
     END { for (name in count) print name " in sshd_config refuses " count[name] " of the users, such as " example[name] }'
   [ "$(sshd_setting pubkeyauthentication)" = yes ] || echo 'sshd takes no keys, because PubkeyAuthentication is off'
+  if has_saved_credential; then find_match_warnings && return; fi
   home_keys=$(sshd_setting authorizedkeysfile)
   [ "$home_keys" = none ] ||
     printf '%s\n' "a key that is deleted in Rollcall still logs in if the user has a copy in ${home_keys%% *}"

@@ -2,7 +2,15 @@
 
 MAX_SYNC_AGE_MINUTES=10
 
-count_users() { grep -cs '' "$CURRENT/passwd.cache" || :; }
+# The passwd lines of those who may log in. A generation of an older script has no others.
+admitted_file() { if [ -e "$CURRENT/admitted" ]; then echo "$CURRENT/admitted"; else echo "$CURRENT/passwd.cache"; fi; }
+count_users() { grep -cs '' "$(admitted_file)" || :; }
+
+# What the hooks, and the ending of processes, last found.
+background_findings() {
+  [ ! -f "$STATE/sweep" ] || cat "$STATE/sweep"
+  for_each_hook print_hook_problem
+}
 
 # What the last build left out or warned of.
 remarks() {
@@ -34,15 +42,29 @@ login_report() {
   if [ "$(id -u)" = 0 ]; then nss=$(saved NSS) && inspect_logins; else grep -s . "$STATE/logins" || :; fi
 }
 
+print_status_of_settings() {
+  load_settings
+  echo "Server:     $url"
+  if is_enrolled; then
+    if has_watch; then watch_state=running; else watch_state='not running, so changes wait for the timer or cron'; fi
+    printf '%s\n' "Enrolled:   as $hostname" "Watch:      $watch_state" "Sudo:       $sudo" \
+      "Options:    $(xargs <"$CURRENT/options" 2>/dev/null | grep . || echo none)"
+  else
+    printf '%s\n' "Groups:     $groups" "Sudo:       ${sudo_groups:-nobody}"
+  fi
+  echo "NSS:        $nss"
+}
+
 status() {
   need_install
-  [ ! -r "$SETTINGS" ] || printf '%s\n' "Server:     $(saved URL)" "Groups:     $(saved GROUPS)" \
-    "Sudo:       $(saved SUDO_GROUPS | sed 's/^$/nobody/')" "NSS:        $(saved NSS)"
+  echo "Version:    $VERSION"
+  [ ! -r "$SETTINGS" ] || print_status_of_settings
   printf '%s\n' "Last sync:  $(cat "$STATE/synced" 2>/dev/null || echo never)" \
     "Users:      $(count_users)" \
     "Last error: $(cat "$STATE/error" 2>/dev/null || echo none)"
   remarks 2>/dev/null || :
   login_report
+  background_findings
 }
 
 find_sync_problems() {
@@ -57,7 +79,7 @@ find_sync_problems() {
 # Monitoring systems show the first line of standard output, so the verdict comes first.
 check() {
   need_install
-  report=$(login_report)
+  report=$(login_report && background_findings)
   problems=$(printf '%s\n' "$report" | sed -n 's/^problem: //p' && find_sync_problems)
   printf '%s\n' "${problems:+FAILED: }${problems:-OK: last sync $(cat "$STATE/synced"), users: $(count_users)}"
   remarks 2>/dev/null || :

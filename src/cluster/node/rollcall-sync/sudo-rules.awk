@@ -26,3 +26,33 @@ function warn_of_absent_sudo_groups(  i, name, seen, named, unmatched, names) {
   }
   if (named > sudo_groups) warn_of_no_sudo(names)
 }
+
+# ---- A machine group's rules. The server has checked them, but this machine does not rely on that: none of the characters
+# allowed here can end a sudoers rule or begin another.
+
+function is_sudo_command(command,  path, rest) {
+  path = command
+  sub(/ .*/, "", path)
+  rest = substr(command, length(path) + 1)
+  if (length(command) > 1000 || path !~ /^(\/[A-Za-z0-9._+@-]+)+$/ || path ~ /\/\.\.?(\/|$)|\/sudoedit$/) return 0
+  return rest == " \"\"" || rest ~ /^( [A-Za-z0-9._+@\/%*?=:~-]+)*$/
+}
+
+function add_sudo_rule(gid, run_as, command) {
+  # A line that lacks its last field must not be read as "all commands".
+  if (NF < 4 || !is_id(gid) || run_as != "" && (!is_name(run_as) || run_as == "ALL") ||
+      command != "" && !is_sudo_command(command)) {
+    gsub(/[^ -~]/, "?")
+    return warn("This sudo rule is not safe to write, and is skipped: " substr($0, 1, 200))
+  }
+  gsub(/[=:]/, "\\\\&", command)
+  sudo_rule_gid[++sudo_rules] = gid
+  has_sudo_rule[gid]
+  # Without quotes, sudo would take a name in capitals for an alias.
+  sudo_rule[sudo_rules] = "ALL=(" (run_as == "" ? "ALL:ALL" : "\"" run_as "\"") ") NOPASSWD: " (command == "" ? "ALL" : command)
+}
+
+function write_machine_group_sudo_rules(  i, names) {
+  for (i = 1; i <= sudo_rules; i++)
+    if ((names = member_list("sudo" sudo_rule_gid[i])) != "") write_sudo_rules("with GID " sudo_rule_gid[i], names, sudo_rule[i])
+}

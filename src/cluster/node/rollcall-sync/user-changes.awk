@@ -1,0 +1,69 @@
+# Compares a new generation with everyone whom this machine has served, which the file `served` lists as
+# UID:NAME:STATE:LOCK. STATE is "admitted", "withheld" (could log in once, and is still admitted by the server but left out
+# here) or empty. LOCK is the id of the lock-out that has been acted on.
+#
+# Reads the new generation's options, lock-lines, passwd.cache, admitted and withheld. Writes its locks, as UID:NAME:ID,
+# where NAME is empty if the UID was never served. Writes these to the folder `work`:
+#   served    the next version of that file
+#   events    the lines for the hooks
+#   ending    UID:NAME for each user whose processes must now be ended
+
+function read_served(  line, field) {
+  while ((getline line < served) > 0) {
+    has_served = split(line, field, ":")
+    name[field[1]] = field[2]
+    if (field[3] != "") state[field[1]] = field[3]
+    if (field[4] != "") old_lock[field[1]] = field[4]
+  }
+  # An older script kept no such file, but it did list who last had each name.
+  if (!has_served) while ((getline line < (current "/holders")) > 0)
+    if (split(line, field, ":") > 2 && field[1] == "passwd.cache" && !(field[3] in name)) name[field[3]] = field[2]
+}
+
+# The generation in use is ahead of `served` if a run was interrupted between the two.
+function read_admitted(file,  line, field, status) {
+  while ((status = getline line < file) > 0) {
+    split(line, field, ":")
+    if (field[3] in state) continue
+    name[field[3]] = field[1]
+    state[field[3]] = has_served ? "withheld" : "admitted"
+  }
+  return status == 0
+}
+
+function event(kind, user, uid) { print kind, user, uid > (work "/events") }
+
+BEGIN {
+  read_served()
+  if (!read_admitted(current "/admitted")) read_admitted(current "/passwd.cache")
+}
+FILENAME == "options" { option[$0] }
+FILENAME == "lock-lines" { lock[$1] = $2 }
+FILENAME == "passwd.cache" { new_name[$3] = $1 }
+FILENAME == "admitted" { admitted[$3] }
+FILENAME == "withheld" { withheld[$3] }
+# Somebody who only got another UID has not lost their login.
+FILENAME ~ /^(admitted|withheld)$/ && !($3 in state) { has_new_uid[$1] }
+
+END {
+  for (uid in state) {
+    if (state[uid] == "admitted" && !(uid in admitted && new_name[uid] "" == name[uid] "")) {
+      event("removed", name[uid], uid)
+      state[uid] = "withheld"
+    }
+    if ("end-sessions" in option && !(uid in admitted || uid in withheld || name[uid] in has_new_uid)) ending[uid]
+  }
+  for (uid in new_name) name[uid] = new_name[uid]
+  for (uid in lock) {
+    print uid ":" (uid in name ? name[uid] : "") ":" lock[uid] > "locks"
+    if (!(uid in name) || uid in admitted || uid in withheld || old_lock[uid] == lock[uid]) continue
+    event("locked", name[uid], uid)
+    ending[uid]
+  }
+  for (uid in ending) print uid ":" name[uid] > (work "/ending")
+  for (uid in name) {
+    if (uid in admitted && !(uid in state && state[uid] == "admitted")) event("added", name[uid], uid)
+    next_state = uid in admitted ? "admitted" : uid in withheld && uid in state ? "withheld" : ""
+    print uid ":" name[uid] ":" next_state ":" (uid in lock ? lock[uid] : "") > (work "/served")
+  }
+}
