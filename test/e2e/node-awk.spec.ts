@@ -13,6 +13,10 @@ const ARGUMENTS: Record<string, string> = {
   accounts: `${SNAPSHOT} facts snapshot`,
   questions: `${SNAPSHOT} -v ask_all=0 -v regular=regular -v once=once facts snapshot`,
   holders: '-F: -v current=current conditions passwd.cache group.cache',
+  'user-changes':
+    '-F: -v current=current -v served=served -v work=new options lock-lines passwd.cache admitted withheld',
+  processes: '-F: -v targets=targets -v self=2 processes',
+  'sweep-result': '-F: targets shared found locks',
   keys: '-F: -v login=ann: -v uid=2001 keys',
   'sudoers-rights': '-v ours=ours input',
   'polkit-rights': 'input',
@@ -24,6 +28,7 @@ const ARGUMENTS: Record<string, string> = {
 };
 /** These are written in the order of an awk array, which each awk chooses for itself. */
 const UNORDERED = ['new/warnings', 'regular', 'once'];
+const UNORDERED_PROGRAMS = ['user-changes', 'processes', 'sweep-result'];
 
 const { folder } = useDisposables(afterEach);
 
@@ -72,11 +77,13 @@ for (const awk of ['mawk', 'gawk']) {
   (isInstalled ? describe : describe.skip)(awk, () => {
     test.each(readdirSync(CASES))('%s', async (file) => {
       const { inputs, outputs } = readCase(file);
-      const { status, stderr, read } = await run(awk, file.split('.')[0]!, inputs);
+      const program = file.split('.')[0]!;
+      const { status, stderr, read } = await run(awk, program, inputs);
       expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
       expect(outputs).not.toEqual({});
       for (const [name, text] of Object.entries(outputs)) {
-        const lines = (all: string) => (UNORDERED.includes(name) ? all.split('\n').sort() : all.split('\n'));
+        const isUnordered = UNORDERED.includes(name) || UNORDERED_PROGRAMS.includes(program);
+        const lines = (all: string) => (isUnordered ? all.split('\n').sort() : all.split('\n'));
         expect({ [name]: lines(read(name)) }).toEqual({ [name]: lines(text) });
       }
     });
@@ -94,6 +101,8 @@ for (const awk of ['mawk', 'gawk']) {
       'key:root:ssh-ed25519 AAAA',
       'group:wheel:0:',
       'trusted:ann',
+      'known:bob:2002:2002::/home/bob:/bin/sh:',
+      'sudo:2001::',
       '',
     ])('a snapshot with the line "%s" is refused', async (line) => {
       const snapshot = `rollcall-snapshot:1\nuser:ann:2001:2001::/home/ann:/bin/sh:\n${line}\nend:\n`;
@@ -101,6 +110,34 @@ for (const awk of ['mawk', 'gawk']) {
         status: 1,
         stdout: 'line 3 is not valid\n',
       });
+    });
+
+    test.each([
+      '::/bin/true, ALL',
+      '::/bin/true a,ALL',
+      '::/bin/true \\',
+      '::/bin/true #',
+      '::/bin/true\r',
+      '::/bin/true\0, ALL',
+      '::/bin/true "" a',
+      '::/bin/true ^.*$',
+      '::/bin/',
+      '::/bin/*',
+      '::/bin/../bin/sh',
+      '::/usr/bin/sudoedit /etc/motd',
+      '::ALL',
+      '::!/bin/true',
+      `::/${'a'.repeat(1000)}`,
+      ':ALL:/bin/true',
+      ':root") ALL, ("root:/bin/true',
+      ':#0:/bin/true',
+      ':root',
+    ])('the sudo rule %j is skipped, and the next one is written', async (rule) => {
+      const lines = [`sudo:5000${rule}`, 'sudo:5000:root:/bin/id', 'user:ann:2001:2001::/home/ann:/bin/sh:5000'];
+      const snapshot = `rollcall-snapshot:2\n${lines.join('\n')}\nend:\n`;
+      const { read } = await run(awk, 'accounts', { facts: 'sudo\n', snapshot });
+      expect(read('new/sudoers').match(/^#\d.*/gm)).toEqual(['#2001 ALL=("root") NOPASSWD: /bin/id']);
+      expect(read('new/warnings')).toContain('is skipped');
     });
   });
 }
