@@ -85,6 +85,9 @@ export async function startMachine(system: System = 'debian-12') {
         );
         if (code !== 255) return stdout.trimEnd();
         if (stderr.includes('Permission denied (publickey')) return 'refused';
+        // When PAM refuses an account, sshd just hangs up.
+        const denial = await run(`grep "Access denied for user ${user} by PAM account" /run/sshd.log`);
+        if (denial.code === 0 && stderr.includes('Connection closed by')) return 'refused';
         throw new Error(stderr);
       }),
     /** Every file that an install may touch, with a checksum of its content. */

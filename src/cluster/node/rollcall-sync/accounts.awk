@@ -1,6 +1,6 @@
 # Checks every line of the snapshot, and writes the users and groups that the guards allow to the folder `new`.
 function invalid() { print "line " FNR " is not valid"; broken = 1; exit 1 }
-function leave_out(what, why) { print what ": " why > (new "/left-out") }
+function leave_out(what, why) { print what ": " why > (new "/left-out"); return why }
 function warn(sentence) { print sentence > (new "/warnings") }
 
 # Collects names under a key for one warning, which shows the first five.
@@ -35,6 +35,7 @@ function write_private_groups(  failed) {
   if (failed) { print passwd_file ": " ERRNO; exit 1 }
 }
 
+# The next two functions return why the user is left out, or "".
 # A known user has a name here but may not log in. sshd and PAM refuse an account that has expired, whatever the way in.
 function write_known_user(  gid, why, i, list) {
   gid = $4 in privileged_gid || $4 in primary_gid_right ? "" : $4
@@ -43,9 +44,10 @@ function write_known_user(  gid, why, i, list) {
   print name ":*::::::1:" > shadow_file
   # A file server needs the user's groups, but those to which this machine gives rights are for admitted users.
   for (i = split($8, list, ","); i > 0; i--) if (!(list[i] in privileged_gid)) add_member(list[i], name)
+  return ""
 }
 
-function write_admitted_user(  line, i, list) {
+function write_admitted_user(  why, line, i, list) {
   if ((why = why_not_user(name, uid, $4, home)) != "") {
     print name ":x:" uid > (new "/withheld")
     return leave_out("user " name, why)
@@ -59,6 +61,7 @@ function write_admitted_user(  line, i, list) {
     add_member(list[i], name)
     if (list[i] in has_sudo_rule) add_member("sudo" list[i], name)
   }
+  return ""
 }
 
 BEGIN {
@@ -76,10 +79,9 @@ $1 == "user" || is_enrolled && $1 == "known" {
       uid_of[name] != "" || uid_taken[uid]++) invalid()
   uid_of[name] = uid
   home = clean_path($6)
-  if (uid == $4) has_private_groups = 1
-  else primary_gid_taken[$4]
-  if (is_known) write_known_user()
-  else write_admitted_user()
+  why = is_known ? write_known_user() : write_admitted_user()
+  if (uid != $4) primary_gid_taken[$4]
+  else if (why == "") has_private_groups = 1
   next
 }
 $1 == "group" {

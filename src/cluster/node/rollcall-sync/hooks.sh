@@ -62,7 +62,7 @@ run_hook() {
       failure=$(call_hook)
       if [ -n "$failure" ]; then note "$files.error" "problem: the hook $hook $failure"; else rm -f "$files.error"; fi
       load_settings
-      send_report || :
+      send_report if-due || :
     fi
     flock -u 9
     [ -e "$files.queue" ] || break

@@ -15,14 +15,14 @@ print_report() {
   } | awk "$(cat ./report.awk)"
 }
 
-# send_report [always]: unless it is forced, it sends only news, or a report every few minutes.
+# send_report always|if-due: a report is due if it has news, and every few minutes.
 # The lock keeps the reports in the order of their numbers, because the server takes any other order for a clone.
 send_report() (
   is_enrolled || exit 0
   open_lock 8 "$STATE/report-lock"
   flock -w 30 8 || fail 'cannot send the report: another is under way'
   body=$(print_report 2>/dev/null)
-  if [ -z "${1-}" ] && [ "$body" = "$(cat "$STATE/reported" 2>/dev/null)" ] && is_newer_than $REPORT_MINUTES "$STATE/reported"; then
+  if [ "$1" = if-due ] && [ "$body" = "$(cat "$STATE/reported" 2>/dev/null)" ] && is_newer_than $REPORT_MINUTES "$STATE/reported"; then
     exit 0
   fi
   counter=$(($(grep -sx '[1-9][0-9]*' "$STATE/counter" || echo 0) + 1))

@@ -69,7 +69,11 @@ end_run() {
   [ $code = 0 ] || printf '%s: %s\n' "$(now)" "$cause" >"$STATE/error"
   exec 9>&-
   case $occasion in run | fallback) start_hooks $HOOK_WAIT_SECONDS ;; *) start_hooks 0 ;; esac
-  if [ "$occasion" = run ]; then send_report always; else send_report; fi || code=1
+  if [ "$occasion" = run ]; then urgency=always; else urgency=if-due; fi
+  if ! send_report $urgency && [ $code = 0 ]; then
+    code=1
+    echo "$(now): the server did not get the report; \"$NAME run\" shows why" >"$STATE/error"
+  fi
   problems=$(background_findings | sed -n 's/^problem: //p')
   [ -z "$problems" ] || fail "$problems"
   exit $code
@@ -104,7 +108,7 @@ sync_once() {
     # An admin may be waiting for this confirmation, so it does not wait for the slow checks below.
     if [ -s "$STATE/ending" ] || [ -s "$CURRENT/locks" ]; then
       end_processes
-      send_report 9>&- || :
+      send_report if-due 9>&- || :
     fi
     note_made
   fi
