@@ -133,7 +133,11 @@ for (const awk of ['mawk', 'gawk']) {
       ':#0:/bin/true',
       ':root',
     ])('the sudo rule %j is skipped, and the next one is written', async (rule) => {
-      const lines = [`sudo:5000${rule}`, 'sudo:5000:root:/bin/id', 'user:ann:2001:2001::/home/ann:/bin/sh:5000'];
+      const lines = [
+        `sudo:5000${rule}`,
+        'sudo:5000:root:/bin/id',
+        'user:ann:2001:2001::/home/ann:/bin/sh:5000',
+      ];
       const snapshot = `rollcall-snapshot:2\n${lines.join('\n')}\nend:\n`;
       const { read } = await run(awk, 'accounts', { facts: 'sudo\n', snapshot });
       expect(read('new/sudoers').match(/^#\d.*/gm)).toEqual(['#2001 ALL=("root") NOPASSWD: /bin/id']);

@@ -49,18 +49,23 @@ describe.each<[System, string]>([
   });
 });
 
-test.each(['text', 'KRL'])("the machine's own revoked keys, as %s, still count for directory users", async (form) => {
-  const { machine, organization, enrol, sync } = await prepare({ homeKeys: true });
-  const stolen = await machine.newKey('stolen');
-  await organization.ok('POST', '/revoked-keys', { key: stolen });
-  await machine.ok(`: >/etc/ssh/revoked; echo RevokedKeys /etc/ssh/revoked >/etc/ssh/sshd_config.d/own.conf`);
-  await enrol();
-  await machine.ok(`${copyKeyToHome('ann', 'stolen')}
+test.each(['text', 'KRL'])(
+  "the machine's own revoked keys, as %s, still count for directory users",
+  async (form) => {
+    const { machine, organization, enrol, sync } = await prepare({ homeKeys: true });
+    const stolen = await machine.newKey('stolen');
+    await organization.ok('POST', '/revoked-keys', { key: stolen });
+    await machine.ok(
+      `: >/etc/ssh/revoked; echo RevokedKeys /etc/ssh/revoked >/etc/ssh/sshd_config.d/own.conf`,
+    );
+    await enrol();
+    await machine.ok(`${copyKeyToHome('ann', 'stolen')}
     ${form === 'KRL' ? 'ssh-keygen -k -f /etc/ssh/revoked /run/bob.key.pub' : 'cp /run/bob.key.pub /etc/ssh/revoked'}`);
-  await sync();
-  const logins = [machine.login('ann'), machine.login('ann', 'stolen'), machine.login('bob')];
-  expect(await Promise.all(logins)).toEqual(['ann', 'refused', 'refused']);
-});
+    await sync();
+    const logins = [machine.login('ann'), machine.login('ann', 'stolen'), machine.login('bob')];
+    expect(await Promise.all(logins)).toEqual(['ann', 'refused', 'refused']);
+  },
+);
 
 test('sudo allows exactly the commands of the rules, and only to those who are admitted', async () => {
   const { machine, organization, bob, addUser, enrol, sync, setRules, disable } = await prepare();
@@ -74,7 +79,15 @@ test('sudo allows exactly the commands of the rules, and only to those who are a
     ],
   });
   await enrol();
-  const commands = ['whoami', 'whoami --help', 'echo a=b:c %x d', 'echo a', '-u OPS id -un', '-u daemon whoami', 'id'];
+  const commands = [
+    'whoami',
+    'whoami --help',
+    'echo a=b:c %x d',
+    'echo a',
+    '-u OPS id -un',
+    '-u daemon whoami',
+    'id',
+  ];
   const session = commands.map((command) => `sudo -n ${command} || echo no`).join(';');
   expect(await machine.login('bob', 'bob', session)).toBe('root\nno\na=b:c %x d\nno\nOPS\nno\nno');
   expect(await machine.ok('cat /etc/sudoers.d/rollcall-sync')).not.toContain('#2003');

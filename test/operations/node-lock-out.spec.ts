@@ -10,8 +10,21 @@ test.each([
   ['userdb', 'yes'],
   ['cache', 'no'],
 ])("a lock-out ends all of a user's processes and no others, with %s and UsePAM=%s", async (nss, usePam) => {
-  const { machine, organization, ann, bob, ops, enrol, sync, lockOut, isConfirmed, sleepers, leaveRunning, problems, until } =
-    await prepare();
+  const {
+    machine,
+    organization,
+    ann,
+    bob,
+    ops,
+    enrol,
+    sync,
+    lockOut,
+    isConfirmed,
+    sleepers,
+    leaveRunning,
+    problems,
+    until,
+  } = await prepare();
   await organization.ok('PUT', `/groups/${ops.id}/members/${bob.id}`);
   await enrol({ ROLLCALL_NSS: nss });
   await machine.ok(`useradd -m -u 1500 local; cp /bin/sleep /usr/sbin/exampled
@@ -61,7 +74,8 @@ test.each([
 });
 
 test("a lock-out never ends a local account's processes, even with the same UID", async () => {
-  const { machine, ann, bob, enrol, sync, lockOut, isConfirmed, sleepers, leaveRunning, problems } = await prepare();
+  const { machine, ann, bob, enrol, sync, lockOut, isConfirmed, sleepers, leaveRunning, problems } =
+    await prepare();
   await machine.ok('useradd -u 2001 earlier');
   await enrol();
   await machine.ok('useradd -o -u 2002 later');
@@ -73,25 +87,44 @@ test("a lock-out never ends a local account's processes, even with the same UID"
   expect(await problems()).toContain("UID 2002 was bob's and now belongs to another account");
 });
 
-test.each(['everyone', 'admitted'])('endSessions ends only those who lose their login, with resolve: %s', async (resolve) => {
-  const { machine, organization, ann, bob, cluster, addUser, enrol, sync, disable, setRules, sleepers, leaveRunning } =
-    await prepare({ resolve });
-  const others = [await addUser('clash', 2003), await addUser('leaver', 2004), await addUser('moved', 2005)];
-  for (const { id } of others) await organization.ok('PUT', `/groups/${cluster.id}/members/${id}`);
-  await enrol();
-  await Promise.all([1, 2, 3, 4, 5].map((number) => leaveRunning(2000 + number, 900 + number)));
-  await disable(bob);
-  await sync();
+test.each(['everyone', 'admitted'])(
+  'endSessions ends only those who lose their login, with resolve: %s',
+  async (resolve) => {
+    const {
+      machine,
+      organization,
+      ann,
+      bob,
+      cluster,
+      addUser,
+      enrol,
+      sync,
+      disable,
+      setRules,
+      sleepers,
+      leaveRunning,
+    } = await prepare({ resolve });
+    const others = [
+      await addUser('clash', 2003),
+      await addUser('leaver', 2004),
+      await addUser('moved', 2005),
+    ];
+    for (const { id } of others) await organization.ok('PUT', `/groups/${cluster.id}/members/${id}`);
+    await enrol();
+    await Promise.all([1, 2, 3, 4, 5].map((number) => leaveRunning(2000 + number, 900 + number)));
+    await disable(bob);
+    await sync();
 
-  await setRules({ endSessions: true });
-  await organization.ok('PATCH', `/users/${ann.id}`, { posix: { username: 'anne' } });
-  await organization.ok('PATCH', `/users/${others[2].id}`, { posix: { uid: 2105 } });
-  await organization.ok('DELETE', `/groups/${cluster.id}/members/${others[1].id}`);
-  await machine.ok('echo clash:x:1900:1900::/:/bin/sh >>/etc/passwd');
-  // The run is killed when it has refused the login, and begins to look for processes.
-  await machine.ok(`mkdir /run/killer; printf '#!/bin/sh\\ncase $* in *-asH*) kill -9 -$RUN;; esac; exec /bin/xargs "$@"' >/run/killer/xargs
+    await setRules({ endSessions: true });
+    await organization.ok('PATCH', `/users/${ann.id}`, { posix: { username: 'anne' } });
+    await organization.ok('PATCH', `/users/${others[2].id}`, { posix: { uid: 2105 } });
+    await organization.ok('DELETE', `/groups/${cluster.id}/members/${others[1].id}`);
+    await machine.ok('echo clash:x:1900:1900::/:/bin/sh >>/etc/passwd');
+    // The run is killed when it has refused the login, and begins to look for processes.
+    await machine.ok(`mkdir /run/killer; printf '#!/bin/sh\\ncase $* in *-asH*) kill -9 -$RUN;; esac; exec /bin/xargs "$@"' >/run/killer/xargs
     chmod +x /run/killer/xargs; ! setsid -w sh -c 'RUN=$$ PATH=/run/killer:$PATH exec rollcall-sync run'`);
-  expect([await machine.login('leaver'), await sleepers()]).toEqual(['refused', '901 902 903 904 905']);
-  await sync();
-  expect(await sleepers()).toBe('901 902 903 905');
-});
+    expect([await machine.login('leaver'), await sleepers()]).toEqual(['refused', '901 902 903 904 905']);
+    await sync();
+    expect(await sleepers()).toBe('901 902 903 905');
+  },
+);

@@ -14,7 +14,9 @@ async function startNginx() {
   const [prefix, port] = [await folder(), await freePort()];
   const manual = await readFile(new URL('../../docs/operations.md', import.meta.url), 'utf8');
   const block = /```nginx\n(.*?)```/s.exec(manual)![1]!.replace('http://127.0.0.1:3000', context.url);
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path ${use};`);
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (use) => `${use}_temp_path ${use};`,
+  );
   await writeFile(
     `${prefix}/nginx.conf`,
     `daemon off; master_process off; pid nginx.pid; events {}
@@ -41,10 +43,15 @@ test('watch applies changes through nginx, follows a new install, and ends on SI
   await until('[ -z "$(rollcall-sync keys bob)" ]');
 
   await enrol({ ROLLCALL_URL: url });
-  await machine.ok(`sed -i 's/^VERSION=.*/VERSION=newer/; s/^watch() {/& : >\\/run\\/newer;/' /usr/local/sbin/rollcall-sync`);
+  await machine.ok(
+    `sed -i 's/^VERSION=.*/VERSION=newer/; s/^watch() {/& : >\\/run\\/newer;/' /usr/local/sbin/rollcall-sync`,
+  );
   await lockOut(ann);
   await eventually(async () => {
-    expect([await isConfirmed(ann), await records()]).toMatchObject([true, [{ state: 'current', version: 'newer' }]]);
+    expect([await isConfirmed(ann), await records()]).toMatchObject([
+      true,
+      [{ state: 'current', version: 'newer' }],
+    ]);
   });
 
   await until(`[ -e /run/newer ]; ${isWaiting}`);
@@ -88,7 +95,9 @@ test('a slow answer cannot replace a newer one', async () => {
   const { machine, relay, bob, enrol, disable, until } = await prepare();
   await enrol();
   relay.faultyPath = /snapshot/;
-  const held = new Promise<() => void>((resolve) => (relay.fault = (response, body) => resolve(() => response.end(body))));
+  const held = new Promise<() => void>(
+    (resolve) => (relay.fault = (response, body) => resolve(() => response.end(body))),
+  );
   const slow = machine.ok('rollcall-sync run');
   const release = await held;
   relay.fault = undefined;
@@ -101,9 +110,14 @@ test('a slow answer cannot replace a newer one', async () => {
 });
 
 test('hooks hear of each change, and one that fails, hangs or is unsafe holds nothing back', async () => {
-  const { machine, organization, ann, bob, enrol, disable, lockOut, isConfirmed, until, problems } = await prepare();
+  const { machine, organization, ann, bob, enrol, disable, lockOut, isConfirmed, until, problems } =
+    await prepare();
   const addHook = (name: string, text: string, mode = 755) =>
-    machine.ok(`install -D -m ${mode} /dev/null ${HOOKS}/${name}; cat >${HOOKS}/${name}`, {}, `#!/bin/sh\n${text}\n`);
+    machine.ok(
+      `install -D -m ${mode} /dev/null ${HOOKS}/${name}; cat >${HOOKS}/${name}`,
+      {},
+      `#!/bin/sh\n${text}\n`,
+    );
   await addHook('log', 'sort >>/run/heard');
   await enrol();
   await addHook('fails', '[ -e /run/mended ] && exec sort >/run/late; echo no database >&2; exit 7');
@@ -122,21 +136,30 @@ test('hooks hear of each change, and one that fails, hangs or is unsafe holds no
   // This makes the hook's time limit expire now.
   await machine.ok('kill -ALRM "$(pgrep -f "^timeout .*/hangs$")"');
   await eventually(async () => {
-    expect(await problems()).toMatch(/fails failed with exit code 7: no database\n.*hangs was stopped.*\n.*unsafe is not run/);
+    expect(await problems()).toMatch(
+      /fails failed with exit code 7: no database\n.*hangs was stopped.*\n.*unsafe is not run/,
+    );
   });
   expect((await machine.run('rollcall-sync check')).stdout).toContain('FAILED: the hook fails');
 
   await machine.ok(`: >/run/mended; rm ${HOOKS}/unsafe; kill -ALRM "$(pgrep -f "^timeout .*/hangs$")" || :`);
   await until('rollcall-sync run');
   expect(await machine.ok('cat /run/late')).toBe('locked ann 2001\nremoved ann 2001\nremoved bob 2002');
-  await eventually(async () => expect(await organization.ok('GET', '/machines?state=current')).toMatchObject({ total: 1 }));
+  await eventually(async () =>
+    expect(await organization.ok('GET', '/machines?state=current')).toMatchObject({ total: 1 }),
+  );
   expect(await machine.ok(`rollcall-sync uninstall; ls ${HOOKS}`)).toBe('fails\nhangs\nlog');
 });
 
 test('on a SCIM token, watch polls and hooks run', async () => {
   const { machine, relay, organization, bob, enrol, disable, until } = await prepare();
   const url = relay.url + organization.scim.base;
-  await enrol({ ROLLCALL_URL: url, ROLLCALL_TOKEN: organization.token, ROLLCALL_GROUPS: 'cluster', ROLLCALL_SUDO: '' });
+  await enrol({
+    ROLLCALL_URL: url,
+    ROLLCALL_TOKEN: organization.token,
+    ROLLCALL_GROUPS: 'cluster',
+    ROLLCALL_SUDO: '',
+  });
   await machine.ok(`printf '#!/bin/sh\\ncat >/run/heard' >${HOOKS}/log; chmod +x ${HOOKS}/log
     sed -i 's/pause 60/pause 1/' /usr/local/sbin/rollcall-sync; setsid -f rollcall-sync watch >/dev/null 2>&1`);
   await eventually(() => expect(relay.statuses.length).toBeGreaterThan(2));

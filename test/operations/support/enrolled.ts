@@ -24,7 +24,10 @@ export function useEnrolment() {
     const [ann, bob] = [await addUser('ann', 2001), await addUser('bob', 2002)];
     const cluster = await organization.addGroup('cluster', [ann, bob]);
     const ops = await organization.addGroup('ops', [ann]);
-    const machineGroup = await addMachineGroup(organization, [cluster], { sudo: [{ group: ops.id }], ...rules });
+    const machineGroup = await addMachineGroup(organization, [cluster], {
+      sudo: [{ group: ops.id }],
+      ...rules,
+    });
 
     const install = (changes: Record<string, string> = {}) =>
       machine.run('curl -fsS "$ORIGIN/node/rollcall-sync" | sh -s install', {

@@ -34,7 +34,11 @@ export async function startMachine(system: System = 'debian-12') {
 
   /** Runs shell text as root inside. */
   async function run(script: string, env: Record<string, string> = {}, input = '') {
-    const namespaces = [`--mount=/proc/${init.pid}/ns/mnt`, `--uts=/proc/${init.pid}/ns/uts`, `--pid=/proc/${init.pid}/ns/pid_for_children`];
+    const namespaces = [
+      `--mount=/proc/${init.pid}/ns/mnt`,
+      `--uts=/proc/${init.pid}/ns/uts`,
+      `--pid=/proc/${init.pid}/ns/pid_for_children`,
+    ];
     const guarded = `[ -e /run/test-machine ] || exit 99\n${script}`;
     const child = spawn('nsenter', [...namespaces, 'dash', '-c', guarded], {
       env: { PATH, HOME: '/root', ...env },
