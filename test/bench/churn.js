@@ -24,7 +24,7 @@ export async function prepareChurn(organization, size) {
   };
   // Half of these add or remove a match, which shifts every later page.
   const kinds = [
-    async (user) => (await patch(user, { posix: { shell: `/bin/sh${random.below(1e9)}` } })).posix.shell,
+    async (user) => (await patch(user, { posix: { home: `/home/h${random.below(1e9)}` } })).posix.home,
     (user) => setActive(user, !user.active),
     (user) => patch(user, { sshKeys: [random.key('laptop'), random.key('desktop')] }),
     (user) => setMember(user, !user.member),
@@ -33,7 +33,7 @@ export async function prepareChurn(organization, size) {
 
   return {
     touches: (n) => users.has(n),
-    /** Gives someone a new shell, and returns it. */
+    /** Gives someone a new home, and returns it. */
     changeOne: () => kinds[0](anyUser()),
 
     /** Makes ten changes a second while the work runs, and adds the rate it reached to the work's result. */

@@ -89,14 +89,14 @@ export async function* waitingMachines(context) {
     const time = await medianOf(rounds, async () => {
       await setTimeout(SETTLE_MS);
       fetches = 0;
-      let shell;
+      let home;
       const spread = await timed(async () => {
-        shell = await churn.changeOne();
+        home = await churn.changeOne();
         await until('all have fetched the change', () => failure || fetches >= machines.length);
       }, rollcall);
       if (failure) throw failure;
       if (
-        !gunzipSync(snapshot).includes(`:${shell}:`) ||
+        !gunzipSync(snapshot).includes(`:${home}:`) ||
         machines.some(({ etag }) => etag !== machines[0].etag)
       )
         throw new Error('Not every machine has fetched the change.');
@@ -126,12 +126,12 @@ export async function* watchingMachine(context) {
       medianOf(rounds, async () => {
         await setTimeout(SETTLE_MS);
         const before = await generation();
-        let shell;
+        let home;
         const time = await timed(async () => {
-          shell = await churn.changeOne();
+          home = await churn.changeOne();
           await until('the machine has the change', async () => (await generation()) !== before);
         }, rollcall);
-        await inside(`getent passwd | grep -q ':${shell}$'`);
+        await inside(`getent passwd | grep -q ':${home}:'`);
         return time;
       }),
     );

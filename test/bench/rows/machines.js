@@ -83,9 +83,9 @@ export async function* rollcallSync(context) {
     const sync = () => timed(() => inside('rollcall-sync run'), rollcall);
     const times = await inTurn(rounds, {
       async changed() {
-        const shell = await churn.changeOne();
+        const home = await churn.changeOne();
         const time = await sync();
-        await inside(`grep -q ':${shell}$' /etc/passwd.cache; [ "$(wc -l </etc/passwd.cache)" = ${size} ]`);
+        await inside(`grep -q ':${home}:' /etc/passwd.cache; [ "$(wc -l </etc/passwd.cache)" = ${size} ]`);
         return time;
       },
       unchanged: sync,
