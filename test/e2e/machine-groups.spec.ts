@@ -143,6 +143,23 @@ test('admits nobody once its groups are gone, and the same people again after an
   expect(await org.ok('GET', group.path)).toMatchObject({ login: [lab.id], sudo: [{ group: lab.id }] });
 });
 
+test("a deleted group's rules outlast a change to the other rules, and apply again after an undo", async () => {
+  const sudo = [{ group: lab.id, commands: ['/usr/bin/id'] }];
+  const group = await addMachineGroup(org, [lab], { sudo });
+  const [first, second] = [await org.addGroup('first'), await org.addGroup('second')];
+  await org.ok('DELETE', `/groups/${lab.id}`);
+  const rules = { login: [first.id], sudo: [{ group: first.id }] };
+  expect(await org.ok('PATCH', group.path, rules)).toMatchObject(rules);
+  await org.ok('PATCH', `/groups/${second.id}/machine-groups`, { add: [group.id] });
+
+  await org.ok('POST', `/deleted/${lab.id}/restore`);
+  expect(await org.ok('GET', group.path)).toMatchObject({
+    login: [first.id, second.id, lab.id],
+    sudo: [...rules.sudo, ...sudo],
+  });
+  expect(await (await group.enrol()).admitted()).toEqual(['ada', 'bob']);
+});
+
 test('the removal guard holds when the rules are edited or a group is deleted', async () => {
   const group = await addMachineGroup(org, [lab]);
   await org.ok('POST', '/policies/max-removal-percent', 50);

@@ -97,7 +97,8 @@ export class MachineGroupsService {
     const values = Object.fromEntries(
       Object.entries(changed).map(([field, change]) => [field, (change as { to: unknown }).to]),
     );
-    await withConflicts(manager.update(MachineGroup, { id }, values), NAME_TAKEN);
+    const stored = await withRulesOfDeletedGroups(await findMachineGroup(tenant, id, manager), values, manager);
+    await withConflicts(manager.update(MachineGroup, { id }, stored), NAME_TAKEN);
     const after = await this.get(tenant, id, manager);
     const details = differences(inWords(before), inWords(after));
     await audit({ action: 'machine-group.update', target: { id, name: after.name }, details });
@@ -120,6 +121,27 @@ export class MachineGroupsService {
       });
     });
   }
+}
+
+/**
+ * The rules of deleted groups are not shown, so whoever saves a list cannot have meant to remove them. They are kept
+ * until the group is purged, and apply again if its deletion is undone.
+ */
+async function withRulesOfDeletedGroups(
+  stored: MachineGroup,
+  values: MachineGroupChanges,
+  manager: EntityManager,
+): Promise<MachineGroupChanges> {
+  const entries = await manager.query<{ id: string }[]>('SELECT id FROM deleted_entries WHERE id = ANY ($1)', [
+    groupIdsIn(stored),
+  ]);
+  const deleted = new Set(entries.map(({ id }) => id));
+  const { login, sudo } = values;
+  return {
+    ...values,
+    ...(login && { login: [...login, ...stored.login.filter((id) => deleted.has(id))] }),
+    ...(sudo && { sudo: [...sudo, ...stored.sudo.filter(({ group }) => deleted.has(group))] }),
+  };
 }
 
 /** Returns the fields that were given, in the form to store. */
