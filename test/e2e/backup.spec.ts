@@ -6,16 +6,18 @@ import type { QueryRunner } from 'typeorm';
 import { VERSION } from '../../src/platform/config/version.js';
 import { MIGRATIONS } from '../../src/platform/database/data-source.js';
 import { openEmbeddedDatabase } from '../../src/platform/database/embedded/embedded-database.js';
+import { Statistics1797811900000 } from '../../src/platform/database/migrations/1797811900000-statistics.js';
 import { createBackup, restoreBackup, Settings } from '../../src/index.js';
 import { runCommand, spawnCommand } from '../support/command.js';
 import { runSql } from '../support/database.js';
 import { useDisposables } from '../support/disposables.js';
 import { eventually } from '../support/eventually.js';
+import { Client } from '../support/http.js';
 import { createOrganization, GROUP_URN, ScimClient, signIn, USER_URN } from '../support/organization.js';
 import { startInstance, useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
 
-/** One backup from each release, with what its server answered. KEEP_BACKUP=1 writes this release's. */
+/** One backup from each release, with what its server answered. KEEP_BACKUP=1 writes this release's, if it is new. */
 const KEPT = 'test/e2e/fixtures/backups';
 const MEMBER = { organization: 'acme', username: 'zoë', password: 'a member password' };
 
@@ -59,7 +61,7 @@ beforeAll(async () => {
   });
   rowsAtBackup = await everything(source.database.url);
   if (process.env.KEEP_BACKUP) {
-    fs.copyFileSync(file, join(KEPT, `${VERSION}.backup`));
+    fs.copyFileSync(file, join(KEPT, `${VERSION}.backup`), fs.constants.COPYFILE_EXCL);
     fs.writeFileSync(join(KEPT, `${VERSION}.json`), `${JSON.stringify(facts, null, 2)}\n`);
   }
 });
@@ -146,7 +148,7 @@ test('everything survives the way from external to embedded and on to a database
 
 test('the backup of every release so far still restores', async () => {
   const releases = fs.readdirSync(KEPT).flatMap((name) => /^(.*)\.backup$/.exec(name)?.[1] ?? []);
-  expect(releases).toContain('0.1.0');
+  expect(releases).toEqual(expect.arrayContaining(['0.1.0', 'second-release']));
   for (const release of releases) {
     const { url } = await make.database();
     await restoreBackup(join(KEPT, `${release}.backup`), on(url));
@@ -198,6 +200,36 @@ test("the first release's data directory opens whole, with what it allowed and l
   const [{ id }] = (await admin.ok('GET', '/api/organizations/old/users')).items;
   const edit = { displayName: 'Dock Er', posix: { username: 'docker', uid: 100000 }, sshKeys };
   expect(await admin.ok('PATCH', `/api/organizations/old/users/${id}`, edit)).toMatchObject(edit);
+});
+
+test("the second release's database opens whole, with its credentials, policies and deleted users", async () => {
+  const { url } = await make.database();
+  const kept = keptFacts('second-release');
+  const later = MIGRATIONS.splice(MIGRATIONS.indexOf(Statistics1797811900000) + 1);
+  await restoreBackup(join(KEPT, 'second-release.backup'), on(url)).finally(() => MIGRATIONS.push(...later));
+  // These would have expired since the backup was made.
+  await runSql(
+    url,
+    `UPDATE deleted_entries SET deleted_at = now(); UPDATE password_links SET expires_at = now() + interval '1 day'`,
+  );
+
+  const server = await serve(url);
+  await expectServes(server, kept);
+  const limited = await new ScimClient(server.url, 'acme', kept.limitedToken).walk('/Users', { groups: 'research' });
+  expect(limited.map(({ userName }) => userName)).toEqual(['zoë', 'off']);
+  const careful = { ...MEMBER, username: 'careful' };
+  await expect(signIn(server.url, careful)).rejects.toThrow(/401/);
+  await signIn(server.url, { ...careful, code: kept.recoveryCode });
+  await new Client(server.url).ok('POST', '/api/invitation/accept', { token: kept.invitation, password: MEMBER.password });
+
+  const script = new Client(server.url, { authorization: `Bearer ${kept.apiKey}` });
+  const call = (method: string, route: string, body?: object) => script.ok(method, `/api/organizations/acme${route}`, body);
+  expect(JSON.stringify(await call('GET', '/policies'))).toMatch(/max-removal-percent.*\b50\b/);
+  await call('POST', `/deleted/${(await call('GET', '/deleted')).items[0].id}/restore`);
+  expect(await call('GET', '/users/gone/ssh-keys')).toMatchObject([{ comment: 'desktop' }]);
+  await call('POST', '/machine-groups', { name: 'cluster', login: [kept.directory.groups[0].id] });
+  const { items } = await call('GET', '/access?machineGroup=cluster');
+  expect(items.map(({ userName }: any) => userName).sort()).toEqual(['gone', 'zoë']);
 });
 
 test('a database that a server has only started on counts as empty; one with an organization does not', async () => {
