@@ -9,6 +9,7 @@ import { GroupsService } from './groups.service.js';
 import { HistoryController } from './history.controller.js';
 import { GroupManager } from './managers/group-manager.entity.js';
 import { GroupSettings } from './managers/group-settings.entity.js';
+import { GuessLimit } from './managers/guess-limit.js';
 import { ManagedMembersService } from './managers/managed-members.service.js';
 import { ManagersController } from './managers/managers.controller.js';
 import { ManagersService } from './managers/managers.service.js';
@@ -28,6 +29,7 @@ import { MembershipsService } from './memberships.service.js';
   controllers: [GroupsController, MembershipsController, HistoryController, ManagersController],
   providers: [
     GroupsService,
+    GuessLimit,
     ManagersService,
     ManagedMembersService,
     NewcomersService,

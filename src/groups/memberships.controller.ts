@@ -50,11 +50,14 @@ export class MembershipsController {
   @ApiListing(UserGroupView)
   async groups(
     @CurrentTenant() tenant: Tenant,
+    @CurrentActor() actor: Actor,
     @Param('userId') userId: string,
     @Query() query: UserGroupsQuery,
   ): Promise<Listing<UserGroupView>> {
     return mapListing(await this.memberships.groupsOf(tenant, userId, query), (group) => ({
       ...groupView(group),
+      // Members may read their own groups, but not the names of other people.
+      ...(actor.id === userId && { reviewedBy: null }),
       membership: membershipView(group.membership),
     }));
   }

@@ -20,9 +20,9 @@ export class Account {
   @Column('integer', { name: 'session_epoch', default: 0 }) sessionEpoch!: number;
 
   /**
-   * Someone has signed in to this account through an invitation or an email address that came from an API key, or
-   * through a manager's invitation. The key's holder or the manager may therefore control it, so a trigger removes its
-   * credentials if the user becomes an admin.
+   * Someone has signed in to this account through an invitation or an email address that came from an API key or from a
+   * group's manager. The key's holder or the manager may therefore control it, so a trigger removes its credentials if
+   * the user becomes an admin. The column keeps its older name, which that trigger uses.
    */
-  @Column('boolean', { name: 'via_api_key', default: false }) viaApiKey!: boolean;
+  @Column('boolean', { name: 'via_api_key', default: false }) viaKeyOrManager!: boolean;
 }

@@ -122,7 +122,7 @@ test('without an email, a person is refused, then linked by invitation, unlinked
 
   const own = await open('/profile', { as: await org.signInAs(bob, 'the password of bob') });
   await own.button('Link Campus').click();
-  await own.fill({ 'Your password here': 'the password of bob' });
+  await own.fill({ 'Your password': 'the password of bob' });
   await own.inspect('sso-link');
   await own.button('Continue').click();
   await atProvider(own, 'bob');

@@ -7,7 +7,7 @@ import { CLIENT, useFaultyProvider } from '../support/oidc-providers.js';
 import type { TestOrganization } from '../support/organization.js';
 import { useServer } from '../support/server.js';
 import { ed25519Key } from '../support/ssh-keys.js';
-import { Visitor } from '../support/visitor.js';
+import { SSO, Visitor } from '../support/visitor.js';
 
 const provider = useFaultyProvider();
 const env: Record<string, string> = {};
@@ -181,11 +181,9 @@ describe('inviting a newcomer', () => {
       password: 'a new password',
     });
   async function signInThroughProvider() {
-    const method = await org.ok('POST', '/auth-methods/oidc', {
-      name: 'staff',
-      issuer: provider.url,
-      ...CLIENT,
-    });
+    const { methods } = (await org.admin.get(`${SSO}?organization=${org.name}`)).body;
+    const method =
+      methods[0] ?? (await org.ok('POST', '/auth-methods/oidc', { name: 'staff', issuer: provider.url, ...CLIENT }));
     const claims = { sub: 'new', email, email_verified: true };
     provider.faults = { idToken: claims, userInfo: claims };
     const browser = new Visitor(context.url);
@@ -256,11 +254,57 @@ describe('inviting a newcomer', () => {
     expect((await new Client(context.url).send('POST', '/api/session', credentials)).status).toBe(401);
   });
 
+  test.each(['nothing', 'the link', 'single sign-on'])(
+    "leads to no admin's session through an address of the manager's own, after using %s",
+    async (used) => {
+      const link = (await invite()).body;
+      if (used === 'the link') expect((await accept(link)).status).toBe(200);
+      if (used === 'single sign-on') expect(await signInThroughProvider()).toBe(email);
+      await org.ok('PATCH', `/users/${link.member.id}`, { role: 'admin' });
+      expect(await signInThroughProvider()).toBeUndefined();
+      expect((await accept(link)).status).toBe(400);
+    },
+  );
+
+  test('gives a link that stops working when they no longer manage that group', async () => {
+    const other = `/groups/${(await org.addGroup('other', [], { managersMayInvite: true, maxDays: 30 })).id}`;
+    await org.ok('PUT', `${other}/managers/${leader.id}`);
+    const kept = await leader.ok('POST', `${other}/newcomers`, { email: 'kept@example.org' });
+    const link = (await invite()).body;
+    await org.ok('DELETE', `${path}/managers/${leader.id}`);
+    expect([(await accept(link)).status, (await accept(kept)).status]).toEqual([400, 200]);
+  });
+
+  test('is no way to find out without a limit which addresses have accounts', async () => {
+    await org.addUser('zoe', { email: 'zoe@example.org' });
+    await changeMembers({ add: Array.from({ length: 199 }, (_, n) => `nobody-${n}`) });
+    // The bad name makes the call fail for an unknown address too, and so leave no trace.
+    const probe = async (address: string) => (await invite({ email: address, givenName: '\u0007' })).status;
+    expect([await probe('zoe@example.org'), await probe('a@example.org')]).toEqual([409, 400]);
+    expect([await probe('b@example.org'), await probe('zoe@example.org')]).toEqual([429, 429]);
+  });
+
+  test("does not extend a newcomer's account that manages another group", async () => {
+    const { member } = (await invite({ expires: inDays(10) })).body;
+    await org.ok('PUT', `/groups/${(await org.addGroup('other')).id}/managers/${member.id}`);
+    expect((await changeMembers({ extend: 'ending', expires: inDays(20) })).body.updated).toBe(1);
+    expect((await org.ok('GET', `/users/${member.id}`)).expires).toBe(member.expires);
+  });
+
   test("makes the link useless once the address's owner has used single sign-on", async () => {
     const link = (await invite()).body;
     expect(await signInThroughProvider()).toBe(email);
     expect((await accept(link)).status).toBe(400);
   });
+});
+
+test('a member is not told who reviewed their group', async () => {
+  const ada = await addSignedInUser(org, 'ada');
+  await changeMembers({ add: ['ada'] });
+  await leader.ok('POST', `${path}/review`, { list: (await leader.ok('GET', `${path}/review`)).id });
+  expect((await org.send('GET', `/users/${ada.id}/groups`)).text).toContain('leader');
+  const own = await ada.send('GET', `/users/${ada.id}/groups`);
+  expect([own.body.total, own.text.includes('leader')]).toEqual([1, false]);
 });
 
 test('a review holds only for the list that was shown, and is recorded', async () => {

@@ -181,6 +181,18 @@ describe('with single sign-on', () => {
     await expect(newDevice().addTo(fresh, {})).rejects.toThrow(/400/);
   });
 
+  test('linking a provider needs the same fresh proof as adding a passkey', async () => {
+    const link = async (client: Client, proof: object) =>
+      (await client.send('POST', `${SSO}/link/${method.id}`, proof)).status;
+    expect(await link(await throughProvider({ token: await invite() }), {})).toBe(400);
+    expect(await link(await throughProvider({ reauthenticate: true }), {})).toBe(200);
+
+    const bob = await org.signInAs(await org.addUser('bob'), password);
+    const { recoveryCodes } = await enrol(bob, password);
+    expect(await link(bob, { password })).toBe(400);
+    expect(await link(bob, { password, code: recoveryCodes[0] })).toBe(200);
+  });
+
   test('removing a link removes the passkeys that came from it, and no others', async () => {
     expect((await ada.send('POST', `${SSO}/link/${method.id}`, {})).status).toBe(400);
     const visitor = new Visitor(device.origin, ada);

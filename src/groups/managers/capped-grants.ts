@@ -22,8 +22,8 @@ export function cappedEnd(expires: Date | null | undefined, maxDays: number | nu
 
 /**
  * A newcomer's account ends with the membership that they were invited to, so extending one extends the other. That
- * stops once an admin has set the account's end date, or while the account is in another group, whose access it would
- * extend too. Call this before the membership is changed.
+ * stops once an admin has set the account's end date, or while the account is in another group or manages one, because
+ * it would extend those rights too. Call this before the membership is changed.
  */
 export async function extendNewcomers(
   { manager, audit }: Change,
@@ -41,6 +41,7 @@ export async function extendNewcomers(
                 OR action = 'user.update' AND details ? 'expires' AND NOT details ? 'because')
               ORDER BY id + 0 DESC LIMIT 1)
          AND NOT EXISTS (SELECT FROM memberships WHERE user_seq = u.seq AND group_seq <> $1)
+         AND NOT EXISTS (SELECT FROM group_managers WHERE user_seq = u.seq AND group_seq <> $1)
        RETURNING u.id, u.user_name AS name, m.expires_at AS "from")
      SELECT * FROM extended`,
     [group.seq, group.id, users.map(({ seq }) => seq), expires],

@@ -27,11 +27,10 @@ import { managedMemberView, type ManagedMemberView } from './managers.dto.js';
 /** The member routes as a manager gets them: fewer details, ends within `maxDays`, and no view of the directory. */
 @Injectable()
 export class ManagedMembersService {
-  private readonly guesses = new GuessLimit();
-
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
+    private readonly guesses: GuessLimit,
   ) {}
 
   /** Searches only the fields that a manager may see. */

@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { OrganizationChanges } from '../../organizations/organization-changes.js';
 import type { Actor, Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
@@ -58,6 +59,7 @@ export class ManagersService {
       const row = { organizationId: tenant.id, groupSeq: group.seq, userSeq: user.seq };
       if ((await manager.existsBy(GroupManager, row)) === isManager) return;
       await (isManager ? manager.insert(GroupManager, row) : manager.delete(GroupManager, row));
+      if (!isManager && user.role === 'member') await cancelInvitations(user, manager);
       await audit({
         action: isManager ? 'manager.add' : 'manager.remove',
         target: groupTarget(group),
@@ -65,4 +67,14 @@ export class ManagersService {
       });
     });
   }
+}
+
+/** A manager has seen their newcomers' links. Those stop working unless they still manage a group of that newcomer. */
+async function cancelInvitations(issuer: User, manager: EntityManager): Promise<void> {
+  await manager.query(
+    `DELETE FROM password_links l USING accounts a JOIN users u ON u.id = a.user_id
+     WHERE a.id = l.account_id AND l.issuer_id = (SELECT id FROM accounts WHERE user_id = $1)
+       AND NOT EXISTS (SELECT FROM memberships WHERE user_seq = u.seq AND group_seq IN (${managedGroupsSql('$1')}))`,
+    [issuer.id],
+  );
 }

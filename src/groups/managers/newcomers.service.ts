@@ -11,6 +11,7 @@ import { checkTerms } from '../membership-rules.js';
 import { grantMemberships } from '../membership-writes.js';
 import { cappedEnd } from './capped-grants.js';
 import { settingsOf } from './group-settings.js';
+import { GuessLimit } from './guess-limit.js';
 import { managedMemberView, type NewcomerBody, type NewcomerView } from './managers.dto.js';
 
 /** Creates an account for someone who has none, as a member of one group, and returns their invitation link. */
@@ -19,6 +20,7 @@ export class NewcomersService {
   constructor(
     private readonly changes: OrganizationChanges,
     private readonly users: UsersService,
+    private readonly guesses: GuessLimit,
     @Inject(INVITER) private readonly inviter: Inviter,
   ) {}
 
@@ -39,7 +41,10 @@ export class NewcomersService {
         throw new Forbidden("This group's managers may not invite newcomers. Ask an admin.");
       const expires = cappedEnd(wanted, maxDays);
       if (!expires) throw new InvalidInput('expires', 'is required for a newcomer');
+      // The answer tells whether the address has an account, even if the call then fails for another reason.
+      if (actor.asManager) this.guesses.count(actor.id!, 0);
       await refuseKnownAddress(change, email);
+      if (actor.asManager) this.guesses.count(actor.id!, 1);
 
       const { givenName, familyName } = body;
       const input = { userName: email, email, givenName, familyName, expires: expires.toISOString() };

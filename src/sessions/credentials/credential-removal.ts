@@ -35,7 +35,7 @@ export class CredentialRemoval implements WriteHook {
   }
 
   /**
-   * The holder of an API key may control this account (see `Account.viaApiKey`), and must not become an admin.
+   * The holder of an API key, or a manager, may control this account, and must not become an admin with it.
    * The trigger `authority_changed` enforces that for every writer, but cannot write the audit records.
    */
   async beforeUserPromoted({ actor, manager, audit }: Change, user: DirectoryRow): Promise<void> {
@@ -43,7 +43,7 @@ export class CredentialRemoval implements WriteHook {
       where: { userId: user.id },
       lock: { mode: 'for_no_key_update' },
     });
-    if (!account?.viaApiKey) return;
+    if (!account?.viaKeyOrManager) return;
     const principal = (await principalById(account.id, manager))!;
     await this.removeAllButSecondFactor(principal, actor, manager);
     if (principal.hasFactor) await this.totp.remove(principal, actor, 'totp.reset', manager);
@@ -51,7 +51,7 @@ export class CredentialRemoval implements WriteHook {
       action: 'credentials.remove',
       target: targetOf(principal),
       details: {
-        reason: 'Made an admin after signing in through an invitation or an email address from an API key',
+        reason: 'Made an admin after signing in through an invitation or an email address from an API key or a manager',
         hadPassword: account.passwordHash !== null,
       },
     });

@@ -80,7 +80,7 @@ export class InvitationsService {
     // The only members who can issue a link are managers.
     const issuer = link.issuerId ? await principalById(link.issuerId, manager) : undefined;
     if (link.apiKeyId || issuer?.role === 'member')
-      await manager.update(Account, principal.accountId, { viaApiKey: true });
+      await manager.update(Account, principal.accountId, { viaKeyOrManager: true });
     if (tokenHash === link.mailedTokenHash) await markIfEmailIsUntrusted(principal, manager);
     return principal;
   }

@@ -24,5 +24,5 @@ export function findUntrustedEmails(
 /** Call this when a member gets in through their mailbox. The mark removes their credentials if they are made an admin. */
 export async function markIfEmailIsUntrusted(member: Principal, manager: EntityManager): Promise<void> {
   if ((await findUntrustedEmails([member.id], manager)).length > 0)
-    await manager.update(Account, member.accountId, { viaApiKey: true });
+    await manager.update(Account, member.accountId, { viaKeyOrManager: true });
 }

@@ -37,7 +37,7 @@ export class UserSignInController {
     const { id } = await findUser(tenant, userId, manager);
     return {
       methods: await this.methods.ofUser(id, await this.policies.allowsPasswords(tenant), manager),
-      promotionRemovesCredentials: await manager.existsBy(Account, { userId: id, viaApiKey: true }),
+      promotionRemovesCredentials: await manager.existsBy(Account, { userId: id, viaKeyOrManager: true }),
     };
   }
 }

@@ -2,6 +2,7 @@ import { Code, Group } from '@mantine/core';
 import { IconLink, IconUnlink } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { SsoLinkView } from '../../../sessions/oidc/links/sso-link.dto.js';
+import type { OwnPasskeysView } from '../../../sessions/passkeys/passkey.dto.js';
 import { send } from '../api/http.js';
 import type { UserView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
@@ -14,9 +15,8 @@ import { Hint } from '../forms/fields.js';
 import { Form } from '../forms/form.js';
 import { useApiForm } from '../forms/use-api-form.js';
 import { organizationPath, useOrganizationPath } from '../organizations/organization-path.js';
-import { confirmWithPasskey } from '../session/passkeys/webauthn.js';
-import { PasswordField } from '../session/password-field.js';
-import { useSession } from '../session/session.js';
+import { OWN_PASSKEYS } from '../session/passkeys/passkey-forms.js';
+import { useProof } from '../session/passkeys/use-proof.js';
 import { goToProvider, useSsoOptions } from './use-sso.js';
 
 const TITLE = 'Single sign-on';
@@ -59,13 +59,14 @@ export function SsoLinks({ organization, userId }: { organization: string; userI
   const links = useResource<SsoLinkView[]>(
     `${organizationPath(organization)}/users/${userId}/sso-links`,
   ).data;
-  if (methods.length === 0 || !links) return null;
+  const own = useResource<OwnPasskeysView>(OWN_PASSKEYS).data;
+  if (methods.length === 0 || !links || !own) return null;
   const unlinked = methods.filter(
     ({ displayName }) => !links.some(({ provider }) => provider === displayName),
   );
   const buttons = unlinked.map(({ id, displayName }) => (
     <DialogButton key={id} label={`Link ${displayName}`} icon={IconLink}>
-      {(close) => <LinkForm methodId={id} close={close} />}
+      {(close) => <LinkForm methodId={id} own={own} close={close} />}
     </DialogButton>
   ));
   return (
@@ -79,25 +80,23 @@ export function SsoLinks({ organization, userId }: { organization: string; userI
   );
 }
 
-function LinkForm({ methodId, close }: { methodId: string; close: () => void }): ReactNode {
-  const { method } = useSession();
+interface LinkFormProps {
+  methodId: string;
+  own: OwnPasskeysView;
+  close: () => void;
+}
+
+function LinkForm({ methodId, own, close }: LinkFormProps): ReactNode {
+  const proof = useProof(own);
   const form = useApiForm({
-    initialValues: { password: '' },
-    submit: async (body) =>
-      goToProvider('link', methodId, method === 'passkey' ? { passkey: await confirmWithPasskey() } : body),
+    initialValues: { password: '', code: '' },
+    submit: async (values) => goToProvider('link', methodId, await proof.collect(values)),
     leaves: true,
   });
   return (
-    <Form of={form} action="Continue" onCancel={close}>
+    <Form of={form} action="Continue" disabled={!proof.ready} onCancel={close}>
       <Hint>The account that you sign in with at the provider will be linked to your Rollcall account.</Hint>
-      {!method && (
-        <PasswordField
-          label="Your password here"
-          autoComplete="current-password"
-          data-autofocus
-          {...form.field('password')}
-        />
-      )}
+      {proof.fields(form)}
     </Form>
   );
 }

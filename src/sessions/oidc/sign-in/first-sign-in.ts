@@ -1,3 +1,4 @@
+import type { EntityManager } from 'typeorm';
 import type { Change } from '../../../organizations/organization-changes.js';
 import { Forbidden, InvalidInput } from '../../../platform/errors/domain-errors.js';
 import { checkName, checkText } from '../../../platform/text/text-rules.js';
@@ -38,35 +39,35 @@ export async function findUserByEmail(
 }
 
 /**
- * The holder of an API key can set a member's email to an address of their own, and then sign in as that member.
- * This must not lead to an admin's account. So if a key set the address, an admin is refused, and a member's account
- * is marked so that it loses its credentials on promotion.
+ * The holder of an API key can set a member's email to an address of their own, and a manager can choose a newcomer's.
+ * They can then sign in as that user, which must not lead to an admin's account. So with such an address an admin is
+ * refused, and a member's account is marked so that it loses its credentials on promotion.
  */
-export async function guardEmailSetByApiKey({ manager }: Change, user: Principal): Promise<void> {
+export async function guardUntrustedEmail({ manager }: Change, user: Principal): Promise<void> {
   const [email] = await findUntrustedEmails([user.id], manager);
-  if (!email?.byApiKey) return;
+  if (!email) return;
   if (user.role === 'admin') {
+    const source = email.byApiKey ? 'an API key' : "a group's manager";
     throw new Forbidden(
-      `Rollcall does not link an admin by an email address that an API key has set. ${ASK_FOR_INVITATION}`,
+      `Rollcall does not link an admin by an email address that ${source} has set. ${ASK_FOR_INVITATION}`,
     );
   }
-  await manager.update(Account, user.accountId, { viaApiKey: true });
+  if (email.byManager) await cancelManagersLink(user, manager);
+  await manager.update(Account, user.accountId, { viaKeyOrManager: true });
 }
 
 /**
- * A manager chooses a newcomer's address, and gets their invitation link. So the owner of that address is linked to the
- * account only if nobody has used such a link, and an open one then stops working.
+ * A manager also gets the newcomer's invitation link. So the owner of the address is linked to the account only if
+ * nobody has used such a link, and an open one then stops working.
  */
-export async function guardEmailSetByManager({ manager }: Change, user: Principal): Promise<void> {
-  const [email] = await findUntrustedEmails([user.id], manager);
-  if (!email?.byManager) return;
-  await lockAccount(user.accountId, manager);
-  if (await manager.existsBy(Account, { id: user.accountId, viaApiKey: true })) {
+async function cancelManagersLink({ accountId }: Principal, manager: EntityManager): Promise<void> {
+  await lockAccount(accountId, manager);
+  if (await manager.existsBy(Account, { id: accountId, viaKeyOrManager: true })) {
     throw new Forbidden(
       `A group's manager made an account for your email address, and it is already in use. If that is you, sign in with your password and link it in your profile. Otherwise tell an admin.`,
     );
   }
-  await manager.delete(PasswordLink, { accountId: user.accountId });
+  await manager.delete(PasswordLink, { accountId });
 }
 
 /** Signing in must not re-create a deleted user, or take the username that restoring them would need. */

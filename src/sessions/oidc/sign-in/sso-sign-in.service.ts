@@ -59,10 +59,8 @@ export class SsoSignInService {
     proof: LinkAccountBody,
   ): Promise<string> {
     const method = await this.findMethod(methodId, caller);
-    if (caller.method === 'password') {
-      await this.signIns.confirmPassword(caller, 'password', proof.password ?? '', addressOf(request));
-    }
-    if (caller.method === 'passkey') await this.proof.require(request, caller, proof);
+    // A link is a way to sign in, and could then serve as the proof for a passkey. So it needs the same proof.
+    await this.proof.require(request, caller, proof);
     const { accountId, sessionEpoch } = caller;
     return this.authorizationUrl(request, method, { to: '/profile', linkTo: { accountId, sessionEpoch } });
   }

@@ -20,8 +20,7 @@ import { issuerKey } from '../provider/address-rule.js';
 import type { Identity } from '../provider/identity.js';
 import {
   findUserByEmail,
-  guardEmailSetByApiKey,
-  guardEmailSetByManager,
+  guardUntrustedEmail,
   newUserFrom,
   refuseIfDeleted,
 } from './first-sign-in.js';
@@ -116,8 +115,7 @@ export class SsoUserResolver {
     const matched = await findUserByEmail(change, identity);
     if (!matched) return this.link(change, login, await this.create(change, login), 'new user');
     const principal = await this.link(change, login, matched, 'verified email');
-    await guardEmailSetByManager(change, principal);
-    await guardEmailSetByApiKey(change, principal);
+    await guardUntrustedEmail(change, principal);
     return principal;
   }
 

@@ -41,7 +41,6 @@ export class StartSsoBody {
   reauthenticate?: boolean;
 }
 
-/** A session that began with a password needs that password. One that began with a passkey needs any proof. */
 export class LinkAccountBody extends ProofBody {}
 
 export class ProviderUrlView {
