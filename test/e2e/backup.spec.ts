@@ -215,15 +215,21 @@ test("the second release's database opens whole, with its credentials, policies 
 
   const server = await serve(url);
   await expectServes(server, kept);
-  const limited = await new ScimClient(server.url, 'acme', kept.limitedToken).walk('/Users', { groups: 'research' });
+  const limited = await new ScimClient(server.url, 'acme', kept.limitedToken).walk('/Users', {
+    groups: 'research',
+  });
   expect(limited.map(({ userName }) => userName)).toEqual(['zoë', 'off']);
   const careful = { ...MEMBER, username: 'careful' };
   await expect(signIn(server.url, careful)).rejects.toThrow(/401/);
   await signIn(server.url, { ...careful, code: kept.recoveryCode });
-  await new Client(server.url).ok('POST', '/api/invitation/accept', { token: kept.invitation, password: MEMBER.password });
+  await new Client(server.url).ok('POST', '/api/invitation/accept', {
+    token: kept.invitation,
+    password: MEMBER.password,
+  });
 
   const script = new Client(server.url, { authorization: `Bearer ${kept.apiKey}` });
-  const call = (method: string, route: string, body?: object) => script.ok(method, `/api/organizations/acme${route}`, body);
+  const call = (method: string, route: string, body?: object) =>
+    script.ok(method, `/api/organizations/acme${route}`, body);
   expect(JSON.stringify(await call('GET', '/policies'))).toMatch(/max-removal-percent.*\b50\b/);
   await call('POST', `/deleted/${(await call('GET', '/deleted')).items[0].id}/restore`);
   expect(await call('GET', '/users/gone/ssh-keys')).toMatchObject([{ comment: 'desktop' }]);

@@ -26,7 +26,11 @@ async function tablesInUse(url: string): Promise<string[]> {
 
 test('a restore brings back every feature, and deleting the organization leaves nothing of it', async () => {
   const org = await context.createOrganization();
-  const { leader, lab, path } = await addLab(org, { requestable: true, maxDays: 30, managersMayInvite: true });
+  const { leader, lab, path } = await addLab(org, {
+    requestable: true,
+    maxDays: 30,
+    managersMayInvite: true,
+  });
   const ada = await addSignedInUser(org, 'ada', { email: 'ada@example.org', sshKeys: [ed25519Key()] });
   const request = await ada.ok('POST', `${path}/requests`, { reason: 'Thesis', expires: inDays(9) });
   await leader.ok('POST', `/requests/${request.id}/approve`);
@@ -47,7 +51,14 @@ test('a restore brings back every feature, and deleting the organization leaves 
   const snapshot = await machine.sync();
   const [invitation] = await context.take('new@example.org');
 
-  const routes = [path, `${path}/members`, `${path}/managers`, '/requests', '/machine-groups', '/revoked-keys'];
+  const routes = [
+    path,
+    `${path}/members`,
+    `${path}/managers`,
+    '/requests',
+    '/machine-groups',
+    '/revoked-keys',
+  ];
   routes.push('/users/locked/lock-out', '/users/ada/passkeys', '/deleted', '/mail/messages');
   const history = `/access?machineGroup=${machineGroup.id}`;
   const answers = await Promise.all(routes.map((route) => org.ok('GET', route)));

@@ -183,7 +183,8 @@ describe('inviting a newcomer', () => {
   async function signInThroughProvider() {
     const { methods } = (await org.admin.get(`${SSO}?organization=${org.name}`)).body;
     const method =
-      methods[0] ?? (await org.ok('POST', '/auth-methods/oidc', { name: 'staff', issuer: provider.url, ...CLIENT }));
+      methods[0] ??
+      (await org.ok('POST', '/auth-methods/oidc', { name: 'staff', issuer: provider.url, ...CLIENT }));
     const claims = { sub: 'new', email, email_verified: true };
     provider.faults = { idToken: claims, userInfo: claims };
     const browser = new Visitor(context.url);

@@ -97,7 +97,11 @@ export class MachineGroupsService {
     const values = Object.fromEntries(
       Object.entries(changed).map(([field, change]) => [field, (change as { to: unknown }).to]),
     );
-    const stored = await withRulesOfDeletedGroups(await findMachineGroup(tenant, id, manager), values, manager);
+    const stored = await withRulesOfDeletedGroups(
+      await findMachineGroup(tenant, id, manager),
+      values,
+      manager,
+    );
     await withConflicts(manager.update(MachineGroup, { id }, stored), NAME_TAKEN);
     const after = await this.get(tenant, id, manager);
     const details = differences(inWords(before), inWords(after));
@@ -132,9 +136,10 @@ async function withRulesOfDeletedGroups(
   values: MachineGroupChanges,
   manager: EntityManager,
 ): Promise<MachineGroupChanges> {
-  const entries = await manager.query<{ id: string }[]>('SELECT id FROM deleted_entries WHERE id = ANY ($1)', [
-    groupIdsIn(stored),
-  ]);
+  const entries = await manager.query<{ id: string }[]>(
+    'SELECT id FROM deleted_entries WHERE id = ANY ($1)',
+    [groupIdsIn(stored)],
+  );
   const deleted = new Set(entries.map(({ id }) => id));
   const { login, sudo } = values;
   return {

@@ -51,7 +51,8 @@ export class CredentialRemoval implements WriteHook {
       action: 'credentials.remove',
       target: targetOf(principal),
       details: {
-        reason: 'Made an admin after signing in through an invitation or an email address from an API key or a manager',
+        reason:
+          'Made an admin after signing in through an invitation or an email address from an API key or a manager',
         hadPassword: account.passwordHash !== null,
       },
     });

@@ -18,12 +18,7 @@ import { SsoLink } from '../links/sso-link.entity.js';
 import { AuthMethod } from '../methods/auth-method.entity.js';
 import { issuerKey } from '../provider/address-rule.js';
 import type { Identity } from '../provider/identity.js';
-import {
-  findUserByEmail,
-  guardUntrustedEmail,
-  newUserFrom,
-  refuseIfDeleted,
-} from './first-sign-in.js';
+import { findUserByEmail, guardUntrustedEmail, newUserFrom, refuseIfDeleted } from './first-sign-in.js';
 import type { LinkTarget } from './pending-sso-logins.js';
 
 /** A sign-in that the provider has accepted. */
