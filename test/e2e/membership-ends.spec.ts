@@ -10,10 +10,11 @@ const PLAIN = { expires: null, reason: null };
 
 const context = useServer();
 let org: TestOrganization;
-let [ada, bob, eve, lab]: any[] = [];
+let [ada, bob, lab]: any[] = [];
 beforeEach(async () => {
   org = await context.createOrganization();
-  [ada, bob, eve] = [await org.addUser('ada'), await org.addUser('bob'), await org.addUser('eve')];
+  [ada, bob] = [await org.addUser('ada'), await org.addUser('bob')];
+  await org.addUser('eve');
   lab = await org.addGroup('lab');
 });
 

@@ -28,8 +28,8 @@ export class AddressRule {
 
   /** Only an issuer in `privateIssuers` may use their origins. Otherwise any issuer could point its endpoints there. */
   constructor(issuer: string, privateIssuers: readonly string[]) {
-    const matchesIfNoneMatch = privateIssuers.map(issuerKey).includes(issuerKey(issuer));
-    this.exemptOrigins = matchesIfNoneMatch ? privateIssuers.map((listed) => new URL(listed).origin) : [];
+    const isListed = privateIssuers.map(issuerKey).includes(issuerKey(issuer));
+    this.exemptOrigins = isListed ? privateIssuers.map((listed) => new URL(listed).origin) : [];
   }
 
   exempts(url: URL): boolean {

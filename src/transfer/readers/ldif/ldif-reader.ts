@@ -135,12 +135,8 @@ export async function* readLdif(
 
 function countByClass(counts: Map<string, number>, entry: LdifEntry, dn: string): void {
   const name = entry.all('objectclass').find((each) => !/^(top|extensibleObject)$/i.test(each)) ?? 'no class';
-  const matchesIfNoneMatch = isSafeToShow(name) && (counts.has(name) || counts.size < CLASSES_LISTED);
-  const key = isFreeIpaInternal(dn)
-    ? "FreeIPA's internal entries"
-    : matchesIfNoneMatch
-      ? name
-      : 'other classes';
+  const isListed = isSafeToShow(name) && (counts.has(name) || counts.size < CLASSES_LISTED);
+  const key = isFreeIpaInternal(dn) ? "FreeIPA's internal entries" : isListed ? name : 'other classes';
   counts.set(key, (counts.get(key) ?? 0) + 1);
 }
 
