@@ -60,6 +60,17 @@ describe("another program's key command", () => {
     expect([await machine.login('ann'), await machine.login('local')]).toEqual(['ann', 'refused']);
   });
 
+  test("gets the user's name if it is written without arguments, as SSSD's is", async () => {
+    const { machine, install } = await prepare();
+    await addOtherCommand(machine);
+    await machine.ok('cat >/usr/bin/other-keys', {}, '#!/bin/sh\n[ $# = 1 ] && cat "/run/$1.key.pub"\n');
+    await machine.ok(`cat >${DROP_INS}/other.conf`, {}, OTHER_LINES.replace(' %u %f', ''));
+    await machine.restartSshd();
+    expect(await machine.login('local')).toBe('local');
+    await install(KEEP);
+    await expectBothToWork(machine);
+  });
+
   test('keeps working in a Match block', async () => {
     const { machine, install } = await prepare();
     await addOtherCommand(machine);

@@ -84,3 +84,13 @@ find_nss_problems() {
     echo "the system does not find the user $login; check the passwd line of $NSSWITCH"
   fi
 }
+
+# A lock-out refuses logins through our own record of the user, which does nothing if another source answers first.
+find_nss_warnings() {
+  [ -s "$CURRENT/locks" ] && [ -s "$CURRENT/sources" ] || return 0
+  cut -d: -f1 "$CURRENT/locks" | timeout 10 xargs getent passwd 2>/dev/null 9>&- | awk -F: -v config="$NSSWITCH" '
+    FILENAME != "-" { is_explained[$3]; next }
+    !($3 in is_explained) && $7 != "/usr/sbin/nologin" {
+      print "UID " $3 " is locked out, but another source in " config " answers for it as " $1 " and may allow a login"
+    }' /etc/passwd "$(admitted_file)" -
+}

@@ -187,6 +187,9 @@ keys_or() {
     $1 ":" == ENVIRON["LOGIN"] ":" { ours = FILENAME != "/etc/passwd" && $3 == uid; exit }
     END { exit !ours }' /etc/passwd "$CURRENT/passwd.cache"; then
     keys "$1"
+  elif [ $# = 2 ]; then
+    # sshd gives the user's name to a command that is written without arguments, as SSSD's usually is.
+    exec "$2" "$1"
   else
     shift
     exec "$@"

@@ -27,7 +27,7 @@ inspect_logins() {
     return
   fi
   { find_nss_problems && find_sshd_problems; } | sed 's/^/problem: /'
-  find_sshd_warnings | sed 's/^/warning: /'
+  { find_nss_warnings && find_sshd_warnings; } | sed 's/^/warning: /'
 }
 
 # Fails if logins are broken. The report is saved for status and check, because only root can ask sshd.
