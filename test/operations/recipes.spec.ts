@@ -16,7 +16,10 @@ function codeBlock(page: string, text: string) {
 
 test('the Slurm hook passes ShellCheck', () => {
   const input = codeBlock('slurm.md', '#!/bin/bash');
-  expect(spawnSync('shellcheck', ['-'], { input, encoding: 'utf8' })).toMatchObject({ status: 0, stdout: '' });
+  expect(spawnSync('shellcheck', ['-'], { input, encoding: 'utf8' })).toMatchObject({
+    status: 0,
+    stdout: '',
+  });
 });
 
 test.each([
@@ -26,7 +29,9 @@ test.each([
 ])('the command that puts Rollcall before SSSD turns "%s" into "%s"', (before, after) => {
   const [, expression] = codeBlock('moving-from-openldap.md', 'cache sss').split("'");
   const lines = (sources: string) => `passwd: ${sources}\ngroup:  ${sources}\nshadow: ${sources}\n`;
-  expect(spawnSync('sed', ['-E', expression], { input: lines(before), encoding: 'utf8' }).stdout).toBe(lines(after));
+  expect(spawnSync('sed', ['-E', expression], { input: lines(before), encoding: 'utf8' }).stdout).toBe(
+    lines(after),
+  );
 });
 
 test('a machine warns while another NSS source lets in someone who is locked out', async () => {
