@@ -35,3 +35,24 @@ test('a lock-out of an unknown user, or in another organization, leaves the impo
   await blocker.release();
   expect((await answer).status).toBe(200);
 });
+
+test.each([
+  ['says that they are active', '', 'userName,active\nada,true\nbob,true\n'],
+  ['renews them', '?addOnly=true&renew=true', 'userName,expires\nada,2101-01-01\nbob,2101-01-01\n'],
+  ['restores them', '?deleted=restore', 'userName,active\nada,true\nbob,true\n'],
+])('an import that %s does not lift a lock-out', async (how, query, file) => {
+  const org = await context.createOrganization();
+  const expires = how === 'renews them' ? '2020-01-01T00:00:00Z' : null;
+  for (const name of ['ada', 'bob']) await org.addUser(name, { active: false, expires });
+  await org.ok('POST', '/users/ada/lock-out');
+  if (how === 'restores them') await org.ok('DELETE', '/users/ada');
+
+  const headers = { 'content-type': 'application/octet-stream' };
+  const { status, text } = await org.admin.send('POST', `${org.path}/import${query}`, file, headers);
+  expect((await org.ok('GET', '/users')).items).toMatchObject([
+    { userName: 'ada', active: false },
+    { userName: 'bob', active: true },
+  ]);
+  expect([status, text]).toEqual([200, expect.stringMatching(/are locked out[^"]*ada/)]);
+  expect((await org.send('GET', '/users/ada/lock-out')).status).toBe(200);
+});

@@ -15,6 +15,7 @@ export class UserUpdates {
   private readonly stillDisabled = new ExampleList();
   private readonly notRenewed = new ExampleList();
   private readonly stillExpired = new ExampleList();
+  private readonly stillLockedOut = new ExampleList();
   private readonly leftAsTheyAre = new ExampleList();
   private readonly givenNothing = new ExampleList();
 
@@ -30,6 +31,11 @@ export class UserUpdates {
       ? this.additions(source, before)
       : this.values(source, before);
     this.renew(source, before, given);
+    // The file's source knows nothing of a lock-out, so the next scheduled import would lift it.
+    if (before.isLockedOut && given.active) {
+      given.active = false;
+      this.stillLockedOut.add(before.userName);
+    }
     const after = { ...given, displayName: displayNameAfter(before, given) };
     const planned: PlannedUser = {
       seq: before.seq,
@@ -82,6 +88,10 @@ export class UserUpdates {
     report.noteExamples(
       this.stillExpired,
       'Active in the file, but they stay disabled because their end date has passed',
+    );
+    report.noteExamples(
+      this.stillLockedOut,
+      'These users are locked out, so they stay disabled until you enable them in Rollcall',
     );
   }
 

@@ -12,6 +12,7 @@ export interface StoredUser extends UserValues {
   keys: string[];
   groups: number[];
   sourceIds: string[];
+  isLockedOut: boolean;
 }
 
 export interface StoredGroup extends GroupValues {
@@ -62,6 +63,7 @@ export class StoredDirectory {
     const addresses = resembling ? texts(addressOf) : [];
     return this.query(
       `SELECT seq, ${USER_VALUES}, role,
+         NOT active AND EXISTS (SELECT FROM lock_outs WHERE user_id = u.id) AS "isLockedOut",
          to_json(ARRAY(SELECT line FROM ssh_keys WHERE organization_id = $1 AND user_seq = u.seq ORDER BY position)) AS keys,
          to_json(ARRAY(SELECT group_seq FROM memberships WHERE user_seq = u.seq)) AS groups,
          to_json(ARRAY(SELECT source_id FROM user_source_ids WHERE $6::text[] <> '{}' AND user_seq = u.seq)) AS "sourceIds"
