@@ -1,11 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import {
-  type AuthenticationResponseJSON,
-  generateAuthenticationOptions,
-  type PublicKeyCredentialRequestOptionsJSON,
-  verifyAuthenticationResponse,
-} from '@simplewebauthn/server';
-import { decodeClientDataJSON } from '@simplewebauthn/server/helpers';
+import type { AuthenticationResponseJSON, PublicKeyCredentialRequestOptionsJSON } from '@simplewebauthn/server';
 import type { Request } from 'express';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
@@ -20,6 +14,7 @@ import { SignInService } from '../sign-in.service.js';
 import { CHALLENGE_LIFETIME_MS, Challenges, type Purpose } from './challenges.js';
 import { Passkey } from './passkey.entity.js';
 import { type RelyingParty, relyingPartyOf } from './relying-party.js';
+import { loadWebAuthn } from './webauthn-library.js';
 
 /** For each reason in the audit log, what the person is told. */
 const REFUSALS = {
@@ -55,6 +50,7 @@ export class PasskeyAuthentication {
   async options(request: Request, owner?: Principal): Promise<PublicKeyCredentialRequestOptionsJSON> {
     const { host } = relyingPartyOf(request, this.settings);
     const own = owner && (await this.database.manager.findBy(Passkey, { accountId: owner.accountId, host }));
+    const { generateAuthenticationOptions } = await loadWebAuthn();
     return generateAuthenticationOptions({
       rpID: host,
       challenge: await this.challenges.issue(purposeFor(owner)),
@@ -126,6 +122,7 @@ export class PasskeyAuthentication {
     response: AuthenticationResponseJSON,
     purpose: Purpose,
   ): Promise<Refusal | undefined> {
+    const { verifyAuthenticationResponse, decodeClientDataJSON } = await loadWebAuthn();
     const publicKey = new Uint8Array(Buffer.from(passkey.publicKey, 'base64url'));
     const result = await verifyAuthenticationResponse({
       response,

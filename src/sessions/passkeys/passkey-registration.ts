@@ -1,17 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import {
-  generateRegistrationOptions,
-  type PublicKeyCredentialCreationOptionsJSON,
-  type RegistrationResponseJSON,
-  verifyRegistrationResponse,
-} from '@simplewebauthn/server';
-import { decodeAttestationObject, decodeClientDataJSON, isoCBOR } from '@simplewebauthn/server/helpers';
+import type { PublicKeyCredentialCreationOptionsJSON, RegistrationResponseJSON } from '@simplewebauthn/server';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import type { Principal } from '../principal.js';
 import { CHALLENGE_LIFETIME_MS, Challenges, type Purpose } from './challenges.js';
 import type { NewPasskey } from './passkey-store.js';
 import type { Passkey } from './passkey.entity.js';
 import type { RelyingParty } from './relying-party.js';
+import { loadWebAuthn } from './webauthn-library.js';
 
 /** WebAuthn's limit. */
 const MAX_ID_BYTES = 1023;
@@ -34,6 +29,7 @@ export class PasskeyRegistration {
     viaSso: boolean = false,
   ): Promise<PublicKeyCredentialCreationOptionsJSON> {
     const { accountId, username, displayName, tenant } = purpose.owner;
+    const { generateRegistrationOptions } = await loadWebAuthn();
     return generateRegistrationOptions({
       rpName: 'Rollcall',
       rpID: host,
@@ -73,10 +69,11 @@ async function check(
   const { clientDataJSON, attestationObject } = answer.response ?? {};
   if (typeof clientDataJSON !== 'string' || typeof attestationObject !== 'string')
     throw new Error('its response needs clientDataJSON and attestationObject');
+  const { verifyRegistrationResponse, decodeClientDataJSON } = await loadWebAuthn();
   const { registrationInfo } = await verifyRegistrationResponse({
     response: {
       ...answer,
-      response: { clientDataJSON, attestationObject: withoutAttestation(attestationObject) },
+      response: { clientDataJSON, attestationObject: await withoutAttestation(attestationObject) },
     },
     expectedChallenge: (challenge) => typeof challenge === 'string',
     expectedOrigin: origin,
@@ -97,7 +94,8 @@ async function check(
  * Any make of device is welcome, so its maker's certificates are dropped unread. To check them, the library would
  * fetch revocation lists from whatever addresses they name.
  */
-function withoutAttestation(encoded: string): string {
+async function withoutAttestation(encoded: string): Promise<string> {
+  const { decodeAttestationObject, isoCBOR } = await loadWebAuthn();
   const authData = decodeAttestationObject(new Uint8Array(Buffer.from(encoded, 'base64url'))).get('authData');
   const plain = new Map<string, string | Uint8Array | Map<string, string>>([
     ['fmt', 'none'],
