@@ -27,7 +27,5 @@ export function findExtra(name: LdifExtra, descriptions: string[]): string | und
 
 export function findExtras(name: LdifExtra, descriptions: string[]): string[] {
   const prefix = describeExtra(name, '');
-  return descriptions.flatMap((description) =>
-    description.startsWith(prefix) ? description.slice(prefix.length) : [],
-  );
+  return descriptions.filter((text) => text.startsWith(prefix)).map((text) => text.slice(prefix.length));
 }

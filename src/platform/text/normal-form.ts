@@ -2,9 +2,14 @@ export const MAX_COMBINING_MARKS = 30;
 
 const TOO_MANY_MARKS = new RegExp(String.raw`(?<!\p{M})\p{M}{${MAX_COMBINING_MARKS + 1}}`, 'u');
 
+/** Such text is already in normal form. An import checks millions of values, and nearly all are of this kind. */
+export function isPrintableAscii(text: string): boolean {
+  return !/[^ -~]/.test(text);
+}
+
 /** Whether one letter has more accents than any language needs. Such text is never stored. */
 export function hasTooManyCombiningMarks(text: string): boolean {
-  return TOO_MANY_MARKS.test(text);
+  return !isPrintableAscii(text) && TOO_MANY_MARKS.test(text);
 }
 
 /**
@@ -12,5 +17,5 @@ export function hasTooManyCombiningMarks(text: string): boolean {
  * quadratic time, and one request could hold enough to take minutes.
  */
 export function toNfc(text: string): string {
-  return hasTooManyCombiningMarks(text) ? text : text.normalize('NFC');
+  return isPrintableAscii(text) || hasTooManyCombiningMarks(text) ? text : text.normalize('NFC');
 }

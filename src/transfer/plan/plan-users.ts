@@ -20,7 +20,7 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
   const { plan } = planner;
   const isFirst = !(await stored.hasUsers());
   const matcherFor = async (users: SourceUser[], resembling: boolean): Promise<UserMatcher> => {
-    const identities = isFirst ? [] : users.map(({ values, sourceId }) => ({ ...values, sourceId }));
+    const identities = isFirst ? [] : users.map(({ values, sourceId }) => ({ sourceId, ...values }));
     const like = await stored.usersLike(identities, resembling);
     // After the first round, stored users are seen under the names that the plan gives them.
     const current = planner.round === 0 ? like : like.map((user) => plan.bySeq.get(user.seq)?.update ?? user);

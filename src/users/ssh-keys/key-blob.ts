@@ -1,6 +1,7 @@
 import { ECDH } from 'node:crypto';
 
 export const KEY_TYPE: string = '(?:ssh|ecdsa|sk)-[a-z0-9@.-]+';
+const STARTS_WITH_KEY_TYPE = new RegExp(`^${KEY_TYPE}`);
 
 /** The message continues a sentence that begins with the field's name, as in "key is cut off or damaged". */
 export class InvalidKey extends Error {}
@@ -110,5 +111,5 @@ export function countKeys(text: string): number {
 }
 
 function startsWithKeyType(base64: string): boolean {
-  return new RegExp(`^${KEY_TYPE}`).test(Buffer.from(base64, 'base64').toString('latin1', 4));
+  return STARTS_WITH_KEY_TYPE.test(Buffer.from(base64, 'base64').toString('latin1', 4));
 }

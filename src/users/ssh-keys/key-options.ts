@@ -42,6 +42,7 @@ interface Option {
 }
 
 function readOptions(options: string): Option[] {
+  if (options === '') return [];
   return [...options.matchAll(new RegExp(OPTION, 'g'))].map(([option]) => {
     const [, name = option, value] = /^(.*?)="(.*)"$/s.exec(option) ?? [];
     return { name: name.toLowerCase(), value };

@@ -62,7 +62,7 @@ export function parseSshKey(field: string, input: string, existing: readonly str
     const line = [key.options, key.type, key.base64, key.comment].filter(Boolean).join(' ');
     // The normalized text that this returns is not used, because a command or path in the options must keep its bytes.
     checkText(field, line, MAX_LINE_LENGTH);
-    return { ...key, line };
+    return { line, ...key };
   } catch (error) {
     throw error instanceof InvalidKey ? new InvalidInput(field, error.message) : error;
   }

@@ -4,6 +4,7 @@ const LINE_BREAK = /\r\n?|\n/;
 // These limits stop a damaged key in a list from being joined with all the lines after it.
 const MAX_LINES = 100;
 const MIN_WIDTH = 20;
+const HAS_KEY_TYPE = new RegExp(String.raw`(^|\s)${KEY_TYPE}(\s|$)`);
 const TEXT_BEFORE_BASE64 = new RegExp(String.raw`(?:^|\s)${KEY_TYPE}\s+(?=AAAA)`, 'g');
 
 /** Puts a key that a mail program or a terminal has wrapped back on one line. */
@@ -26,7 +27,7 @@ export function unwrapKey(text: string): string {
 
 /** Whether `line`, in a list of keys, continues the wrapped key in `before`. */
 export function continuesKey(before: string, line: string): boolean {
-  if (new RegExp(String.raw`(^|\s)${KEY_TYPE}(\s|$)`).test(line)) return false;
+  if (HAS_KEY_TYPE.test(line)) return false;
   const key = splitWrappedKey(before);
   if (!key) return line.startsWith('AAAA') && splitWrappedKey(`${before}\n${line}`) !== undefined;
   const lines = before.split(LINE_BREAK);

@@ -166,12 +166,14 @@ function readTerms(entry: LdifEntry, { attributes, choices }: LdifReading): Foun
 }
 
 function readKeys(entry: LdifEntry, names: string[]): FoundKey[] {
-  return names.flatMap((name) =>
-    entry.all(name).flatMap((value, at) => {
+  const keys: FoundKey[] = [];
+  for (const name of names) {
+    entry.all(name).forEach((value, at) => {
       const place = { line: entry.attributes.get(name)?.lines[at] ?? entry.line };
-      return splitKeys(withKeyType(value).split('\n')).map(({ text }) => ({ text, place }));
-    }),
-  );
+      for (const { text } of splitKeys(withKeyType(value).split('\n'))) keys.push({ text, place });
+    });
+  }
+  return keys;
 }
 
 /** Older FreeIPA keeps a key's blob alone. The blob starts with its type. */
