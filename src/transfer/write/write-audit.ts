@@ -4,7 +4,7 @@ import { fingerprintOf, readKeyLine } from '../../users/ssh-keys/ssh-key-rules.j
 import { batchesOf } from '../batches.js';
 import { describeTerms } from '../plan/plan-membership-terms.js';
 import type { Member, Plan, PlannedGroup } from '../plan/plan.js';
-import { StatementQueue } from './statement-queue.js';
+import type { StatementQueue } from './statement-queue.js';
 import { countMembershipChanges } from './write-groups.js';
 
 /** With more membership changes than this, they are listed in each user's record instead of one record each. */
@@ -19,8 +19,7 @@ interface Changed {
 }
 
 /** A record for each user, group and membership that changed, and one for the import as a whole. */
-export async function writeAudit(change: Change, plan: Plan): Promise<void> {
-  const queue = new StatementQueue(change.manager);
+export async function writeAudit(change: Change, queue: StatementQueue, plan: Plan): Promise<void> {
   const insert: Insert = async (select, rows, toJson = (row): object => row) => {
     const { kind, id, name, address, apiKey } = change.actor;
     for (const batch of batchesOf(rows)) {

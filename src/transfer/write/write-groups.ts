@@ -2,7 +2,7 @@ import type { Change } from '../../organizations/organization-changes.js';
 import { BATCH_SIZE, batchesOf } from '../batches.js';
 import type { PlannedGroup, PlannedTerms } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
-import { StatementQueue } from './statement-queue.js';
+import type { StatementQueue } from './statement-queue.js';
 
 const ROWS =
   'json_to_recordset($2) AS v (seq bigint, "displayName" text, "posixName" text, gid bigint, "formerNames" text[])';
@@ -45,12 +45,12 @@ export function countMembershipChanges(groups: PlannedGroup[]): number {
 
 export async function writeMemberships(
   change: Change,
+  queue: StatementQueue,
   groups: PlannedGroup[],
   progress?: Progress,
 ): Promise<void> {
   const total = countMembershipChanges(groups);
   let done = 0;
-  const queue = new StatementQueue(change.manager);
   const write = async (sql: string, usersOf: (group: PlannedGroup) => number[]): Promise<void> => {
     for (const batch of batchesOf(pairs(groups, usersOf), 4 * BATCH_SIZE)) {
       const column = (at: 0 | 1): string => `{${batch.map((pair) => pair[at]).join()}}`;
@@ -89,7 +89,6 @@ export async function writeMemberships(
      WHERE m.organization_id = $1 AND m.group_seq = v.group_seq AND m.user_seq = v.user_seq`,
     ({ before }) => before !== undefined,
   );
-  await queue.end();
 }
 
 /** In order of user: the foreign key and the triggers then visit each user's row once, not once a group. */

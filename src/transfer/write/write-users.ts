@@ -106,12 +106,12 @@ export async function deactivateUsers({ tenant, manager }: Change, missing: Plan
 
 /** A key that stays keeps its id. */
 export async function writeKeys(
-  { tenant, manager }: Change,
+  { tenant }: Change,
+  queue: StatementQueue,
   users: PlannedUser[],
   progress?: Progress,
 ): Promise<void> {
   const keyed = users.filter(({ isNew, keys }) => keys && (!isNew || keys.length > 0));
-  const queue = new StatementQueue(manager);
   for (const batch of withProgress('Writing keys', keyed, progress)) {
     const stored = batch.filter(({ isNew }) => !isNew).map(({ seq }) => seq);
     const ids = new Map<string, string>();
@@ -139,15 +139,14 @@ export async function writeKeys(
       [tenant.id, JSON.stringify(rows)],
     );
   }
-  await queue.end();
 }
 
 /** A user has one id of each kind, so a new one replaces the old. */
-export async function writeSourceIds({ tenant, manager }: Change, users: PlannedUser[]): Promise<void> {
+export async function writeSourceIds({ tenant }: Change, queue: StatementQueue, users: PlannedUser[]): Promise<void> {
   const pairs = 'unnest($2::bigint[], $3::text[]) AS v (seq, id)';
   const write = async (sql: string, some: PlannedUser[]): Promise<void> => {
     for (const batch of batchesOf(some)) {
-      await manager.query(sql, [
+      await queue.send(sql, [
         tenant.id,
         batch.map(({ seq }) => seq),
         batch.map(({ sourceId }) => sourceId),

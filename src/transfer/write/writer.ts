@@ -4,6 +4,7 @@ import { findNeededIds } from '../plan/needed-ids.js';
 import type { Plan } from '../plan/plan.js';
 import type { Progress } from '../progress.js';
 
+import { StatementQueue } from './statement-queue.js';
 import { writeAudit } from './write-audit.js';
 import { writeGroups, writeMemberships } from './write-groups.js';
 import { createUsers, deactivateUsers, updateUsers, writeKeys, writeSourceIds } from './write-users.js';
@@ -20,10 +21,14 @@ export async function writePlan(
 ): Promise<void> {
   const { users, groups } = plan.report;
   const changed = users.created + users.updated + users.deactivated + groups.created + groups.updated;
-  if (changed === 0) return writeSourceIds(change, plan.users);
+  const queue = new StatementQueue(change.manager);
+  if (changed === 0) {
+    await writeSourceIds(change, queue, plan.users);
+    return queue.end();
+  }
   const isLarge = changed + plan.groups.reduce((sum, { joining }) => sum + joining.length, 0) >= MANY_ROWS;
   const analyze = async (tables: string): Promise<void> => {
-    if (isLarge) await change.manager.query(`ANALYZE (SKIP_LOCKED) ${tables}`);
+    if (isLarge) await queue.send(`ANALYZE (SKIP_LOCKED) ${tables}`, []);
   };
 
   const { count, chosen, groupGids } = await findNeededIds(
@@ -38,9 +43,10 @@ export async function writePlan(
   await deactivateUsers(change, plan.missing);
   // Foreign keys are checked with cached plans, which may date from when these tables were tiny.
   await analyze('users, groups');
-  await writeSourceIds(change, plan.users);
-  await writeKeys(change, plan.users, progress);
-  await writeMemberships(change, plan.groups, progress);
-  await writeAudit(change, plan);
+  await writeSourceIds(change, queue, plan.users);
+  await writeKeys(change, queue, plan.users, progress);
+  await writeMemberships(change, queue, plan.groups, progress);
+  await writeAudit(change, queue, plan);
   await analyze('ssh_keys, memberships, user_source_ids');
+  await queue.end();
 }
