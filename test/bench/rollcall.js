@@ -53,10 +53,16 @@ export class Rollcall {
     this.process = undefined;
   }
 
-  /** Imports a new organization, beside the running server. */
-  async load(name, file) {
+  /** Times `rollcall import` beside the running server. The command's CPU time counts as Node's. */
+  import(name, file) {
     const args = [MAIN, 'import', '--org', name, file];
-    const time = await timed(() => run(process.execPath, args, { env: this.env, cwd: this.folder }));
+    const cpu = () => ({ ...this.cpu(), server: cpuSeconds(process.pid, true) });
+    return timed(() => run(process.execPath, args, { env: this.env, cwd: this.folder }), { cpu });
+  }
+
+  /** Imports a new organization. */
+  async load(name, file) {
+    const time = await this.import(name, file);
     const organization = new Organization(this, name);
     await organization.admin('PUT', '/scim', { enabled: true });
     organization.token = await organization.newToken();

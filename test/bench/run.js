@@ -9,6 +9,7 @@ import { Rollcall } from './rollcall.js';
 import { adminWork } from './rows/admin.js';
 import { waitingMachines, watchingMachine } from './rows/enrolled.js';
 import { accessHistory } from './rows/history.js';
+import { importAgain } from './rows/imports.js';
 import { nsscache, rollcallSync } from './rows/machines.js';
 import { neighbour } from './rows/neighbour.js';
 import { pollingNodes } from './rows/nodes.js';
@@ -77,7 +78,8 @@ async function measure(size, folder, earlier) {
     await writeDirectory(file, size);
     await rollcall.startAfresh();
     const { organization: bench, time } = await rollcall.load('bench', file);
-    print(compared('Import', time, '`slapadd -q`', await slapd?.load(file), 10));
+    print(compared('Import', time, '`slapadd -q`', await slapd?.load(file), 6));
+    if (wanted('import')) print(await importAgain({ rollcall, file }, time));
     await slapd?.start();
     const churn = await prepareChurn(bench, size);
     const context = {

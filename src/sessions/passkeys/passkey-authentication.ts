@@ -1,5 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { AuthenticationResponseJSON, PublicKeyCredentialRequestOptionsJSON } from '@simplewebauthn/server';
+import type {
+  AuthenticationResponseJSON,
+  PublicKeyCredentialRequestOptionsJSON,
+} from '@simplewebauthn/server';
 import type { Request } from 'express';
 import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';

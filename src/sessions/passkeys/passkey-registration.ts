@@ -1,5 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { PublicKeyCredentialCreationOptionsJSON, RegistrationResponseJSON } from '@simplewebauthn/server';
+import type {
+  PublicKeyCredentialCreationOptionsJSON,
+  RegistrationResponseJSON,
+} from '@simplewebauthn/server';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import type { Principal } from '../principal.js';
 import { CHALLENGE_LIFETIME_MS, Challenges, type Purpose } from './challenges.js';

@@ -142,15 +142,15 @@ export async function writeKeys(
 }
 
 /** A user has one id of each kind, so a new one replaces the old. */
-export async function writeSourceIds({ tenant }: Change, queue: StatementQueue, users: PlannedUser[]): Promise<void> {
+export async function writeSourceIds(
+  { tenant }: Change,
+  queue: StatementQueue,
+  users: PlannedUser[],
+): Promise<void> {
   const pairs = 'unnest($2::bigint[], $3::text[]) AS v (seq, id)';
   const write = async (sql: string, some: PlannedUser[]): Promise<void> => {
     for (const batch of batchesOf(some)) {
-      await queue.send(sql, [
-        tenant.id,
-        batch.map(({ seq }) => seq),
-        batch.map(({ sourceId }) => sourceId),
-      ]);
+      await queue.send(sql, [tenant.id, batch.map(({ seq }) => seq), batch.map(({ sourceId }) => sourceId)]);
     }
   };
   const linked = users.filter(({ sourceId }) => sourceId !== undefined);
