@@ -211,9 +211,9 @@ describe('a membership whose end comes', () => {
     const busy = await context.createOrganization();
     const user = await busy.addUser('zoe');
     await busy.addGroup('lab', [user]);
+    await letPass(user);
     const { run } = await context.server.app.get(DataSource).transaction(async (manager) => {
       await manager.query('SELECT FROM organizations WHERE name = $1 FOR NO KEY UPDATE', [busy.name]);
-      await letPass(user);
       await letPass(ada);
       const run = context.server.app.get(EndDates).run();
       await eventually(async () => expect(await served()).toEqual(['bob', 'eve']));
