@@ -181,15 +181,16 @@ describe('with single sign-on', () => {
     await expect(newDevice().addTo(fresh, {})).rejects.toThrow(/400/);
   });
 
-  test('linking a provider needs the same fresh proof as adding a passkey', async () => {
+  test('linking a provider takes what earlier releases took, and checks a code that is given', async () => {
     const link = async (client: Client, proof: object) =>
       (await client.send('POST', `${SSO}/link/${method.id}`, proof)).status;
-    expect(await link(await throughProvider({ token: await invite() }), {})).toBe(400);
-    expect(await link(await throughProvider({ reauthenticate: true }), {})).toBe(200);
+    expect(await link(await throughProvider({ token: await invite() }), {})).toBe(200);
 
     const bob = await org.signInAs(await org.addUser('bob'), password);
     const { recoveryCodes } = await enrol(bob, password);
-    expect(await link(bob, { password })).toBe(400);
+    expect(await link(bob, {})).toBe(400);
+    expect(await link(bob, { password, code: '000000' })).toBe(400);
+    expect(await link(bob, { password })).toBe(200);
     expect(await link(bob, { password, code: recoveryCodes[0] })).toBe(200);
   });
 

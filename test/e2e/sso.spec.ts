@@ -570,7 +570,6 @@ describe('with passwords off', () => {
     expect(await outcome(subject)).toBe('ada');
     expect(await outcome(person(), { token: await tokenFor(await org.addUser('bob')) })).toBe('bob');
 
-    await admin.signIn(method, subject, { reauthenticate: true });
     await admin.signIn(
       await org.ok('POST', METHODS, { name: 'next', issuer: other.url, ...CLIENT }),
       '',

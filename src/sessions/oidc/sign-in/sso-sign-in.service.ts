@@ -59,8 +59,11 @@ export class SsoSignInService {
     proof: LinkAccountBody,
   ): Promise<string> {
     const method = await this.findMethod(methodId, caller);
-    // A link is a way to sign in, and could then serve as the proof for a passkey. So it needs the same proof.
-    await this.proof.require(request, caller, proof);
+    // The app always sends a full proof. Released callers send only the password, or nothing after single sign-on.
+    if (caller.method === 'passkey' || proof.passkey || proof.code)
+      await this.proof.require(request, caller, proof);
+    else if (caller.method === 'password')
+      await this.signIns.confirmPassword(caller, 'password', proof.password ?? '', addressOf(request));
     const { accountId, sessionEpoch } = caller;
     return this.authorizationUrl(request, method, { to: '/profile', linkTo: { accountId, sessionEpoch } });
   }
