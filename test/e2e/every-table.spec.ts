@@ -6,6 +6,7 @@ import { enrol } from '../support/credentials.js';
 import { runSql } from '../support/database.js';
 import { useDisposables } from '../support/disposables.js';
 import { addMachineGroup, MachineClient } from '../support/enrolled-machines.js';
+import { eventually } from '../support/eventually.js';
 import { useMailServer } from '../support/mail.js';
 import { addLab, addSignedInUser, inDays } from '../support/managers.js';
 import { signIn } from '../support/organization.js';
@@ -61,10 +62,15 @@ test('a restore brings back every feature, and deleting the organization leaves 
   ];
   routes.push('/users/locked/lock-out', '/users/ada/passkeys', '/deleted', '/mail/messages');
   const history = `/access?machineGroup=${machineGroup.id}`;
-  const answers = await Promise.all(routes.map((route) => org.ok('GET', route)));
   const { items: access } = await org.ok('GET', history);
-  const file = join(await make.folder(), 'backup');
-  await createBackup(file, on(context.database.url));
+  const readAll = () => Promise.all(routes.map((route) => org.ok('GET', route)));
+  // Again if the server has meanwhile noted a sent mail, or when the machine was last seen.
+  const { file, answers } = await eventually(async () => {
+    const [file, answers] = [join(await make.folder(), 'backup'), await readAll()];
+    await createBackup(file, on(context.database.url));
+    expect(await readAll()).toEqual(answers);
+    return { file, answers };
+  });
 
   const { url } = await make.database();
   await restoreBackup(file, on(url));

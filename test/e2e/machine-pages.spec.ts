@@ -26,7 +26,7 @@ test('a group gets or loses its login on several machine groups in one call, all
   expect(impact.consumers).toMatchObject([{ name: 'a', names: ['ada'] }]);
   await change({ remove: [a.id] }, `?expect=${impact.id}`);
   expect(await naming()).toEqual(['b', 'c']);
-  expect((await org.send('GET', '/machine-groups?group=lab')).status).toBe(400);
+  expect((await org.send('GET', '/machine-groups?group=unknown')).status).toBe(400);
 });
 
 test("a lock-out's machines can be read a page at a time, with counts of them all", async () => {
