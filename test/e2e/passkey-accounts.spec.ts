@@ -190,8 +190,11 @@ describe('with single sign-on', () => {
     const { recoveryCodes } = await enrol(bob, password);
     expect(await link(bob, {})).toBe(400);
     expect(await link(bob, { password, code: '000000' })).toBe(400);
-    expect(await link(bob, { password })).toBe(200);
-    expect(await link(bob, { password, code: recoveryCodes[0] })).toBe(200);
+    const { cookie } = bob;
+    for (const proof of [{ password }, { password, code: recoveryCodes[0] }]) {
+      // The answer sets another cookie, and this client keeps only one.
+      expect(await link(Object.assign(bob, { cookie }), proof)).toBe(200);
+    }
   });
 
   test('removing a link removes the passkeys that came from it, and no others', async () => {

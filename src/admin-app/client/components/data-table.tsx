@@ -44,7 +44,8 @@ export function DataTable<Row>({
   const columns = allColumns.filter(({ needed }) => !needed || rows.some(needed));
   const keys = rows.map((row, index) => String(rowKey(row, index)));
   return (
-    <div>
+    // A wide table scrolls. If it has no controls, the keyboard needs another way to reach it.
+    <div tabIndex={action || selectable ? undefined : 0}>
       <Table className="data-table" aria-label={label} verticalSpacing="xs">
         <Table.Thead>
           <Table.Tr>

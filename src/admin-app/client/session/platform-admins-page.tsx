@@ -102,8 +102,8 @@ function InviteForm({ admin, close }: { admin?: PlatformAdminView; close: () => 
       {admin ? (
         <Text size="sm">
           The link lets <b>{admin.username}</b> set a new password or passkey. Any earlier link stops working.
-          Using it ends their sessions, and removes their old password, passkeys and API keys. Their second
-          factor stays.
+          Using it ends their sessions, revokes their API keys, and removes their old password and passkeys.
+          Their second factor stays.
         </Text>
       ) : (
         <TextField of={form} name="username" label="Username" kind="exact" first />
