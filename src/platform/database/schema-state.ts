@@ -27,6 +27,10 @@ export const FOREIGN_KEYS: string[] = [
 const TABLES = Object.keys(TRIGGERS);
 const OIDS = TABLES.map((table) => `'${table}'::regclass`);
 const REQUIRED_TRIGGERS = Object.values(TRIGGERS).flat();
+/** By table, because another table's trigger of the same name must not make up for a missing one. */
+const NAMES_BY_TABLE = Object.entries(TRIGGERS).map(
+  ([table, names]) => `WHEN '${table}'::regclass THEN '{${names.join()}}'::name[]`,
+);
 
 /**
  * An SQL expression that is NULL while a required trigger or foreign key is missing, as during a restore.
@@ -38,7 +42,7 @@ export const SCHEMA_STATE_SQL: string = `(
   SELECT concat_ws('.', sum(hashint8(oid::bigint # (xmin::text::bigint << 31))),
     ${OIDS.map((oid) => `pg_relation_filenode(${oid})::bigint`).join(' + ')})
   FROM pg_trigger WHERE tgrelid IN (${OIDS.join(', ')}) AND tgenabled IN ('O', 'A')
-    AND tgname = ANY ('{${[...new Set(REQUIRED_TRIGGERS)].join()}}')
+    AND tgname = ANY (CASE tgrelid ${NAMES_BY_TABLE.join(' ')} END)
   HAVING count(*) >= ${REQUIRED_TRIGGERS.length} AND ${FOREIGN_KEYS.length} = (
     SELECT count(*) FROM pg_constraint
     WHERE conname = ANY ('{${FOREIGN_KEYS.join()}}') AND conrelid IN (${OIDS.join(', ')})))`;

@@ -89,6 +89,8 @@ watch() {
     echo $$ >"$WATCH_PID"
     step "$SELF" watch-sync $occasion
     [ -f "$SETTINGS" ] || break
+    # A script that was installed during the sync takes over now, and not only after the next wait.
+    [ "$(listing "$SELF")" = "$script" ] || continue
     load_settings
     if ! is_enrolled; then
       pause 60
