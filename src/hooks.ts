@@ -14,6 +14,7 @@ import { EnrolmentTokenGuard } from './machines/enrolment/enrolment-token.guard.
 import { machineGroupConsumers } from './machines/groups/machine-group-access.js';
 import { DELETE_LOCK_OUTS_OF_PURGED_USERS } from './machines/lock-out/lock-outs.service.js';
 import { MachineGuard } from './machines/sync/machine.guard.js';
+import { WaitingMachines } from './machines/sync/waiting-machines.js';
 import { AuditMails } from './mail/events/audit-mails.js';
 import { DELETE_OLD_MAILS } from './mail/queue/queue-mails.js';
 import { DELETE_OLD_SENT_REMINDERS } from './mail/reminders/reminder-scan.js';
@@ -55,6 +56,8 @@ function writeHooks(addOns: Type<WriteHook>[]): Type<WriteHook>[] {
     AdminLockoutCheck,
     // Closes the open requests of a user or group that is deleted, or of a group that stops taking them.
     CloseRequests,
+    // After the commit, wakes the machines that are waiting for a change.
+    WaitingMachines,
     ...addOns,
     // Last, so that it also sees what the other hooks have written.
     RemovalGuard,

@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import type { WriteHook } from '../../organizations/write-hooks.js';
 import { ReadPool } from '../../platform/database/read-pool.js';
 import { Unauthenticated } from '../../platform/errors/domain-errors.js';
 import { type MachineGroupVersion, MachineSnapshots } from './machine-snapshots.js';
 import { type CallingMachine, INVALID_CREDENTIAL } from './machine.guard.js';
 
-const POLL_MS = 150;
+/** How soon a change is noticed that was made through another instance or by a command. */
+const POLL_MS = 300;
 const CREDENTIAL_CHECK_MS = 1500;
 
 interface Waiter {
@@ -19,7 +21,7 @@ interface Waiter {
  * them polls the versions, which unlike LISTEN also works through PgBouncer. Nothing is polled while nobody waits.
  */
 @Injectable()
-export class WaitingMachines {
+export class WaitingMachines implements WriteHook {
   /** By the id of their machine group. */
   private readonly waiters = new Map<string, Set<Waiter>>();
   /** The machine groups whose new snapshot is being built. Changes that arrive meanwhile share the next build. */
@@ -54,6 +56,11 @@ export class WaitingMachines {
       signal.addEventListener('abort', () => waiter.end(false));
       this.schedulePoll();
     });
+  }
+
+  /** A change that is made through this instance need not wait for the next poll. */
+  afterCommit(): Promise<void> {
+    return this.poll();
   }
 
   /** Answers every waiting machine, so that a shutdown need not wait for them. */
