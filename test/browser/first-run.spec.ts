@@ -1,3 +1,4 @@
+import { VERSION } from '../../src/platform/config/version.js';
 import { spawnServer } from '../support/command.js';
 import { createDatabase } from '../support/database.js';
 import { ScimClient, USER_URN } from '../support/organization.js';
@@ -34,6 +35,7 @@ test('from the set-up link to a token that reads the directory, and to its revoc
 
   await tab.isAt('Organizations');
   await tab.sees('No organizations yet');
+  await page.getByRole('navigation', { name: 'Main' }).getByText(`Version ${VERSION}`).waitFor();
   await tab.button('Create organization').click();
   await tab.submit('Create', { Name: 'acme', 'Display name': 'Acme Research' });
 

@@ -20,6 +20,7 @@ import {
 } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { NavLink as RouterLink, useParams } from 'react-router';
+import { version } from '../../../../package.json';
 import type { OrganizationView } from '../api/types.js';
 import { useResource } from '../api/use-resource.js';
 import { useMailEnabled } from '../mail/use-mail-enabled.js';
@@ -27,7 +28,22 @@ import { organizationPath } from '../organizations/organization-path.js';
 import { OpenCount, WithInbox } from '../requests/inbox.js';
 import { useSession } from '../session/session.js';
 
-export function Sidebar({ onNavigate }: { onNavigate: () => void }): ReactNode {
+interface SidebarProps {
+  onNavigate: () => void;
+}
+
+export function Sidebar({ onNavigate }: SidebarProps): ReactNode {
+  return (
+    <>
+      <Links onNavigate={onNavigate} />
+      <Text px="sm" pt="md" mt="auto" size="xs" c="dimmed">
+        Version {version}
+      </Text>
+    </>
+  );
+}
+
+function Links({ onNavigate }: SidebarProps): ReactNode {
   const { role } = useSession();
   const { organization } = useParams();
   const hasMail = useMailEnabled();
