@@ -19,6 +19,7 @@ const FAMILY = 'Adeyemi Berg Chen Diaz Evans Fischer Garcia Haddad Ito Jensen Ku
 );
 
 export const userName = (n) => `user${n}`;
+export const groupName = (n) => (n === 0 ? LARGE_GROUP : `team${n}`);
 export const externalId = (n) => `emp-${n}`;
 export const displayName = (n) => `${GIVEN[n % GIVEN.length]} ${FAMILY[n % FAMILY.length]} ${n}`;
 export const groupCount = (users) => Math.max(GROUPS_PER_USER + 1, Math.round(users / USERS_PER_GROUP));
@@ -34,15 +35,23 @@ export function seededRandom(seed) {
   return { below, key };
 }
 
-function* entries(users) {
+/** What is random about each user: the numbers of their groups, and their keys. */
+export function* generatedUsers(users) {
   const random = seededRandom(1);
+  for (let n = 0; n < users; n++) {
+    const groups = new Set(n % 2 === 0 ? [0] : []);
+    while (groups.size < GROUPS_PER_USER) groups.add(1 + random.below(groupCount(users) - 1));
+    const keys = ['laptop', 'desktop'].map((computer) => random.key(`${userName(n)}@${computer}`));
+    yield { n, groups: [...groups], keys };
+  }
+}
+
+function* entries(users) {
   const groups = Array.from({ length: groupCount(users) }, () => []);
   yield `dn: ${SUFFIX}\nobjectClass: domain\ndc: example\n\n`;
   for (const ou of ['people', 'groups'])
     yield `dn: ou=${ou},${SUFFIX}\nobjectClass: organizationalUnit\nou: ${ou}\n\n`;
-  for (let n = 0; n < users; n++) {
-    const chosen = new Set(n % 2 === 0 ? [0] : []);
-    while (chosen.size < GROUPS_PER_USER) chosen.add(1 + random.below(groups.length - 1));
+  for (const { n, groups: chosen, keys } of generatedUsers(users)) {
     for (const group of chosen) groups[group].push(n);
     const name = userName(n);
     const [given, family] = displayName(n).split(' ');
@@ -60,13 +69,13 @@ uidNumber: ${FIRST_UID + n}
 gidNumber: ${FIRST_UID + n}
 homeDirectory: /home/${name}
 loginShell: /bin/bash
-sshPublicKey: ${random.key(`${name}@laptop`)}
-sshPublicKey: ${random.key(`${name}@desktop`)}
+sshPublicKey: ${keys[0]}
+sshPublicKey: ${keys[1]}
 
 `;
   }
   for (const [n, members] of groups.entries()) {
-    const name = n === 0 ? LARGE_GROUP : `team${n}`;
+    const name = groupName(n);
     const memberLines = members.map((member) => `memberUid: ${userName(member)}\n`).join('');
     yield `dn: cn=${name},ou=groups,${SUFFIX}\nobjectClass: posixGroup\ncn: ${name}\ngidNumber: ${FIRST_GID + n}\n${memberLines}\n`;
   }

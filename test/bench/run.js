@@ -10,9 +10,11 @@ import { adminWork } from './rows/admin.js';
 import { waitingMachines, watchingMachine } from './rows/enrolled.js';
 import { accessHistory } from './rows/history.js';
 import { importAgain } from './rows/imports.js';
+import { logins } from './rows/logins.js';
 import { nsscache, rollcallSync } from './rows/machines.js';
 import { neighbour } from './rows/neighbour.js';
 import { pollingNodes } from './rows/nodes.js';
+import { snapshotAfterNewGroup } from './rows/snapshots.js';
 import { firstWalks, growth, limitedWalks, repeatedWalks } from './rows/walks.js';
 import { Slapd, slapdIsInstalled } from './slapd.js';
 
@@ -23,6 +25,8 @@ const GROUPS = {
   limited: limitedWalks,
   nsscache,
   sync: rollcallSync,
+  logins,
+  snapshots: snapshotAfterNewGroup,
   growth,
   admin: adminWork,
   neighbour,
@@ -31,8 +35,9 @@ const GROUPS = {
   watch: watchingMachine,
   history: accessHistory,
 };
-/** Above this size only the growth is measured. */
+/** Above this size there is no slapd, and only some groups are measured. */
 const LARGE = 200_000;
+const AT_ANY_SIZE = ['logins', 'growth'];
 
 const wholeNumber = (least) => (text) => {
   if (!/^\d+$/.test(text) || Number(text) < least)
@@ -57,7 +62,7 @@ const options = new Command('npm run bench --')
   )
   .addHelpText(
     'after',
-    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache, which needs python3-pycurl, python3-ldap and\npython3-packaging. The sync and watch rows need root, openssh-server and libnss-cache.",
+    "\nNSSCACHE=path names a checkout of CoreWeave's nsscache, which needs python3-pycurl, python3-ldap and\npython3-packaging. The sync, logins and watch rows need root, openssh-server and libnss-cache.\nNSLCD=path names a folder in which you have run `apt-get download nslcd libnss-ldapd`.",
   )
   .parse()
   .opts();
@@ -72,7 +77,8 @@ async function measure(size, folder, earlier) {
   const file = join(folder, 'directory.ldif');
   const rollcall = new Rollcall(folder);
   const slapd = slapdIsInstalled && size <= LARGE ? new Slapd(folder) : undefined;
-  const wanted = (name) => (options.only?.includes(name) ?? true) && (size <= LARGE || name === 'growth');
+  const wanted = (name) =>
+    (options.only?.includes(name) ?? true) && (size <= LARGE || AT_ANY_SIZE.includes(name));
   try {
     console.log(heading(size));
     await writeDirectory(file, size);

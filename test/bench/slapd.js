@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { FIRST_UID, SUFFIX } from './directory.js';
 import { run, start } from './processes.js';
@@ -40,7 +40,7 @@ export class Slapd {
     this.data = join(folder, 'slapd');
     this.conf = join(folder, 'slapd.conf');
     // Over loopback TCP its many small writes stall for 200 ms at random, which would flatter Rollcall.
-    this.socket = join(folder, 'slapd.socket');
+    this.socket = join(folder, 'slapd-socket', 'ldapi');
     this.url = `ldapi://${encodeURIComponent(this.socket)}`;
   }
 
@@ -52,6 +52,7 @@ export class Slapd {
   }
 
   async start() {
+    await mkdir(dirname(this.socket), { recursive: true });
     this.process = start(SLAPD, ['-d', '0', '-f', this.conf, '-h', this.url]);
     for (let attempt = 1; ; attempt++) {
       try {

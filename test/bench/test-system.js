@@ -6,11 +6,17 @@ import { firstOutput, run, start } from './processes.js';
 const BOOT = fileURLToPath(new URL('../operations/support/boot.sh', import.meta.url));
 export const PATH = '/usr/local/sbin:/usr/sbin:/usr/bin:/sbin:/bin';
 
-/** A throwaway copy of this system, whose changes stay in memory and in namespaces of its own. It needs root. */
-export async function startTestSystem(folder) {
+/**
+ * A throwaway copy of this system, whose changes stay in memory and in namespaces of its own. It needs root.
+ * The folder `shared` can be read inside under its own path.
+ */
+export async function startTestSystem(folder, shared = '') {
   const flags = ['--mount', '--propagation=private', '--pid', '--fork', '--kill-child'];
   const root = await mkdtemp(join(folder, 'machine-'));
-  const system = start('unshare', [...flags, 'sh', '-e', BOOT, root], { env: { PATH }, stdio: 'pipe' });
+  const system = start('unshare', [...flags, 'sh', '-e', BOOT, root, '/', shared], {
+    env: { PATH },
+    stdio: 'pipe',
+  });
   await firstOutput(system);
   const namespaces = [
     `--mount=/proc/${system.child.pid}/ns/mnt`,

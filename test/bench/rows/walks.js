@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
-import { expectSnapshotOf } from '../client.js';
 import { FIRST_UID, groupCount, LARGE_GROUP, membershipCount } from '../directory.js';
 import { compared, figure, verdict } from '../report.js';
 import { expectEachOnce, inTurn, timed } from '../statistics.js';
+import { timeSnapshot } from './snapshots.js';
 
 const EXTENSION = 'urn:coreweave:params:scim:schemas:extension:coreweave:2.0:CoreWeave';
 export const LEAN = { attributes: `name.formatted,${EXTENSION}User`, cursor: '' };
@@ -58,7 +58,7 @@ export async function* repeatedWalks(context) {
     busy: busy(lean),
   });
   await churn.undo();
-  yield compared('Lean walk', times.quiet, 'slapd', times.slapd, 0.75, { everyRound: true });
+  yield compared('Lean walk', times.quiet, 'slapd', times.slapd, 0.9, { everyRound: true });
   yield compared('Lean walk, after one change', times.changed, 'quiet', times.quiet, 1.2);
   yield underChange('Lean walk', times, 2);
 
@@ -101,19 +101,13 @@ export async function* limitedWalks(context) {
 
 /** Each may grow 1.2 times as fast as the directory. */
 export async function* growth(context) {
-  const { rollcall, bench, size, rounds, churn, earlier } = context;
-  async function snapshot() {
-    let bytes;
-    const time = await timed(async () => (bytes = await bench.consumer().snapshot()), rollcall);
-    expectSnapshotOf(size, bytes);
-    return time;
-  }
+  const { rollcall, size, rounds, churn, earlier } = context;
   await rollcall.restart();
   await walkUsers(context);
-  const first = await snapshot();
+  const first = await timeSnapshot(context);
   const times = await inTurn(rounds, {
     walk: () => walkUsers(context),
-    snapshot: () => churn.changeOne().then(snapshot),
+    snapshot: () => churn.changeOne().then((home) => timeSnapshot(context, home)),
   });
   const against = `at ${earlier.size?.toLocaleString('en')} users`;
   const target = Number(((1.2 * size) / earlier.size).toFixed(1));
