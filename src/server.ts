@@ -71,8 +71,8 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
     await app.init();
     await app.get(Housekeeping).start();
     await app.get(EndDates).start();
-    app.get(ForgetSilentMachines).start();
-    await app.get(ReminderScan).start();
+    app.get(ForgetSilentMachines).schedule();
+    if (settings.mail) await app.get(ReminderScan).start();
     const setupToken = await app.get(FirstAdminService).prepare();
     const url = await listen(app.getHttpServer(), settings);
     app.get(MailSender).start(url);

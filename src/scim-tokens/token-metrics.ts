@@ -1,15 +1,13 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Gauge } from 'prom-client';
 import { Organization } from '../organizations/organization.entity.js';
 import { Database } from '../platform/database/database.js';
 import { Metrics } from '../platform/observability/metrics.js';
+import { sharedRead } from '../platform/observability/shared-read.js';
 import type { TokenView } from './scim-token.dto.js';
 import { ScimToken } from './scim-token.entity.js';
 import { TokenActivity } from './token-activity.js';
 import { TokenViews } from './token-views.js';
-
-const READ_TIMEOUT_MS = 2000;
 
 type TokenWithOrganization = TokenView & { organization: string };
 
@@ -55,14 +53,13 @@ const GAUGES: Record<string, GaugeDefinition> = {
 /** Every token's health, read from the database at each scrape, so that all instances report the same. */
 @Injectable()
 export class TokenMetrics {
-  private reading: Promise<TokenWithOrganization[]> | undefined;
-
   constructor(
     private readonly database: Database,
     private readonly activity: TokenActivity,
     private readonly views: TokenViews,
     { registry }: Metrics,
   ) {
+    const read = sharedRead(() => this.read());
     for (const [name, { help, value, labels = {} }] of Object.entries(GAUGES)) {
       const gauge: Gauge = new Gauge({
         name: `rollcall_scim_token_${name}`,
@@ -70,7 +67,7 @@ export class TokenMetrics {
         labelNames: ['organization', 'token', ...Object.keys(labels)],
         registers: [registry],
         collect: async () => {
-          const tokens = await this.readOnce();
+          const tokens = await read();
           gauge.reset();
           for (const token of tokens.filter((candidate) => value(candidate) !== undefined)) {
             const extra = Object.values(labels).map((label) => label(token) ?? '');
@@ -79,14 +76,6 @@ export class TokenMetrics {
         },
       });
     }
-  }
-
-  /** The gauges share one read. If it fails or is slow, they are left out and the other metrics are still served. */
-  private readOnce(): Promise<TokenWithOrganization[]> {
-    this.reading ??= this.read()
-      .catch(() => [])
-      .finally(() => (this.reading = undefined));
-    return Promise.race([this.reading, sleep(READ_TIMEOUT_MS, [], { ref: false })]);
   }
 
   private async read(): Promise<TokenWithOrganization[]> {

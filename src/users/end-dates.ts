@@ -1,11 +1,11 @@
-import { Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Actor, Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
+import { PeriodicJob } from '../platform/queues/periodic-job.js';
 import type { AuditEntry } from '../audit/audit.service.js';
 import { intending } from '../organizations/impact.js';
 import { type Change, OrganizationChanges } from '../organizations/organization-changes.js';
 
-const INTERVAL_MS = 10_000;
 const END_DATE_ACTOR: Actor = intending({ kind: 'command', name: 'end date' }, 'unguarded');
 const HAS_ENDED = 'expires_at <= now()';
 
@@ -14,25 +14,22 @@ const HAS_ENDED = 'expires_at <= now()';
  * first does the work.
  */
 @Injectable()
-export class EndDates implements OnModuleDestroy {
+export class EndDates extends PeriodicJob {
+  protected readonly intervalMs = 10_000;
+  protected readonly warning = 'End dates were not applied, and will be tried again';
   private readonly organizationsInProgress = new Set<number>();
-  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly database: Database,
     private readonly changes: OrganizationChanges,
-  ) {}
-
-  /** Runs once before the server answers, for the end dates that passed while it was down, and then at an interval. */
-  async start(): Promise<void> {
-    await this.run();
-    const warn = (error: unknown): void =>
-      new Logger(EndDates.name).warn(`End dates were not applied, and will be tried again: ${String(error)}`);
-    this.timer = setInterval(() => void this.run().catch(warn), INTERVAL_MS).unref();
+  ) {
+    super();
   }
 
-  onModuleDestroy(): void {
-    clearInterval(this.timer);
+  /** The server must not answer before the end dates that passed while it was down are applied, so this run may throw. */
+  override async start(): Promise<void> {
+    await this.run();
+    this.schedule();
   }
 
   /** Organizations are handled in parallel, so that one that is busy with an import does not delay the others. */

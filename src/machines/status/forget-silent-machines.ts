@@ -1,9 +1,9 @@
-import { Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { AuditService } from '../../audit/audit.service.js';
 import type { Actor, Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
+import { PeriodicJob } from '../../platform/queues/periodic-job.js';
 
-const INTERVAL_MS = 10 * 60_000;
 const ACTOR: Actor = { kind: 'command', name: 'forgetAfterDays' };
 const IS_DUE_SQL = `g.id = m.machine_group_id AND m.last_seen_at < now() - g.forget_after_days * interval '24 hours'`;
 
@@ -12,23 +12,16 @@ const IS_DUE_SQL = `g.id = m.machine_group_id AND m.last_seen_at < now() - g.for
  * of an old backup, every machine seems silent. So a machine goes only if it was also due at the previous run.
  */
 @Injectable()
-export class ForgetSilentMachines implements OnModuleDestroy {
+export class ForgetSilentMachines extends PeriodicJob {
+  protected readonly intervalMs = 10 * 60_000;
+  protected readonly warning = 'Silent machines were not deleted';
   private dueBefore: string[] = [];
-  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly database: Database,
     private readonly audit: AuditService,
-  ) {}
-
-  start(): void {
-    const warn = (error: unknown): void =>
-      new Logger(ForgetSilentMachines.name).warn(`Silent machines were not deleted: ${String(error)}`);
-    this.timer = setInterval(() => void this.run().catch(warn), INTERVAL_MS).unref();
-  }
-
-  onModuleDestroy(): void {
-    clearInterval(this.timer);
+  ) {
+    super();
   }
 
   run(): Promise<void> {

@@ -1,14 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Gauge } from 'prom-client';
 import type { Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
 import { Metrics } from '../../platform/observability/metrics.js';
+import { sharedRead } from '../../platform/observability/shared-read.js';
 import { MACHINE_STATES } from './machine-state.js';
 import type { MachineCountsView } from './machine.dto.js';
 import { MachinesService } from './machines.service.js';
-
-const TIMEOUT_MS = 2000;
 
 type Counts = MachineCountsView & { organization: string };
 
@@ -20,14 +18,14 @@ export class MachineMetrics {
     private readonly machines: MachinesService,
     { registry }: Metrics,
   ) {
+    const read = sharedRead(() => this.read());
     const gauge: Gauge = new Gauge({
       name: 'rollcall_machines',
       help: 'Enrolled machines, by machine group and state',
       labelNames: ['organization', 'machine_group', 'state'],
       registers: [registry],
       collect: async () => {
-        // Without the database this gauge is absent, and the other metrics are still served.
-        const all = await Promise.race([this.read().catch(() => []), sleep(TIMEOUT_MS, [], { ref: false })]);
+        const all = await read();
         gauge.reset();
         for (const counts of all)
           for (const state of MACHINE_STATES)

@@ -1,7 +1,7 @@
-import { Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
+import { PeriodicJob } from '../../platform/queues/periodic-job.js';
 import {
   CAN_RECEIVE_SQL,
   DATABASE_STAMP_SQL,
@@ -17,7 +17,6 @@ import type { Reminder } from './reminder.js';
 
 const REMINDERS: Reminder[] = [END_REMINDER, MANAGER_DIGEST, SILENT_MACHINES_ALERT, LOCK_OUT_ALERT];
 
-const INTERVAL_MS = 30_000;
 /** A longer gap between two scans means that no server was running, or that the database was down. */
 const LONGEST_GAP = `interval '100 seconds'`;
 
@@ -25,26 +24,12 @@ export const DELETE_OLD_SENT_REMINDERS = `DELETE FROM sent_reminders WHERE keep_
 
 /** Queues the mails that the passing of time calls for. Every server runs this, one at a time. */
 @Injectable()
-export class ReminderScan implements OnModuleDestroy {
-  private timer: NodeJS.Timeout | undefined;
+export class ReminderScan extends PeriodicJob {
+  protected readonly intervalMs = 30_000;
+  protected readonly warning = 'Reminders were not queued, and will be tried again';
 
-  constructor(
-    private readonly database: Database,
-    private readonly settings: Settings,
-  ) {}
-
-  async start(): Promise<void> {
-    if (!this.settings.mail) return;
-    const warn = (error: unknown): void =>
-      new Logger(ReminderScan.name).warn(
-        `Reminders were not queued, and will be tried again: ${String(error)}`,
-      );
-    this.timer = setInterval(() => void this.run().catch(warn), INTERVAL_MS).unref();
-    await this.run().catch(warn);
-  }
-
-  onModuleDestroy(): void {
-    clearInterval(this.timer);
+  constructor(private readonly database: Database) {
+    super();
   }
 
   run(): Promise<void> {
