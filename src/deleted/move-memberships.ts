@@ -21,7 +21,10 @@ const SELECT_MOVED = `
     JOIN groups g ON g.organization_id = $1 AND g.seq = moved.group_seq
   ORDER BY g.seq, u.seq`;
 
-/** Moves the memberships of users or groups that are about to be deleted to `deleted_memberships`. */
+/**
+ * Moves the memberships of users or groups that are about to be deleted to `deleted_memberships`. A preview removes and
+ * audits the same ones, but stores no copies: nothing reads them before it is rolled back.
+ */
 export async function archiveMemberships(
   change: Change,
   kind: DeletedEntry['kind'],
@@ -29,9 +32,9 @@ export async function archiveMemberships(
 ): Promise<void> {
   const moved = await change.manager.query<MovedMembership[]>(
     `WITH moved AS (DELETE FROM memberships WHERE organization_id = $1 AND ${kind}_seq = ANY ($2) RETURNING *),
-       archived AS (INSERT INTO deleted_memberships (${COLUMNS}) SELECT ${COLUMNS} FROM moved)
+       archived AS (INSERT INTO deleted_memberships (${COLUMNS}) SELECT ${COLUMNS} FROM moved WHERE $3)
      ${SELECT_MOVED}`,
-    [change.tenant.id, seqs],
+    [change.tenant.id, seqs, change.actor.intent !== 'preview'],
   );
   await audit(change, 'membership.remove', moved, () => ({ because: `the ${kind} was deleted` }));
 }

@@ -51,7 +51,7 @@ export class ConsumerImpactMeter implements ImpactMeter {
 function impactOf(losses: Loss[], limit: number | undefined, audited: readonly AuditEntry[]): Impact {
   const consumers = losses
     .map(({ consumer, people, notAdmitted, lostKeys, lostShell, renamed, sudo }): ConsumerImpact => {
-      const removed = [notAdmitted, lostKeys, lostShell, renamed].flat().sort();
+      const removed = notAdmitted.concat(lostKeys, lostShell, renamed).sort();
       return {
         ...consumer.label,
         people,
@@ -76,12 +76,15 @@ function impactOf(losses: Loss[], limit: number | undefined, audited: readonly A
 
 /** Covers what the change does and who loses what, but not how many others there are: an unrelated change keeps the id. */
 function impactId(losses: Loss[], audited: readonly AuditEntry[]): string {
-  const lost = losses.map((loss) =>
-    JSON.stringify({ ...loss, consumer: loss.consumer.key, people: undefined }),
-  );
+  const lost = losses.map((loss) => digestOf({ ...loss, consumer: loss.consumer.key, people: undefined }));
   // What a change creates gets a new id at every attempt, and perhaps another UID or GID.
   const done = audited.map((entry) =>
-    JSON.stringify(entry.action.endsWith('.create') ? [entry.action, entry.target?.name] : entry),
+    digestOf(entry.action.endsWith('.create') ? [entry.action, entry.target?.name] : entry),
   );
   return hash('sha256', [...lost, ...done].sort().join('\n')).slice(0, 32);
+}
+
+/** A large group's entries are long and begin alike, so their digests are much quicker to sort. */
+function digestOf(value: object): string {
+  return hash('sha256', JSON.stringify(value), 'base64');
 }

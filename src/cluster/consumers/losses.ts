@@ -23,6 +23,23 @@ interface SudoRight {
   runAs?: string;
 }
 
+/** Each user's index in a list, by `seq`. Most seqs are close together, so an array is much quicker than a Map. */
+class UserIndexes {
+  readonly size: number;
+  private readonly lowest: number;
+  private readonly indexes: number[] = [];
+
+  constructor(seqs: number[]) {
+    this.size = seqs.length;
+    this.lowest = seqs.reduce((lowest, seq) => Math.min(lowest, seq), seqs[0] ?? 0);
+    seqs.forEach((seq, index) => (this.indexes[seq - this.lowest] = index));
+  }
+
+  get(seq: number): number | undefined {
+    return this.indexes[seq - this.lowest];
+  }
+}
+
 /** Answers questions about one state with `UserSet`s, which stay quick with 100,000 users and many consumers. */
 class StateSets {
   readonly withKeys: UserSet;
@@ -33,7 +50,7 @@ class StateSets {
 
   constructor(
     state: AccessState,
-    private readonly indexOf: Map<number, number>,
+    private readonly indexOf: UserIndexes,
   ) {
     const indexes = (seqs: number[]): number[] =>
       seqs.map((seq) => indexOf.get(seq)).filter((index) => index !== undefined);
@@ -69,7 +86,7 @@ class StateSets {
 
 /** Leaves out the consumers that lose nothing, and those that the change has deleted: they keep what they have. */
 export function lossesBetween(before: AccessState, after: AccessState): Loss[] {
-  const indexOf = new Map(before.users.map((seq, index) => [seq, index]));
+  const indexOf = new UserIndexes(before.users);
   const [was, is] = [new StateSets(before, indexOf), new StateSets(after, indexOf)];
   const renamed: UserSet = new Uint8Array(indexOf.size);
   after.users.forEach((seq, at) => {
