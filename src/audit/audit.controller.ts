@@ -1,4 +1,5 @@
 import { Controller, Get, Query, type StreamableFile } from '@nestjs/common';
+import { ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
@@ -24,6 +25,7 @@ export class AuditController {
   constructor(private readonly audit: AuditService) {}
 
   @Get(`${ORGANIZATION_ROUTE}/audit`)
+  @ApiOperation({ summary: "List or download the organization's audit log" })
   @Access('admin')
   @ApiListing(AuditEventView)
   list(@CurrentTenant() tenant: Tenant, @Query() query: AuditQuery): Answer {
@@ -31,6 +33,7 @@ export class AuditController {
   }
 
   @Get('api/audit')
+  @ApiOperation({ summary: "List or download the platform's audit log" })
   @Access('platform-admin')
   @ApiListing(AuditEventView)
   listPlatform(@Query() query: AuditQuery): Answer {

@@ -1,5 +1,5 @@
 import { Controller, Get, Query, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
@@ -21,6 +21,7 @@ export class ClusterController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'Preview a cluster, and get the commands that connect it' })
   @ApiOkResponse({ type: ClusterView })
   async describe(
     @CurrentTenant() tenant: Tenant,
@@ -42,6 +43,7 @@ export class ClusterController {
   }
 
   @Get('users')
+  @ApiOperation({ summary: 'List the users whom a cluster would admit' })
   @ApiListing(AdmittedUserView)
   listUsers(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
@@ -14,12 +14,14 @@ export class DeletedController {
   constructor(private readonly deleted: DeletedService) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the deleted users and groups' })
   @ApiListing(DeletedView)
   async list(@CurrentTenant() tenant: Tenant, @Query() query: DeletedQuery): Promise<Listing<DeletedView>> {
     return mapListing(await this.deleted.list(tenant, query), deletedView);
   }
 
   @Post('restore')
+  @ApiOperation({ summary: 'Restore several deleted users or groups' })
   @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: Restored })
@@ -32,6 +34,7 @@ export class DeletedController {
   }
 
   @Post(':deletedId/restore')
+  @ApiOperation({ summary: 'Restore a deleted user or group' })
   @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: DeletedView })
@@ -44,6 +47,7 @@ export class DeletedController {
   }
 
   @Delete(':deletedId')
+  @ApiOperation({ summary: 'Purge a deleted user or group, so that it cannot be restored' })
   @HttpCode(204)
   purge(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
@@ -21,6 +21,7 @@ export class GroupsController {
   constructor(private readonly groups: GroupsService) {}
 
   @Get()
+  @ApiOperation({ summary: 'List and search groups' })
   @ApiListing(GroupView)
   async list(
     @CurrentTenant() tenant: Tenant,
@@ -35,6 +36,7 @@ export class GroupsController {
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create a group' })
   @Previewable()
   @ApiCreatedResponse({ type: GroupView })
   async create(
@@ -46,6 +48,7 @@ export class GroupsController {
   }
 
   @Get(':groupId')
+  @ApiOperation({ summary: 'Get a group' })
   @Access('admin-or-manager')
   @ApiOkResponse({ type: GroupView })
   async get(@CurrentTenant() tenant: Tenant, @Param('groupId') id: string): Promise<GroupView> {
@@ -53,6 +56,7 @@ export class GroupsController {
   }
 
   @Patch(':groupId')
+  @ApiOperation({ summary: 'Change a group' })
   @Previewable()
   @ApiOkResponse({ type: GroupView })
   async update(
@@ -66,6 +70,7 @@ export class GroupsController {
 
   /** The name is a query parameter. In the path, a browser would resolve the name ".." and so delete the group itself. */
   @Delete(':groupId/former-names')
+  @ApiOperation({ summary: "Drop one of a group's former names" })
   @Previewable()
   @HttpCode(204)
   dropFormerName(
@@ -79,6 +84,7 @@ export class GroupsController {
   }
 
   @Delete(':groupId')
+  @ApiOperation({ summary: 'Delete a group' })
   @Previewable()
   @HttpCode(204)
   remove(

@@ -1,4 +1,5 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
+import { ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { AuditEventView, auditEventView } from '../audit/audit.dto.js';
@@ -21,6 +22,7 @@ export class HistoryController {
   ) {}
 
   @Get('users/:userId/history')
+  @ApiOperation({ summary: 'List the audit records about a user' })
   @ApiListing(AuditEventView)
   async ofUser(
     @CurrentTenant() tenant: Tenant,
@@ -31,6 +33,7 @@ export class HistoryController {
   }
 
   @Get('groups/:groupId/history')
+  @ApiOperation({ summary: 'List the audit records about a group' })
   @ApiListing(AuditEventView)
   async ofGroup(
     @CurrentTenant() tenant: Tenant,

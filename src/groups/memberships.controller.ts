@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Put, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { type Listing, mapListing } from '../platform/database/listing.js';
@@ -31,6 +31,7 @@ export class MembershipsController {
   ) {}
 
   @Get('groups/:groupId/members')
+  @ApiOperation({ summary: "List a group's members" })
   @ApiListing(MemberView)
   async members(
     @CurrentTenant() tenant: Tenant,
@@ -46,6 +47,7 @@ export class MembershipsController {
   }
 
   @Get('users/:userId/groups')
+  @ApiOperation({ summary: "List a user's groups" })
   @Access('admin-or-self')
   @ApiListing(UserGroupView)
   async groups(
@@ -63,6 +65,7 @@ export class MembershipsController {
   }
 
   @Patch('groups/:groupId/members')
+  @ApiOperation({ summary: 'Add and remove several members of a group' })
   @Previewable()
   @ApiOkResponse({ type: MembersChanged })
   update(
@@ -75,6 +78,7 @@ export class MembershipsController {
   }
 
   @Put('groups/:groupId/members/:userId')
+  @ApiOperation({ summary: 'Add a user to a group' })
   @OptionalBody(MembershipBody)
   @HttpCode(204)
   add(
@@ -88,6 +92,7 @@ export class MembershipsController {
   }
 
   @Delete('groups/:groupId/members/:userId')
+  @ApiOperation({ summary: 'Remove a user from a group' })
   @Previewable()
   @HttpCode(204)
   remove(

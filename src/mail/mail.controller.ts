@@ -1,5 +1,5 @@
 import { Body, Controller, Get, HttpCode, Post, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Settings } from '../platform/config/settings.js';
@@ -18,6 +18,7 @@ export class MailController {
 
   /** Public, because the sign-in page offers a forgotten-password link only if mail is on. */
   @Get('api/mail')
+  @ApiOperation({ summary: 'Check whether this server sends mail' })
   @Access('public')
   @ApiOkResponse({ type: MailSwitchView })
   isEnabled(): MailSwitchView {
@@ -25,18 +26,21 @@ export class MailController {
   }
 
   @Get(`${ORGANIZATION_ROUTE}/mail`)
+  @ApiOperation({ summary: "Get the status of the organization's mail" })
   @ApiOkResponse({ type: MailStatusView })
   status(@CurrentTenant() tenant: Tenant): Promise<MailStatusView> {
     return this.mail.status(tenant);
   }
 
   @Get(`${ORGANIZATION_ROUTE}/mail/messages`)
+  @ApiOperation({ summary: "List the organization's mails" })
   @ApiListing(MailView)
   async list(@CurrentTenant() tenant: Tenant, @Query() query: MailQuery): Promise<Listing<MailView>> {
     return mapListing(await this.mail.list(tenant, query), mailView);
   }
 
   @Post(`${ORGANIZATION_ROUTE}/mail/test`)
+  @ApiOperation({ summary: 'Queue a test mail' })
   @HttpCode(204)
   sendTest(
     @CurrentTenant() tenant: Tenant,

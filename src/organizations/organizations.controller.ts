@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Patch, Post, Put, Query, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access } from '../platform/access/access.decorator.js';
 import {
@@ -63,12 +63,14 @@ export class OrganizationsController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the organizations that you administer' })
   @ApiListing(OrganizationView)
   async list(@Req() request: AdmittedRequest, @Query() query: ListQuery): Promise<Listing<OrganizationView>> {
     return mapListing(await this.organizations.list(request.tenant ?? null, query), view);
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create an organization' })
   @Access('platform-admin')
   @ApiCreatedResponse({ type: OrganizationView })
   async create(@CurrentActor() actor: Actor, @Body() body: NewOrganizationBody): Promise<OrganizationView> {
@@ -76,12 +78,14 @@ export class OrganizationsController {
   }
 
   @Get(':organization')
+  @ApiOperation({ summary: 'Get an organization' })
   @ApiOkResponse({ type: OrganizationView })
   async get(@CurrentTenant() tenant: Tenant): Promise<OrganizationView> {
     return view(await this.organizations.get(tenant.name));
   }
 
   @Patch(':organization')
+  @ApiOperation({ summary: "Change an organization's display name or ID ranges" })
   @ApiOkResponse({ type: OrganizationView })
   async update(
     @CurrentTenant() tenant: Tenant,
@@ -92,6 +96,7 @@ export class OrganizationsController {
   }
 
   @Delete(':organization')
+  @ApiOperation({ summary: 'Delete an organization with everything in it' })
   @Access('platform-admin')
   @HttpCode(204)
   remove(
@@ -106,6 +111,7 @@ export class OrganizationsController {
   }
 
   @Get(':organization/scim')
+  @ApiOperation({ summary: 'Get the SCIM endpoint, and whether it is on' })
   @ApiOkResponse({ type: ScimSwitch })
   async getScim(@CurrentTenant() tenant: Tenant, @Req() request: Request): Promise<ScimSwitch> {
     const { scimEnabled } = await this.organizations.get(tenant.name);
@@ -113,6 +119,7 @@ export class OrganizationsController {
   }
 
   @Put(':organization/scim')
+  @ApiOperation({ summary: 'Turn SCIM on or off' })
   @ApiOkResponse({ type: ScimSwitch })
   async setScim(
     @CurrentTenant() tenant: Tenant,

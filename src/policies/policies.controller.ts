@@ -1,5 +1,5 @@
 import { Controller, Delete, Get, HttpCode, Param, Post, Req } from '@nestjs/common';
-import { ApiBody, ApiOkResponse, ApiParam } from '@nestjs/swagger';
+import { ApiBody, ApiOkResponse, ApiOperation, ApiParam } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
@@ -30,6 +30,7 @@ export class PoliciesController {
   constructor(private readonly policies: PoliciesService) {}
 
   @Get()
+  @ApiOperation({ summary: 'Get the policies that are set' })
   @ApiOkResponse(ANSWER)
   async list(@CurrentTenant() tenant: Tenant): Promise<PoliciesView> {
     const values: [string, unknown][] = Object.entries(await this.policies.of(tenant));
@@ -37,6 +38,7 @@ export class PoliciesController {
   }
 
   @Post(':policy')
+  @ApiOperation({ summary: 'Set a policy' })
   @CookieOnly()
   @HttpCode(200)
   @ApiParam({ name: 'policy', enum: POLICY_NAMES })
@@ -53,6 +55,7 @@ export class PoliciesController {
   }
 
   @Delete(':policy')
+  @ApiOperation({ summary: 'Remove a policy' })
   @CookieOnly()
   @HttpCode(204)
   remove(

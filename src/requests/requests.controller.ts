@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import type { Listing } from '../platform/database/listing.js';
@@ -26,6 +26,7 @@ export class RequestsController {
   ) {}
 
   @Get('requestable-groups')
+  @ApiOperation({ summary: 'List the groups that take requests to join' })
   @ApiListing(RequestableGroupView)
   requestableGroups(
     @CurrentTenant() tenant: Tenant,
@@ -36,6 +37,7 @@ export class RequestsController {
   }
 
   @Post('groups/:groupId/requests')
+  @ApiOperation({ summary: 'Ask to join a group' })
   @ApiCreatedResponse({ type: RequestView })
   create(
     @CurrentTenant() tenant: Tenant,
@@ -47,6 +49,7 @@ export class RequestsController {
   }
 
   @Get('requests')
+  @ApiOperation({ summary: 'List the requests that you may see' })
   @ApiListing(RequestView)
   list(
     @CurrentTenant() tenant: Tenant,
@@ -57,12 +60,14 @@ export class RequestsController {
   }
 
   @Get('requests/inbox')
+  @ApiOperation({ summary: 'Count the open requests that you may decide' })
   @ApiOkResponse({ type: InboxView })
   inbox(@CurrentTenant() tenant: Tenant, @CurrentActor() actor: Actor): Promise<InboxView> {
     return this.lists.inbox(tenant, actor);
   }
 
   @Post('requests/:requestId/approve')
+  @ApiOperation({ summary: 'Approve a request' })
   @OptionalBody(DecisionBody)
   @HttpCode(200)
   @ApiOkResponse({ type: RequestView })
@@ -76,6 +81,7 @@ export class RequestsController {
   }
 
   @Post('requests/:requestId/decline')
+  @ApiOperation({ summary: 'Decline a request' })
   @OptionalBody(DecisionBody)
   @HttpCode(200)
   @ApiOkResponse({ type: RequestView })
@@ -89,6 +95,7 @@ export class RequestsController {
   }
 
   @Delete('requests/:requestId')
+  @ApiOperation({ summary: 'Withdraw your request' })
   @HttpCode(204)
   withdraw(
     @CurrentTenant() tenant: Tenant,

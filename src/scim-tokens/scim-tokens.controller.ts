@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { NewTokenBody, NewTokenView, TokenView } from './scim-token.dto.js';
@@ -15,12 +15,14 @@ export class ScimTokensController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the SCIM tokens' })
   @ApiOkResponse({ type: [TokenView] })
   async list(@CurrentTenant() tenant: Tenant): Promise<TokenView[]> {
     return this.views.of(await this.tokens.list(tenant));
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create a SCIM token' })
   @CookieOnly()
   @HttpCode(200)
   @ApiOkResponse({ type: NewTokenView })
@@ -35,6 +37,7 @@ export class ScimTokensController {
   }
 
   @Delete(':tokenId')
+  @ApiOperation({ summary: 'Revoke a SCIM token' })
   @HttpCode(204)
   revoke(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Post, Put, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, CookieOnly } from '../platform/access/access.decorator.js';
 import { Forbidden, InvalidInput } from '../platform/errors/domain-errors.js';
@@ -24,6 +24,7 @@ export class SessionController {
   ) {}
 
   @Post()
+  @ApiOperation({ summary: 'Sign in with a password' })
   @Access('public')
   @HttpCode(200)
   @ApiOkResponse({ type: SessionView })
@@ -39,6 +40,7 @@ export class SessionController {
   }
 
   @Get()
+  @ApiOperation({ summary: 'Find out who is signed in' })
   @BeforeEnrolment()
   @ApiOkResponse({ type: SessionView })
   async current(@Req() { caller }: SignedInRequest): Promise<SessionView> {
@@ -47,6 +49,7 @@ export class SessionController {
   }
 
   @Delete()
+  @ApiOperation({ summary: 'Sign out' })
   @CookieOnly()
   @BeforeEnrolment()
   @HttpCode(204)
@@ -55,6 +58,7 @@ export class SessionController {
   }
 
   @Put('password')
+  @ApiOperation({ summary: 'Set or change your password' })
   @CookieOnly()
   @HttpCode(204)
   async changePassword(@Body() body: PasswordChangeBody, @Req() request: SignedInRequest): Promise<void> {

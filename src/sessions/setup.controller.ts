@@ -1,5 +1,5 @@
 import { Body, Controller, Get, Post, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access } from '../platform/access/access.decorator.js';
 import { addressOf } from '../platform/http/client-address.js';
@@ -16,12 +16,14 @@ export class SetupController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'Check whether the first platform admin is still missing' })
   @ApiOkResponse({ type: SetupView })
   async status(): Promise<SetupView> {
     return { needed: await this.firstAdmin.isNeeded() };
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create the first platform admin' })
   @ApiCreatedResponse({ type: SessionView })
   async setUp(@Body() body: SetupBody, @Req() request: Request): Promise<SessionView> {
     const admin = await this.firstAdmin.setUp(body.token, body.username, body.password, addressOf(request));

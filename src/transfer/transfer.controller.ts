@@ -1,5 +1,5 @@
 import { Controller, Get, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
-import { ApiBody, ApiConsumes, ApiOkResponse, ApiProduces } from '@nestjs/swagger';
+import { ApiBody, ApiConsumes, ApiOkResponse, ApiOperation, ApiProduces } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
@@ -43,6 +43,7 @@ export class TransferController {
   ) {}
 
   @Post('import')
+  @ApiOperation({ summary: 'Import users and groups from a CSV or LDIF file' })
   @HttpCode(200)
   @ApiConsumes('application/octet-stream')
   @ApiBody({ schema: { type: 'string', format: 'binary' }, description: 'A CSV or LDIF file' })
@@ -91,6 +92,7 @@ export class TransferController {
   }
 
   @Get('export')
+  @ApiOperation({ summary: 'Export the directory as CSV or LDIF' })
   @ApiProduces('text/csv', 'text/x-ldif')
   @ApiOkResponse({ description: 'The directory, as a download' })
   async export(

@@ -1,5 +1,5 @@
 import { Body, Controller, Get, HttpCode, Post, Query, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
@@ -21,12 +21,14 @@ export class BulkController {
   ) {}
 
   @Get('user-ids')
+  @ApiOperation({ summary: 'List the ids of all users who match a search' })
   @ApiOkResponse({ type: UserIds })
   async ids(@CurrentTenant() tenant: Tenant, @Query() query: UserQuery): Promise<UserIds> {
     return { ids: await this.users.idsMatching(tenant, query) };
   }
 
   @Post('users/bulk')
+  @ApiOperation({ summary: 'Apply one action to many users' })
   @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: BulkResult })

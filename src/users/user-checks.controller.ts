@@ -1,5 +1,5 @@
 import { Body, Controller, Get, HttpCode, Post, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
@@ -38,6 +38,7 @@ export class UserChecksController {
 
   /** A POST, because a long list does not fit in a URL. */
   @Post('users/match')
+  @ApiOperation({ summary: 'Find the users that pasted rows refer to' })
   @HttpCode(200)
   @ApiOkResponse({ type: MatchResult })
   match(@CurrentTenant() tenant: Tenant, @Body() body: MatchBody): Promise<MatchResult> {
@@ -45,6 +46,7 @@ export class UserChecksController {
   }
 
   @Get('posix-warnings')
+  @ApiOperation({ summary: 'Get the warnings for a UID, a GID or a home directory' })
   @ApiOkResponse({ type: PosixWarningsView })
   async warnings(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../platform/access/caller.js';
 import { Database } from '../platform/database/database.js';
@@ -20,12 +20,14 @@ export class UsersController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List and search users' })
   @ApiListing(UserView)
   async list(@CurrentTenant() tenant: Tenant, @Query() query: UserQuery): Promise<Listing<UserView>> {
     return mapListing(await this.users.list(tenant, query), userView);
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create a user' })
   @ApiCreatedResponse({ type: UserView })
   async create(
     @CurrentTenant() tenant: Tenant,
@@ -37,6 +39,7 @@ export class UsersController {
   }
 
   @Get(':userId')
+  @ApiOperation({ summary: 'Get a user' })
   @Access('admin-or-self')
   @ApiOkResponse({ type: UserView })
   async get(
@@ -51,6 +54,7 @@ export class UsersController {
   }
 
   @Patch(':userId')
+  @ApiOperation({ summary: 'Change a user' })
   @Previewable()
   @ApiOkResponse({ type: UserView })
   async update(
@@ -64,6 +68,7 @@ export class UsersController {
   }
 
   @Delete(':userId')
+  @ApiOperation({ summary: 'Delete a user' })
   @Previewable()
   @HttpCode(204)
   remove(

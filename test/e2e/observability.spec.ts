@@ -158,6 +158,16 @@ describe('the OpenAPI description', () => {
     expect(paths['/api/session'].post.security ?? []).toEqual([]);
   });
 
+  test('gives every route a summary of one line', async () => {
+    const lacking = Object.entries<any>((await read()).paths).flatMap(([path, item]) =>
+      ['get', 'post', 'put', 'patch', 'delete']
+        .filter((method) => item[method] && !/^[A-Z].{4,90}$/.test(item[method].summary ?? ''))
+        .map((method) => `${method} ${path}`),
+    );
+    const notYet = /\/api\/machine\/(?!enrol)|posix-snapshot/;
+    expect(lacking.filter((route) => !notYet.test(route))).toEqual([]);
+  });
+
   test('names the fields that are really served', async () => {
     const { schemas } = (await read()).components;
     const org = await context.createOrganization();

@@ -1,5 +1,5 @@
 import { Controller, Get, Param } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { EntityManager } from 'typeorm';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../../platform/access/caller.js';
@@ -29,6 +29,7 @@ export class AdmissionsController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the SCIM tokens whose clusters admit a user' })
   @ApiOkResponse({ type: [AdmissionView], description: 'The consumers that admit this user' })
   list(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<AdmissionView[]> {
     return this.database.transaction((manager) => this.read(tenant, id, manager), { snapshot: true });

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Put, Query, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
@@ -32,12 +32,14 @@ export class ManagersController {
   ) {}
 
   @Get('groups/:groupId/managers')
+  @ApiOperation({ summary: "List a group's managers" })
   @ApiOkResponse({ type: ManagersView })
   list(@CurrentTenant() tenant: Tenant, @Param('groupId') groupId: string): Promise<ManagersView> {
     return this.managers.list(tenant, groupId);
   }
 
   @Put('groups/:groupId/managers/:userId')
+  @ApiOperation({ summary: 'Make a user a manager of a group' })
   @HttpCode(204)
   add(
     @CurrentTenant() tenant: Tenant,
@@ -49,6 +51,7 @@ export class ManagersController {
   }
 
   @Delete('groups/:groupId/managers/:userId')
+  @ApiOperation({ summary: 'Remove a manager from a group' })
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,
@@ -60,6 +63,7 @@ export class ManagersController {
   }
 
   @Get('users/:userId/managed-groups')
+  @ApiOperation({ summary: 'List the groups that a user manages' })
   @Access('admin-or-self')
   @ApiListing(GroupView)
   async managedGroups(
@@ -71,6 +75,7 @@ export class ManagersController {
   }
 
   @Post('groups/:groupId/newcomers')
+  @ApiOperation({ summary: 'Invite a newcomer into a group' })
   @Access('admin-or-manager')
   @ApiCreatedResponse({ type: NewcomerView })
   inviteNewcomer(
@@ -84,6 +89,7 @@ export class ManagersController {
   }
 
   @Get('groups/:groupId/review')
+  @ApiOperation({ summary: "Get a group's members for a review" })
   @Access('admin-or-manager')
   @ApiOkResponse({ type: ReviewList })
   reviewList(@CurrentTenant() tenant: Tenant, @Param('groupId') groupId: string): Promise<ReviewList> {
@@ -91,6 +97,7 @@ export class ManagersController {
   }
 
   @Post('groups/:groupId/review')
+  @ApiOperation({ summary: "Confirm a review of a group's members" })
   @Access('admin-or-manager')
   @Previewable()
   @HttpCode(200)

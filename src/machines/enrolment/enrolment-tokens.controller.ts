@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { EnrolmentTokenView, NewEnrolmentTokenBody, NewEnrolmentTokenView } from './enrolment-token.dto.js';
@@ -11,6 +11,7 @@ export class EnrolmentTokensController {
   constructor(private readonly tokens: EnrolmentTokensService) {}
 
   @Get()
+  @ApiOperation({ summary: "List a machine group's enrolment tokens" })
   @ApiOkResponse({ type: [EnrolmentTokenView] })
   list(
     @CurrentTenant() tenant: Tenant,
@@ -20,6 +21,7 @@ export class EnrolmentTokensController {
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create an enrolment token' })
   @CookieOnly()
   @ApiCreatedResponse({ type: NewEnrolmentTokenView })
   create(
@@ -32,6 +34,7 @@ export class EnrolmentTokensController {
   }
 
   @Delete(':enrolmentTokenId')
+  @ApiOperation({ summary: 'Revoke an enrolment token' })
   @HttpCode(204)
   revoke(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Controller, Post, Req, Res } from '@nestjs/common';
-import { ApiConsumes, ApiCreatedResponse, ApiProduces } from '@nestjs/swagger';
+import { ApiConsumes, ApiCreatedResponse, ApiOperation, ApiProduces } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { Access } from '../../platform/access/access.decorator.js';
 import { addressOf } from '../../platform/http/client-address.js';
@@ -13,6 +13,7 @@ export class EnrolmentController {
   constructor(private readonly enrolments: EnrolmentService) {}
 
   @Post()
+  @ApiOperation({ summary: 'Enrol a machine, and get its credential' })
   @ApiConsumes('text/plain')
   @ApiProduces('text/plain')
   @ApiCreatedResponse({ type: String, description: "The machine's own credential" })

@@ -1,4 +1,5 @@
 import { Body, Controller, HttpCode, Param, Patch } from '@nestjs/common';
+import { ApiOperation } from '@nestjs/swagger';
 import { findGroup } from '../../groups/groups.service.js';
 import { Previewable } from '../../organizations/impact.js';
 import { OrganizationChanges } from '../../organizations/organization-changes.js';
@@ -25,6 +26,7 @@ export class GroupLoginsController {
   ) {}
 
   @Patch()
+  @ApiOperation({ summary: 'Change which machine groups a group may log in to' })
   @Previewable()
   @HttpCode(204)
   change(

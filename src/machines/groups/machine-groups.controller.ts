@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
@@ -19,6 +19,7 @@ export class MachineGroupsController {
   constructor(private readonly machineGroups: MachineGroupsService) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the machine groups' })
   @ApiListing(MachineGroupView)
   list(
     @CurrentTenant() tenant: Tenant,
@@ -28,6 +29,7 @@ export class MachineGroupsController {
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create a machine group' })
   @ApiCreatedResponse({ type: MachineGroupView })
   create(
     @CurrentTenant() tenant: Tenant,
@@ -38,12 +40,14 @@ export class MachineGroupsController {
   }
 
   @Get(':machineGroupId')
+  @ApiOperation({ summary: 'Get a machine group' })
   @ApiOkResponse({ type: MachineGroupView })
   get(@CurrentTenant() tenant: Tenant, @Param('machineGroupId') id: string): Promise<MachineGroupView> {
     return this.machineGroups.get(tenant, id);
   }
 
   @Patch(':machineGroupId')
+  @ApiOperation({ summary: 'Change a machine group' })
   @Previewable()
   @ApiOkResponse({ type: MachineGroupView })
   update(
@@ -56,6 +60,7 @@ export class MachineGroupsController {
   }
 
   @Delete(':machineGroupId')
+  @ApiOperation({ summary: 'Delete a machine group' })
   @Previewable()
   @HttpCode(204)
   remove(

@@ -1,5 +1,5 @@
 import { Controller, Get, Param } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { EntityManager } from 'typeorm';
 import { admittedThrough } from '../../cluster/consumers/consumer.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
@@ -16,6 +16,7 @@ export class UserAccessController {
   constructor(private readonly database: Database) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the machine groups that a user can log in to' })
   @ApiOkResponse({ type: UserAccessView, description: 'Where this user can log in and use sudo, and why' })
   get(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<UserAccessView> {
     return this.database.transaction((manager) => readAccess(tenant, id, manager), { snapshot: true });

@@ -1,5 +1,5 @@
 import { Controller, Get, Query, type StreamableFile } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
@@ -33,8 +33,8 @@ export class AccessHistoryController {
     private readonly accessAtTime: AccessAtTimeService,
   ) {}
 
-  /** Who could log in to a machine group at one time. */
   @Get()
+  @ApiOperation({ summary: 'List who could log in to a machine group at a given time' })
   @ApiListing(AccessView)
   async atTime(
     @CurrentTenant() tenant: Tenant,
@@ -49,8 +49,8 @@ export class AccessHistoryController {
     return csvDownload(name, ACCESS_CSV, batchesOf(access));
   }
 
-  /** One user's access over time. */
   @Get('periods')
+  @ApiOperation({ summary: 'List the periods in which a user could log in' })
   @ApiListing(AccessPeriodView)
   async ofUser(
     @CurrentTenant() tenant: Tenant,
@@ -64,6 +64,7 @@ export class AccessHistoryController {
   }
 
   @Get('machine-groups')
+  @ApiOperation({ summary: 'List every machine group in the access history' })
   @ApiOkResponse({
     type: [RecordedMachineGroupView],
     description: 'Every machine group on record, deleted ones too',

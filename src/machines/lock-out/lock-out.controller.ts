@@ -1,5 +1,5 @@
 import { Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
@@ -12,6 +12,7 @@ export class LockOutController {
   constructor(private readonly lockOuts: LockOutsService) {}
 
   @Post()
+  @ApiOperation({ summary: 'Disable a user, and end their processes on the enrolled machines' })
   @Previewable()
   @HttpCode(200)
   @ApiOkResponse({ type: LockOutView })
@@ -24,6 +25,7 @@ export class LockOutController {
   }
 
   @Get()
+  @ApiOperation({ summary: "Get a user's lock-out, and which machines have confirmed it" })
   @ApiOkResponse({ type: LockOutView })
   get(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Controller, Delete, Get, HttpCode, Param, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import type { Listing } from '../../platform/database/listing.js';
@@ -13,18 +13,21 @@ export class MachinesController {
   constructor(private readonly machines: MachinesService) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the enrolled machines' })
   @ApiListing(MachineView)
   list(@CurrentTenant() tenant: Tenant, @Query() query: MachineQuery): Promise<Listing<MachineView>> {
     return this.machines.list(tenant, query);
   }
 
   @Get('counts')
+  @ApiOperation({ summary: "Count each machine group's machines by state" })
   @ApiOkResponse({ type: [MachineCountsView] })
   count(@CurrentTenant() tenant: Tenant): Promise<MachineCountsView[]> {
     return this.machines.count(tenant);
   }
 
   @Delete(':machineId')
+  @ApiOperation({ summary: 'Delete an enrolled machine' })
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Body, Controller, HttpCode, Post, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access } from '../../platform/access/access.decorator.js';
 import { addressOf } from '../../platform/http/client-address.js';
@@ -24,6 +24,7 @@ export class ForgottenPasswordController {
   constructor(private readonly forgottenPasswords: ForgottenPasswordService) {}
 
   @Post()
+  @ApiOperation({ summary: 'Ask for a mail with a link that sets a new password' })
   @HttpCode(204)
   request(@Body() body: ForgottenPasswordBody, @Req() request: Request): Promise<void> {
     return this.forgottenPasswords.request(
@@ -34,6 +35,7 @@ export class ForgottenPasswordController {
   }
 
   @Post('inspect')
+  @ApiOperation({ summary: 'Find out whom a forgotten-password link belongs to' })
   @HttpCode(200)
   @ApiOkResponse({ type: LinkOwnerView })
   async inspect(@Body() body: LinkBody): Promise<LinkOwnerView> {
@@ -42,6 +44,7 @@ export class ForgottenPasswordController {
   }
 
   @Post('accept')
+  @ApiOperation({ summary: 'Set a new password with a forgotten-password link' })
   @HttpCode(204)
   accept(@Body() body: AcceptBody, @Req() request: Request): Promise<void> {
     return this.forgottenPasswords.accept(body.token, body.password, body.code, addressOf(request));

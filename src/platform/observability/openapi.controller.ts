@@ -1,5 +1,11 @@
 import { Controller, Get, type INestApplication, Injectable } from '@nestjs/common';
-import { DocumentBuilder, getSchemaPath, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
+import {
+  ApiOperation,
+  DocumentBuilder,
+  getSchemaPath,
+  type OpenAPIObject,
+  SwaggerModule,
+} from '@nestjs/swagger';
 import { Access } from '../access/access.decorator.js';
 import { VERSION } from '../config/version.js';
 import { ApiError } from '../http/api-error.filter.js';
@@ -67,6 +73,7 @@ export class OpenApiController {
   constructor(private readonly openApi: OpenApi) {}
 
   @Get()
+  @ApiOperation({ summary: 'Get this description of the API' })
   @Access('public')
   get(): OpenAPIObject | undefined {
     return this.openApi.document;

@@ -1,4 +1,5 @@
 import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
+import { ApiOperation } from '@nestjs/swagger';
 import { Settings } from '../../platform/config/settings.js';
 import { Forbidden, NotFound } from '../../platform/errors/domain-errors.js';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
@@ -19,11 +20,13 @@ export class DiscoveryController {
   constructor(private readonly settings: Settings) {}
 
   @Get('ServiceProviderConfig')
+  @ApiOperation({ summary: 'Get the SCIM features that are supported' })
   service(@Req() request: ScimRequest): ScimDocument {
     return documentOf(describeService(this.endpoint(request)));
   }
 
   @Get('ResourceTypes')
+  @ApiOperation({ summary: 'List the SCIM resource types' })
   @UseInterceptors(ListResponseInterceptor)
   resourceTypes(@Req() request: ScimRequest): ResourcePage {
     const endpoint = this.endpoint(request);
@@ -31,6 +34,7 @@ export class DiscoveryController {
   }
 
   @Get('ResourceTypes/:name')
+  @ApiOperation({ summary: 'Get a SCIM resource type' })
   resourceType(@Req() request: ScimRequest, @Param('name') name: string): ScimDocument {
     const type = TYPES.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
     if (!type) throw new NotFound('There is no such resource type.');
@@ -38,6 +42,7 @@ export class DiscoveryController {
   }
 
   @Get('Schemas')
+  @ApiOperation({ summary: 'List the SCIM schemas' })
   @UseInterceptors(ListResponseInterceptor)
   schemas(@Req() request: ScimRequest): ResourcePage {
     const endpoint = this.endpoint(request);
@@ -45,6 +50,7 @@ export class DiscoveryController {
   }
 
   @Get('Schemas/:urn')
+  @ApiOperation({ summary: 'Get a SCIM schema' })
   schema(@Req() request: ScimRequest, @Param('urn') urn: string): ScimDocument {
     const schema = SCHEMAS.find((candidate) => candidate.urn.toLowerCase() === urn.toLowerCase());
     if (!schema) throw new NotFound('There is no such schema.');

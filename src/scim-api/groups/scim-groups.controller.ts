@@ -1,4 +1,5 @@
 import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
+import { ApiOperation } from '@nestjs/swagger';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { ApiResource, ApiResourceList } from '../resources/openapi.js';
 import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
@@ -13,6 +14,7 @@ export class ScimGroupsController {
   constructor(private readonly resources: ResourceReader) {}
 
   @Get('Groups')
+  @ApiOperation({ summary: 'List groups through SCIM' })
   @UseInterceptors(ListResponseInterceptor)
   @ApiResourceList(GROUP, 'excludeInactiveUsers', 'includeVirtualUserGroups')
   list(@Req() request: ScimRequest): Promise<ResourcePage> {
@@ -20,6 +22,7 @@ export class ScimGroupsController {
   }
 
   @Get('Groups/:id')
+  @ApiOperation({ summary: 'Get a group through SCIM' })
   @ApiResource(GROUP, 'excludeInactiveUsers')
   get(@Req() request: ScimRequest, @Param('id') id: string): Promise<ScimDocument> {
     return this.resources.one(request, groupScope, id);

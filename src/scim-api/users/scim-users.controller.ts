@@ -1,4 +1,5 @@
 import { Get, Param, Req, UseInterceptors } from '@nestjs/common';
+import { ApiOperation } from '@nestjs/swagger';
 import type { ScimRequest } from '../../scim-tokens/scim-token.guard.js';
 import { ApiResource, ApiResourceList } from '../resources/openapi.js';
 import { ListResponseInterceptor } from '../http/list-response.interceptor.js';
@@ -13,6 +14,7 @@ export class ScimUsersController {
   constructor(private readonly resources: ResourceReader) {}
 
   @Get('Users')
+  @ApiOperation({ summary: 'List users through SCIM' })
   @UseInterceptors(ListResponseInterceptor)
   @ApiResourceList(USER, 'groups', 'asciiNames')
   list(@Req() request: ScimRequest): Promise<ResourcePage> {
@@ -20,6 +22,7 @@ export class ScimUsersController {
   }
 
   @Get('Users/:id')
+  @ApiOperation({ summary: 'Get a user through SCIM' })
   @ApiResource(USER, 'groups', 'asciiNames')
   get(@Req() request: ScimRequest, @Param('id') id: string): Promise<ScimDocument> {
     return this.resources.one(request, userScope, id);

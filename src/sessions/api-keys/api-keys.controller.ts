@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import { Access, CookieOnly } from '../../platform/access/access.decorator.js';
 import { Field, OptionalField } from '../../platform/http/field.decorator.js';
@@ -60,12 +60,14 @@ export class ApiKeysController {
   constructor(private readonly keys: ApiKeysService) {}
 
   @Get()
+  @ApiOperation({ summary: 'List your API keys' })
   @ApiOkResponse({ type: [ApiKeyView] })
   async list(@Req() { caller }: SignedInRequest): Promise<ApiKeyView[]> {
     return (await this.keys.list(caller)).map(view);
   }
 
   @Post()
+  @ApiOperation({ summary: 'Create an API key' })
   @CookieOnly()
   @HttpCode(200)
   @ApiOkResponse({ type: NewApiKeyView })
@@ -79,6 +81,7 @@ export class ApiKeysController {
   }
 
   @Delete(':title')
+  @ApiOperation({ summary: 'Revoke one of your API keys' })
   @HttpCode(204)
   revoke(@Req() { caller, actor }: SignedInRequest, @Param('title') title: string): Promise<void> {
     return this.keys.revoke(caller, actor, title);

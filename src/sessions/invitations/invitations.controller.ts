@@ -1,5 +1,5 @@
 import { Body, Controller, HttpCode, Param, Post, Req } from '@nestjs/common';
-import { ApiBody, ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiBody, ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
@@ -38,6 +38,7 @@ export class InvitationsController {
   ) {}
 
   @Post(`${ORGANIZATION_ROUTE}/users/:userId/invitation`)
+  @ApiOperation({ summary: 'Create an invitation link for a user' })
   @Access('admin')
   @ApiBody({ type: InvitationBody, required: false })
   @ApiCreatedResponse({ type: InvitationView })
@@ -54,6 +55,7 @@ export class InvitationsController {
   }
 
   @Post('api/invitation/inspect')
+  @ApiOperation({ summary: 'Find out whom an invitation is for' })
   @Access('public')
   @HttpCode(200)
   @ApiOkResponse({ type: InviteeView })
@@ -64,6 +66,7 @@ export class InvitationsController {
   }
 
   @Post('api/invitation/accept')
+  @ApiOperation({ summary: 'Accept an invitation by setting a password' })
   @Access('public')
   @HttpCode(200)
   @ApiOkResponse({ type: SessionView })

@@ -1,5 +1,5 @@
 import { Controller, Get, Param } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
@@ -31,6 +31,7 @@ export class UserSignInController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'Get the ways in which a user can sign in' })
   @ApiOkResponse({ type: UserSignInView })
   async get(@CurrentTenant() tenant: Tenant, @Param('userId') userId: string): Promise<UserSignInView> {
     const { manager } = this.database;

@@ -1,5 +1,5 @@
 import { Body, Controller, HttpCode, Post, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access } from '../../platform/access/access.decorator.js';
 import { Settings } from '../../platform/config/settings.js';
@@ -23,6 +23,7 @@ export class PasskeySignInController {
   ) {}
 
   @Post('auth/passkey/options')
+  @ApiOperation({ summary: 'Get the options for signing in with a passkey' })
   @HttpCode(200)
   @ApiOkResponse({ type: Object, description: 'WebAuthn request options, as JSON' })
   signInOptions(@Req() request: Request): Promise<object> {
@@ -30,6 +31,7 @@ export class PasskeySignInController {
   }
 
   @Post('auth/passkey')
+  @ApiOperation({ summary: 'Sign in with a passkey' })
   @HttpCode(200)
   @ApiOkResponse({ type: SessionView })
   async signIn(@Body() body: PasskeySignInBody, @Req() request: Request): Promise<SessionView> {
@@ -37,6 +39,7 @@ export class PasskeySignInController {
   }
 
   @Post('invitation/passkey/options')
+  @ApiOperation({ summary: 'Get the options for accepting an invitation with a passkey' })
   @HttpCode(200)
   @ApiOkResponse({ type: Object, description: 'WebAuthn creation options, as JSON' })
   invitationOptions(@Body() body: InvitationOptionsBody, @Req() request: Request): Promise<object> {
@@ -44,6 +47,7 @@ export class PasskeySignInController {
   }
 
   @Post('invitation/passkey')
+  @ApiOperation({ summary: 'Accept an invitation by adding a passkey' })
   @HttpCode(200)
   @ApiOkResponse({ type: SessionView })
   async accept(@Body() body: AcceptWithPasskeyBody, @Req() request: Request): Promise<SessionView> {

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Settings } from '../../platform/config/settings.js';
@@ -33,6 +33,7 @@ export class OwnPasskeysController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List your passkeys' })
   @BeforeEnrolment()
   @ApiOkResponse({ type: OwnPasskeysView })
   list(@Req() { caller }: SignedInRequest): Promise<OwnPasskeysView> {
@@ -40,6 +41,7 @@ export class OwnPasskeysController {
   }
 
   @Post('proof-options')
+  @ApiOperation({ summary: 'Get the options for confirming a change with your passkey' })
   @HttpCode(200)
   @ApiOkResponse({ type: Object, description: 'WebAuthn request options, as JSON' })
   proofOptions(@Req() request: SignedInRequest): Promise<object> {
@@ -47,6 +49,7 @@ export class OwnPasskeysController {
   }
 
   @Post('options')
+  @ApiOperation({ summary: 'Get the options for adding a passkey' })
   @BeforeEnrolment()
   @HttpCode(200)
   @ApiOkResponse({ type: Object, description: 'WebAuthn creation options, as JSON' })
@@ -59,6 +62,7 @@ export class OwnPasskeysController {
   }
 
   @Post()
+  @ApiOperation({ summary: 'Add a passkey to your account' })
   @BeforeEnrolment()
   @ApiCreatedResponse({ type: PasskeyView })
   async add(@Body() body: NewPasskeyBody, @Req() request: SignedInRequest): Promise<PasskeyView> {
@@ -70,6 +74,7 @@ export class OwnPasskeysController {
   }
 
   @Patch(':passkeyId')
+  @ApiOperation({ summary: 'Rename one of your passkeys' })
   @ApiOkResponse({ type: PasskeyView })
   async rename(
     @Param('passkeyId') id: string,
@@ -80,6 +85,7 @@ export class OwnPasskeysController {
   }
 
   @Post(':passkeyId/remove')
+  @ApiOperation({ summary: 'Remove one of your passkeys' })
   @HttpCode(204)
   async remove(
     @Param('passkeyId') id: string,
@@ -99,12 +105,14 @@ export class UserPasskeysController {
   constructor(private readonly passkeys: PasskeysService) {}
 
   @Get()
+  @ApiOperation({ summary: "List a user's passkeys" })
   @ApiOkResponse({ type: [PasskeyView] })
   async list(@CurrentTenant() tenant: Tenant, @Param('userId') userId: string): Promise<PasskeyView[]> {
     return (await this.passkeys.listOfUser(tenant, userId)).map(passkeyView);
   }
 
   @Delete(':passkeyId')
+  @ApiOperation({ summary: "Remove one of a user's passkeys" })
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, CookieOnly } from '../../platform/access/access.decorator.js';
 import { Settings } from '../../platform/config/settings.js';
 import { originOf } from '../../platform/http/origin.js';
@@ -18,24 +18,28 @@ export class PlatformAdminsController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the platform admins' })
   @ApiOkResponse({ type: [PlatformAdminView] })
   list(): Promise<PlatformAdminView[]> {
     return this.admins.list();
   }
 
   @Post()
+  @ApiOperation({ summary: 'Add a platform admin, and get their invitation link' })
   @ApiCreatedResponse({ type: InvitedAdminView })
   add(@Req() request: SignedInRequest, @Body() body: NewPlatformAdminBody): Promise<InvitedAdminView> {
     return this.admins.add(request.actor, body.username, originOf(request, this.settings));
   }
 
   @Post(':adminId/invitation')
+  @ApiOperation({ summary: 'Create a new invitation link for a platform admin' })
   @ApiCreatedResponse({ type: InvitationView })
   invite(@Req() request: SignedInRequest, @Param('adminId') id: string): Promise<InvitationView> {
     return this.admins.invite(request.actor, id, originOf(request, this.settings));
   }
 
   @Delete(':adminId')
+  @ApiOperation({ summary: 'Remove a platform admin' })
   @HttpCode(204)
   remove(@Req() { actor }: SignedInRequest, @Param('adminId') id: string): Promise<void> {
     return this.admins.remove(actor, id);

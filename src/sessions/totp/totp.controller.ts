@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Database } from '../../platform/database/database.js';
@@ -59,6 +59,7 @@ export class OwnTotpController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'Get the status of your second factor' })
   @ApiOkResponse({ type: OwnTotpView })
   async get(@Req() { caller }: SignedInRequest): Promise<OwnTotpView> {
     const passwordLogin =
@@ -67,6 +68,7 @@ export class OwnTotpController {
   }
 
   @Post()
+  @ApiOperation({ summary: 'Turn on your second factor, and get recovery codes' })
   @ApiCreatedResponse({ type: RecoveryCodesView })
   async enable(@Body() body: EnrolmentBody, @Req() request: SignedInRequest): Promise<RecoveryCodesView> {
     const { caller, actor } = request;
@@ -78,6 +80,7 @@ export class OwnTotpController {
   }
 
   @Post('disable')
+  @ApiOperation({ summary: 'Turn off your second factor' })
   @HttpCode(204)
   async disable(@Body() body: PasswordAndCodeBody, @Req() request: SignedInRequest): Promise<void> {
     const { caller, actor } = request;
@@ -98,6 +101,7 @@ export class UserTotpController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: "Get the status of a user's second factor" })
   @ApiOkResponse({ type: TotpView })
   async get(@CurrentTenant() tenant: Tenant, @Param('userId') id: string): Promise<TotpView> {
     await findUser(tenant, id, this.database.manager);
@@ -105,6 +109,7 @@ export class UserTotpController {
   }
 
   @Delete()
+  @ApiOperation({ summary: "Reset a user's second factor" })
   @CookieOnly()
   @HttpCode(204)
   reset(

@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOperation } from '@nestjs/swagger';
 import { Previewable } from '../../organizations/impact.js';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
@@ -14,6 +14,7 @@ export class RevokedKeysController {
   constructor(private readonly revokedKeys: RevokedKeysService) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the revoked SSH keys' })
   @ApiListing(RevokedKeyView)
   list(@CurrentTenant() tenant: Tenant, @Query() query: ListQuery): Promise<Listing<RevokedKeyView>> {
     return this.revokedKeys.list(tenant, query);
@@ -21,6 +22,7 @@ export class RevokedKeysController {
 
   /** A member may revoke a key of their own. The service checks that. */
   @Post()
+  @ApiOperation({ summary: 'Revoke an SSH key for the whole organization' })
   @Access('signed-in')
   @Previewable()
   @ApiCreatedResponse({ type: RevokedKeyView })
@@ -33,6 +35,7 @@ export class RevokedKeysController {
   }
 
   @Delete(':revokedKeyId')
+  @ApiOperation({ summary: 'Lift the revocation of an SSH key' })
   @HttpCode(204)
   lift(
     @CurrentTenant() tenant: Tenant,

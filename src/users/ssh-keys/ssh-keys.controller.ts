@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../platform/access/caller.js';
 import { Field } from '../../platform/http/field.decorator.js';
@@ -38,12 +38,14 @@ export class SshKeysController {
   constructor(private readonly keys: SshKeysService) {}
 
   @Get()
+  @ApiOperation({ summary: "List a user's SSH keys" })
   @ApiOkResponse({ type: [SshKeyView] })
   async list(@CurrentTenant() tenant: Tenant, @Param('userId') userId: string): Promise<SshKeyView[]> {
     return (await this.keys.list(tenant, userId)).map(view);
   }
 
   @Post()
+  @ApiOperation({ summary: 'Add an SSH key to a user' })
   @ApiCreatedResponse({ type: SshKeyView })
   async add(
     @CurrentTenant() tenant: Tenant,
@@ -55,6 +57,7 @@ export class SshKeysController {
   }
 
   @Delete(':keyId')
+  @ApiOperation({ summary: "Remove one of a user's SSH keys" })
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,

@@ -1,5 +1,5 @@
 import { Controller, Delete, Get, HttpCode, Param, Req } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../../platform/access/access.decorator.js';
 import { CurrentTenant, type Tenant } from '../../../platform/access/caller.js';
 import { SessionCookie } from '../../session-cookie.js';
@@ -16,6 +16,7 @@ export class SsoLinksController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: "List a user's links to single sign-on providers" })
   @Access('admin-or-self')
   @ApiOkResponse({ type: [SsoLinkView] })
   list(@CurrentTenant() tenant: Tenant, @Param('userId') userId: string): Promise<SsoLinkView[]> {
@@ -23,6 +24,7 @@ export class SsoLinksController {
   }
 
   @Delete(':linkId')
+  @ApiOperation({ summary: "Remove a user's link to a single sign-on provider" })
   @Access('admin')
   @HttpCode(204)
   async unlink(

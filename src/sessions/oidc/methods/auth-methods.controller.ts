@@ -1,5 +1,5 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Req } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request } from 'express';
 import { Access, CookieOnly, ORGANIZATION_ROUTE } from '../../../platform/access/access.decorator.js';
 import { type Actor, CurrentActor, CurrentTenant, type Tenant } from '../../../platform/access/caller.js';
@@ -31,12 +31,14 @@ export class AuthMethodsController {
   ) {}
 
   @Get([ALL, 'auth'])
+  @ApiOperation({ summary: 'List the single sign-on methods' })
   @ApiOkResponse({ type: [AuthMethodView] })
   async list(@CurrentTenant() tenant: Tenant): Promise<AuthMethodView[]> {
     return (await this.methods.list(tenant)).map(authMethodView);
   }
 
   @Post(ALL)
+  @ApiOperation({ summary: 'Add a single sign-on method' })
   @ApiCreatedResponse({ type: AuthMethodView })
   async create(
     @CurrentTenant() tenant: Tenant,
@@ -47,12 +49,14 @@ export class AuthMethodsController {
   }
 
   @Get(ONE)
+  @ApiOperation({ summary: 'Get a single sign-on method' })
   @ApiOkResponse({ type: AuthMethodView })
   async get(@CurrentTenant() tenant: Tenant, @Param('authName') name: string): Promise<AuthMethodView> {
     return authMethodView(await this.methods.get(tenant, name));
   }
 
   @Patch(ONE)
+  @ApiOperation({ summary: 'Change a single sign-on method' })
   @ApiOkResponse({ type: AuthMethodView })
   async update(
     @CurrentTenant() tenant: Tenant,
@@ -66,6 +70,7 @@ export class AuthMethodsController {
   }
 
   @Delete([ONE, 'auth-methods/:authName'])
+  @ApiOperation({ summary: 'Remove a single sign-on method' })
   @HttpCode(204)
   remove(
     @CurrentTenant() tenant: Tenant,
@@ -76,6 +81,7 @@ export class AuthMethodsController {
   }
 
   @Post(`${ONE}/test`)
+  @ApiOperation({ summary: 'Test the connection to a single sign-on provider' })
   @HttpCode(200)
   @ApiOkResponse({ type: ConnectionTest })
   async test(

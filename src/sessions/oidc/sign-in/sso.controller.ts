@@ -1,5 +1,5 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Query, Req, Res, UseFilters } from '@nestjs/common';
-import { ApiFoundResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiFoundResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import { OrganizationsService } from '../../../organizations/organizations.service.js';
 import { Access, CookieOnly } from '../../../platform/access/access.decorator.js';
@@ -30,6 +30,7 @@ export class SsoController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'List the single sign-on methods for a sign-in page' })
   @ApiOkResponse({ type: SsoOptionsView })
   async options(
     @Query() { organization = '' }: SsoOptionsQuery,
@@ -45,6 +46,7 @@ export class SsoController {
   }
 
   @Get('redirect/:methodId')
+  @ApiOperation({ summary: 'Begin single sign-on, with a redirect to the provider' })
   @UseFilters(ErrorPageFilter)
   @ApiFoundResponse({ description: "Redirects to the provider's sign-in page" })
   async redirect(
@@ -57,6 +59,7 @@ export class SsoController {
 
   /** Using a body keeps an invitation's token out of logs, and stops other sites from choosing the page to open. */
   @Post('redirect/:methodId')
+  @ApiOperation({ summary: "Begin single sign-on, and get the provider's URL" })
   @HttpCode(200)
   @ApiOkResponse({ type: ProviderUrlView })
   async start(
@@ -68,6 +71,7 @@ export class SsoController {
   }
 
   @Post('link/:methodId')
+  @ApiOperation({ summary: 'Begin linking your account to a provider' })
   @Access('signed-in')
   @CookieOnly()
   @HttpCode(200)
@@ -81,6 +85,7 @@ export class SsoController {
   }
 
   @Get('callback')
+  @ApiOperation({ summary: 'Finish single sign-on, when the provider sends the browser back' })
   @UseFilters(ErrorPageFilter)
   @ApiFoundResponse({ description: 'Starts a session, and redirects to the admin app' })
   async callback(@Req() request: Request, @Res() response: Response): Promise<void> {
