@@ -22,6 +22,7 @@ import { ReadOnlyKeys1798151000000 } from './migrations/1798151000000-read-only-
 import { Managers1798147000000 } from './migrations/1798147000000-managers.js';
 import { AccessHistory1798148000000 } from './migrations/1798148000000-access-history.js';
 import { Mail1798149000000 } from './migrations/1798149000000-mail.js';
+import { FormerNameLookup1798160000000 } from './migrations/1798160000000-former-name-lookup.js';
 
 export type MigrationClass = new () => MigrationInterface;
 
@@ -46,6 +47,7 @@ export const MIGRATIONS: MigrationClass[] = [
   Mail1798149000000,
   Passkeys1798150000000,
   ReadOnlyKeys1798151000000,
+  FormerNameLookup1798160000000,
 ];
 
 /** Prefixed to the recorded name of an add-on's migration, so that it is not mistaken for one of a later release. */
