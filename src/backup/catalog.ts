@@ -1,4 +1,9 @@
 import type { EntityManager } from 'typeorm';
+import {
+  type SuspendAndResumeSql,
+  suspendForeignKeysSql,
+  suspendIndexesSql,
+} from '../platform/database/suspension.js';
 import type { Table } from './backup-format.js';
 
 /**
@@ -36,11 +41,6 @@ export async function listMigrations(manager: EntityManager): Promise<string[]> 
   return recorded.length > 0 ? names(await manager.query('SELECT name FROM migrations ORDER BY id')) : [];
 }
 
-export interface SuspendAndResumeSql {
-  suspend: string;
-  resume: string;
-}
-
 /**
  * Statements that remove indexes, foreign keys and triggers before rows are loaded, and put them back afterwards.
  * Triggers would mark the rows as new, foreign keys would force an order on the tables, and an index is faster to
@@ -49,14 +49,9 @@ export interface SuspendAndResumeSql {
 export function listStatementsAroundLoad(manager: EntityManager): Promise<SuspendAndResumeSql[]> {
   return manager.query(
     `WITH r AS (${OUR_RELATIONS})
-     SELECT format('DROP INDEX %s', indexrelid::regclass) AS suspend, pg_get_indexdef(indexrelid) AS resume
-     FROM r JOIN pg_index ON indrelid = r.oid
-     WHERE relkind = 'r' AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)
-       AND NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = indexrelid)
+     ${suspendIndexesSql(`indrelid IN (SELECT oid FROM r WHERE relkind = 'r')`)}
      UNION ALL
-     SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', name, conname),
-       format('ALTER TABLE %s ADD CONSTRAINT %I %s', name, conname, pg_get_constraintdef(c.oid))
-     FROM r JOIN pg_constraint c ON conrelid = r.oid WHERE contype = 'f' AND conparentid = 0
+     ${suspendForeignKeysSql('conrelid IN (SELECT oid FROM r)')}
      UNION ALL
      SELECT format('ALTER TABLE %s DISABLE TRIGGER %I', name, tgname),
        format('ALTER TABLE %s ENABLE %s TRIGGER %I', name, CASE tgenabled WHEN 'A' THEN 'ALWAYS' END, tgname)

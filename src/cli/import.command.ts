@@ -19,6 +19,7 @@ import { readPath } from '../transfer/readers/read-bytes.js';
 import { readFileSource, readUnixSource, type UnixFiles } from '../transfer/source/read-source.js';
 import type { Source } from '../transfer/source/source.js';
 import { DELETED_CHOICES, FILE_FORMATS, type FileFormat, LOOKALIKES } from '../transfer/transfer.dto.js';
+import { BULK_LOAD_USERS } from '../transfer/write/bulk-load.js';
 import { printReport } from './import-output.js';
 import { collect, parseWholeNumber } from './option-parsers.js';
 import { ProgressLine } from './progress-line.js';
@@ -144,6 +145,7 @@ async function runImport(file: string | undefined, options: Options): Promise<vo
             ...options,
             ...answers,
             progress,
+            mayLockTables: source.users.length >= BULK_LOAD_USERS,
           });
         } catch (error) {
           if (!(error instanceof ImportRefused)) throw error;

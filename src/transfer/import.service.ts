@@ -16,6 +16,7 @@ import { planImport } from './plan/planner.js';
 import { StoredDirectory } from './plan/stored-directory.js';
 import type { Progress } from './progress.js';
 import type { Source } from './source/source.js';
+import { withBulkLoad } from './write/bulk-load.js';
 import { writePlan } from './write/writer.js';
 
 export interface ImportOptions extends PlanOptions {
@@ -28,6 +29,8 @@ export interface ImportOptions extends PlanOptions {
   expect?: string;
   /** Do not create the organization if it is missing. It may have been deleted during an upload. */
   mustExist?: boolean;
+  /** If the database has no users yet, write faster, and make all other work wait until the import is done. */
+  mayLockTables?: boolean;
 }
 
 interface NewOrganization {
@@ -76,7 +79,10 @@ export class ImportService {
       const willRefuse = isBlocked || isUnconfirmed;
       if (existing && mayRemove(plan))
         await this.addImpact(change, plan, willRefuse ? 'rehearse' : 'measure', options.progress);
-      else if (!willRefuse) await this.write(change, plan, options.progress);
+      else if (!willRefuse) {
+        const write = (): Promise<void> => this.write(change, plan, options.progress);
+        await (options.mayLockTables ? withBulkLoad(manager, write) : write());
+      }
       // Each refusal below rolls back what was written.
       if (options.expect !== undefined && options.expect !== report.id) {
         const message =

@@ -9,7 +9,7 @@ import { Rollcall } from './rollcall.js';
 import { adminWork } from './rows/admin.js';
 import { waitingMachines, watchingMachine } from './rows/enrolled.js';
 import { accessHistory } from './rows/history.js';
-import { importAgain } from './rows/imports.js';
+import { importAgain, importBesideUsers } from './rows/imports.js';
 import { logins } from './rows/logins.js';
 import { nsscache, rollcallSync } from './rows/machines.js';
 import { neighbour } from './rows/neighbour.js';
@@ -84,8 +84,12 @@ async function measure(size, folder, earlier) {
     await writeDirectory(file, size);
     await rollcall.startAfresh();
     const { organization: bench, time } = await rollcall.load('bench', file);
-    print(compared('Import', time, '`slapadd -q`', await slapd?.load(file), 6));
-    if (wanted('import')) print(await importAgain({ rollcall, file }, time));
+    const slapadd = await slapd?.load(file);
+    print(compared('Import', time, '`slapadd -q`', slapadd, 6));
+    if (wanted('import')) {
+      print(await importAgain({ rollcall, file }, time));
+      print(await importBesideUsers({ folder, file }, slapadd));
+    }
     await slapd?.start();
     const churn = await prepareChurn(bench, size);
     const context = {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Change } from '../../organizations/organization-changes.js';
 import { defaultHomes } from '../../posix/posix-names.js';
 import { DEFAULT_SHELL, defaultHome } from '../../posix/posix-rules.js';
@@ -129,12 +130,12 @@ export async function writeKeys(
         seq,
         position,
         line,
-        id: isNew ? undefined : ids.get(`${seq} ${line}`),
+        id: (isNew ? undefined : ids.get(`${seq} ${line}`)) ?? randomUUID(),
       })),
     );
     await queue.send(
       `INSERT INTO ssh_keys (organization_id, user_seq, position, line, id)
-       SELECT $1, seq, position, line, coalesce(id, gen_random_uuid())
+       SELECT $1, seq, position, line, id
        FROM json_to_recordset($2) AS v (seq bigint, position integer, line text, id uuid)`,
       [tenant.id, JSON.stringify(rows)],
     );
