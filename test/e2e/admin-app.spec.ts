@@ -73,6 +73,7 @@ test('the policy allows our own files, and styles with a nonce that is new in ea
     expect(policy.split(';')).toEqual(
       expect.arrayContaining([
         "default-src 'none'",
+        "frame-ancestors 'none'",
         "script-src 'self'",
         `style-src 'self' 'nonce-${nonce}'`,
       ]),

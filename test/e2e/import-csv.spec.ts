@@ -273,6 +273,14 @@ describe('deactivateMissing', () => {
     expect(await disabled(org)).toEqual(['u9']);
   });
 
+  it('deletes no user or group that the file lacks', async () => {
+    const org = await organization();
+    await org.import('userName,groups\nada,optics\nbob,gpu');
+    await org.import('userName,groups\nada,optics', { ...SYNC, confirm: 'true' });
+    expect(await disabled(org)).toEqual(['bob']);
+    expect((await org.read()).groups.map(({ displayName }) => displayName).sort()).toEqual(['gpu', 'optics']);
+  });
+
   it.each([
     ['a large share', roster(7), '3 of 10 active users', ['u7', 'u8', 'u9']],
     ['a user who may be on an unreadable line', `${roster(9)}u9;1001`, 'could not be read', ['u9']],
