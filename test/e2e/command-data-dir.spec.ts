@@ -5,7 +5,8 @@ const { folder } = useDisposables(afterAll);
 
 test('a command says so when it creates a database, and not when it finds one', async () => {
   const DATA_DIR = await folder();
-  const runImport = () => runCommand(['import', '--org', 'lab', '-', '--json'], { DATA_DIR }, 'userName\nada\n');
+  const runImport = () =>
+    runCommand(['import', '--org', 'lab', '-', '--json'], { DATA_DIR }, 'userName\nada\n');
 
   const first = await runImport();
   expect(first.stderr).toContain(`Created a new database in ${DATA_DIR}.`);

@@ -141,5 +141,8 @@ test('a filter takes a name too', async () => {
   const { id } = await addMachineGroup(org, [staff]);
   expect((await org.ok('GET', '/machine-groups?group=staff')).items).toMatchObject([{ id }]);
   expect((await org.ok('GET', '/users?group=Staff')).items).toMatchObject([{ userName: 'inside' }]);
-  expect((await org.send('GET', '/machines?machineGroup=invented')).status).toBe(400);
+  expect(await org.send('GET', '/machines?machineGroup=invented')).toMatchObject({
+    status: 400,
+    body: { message: "machineGroup must be a machine group's id or name" },
+  });
 });

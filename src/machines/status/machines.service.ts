@@ -39,7 +39,7 @@ export class MachinesService {
     { state, machineGroup, search, offset, limit }: MachineQuery,
   ): Promise<Listing<MachineView>> {
     if (machineGroup !== undefined && !isUuid(machineGroup))
-      throw new InvalidInput('machineGroup', "must be a machine group's id");
+      throw new InvalidInput('machineGroup', "must be a machine group's id or name");
     const stateOfRow = stateSql('CAST(:checksums AS jsonb)');
     const query = this.database.manager
       .createQueryBuilder(Machine, 'm')
