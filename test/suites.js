@@ -53,6 +53,7 @@ export const DATABASE_DEPENDENT = [
   'scim-paging',
   'sessions',
   'sessions-upgrade',
+  'snapshot-changes',
   'start-up',
   'token-health',
 ];

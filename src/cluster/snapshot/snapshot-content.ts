@@ -5,6 +5,8 @@ import { type Deflated, GZIP, inflateFragments } from '../../platform/http/gzip.
 import { readGroups, type Selection } from './snapshot-rows.js';
 import type { UserBlocks } from './user-blocks.js';
 
+const INFLATED_AT_ONCE = 4;
+
 /** What to put in a snapshot. A machine group is one source of it, and a SCIM token with its `groups=` is another. */
 export interface SnapshotPlan extends Selection {
   version: DirectoryVersion;
@@ -16,13 +18,13 @@ export interface SnapshotPlan extends Selection {
 
 export interface Content {
   version: DirectoryVersion;
+  /** Everything but the last line, which holds the checksum. */
   fragments: Deflated[];
-  checksum: string;
   /** How many it lists. */
   users: number;
 }
 
-const compress = (lines: string[]): Deflated =>
+export const compress = (lines: string[]): Deflated =>
   GZIP.encode(Buffer.from(lines.map((line) => `${line}\n`).join('')));
 
 /** `reader` must see the same moment as the one that read the plan. `blocks` are an earlier snapshot's, and are updated. */
@@ -34,12 +36,17 @@ export async function buildContent(reader: Reader, plan: SnapshotPlan, blocks: U
     ({ seq, name, gid }) => `group:${name}:${gid}:${sudoGroups.includes(seq) ? 'sudo' : ''}`,
   );
   const fragments = [compress(firstLines), ...blocks.lines, compress(groupLines)];
-  const checksum = await checksumOf(fragments);
-  return { version, fragments: [...fragments, compress([`end:${checksum}`])], checksum, users: blocks.users };
+  return { version, fragments, users: blocks.users };
 }
 
-async function checksumOf(fragments: Deflated[]): Promise<string> {
+export async function checksumOf(fragments: Deflated[]): Promise<string> {
   const checksum = createHash('sha256');
-  for (const fragment of fragments) checksum.update(await inflateFragments([fragment]));
+  const inflateFrom = (at: number): Promise<Buffer> => inflateFragments(fragments.slice(at, at + INFLATED_AT_ONCE));
+  // Another thread decompresses the next fragments while these are hashed.
+  for (let at = 0, next = inflateFrom(0); at < fragments.length; ) {
+    const text = await next;
+    next = inflateFrom((at += INFLATED_AT_ONCE));
+    checksum.update(text);
+  }
   return checksum.digest('hex');
 }

@@ -4,7 +4,8 @@ import { type Visibility, visibleSql } from '../../scim-tokens/visibility.js';
 import { type AccessRules, isAdmittedSql } from '../consumers/consumer.js';
 
 /** Users are read and cached in blocks, each of which covers this many `seq`s. */
-const BLOCK_SPAN = 2048;
+const BLOCK_SPAN = 512;
+const FETCH_ROWS = 2048;
 const BLOCK_SQL = `seq / ${BLOCK_SPAN}`;
 
 /** Which users a snapshot lists. */
@@ -18,13 +19,6 @@ export interface GroupRow {
   seq: number;
   name: string;
   gid: number;
-}
-
-export interface BlockRow {
-  block: number;
-  /** Changes with who is in the block, who of them is admitted, and their revisions. */
-  digest: string;
-  users: number;
 }
 
 export interface UserRow {
@@ -53,15 +47,17 @@ export function readGroups(reader: Reader, { visibility }: Selection): Promise<G
   );
 }
 
-/** The blocks that hold anyone, in order. */
-export function readBlocks(reader: Reader, selection: Selection): Promise<BlockRow[]> {
-  const sql = new SqlValues([]);
-  return reader.query<BlockRow>(
-    `WITH ${visibleSql(selection.visibility, sql)}
-     SELECT ${BLOCK_SQL} AS block, count(*) AS users, sum(hashint8extended(2 * seq + admitted::integer, revision))::text AS digest
-     FROM ${listedSql(selection, sql)} GROUP BY 1 ORDER BY 1`,
-    sql.values,
+/**
+ * A digest for each block that holds any user, listed or not, in order. It changes with who is in the block and with their
+ * revisions, which also cover their memberships. Asking who of them is admitted would take ten times as long.
+ */
+export async function readDigests(reader: Reader, { visibility }: Selection): Promise<Map<number, string>> {
+  const rows = await reader.query<{ block: number; digest: string }>(
+    `SELECT ${BLOCK_SQL} AS block, count(*) || ' ' || sum(hashint8extended(seq, revision)) AS digest
+     FROM users WHERE organization_id = $1 GROUP BY 1 ORDER BY 1`,
+    [visibility.tenant.id],
   );
+  return new Map(rows.map(({ block, digest }) => [block, digest]));
 }
 
 /** The blocks in which somebody has one of these as their primary GID. */
@@ -106,9 +102,9 @@ export async function* readUsers(
      ORDER BY seq`,
     sql.values,
   );
-  const fetch = (): Promise<UserRow[]> => reader.query<UserRow>(`FETCH ${BLOCK_SPAN} FROM listed`);
+  const fetch = (): Promise<UserRow[]> => reader.query<UserRow>(`FETCH ${FETCH_ROWS} FROM listed`);
   let users = await fetch();
-  while (users.length === BLOCK_SPAN) {
+  while (users.length === FETCH_ROWS) {
     // PostgreSQL reads the next batch while this one is compressed. A failure is thrown when it is awaited.
     const next = fetch();
     next.catch(() => undefined);

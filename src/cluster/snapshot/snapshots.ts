@@ -8,14 +8,22 @@ import { KeyedQueue } from '../../platform/queues/keyed-queue.js';
 import { DirectoryReader } from '../../scim-tokens/directory-reader.js';
 import type { Tenant } from '../../platform/access/caller.js';
 import type { Reader } from '../../platform/database/read-pool.js';
-import { buildContent, type Content, type SnapshotPlan } from './snapshot-content.js';
+import { buildContent, checksumOf, type Content, type SnapshotPlan } from './snapshot-content.js';
+import { SnapshotPatches } from './snapshot-patches.js';
 import { UserBlocks } from './user-blocks.js';
 
 /** Roughly the memory that an entry takes beside its content. */
 const ENTRY_BYTES = 1000;
 
 export interface Snapshot extends Content {
+  /** It takes a while to compute, and machines are told of withdrawn keys meanwhile. */
+  checksum: Promise<string>;
+  /** The `key` lines that have lately left it, and whether any did so in this build. */
+  withdrawnKeys: string[];
+  hasLostKeys: boolean;
+  /** These two pass from each build to the next. */
   blocks: UserBlocks;
+  patches: SnapshotPatches;
   /** Its place among the requests and builds, which are numbered together as they begin. */
   sequence: number;
 }
@@ -49,7 +57,7 @@ export class Snapshots {
           maxSize,
           fragments.reduce(
             (sum, { bytes }) => sum + bytes.length,
-            blocks.overheadBytes + ENTRY_BYTES + key.length,
+            blocks.overheadBytes + SnapshotPatches.bytesFor(fragments.length) + ENTRY_BYTES + key.length,
           ),
         ),
     });
@@ -73,16 +81,26 @@ export class Snapshots {
   }
 
   private async build(tenant: Tenant, key: string, readPlan: PlanReader): Promise<Snapshot> {
-    const blocks = (this.settings.scimCacheBytes > 0 && this.cache.get(key)?.blocks) || new UserBlocks();
-    // The old snapshot goes first, which frees its outdated blocks, and drops half-updated ones if the build fails.
-    this.cache.delete(key);
+    const { blocks, patches } = await this.takeEarlier(key);
     this.built.inc();
     const sequence = ++this.sequence;
     const content = await this.directory.readAtOnce(tenant, async (reader) =>
       buildContent(reader, await readPlan(reader), blocks),
     );
-    const snapshot = { ...content, blocks, sequence };
+    const checksum = checksumOf(content.fragments);
+    checksum.then((text) => patches.remember(text, content.fragments)).catch(() => this.cache.delete(key));
+    const { lines: withdrawnKeys, hasGrown: hasLostKeys } = blocks.withdrawnKeys;
+    const snapshot = { ...content, checksum, withdrawnKeys, hasLostKeys, blocks, patches, sequence };
     this.cache.set(key, snapshot);
     return snapshot;
+  }
+
+  /** The earlier snapshot leaves the cache, which frees its outdated blocks, and drops half-updated ones if the build fails. */
+  private async takeEarlier(key: string): Promise<Pick<Snapshot, 'blocks' | 'patches'>> {
+    const earlier = this.settings.scimCacheBytes > 0 ? this.cache.get(key) : undefined;
+    // Otherwise, under steady change, unfinished checksums would pile up.
+    await earlier?.checksum;
+    this.cache.delete(key);
+    return earlier ?? { blocks: new UserBlocks(), patches: new SnapshotPatches() };
   }
 }

@@ -4,17 +4,18 @@ import { type Deflated, GZIP } from '../../platform/http/gzip.js';
 import {
   blocksWithPrimaryGids,
   type GroupRow,
-  readBlocks,
+  readDigests,
   readUsers,
   type Selection,
   type UserRow,
 } from './snapshot-rows.js';
+import { WithdrawnKeys } from './withdrawn-keys.js';
 
 /** Roughly the memory that a block takes beside its lines. */
 const BLOCK_OVERHEAD_BYTES = 600;
+const DIGEST_BYTES = 100;
 
 interface Block {
-  digest: string;
   users: number;
   lines: Deflated;
   /** A bit for each entry of `UserBlocks.bitOfGid`: whether these lines refer to that GID. */
@@ -23,8 +24,13 @@ interface Block {
 
 /** The users' lines of one snapshot, compressed in blocks, so that a change rebuilds only the blocks that it touches. */
 export class UserBlocks {
+  readonly withdrawnKeys = new WithdrawnKeys();
+  /** Only those that list anyone. */
   private blocks = new Map<number, Block>();
-  private schemaState = '';
+  /** The digest that each block had when it was read. */
+  private digests = new Map<number, string>();
+  /** What all blocks depend on: the schema's state, and the selection. */
+  private basis = '';
   private gidOfGroup = new Map<number, number>();
   /** Only added to, so that a new or a deleted group leaves the blocks valid. */
   private readonly bitOfGid = new Map<string, number>();
@@ -36,17 +42,17 @@ export class UserBlocks {
     selection: Selection,
     groups: GroupRow[],
   ): Promise<void> {
-    await this.dropOutdatedByGroups(reader, version, selection, groups);
-    const rows = await readBlocks(reader, selection);
-    const digests = new Map(rows.map(({ block, users, digest }) => [block, `${users} ${digest}`]));
-    for (const [block, { digest }] of this.blocks)
-      if (digests.get(block) !== digest) this.blocks.delete(block);
-    const missing = [...digests.keys()].filter((block) => !this.blocks.has(block));
-    for await (const users of byBlock(readUsers(reader, selection, groups, missing))) {
-      const { block } = users[0]!;
-      this.blocks.set(block, this.compress(users, digests.get(block)!));
-    }
-    this.blocks = new Map(rows.map(({ block }) => [block, this.blocks.get(block)!]));
+    await this.forgetOutdatedDigests(reader, version, selection, groups);
+    const digests = await readDigests(reader, selection);
+    const isOutdated = (block: number): boolean =>
+      !digests.has(block) || digests.get(block) !== this.digests.get(block);
+    await this.withdrawnKeys.beginBuild(this.remove([...this.blocks.keys()].filter(isOutdated)));
+    const outdated = [...digests.keys()].filter(isOutdated);
+    for await (const users of byBlock(readUsers(reader, selection, groups, outdated)))
+      this.blocks.set(users[0]!.block, this.compress(users));
+    this.withdrawnKeys.endBuild();
+    this.digests = digests;
+    this.blocks = new Map([...this.blocks].sort(([a], [b]) => a - b));
   }
 
   /** In the order in which the users were created. */
@@ -59,7 +65,9 @@ export class UserBlocks {
   }
 
   get overheadBytes(): number {
-    return this.blocks.size * (BLOCK_OVERHEAD_BYTES + Math.ceil(this.bitOfGid.size / 8));
+    const blockBytes = BLOCK_OVERHEAD_BYTES + Math.ceil(this.bitOfGid.size / 8);
+    const withdrawnBytes = this.withdrawnKeys.lines.reduce((sum, { length }) => sum + length, 0);
+    return this.blocks.size * blockBytes + this.digests.size * DIGEST_BYTES + withdrawnBytes;
   }
 
   /** The groups that have a listed user as a member, or are one's primary group. */
@@ -71,27 +79,36 @@ export class UserBlocks {
     });
   }
 
-  /** A user's line depends on their groups' GIDs, which their revision does not cover. */
-  private async dropOutdatedByGroups(
+  /** Returns the lines that the blocks held. */
+  private remove(blocks: number[]): Deflated[] {
+    const lines = blocks.map((block) => this.blocks.get(block)!.lines);
+    for (const block of blocks) this.blocks.delete(block);
+    return lines;
+  }
+
+  /** A user's line also depends on the selection and on their groups' GIDs, which their revision does not cover. */
+  private async forgetOutdatedDigests(
     reader: Reader,
     version: DirectoryVersion,
     selection: Selection,
     groups: GroupRow[],
   ): Promise<void> {
+    const { visibility, requiredGroups, listsEveryone } = selection;
+    const basis = JSON.stringify([schemaStateOf(version), visibility.groupIds, requiredGroups, listsEveryone]);
     const isRenumbered = groups.some(({ seq, gid }) => (this.gidOfGroup.get(seq) ?? gid) !== gid);
-    if (isRenumbered || schemaStateOf(version) !== this.schemaState) {
-      this.blocks.clear();
+    if (isRenumbered || basis !== this.basis) {
+      this.digests.clear();
       this.bitOfGid.clear();
     }
     const newGids = groups.map(({ gid }) => gid).filter((gid) => !this.bitOfGid.has(String(gid)));
-    if (newGids.length > 0 && this.blocks.size > 0)
-      for (const block of await blocksWithPrimaryGids(reader, selection, newGids)) this.blocks.delete(block);
+    if (newGids.length > 0 && this.digests.size > 0)
+      for (const block of await blocksWithPrimaryGids(reader, selection, newGids)) this.digests.delete(block);
     for (const gid of newGids) this.bitOfGid.set(String(gid), this.bitOfGid.size);
-    this.schemaState = schemaStateOf(version);
+    this.basis = basis;
     this.gidOfGroup = new Map(groups.map(({ seq, gid }) => [seq, gid]));
   }
 
-  private compress(users: UserRow[], digest: string): Block {
+  private compress(users: UserRow[]): Block {
     let text = '';
     const gidBits = new Uint8Array(Math.ceil(this.bitOfGid.size / 8));
     for (const { fields, gid, gids, keyLines } of users) {
@@ -101,7 +118,8 @@ export class UserBlocks {
       }
       text += `${fields}:${gids}\n${keyLines}`;
     }
-    return { digest, users: users.length, lines: GZIP.encode(Buffer.from(text)), gidBits };
+    this.withdrawnKeys.noteBlock(text);
+    return { users: users.length, lines: GZIP.encode(Buffer.from(text)), gidBits };
   }
 }
 

@@ -21,11 +21,14 @@ export interface MachineGroupVersion {
   version: DirectoryVersion;
 }
 
+/** What a machine that has a snapshot already needs to know of the current one. */
+export type SnapshotSummary = Pick<Snapshot, 'version' | 'checksum' | 'withdrawnKeys' | 'hasLostKeys'>;
+
 /** The snapshot of each machine group, which all of its machines share. */
 @Injectable()
 export class MachineSnapshots {
   /** Kept apart from the snapshots, so that an unchanged one need not be built again after the cache has dropped it. */
-  private readonly latest = new LRUCache<string, Pick<Snapshot, 'version' | 'checksum'>>({ max: 10_000 });
+  private readonly latest = new LRUCache<string, SnapshotSummary>({ max: 10_000 });
 
   constructor(
     private readonly pool: ReadPool,
@@ -36,13 +39,18 @@ export class MachineSnapshots {
     const snapshot = await this.snapshots.get(tenant, machineGroupId, version, (reader) =>
       readPlan(tenant, machineGroupId, reader),
     );
-    this.latest.set(machineGroupId, { version: snapshot.version, checksum: snapshot.checksum });
+    const { checksum, withdrawnKeys, hasLostKeys } = snapshot;
+    this.latest.set(machineGroupId, { version: snapshot.version, checksum, withdrawnKeys, hasLostKeys });
     return snapshot;
   }
 
-  async checksum(wanted: MachineGroupVersion): Promise<string> {
+  async summary(wanted: MachineGroupVersion): Promise<SnapshotSummary> {
     const latest = this.latest.get(wanted.machineGroupId);
-    return (latest?.version === wanted.version ? latest : await this.get(wanted)).checksum;
+    return latest?.version === wanted.version ? latest : this.get(wanted);
+  }
+
+  async checksum(wanted: MachineGroupVersion): Promise<string> {
+    return (await this.summary(wanted)).checksum;
   }
 
   /** The current checksums of the organization's machine groups that have any machine, by their ids. */

@@ -1,7 +1,7 @@
 import { Controller, Get, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
 import { ApiConsumes, ApiOkResponse, ApiProduces, ApiResponse } from '@nestjs/swagger';
 import type { Response } from 'express';
-import { isHeldByClient, snapshotBody } from '../../cluster/snapshot/snapshot-response.js';
+import { isHeldByClient, notModified, snapshotBody } from '../../cluster/snapshot/snapshot-response.js';
 import { Access } from '../../platform/access/access.decorator.js';
 import { addressOf } from '../../platform/http/client-address.js';
 import type { EncodedBody } from '../../platform/http/http-adapter.js';
@@ -32,16 +32,15 @@ export class MachineSyncController {
   @Get('snapshot')
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String, description: "The machine group's accounts, keys and rules at one moment" })
+  @ApiResponse({ status: 226, description: 'A patch to the snapshot that If-None-Match names, if A-IM asks for one' })
   @ApiResponse({ status: 304, description: 'If-None-Match names its ETag' })
   async snapshot(
     @Req() request: MachineRequest,
     @Res({ passthrough: true }) response: Response,
   ): Promise<EncodedBody> {
     const checksum = await this.snapshots.checksum(request.machine);
-    const snapshot = isHeldByClient(checksum, request)
-      ? { checksum, fragments: [] }
-      : await this.snapshots.get(request.machine);
-    return snapshotBody(snapshot, response);
+    if (isHeldByClient(checksum, request)) return notModified(checksum, response);
+    return snapshotBody(await this.snapshots.get(request.machine), response);
   }
 
   @Get('changes')
@@ -59,15 +58,16 @@ export class MachineSyncController {
       clearTimeout(timer);
       over.abort();
     });
-    const changed = await this.waiting.waitForChange(
+    const change = await this.waiting.waitForChange(
       request.machine,
       (checksum) => isHeldByClient(checksum, request),
       over.signal,
     );
+    const lines = change && ['changed', ...change.withdrawnKeys.map((line) => line.replace('key', 'withdrawn'))];
     response
-      .status(changed ? 200 : 304)
+      .status(lines ? 200 : 304)
       .type('text')
-      .end(changed ? 'changed\n' : undefined);
+      .end(lines?.map((line) => `${line}\n`).join(''));
   }
 
   @Post('report')

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { CommittedChange } from '../../organizations/change.js';
 import type { WriteHook } from '../../organizations/write-hooks.js';
 import { ReadPool } from '../../platform/database/read-pool.js';
 import { Unauthenticated } from '../../platform/errors/domain-errors.js';
-import { type MachineGroupVersion, MachineSnapshots } from './machine-snapshots.js';
+import { type MachineGroupVersion, MachineSnapshots, type SnapshotSummary } from './machine-snapshots.js';
 import { type CallingMachine, INVALID_CREDENTIAL } from './machine.guard.js';
 
 /** How soon a change is noticed that was made through another instance or by a command. */
@@ -13,7 +14,7 @@ interface Waiter {
   machine: CallingMachine;
   /** Whether this is the checksum of the snapshot that it has. */
   has: (checksum: string) => boolean;
-  end: (changed: boolean | Error) => void;
+  end: (outcome?: SnapshotSummary | Error) => void;
 }
 
 /**
@@ -35,10 +36,11 @@ export class WaitingMachines implements WriteHook {
     private readonly snapshots: MachineSnapshots,
   ) {}
 
-  /** Resolves with true as soon as the machine's snapshot differs from the one that it has, or with false at `signal`. */
-  async waitForChange(machine: CallingMachine, has: Waiter['has'], signal: AbortSignal): Promise<boolean> {
-    if (!has(await this.snapshots.checksum(machine))) return true;
-    if (this.isClosed || signal.aborted) return false;
+  /** Resolves with the current snapshot as soon as that differs from the machine's, or with undefined at `signal`. */
+  async waitForChange(machine: CallingMachine, has: Waiter['has'], signal: AbortSignal): Promise<SnapshotSummary | undefined> {
+    const snapshot = await this.snapshots.summary(machine);
+    if (!has(await snapshot.checksum)) return snapshot;
+    if (this.isClosed || signal.aborted) return undefined;
     const { machineGroupId } = machine;
     const waiters = this.waiters.get(machineGroupId) ?? new Set();
     this.waiters.set(machineGroupId, waiters);
@@ -53,20 +55,21 @@ export class WaitingMachines implements WriteHook {
         },
       };
       waiters.add(waiter);
-      signal.addEventListener('abort', () => waiter.end(false));
+      signal.addEventListener('abort', () => waiter.end());
       this.schedulePoll();
     });
   }
 
   /** A change that is made through this instance need not wait for the next poll. */
-  afterCommit(): Promise<void> {
-    return this.poll();
+  async afterCommit({ tenant }: CommittedChange): Promise<void> {
+    const isConcerned = ([first]: Set<Waiter>): boolean => first!.machine.tenant.id === tenant.id;
+    await this.poll([...this.waiters].filter(([, waiters]) => isConcerned(waiters)).map(([id]) => id));
   }
 
   /** Answers every waiting machine, so that a shutdown need not wait for them. */
   close(): void {
     this.isClosed = true;
-    for (const waiter of this.all()) waiter.end(false);
+    for (const waiter of this.all()) waiter.end();
   }
 
   private all(): Waiter[] {
@@ -76,17 +79,17 @@ export class WaitingMachines implements WriteHook {
   private schedulePoll(): void {
     if (this.timer || this.waiters.size === 0) return;
     this.timer = setTimeout(() => {
-      void this.poll().finally(() => {
+      void this.poll([...this.waiters.keys()]).finally(() => {
         this.timer = undefined;
         this.schedulePoll();
       });
     }, POLL_MS).unref();
   }
 
-  private async poll(): Promise<void> {
-    if (this.waiters.size === 0) return;
+  private async poll(machineGroupIds: string[]): Promise<void> {
+    if (machineGroupIds.length === 0) return;
     try {
-      for (const current of await this.snapshots.versionsOf([...this.waiters.keys()]))
+      for (const current of await this.snapshots.versionsOf(machineGroupIds))
         void this.compare(current);
       if (performance.now() - this.credentialsCheckedAt > CREDENTIAL_CHECK_MS) await this.endRevoked();
     } catch (error) {
@@ -104,10 +107,12 @@ export class WaitingMachines implements WriteHook {
     if (unchecked.length === 0) return;
     this.comparing.add(machineGroupId);
     try {
-      const checksum = await this.snapshots.checksum(current);
+      const snapshot = await this.snapshots.summary(current);
+      // If it has lost a key it has changed, and the machines should not have to wait for its checksum.
+      const checksum = snapshot.hasLostKeys ? undefined : await snapshot.checksum;
       for (const waiter of unchecked) {
-        if (waiter.has(checksum)) waiter.machine.version = version;
-        else waiter.end(true);
+        if (checksum && waiter.has(checksum)) waiter.machine.version = version;
+        else waiter.end(snapshot);
       }
     } catch (error) {
       for (const waiter of unchecked) waiter.end(error as Error);
