@@ -10,14 +10,14 @@ const SOURCES = fileURLToPath(new URL('../../src/cluster/node/rollcall-sync', im
 const CASES = fileURLToPath(new URL('fixtures/awk', import.meta.url));
 const SNAPSHOT = '-F: -v new=new -v current=current -v snapshot=snapshot';
 const ARGUMENTS: Record<string, string> = {
-  accounts: `${SNAPSHOT} facts snapshot`,
+  accounts: `${SNAPSHOT} -v keys_file=new/keys facts snapshot`,
   questions: `${SNAPSHOT} -v ask_all=0 -v regular=regular -v once=once facts snapshot`,
-  holders: '-F: -v current=current conditions passwd.cache group.cache',
+  holders: '-F: -v current=current -v work=new conditions passwd.cache group.cache',
   'user-changes':
-    '-F: -v current=current -v served=served -v work=new options lock-lines passwd.cache admitted withheld',
+    '-F: -v current=current -v served=served -v work=new options lock-lines admitted passwd.cache withheld',
   processes: '-F: -v targets=targets -v self=2 processes',
   'sweep-result': '-F: targets shared found locks',
-  keys: '-F: -v login=ann: -v uid=2001 keys',
+  keys: '-F: -v login=ann -v uid=2001 keys',
   'sudoers-rights': '-v ours=ours input',
   'polkit-rights': 'input',
   'access-rights': 'input',
@@ -28,7 +28,7 @@ const ARGUMENTS: Record<string, string> = {
 };
 /** These are written in the order of an awk array, which each awk chooses for itself. */
 const UNORDERED = ['new/warnings', 'regular', 'once'];
-const UNORDERED_PROGRAMS = ['user-changes', 'processes', 'sweep-result'];
+const UNORDERED_PROGRAMS = ['holders', 'user-changes', 'processes', 'sweep-result'];
 
 const { folder } = useDisposables(afterEach);
 

@@ -66,7 +66,7 @@ function write_admitted_user(  why, line, i, list) {
 
 BEGIN {
   passwd_file = new "/passwd.cache"; shadow_file = new "/shadow.cache"
-  group_file = new "/group.cache"; keys_file = new "/keys"; admitted_file = new "/admitted"
+  group_file = new "/group.cache"; admitted_file = new "/admitted"
 }
 $1 == "key" {
   if ($2 "" != name || is_known) invalid()

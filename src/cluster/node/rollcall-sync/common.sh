@@ -66,10 +66,15 @@ link() {
   try "write $2" mv -fT "$2.new" "$2"
 }
 
-# side_by_side COMMAND COMMAND: fails, once both have ended, if either did.
+# side_by_side COMMAND...: fails, once all have ended, if any did.
 side_by_side() {
-  "$1" &
-  if "$2"; then wait $!; else wait && return 1; fi
+  pids='' has_failed=0
+  for job; do
+    "$job" &
+    pids="$pids $!"
+  done
+  for pid in $pids; do wait "$pid" || has_failed=1; done
+  return $has_failed
 }
 
 need_root() { [ "$(id -u)" = 0 ] || fail 'run this as root'; }

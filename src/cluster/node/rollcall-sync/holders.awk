@@ -3,10 +3,11 @@
 # a name that was let in only because it was "trusted" or a "sudo" group, and that must leave when that ends.
 #
 # Reads the new generation's conditions, passwd.cache and group.cache, and then the list of the generation in use.
-function keep(file, name, id, condition) {
-  if (!seen[file, tolower(name)]++) print file ":" name ":" id (condition == "" ? "" : ":" condition)
+BEGIN { all = work "/holders"; printf "" > all }
+FILENAME == "conditions" { print > all; next }
+{ print FILENAME ":" $1 ":" $3 > all }
+END {
+  while ((line = next_holder()) != "") print line > all
+  # The first line for each name wins, in any letter case. sort finds those several times faster than an array would.
+  if (close(all) || system("sort -T " work " -s -u -f -t: -k1,2 " all)) exit 1
 }
-
-FILENAME == "conditions" { keep($1, $2, $3, $4); next }
-{ keep(FILENAME, $1, $3, "") }
-END { while (next_holder(old)) keep(old[1], old[2], old[3], old[4]) }

@@ -1,4 +1,15 @@
-# Prints one user's SSH keys, unless the name now belongs to another account.
-index($0, login) != 1 { if (found) exit; next }
+# Prints one user's SSH keys, unless the name now belongs to another account. Reads /etc/passwd, and then the keys.
+BEGIN {
+  while ((status = getline line < "withdrawn-keys") > 0) withdrawn[line]
+  if (status < 0 && is_sorted) exit 1
+}
+index($0, login ":") != 1 {
+  if (FILENAME != "/etc/passwd" && (found || is_sorted && $1 "" > login "")) exit
+  next
+}
 FILENAME == "/etc/passwd" || uid != "" && uid != $2 { exit }
-{ found = 1; print substr($0, length(login $2) + 2) }
+{
+  found = 1
+  key = substr($0, length(login $2) + 3)
+  if (!((login ":" key) in withdrawn)) print key
+}

@@ -1,11 +1,27 @@
-# The keys command, which sshd runs at each login.
+# The keys command, which sshd runs at each login, and the files that it reads.
+#
+#   keys             NAME:UID:KEY for each key, sorted by name
+#   keys.index       NAME:OFFSET for some of those lines, so that a login need not read them all
+#   withdrawn-keys   NAME:KEY for each key that the server has withdrawn since this generation was built
 
 keys() {
   case $1 in '' | -* | *[!A-Za-z0-9._-]*) return 0 ;; esac
-  [ -f "$CURRENT/keys" ] || return 0
   # Since the last sync, another account may have taken the name or the UID. The keys must not open that account.
-  uid=$(id -u -- "$1" 2>/dev/null || :)
-  owner=$([ -z "$uid" ] || getent passwd "$uid" || :)
+  uid=$(id -u -- "$1" 2>/dev/null) && owner=$(getent passwd "$uid") || owner=''
   [ -z "$owner" ] || [ "${owner%%:*}" = "$1" ] || return 0
-  awk -F: -v login="$1:" -v uid="$uid" "$(cat ./keys.awk)" /etc/passwd "$CURRENT/keys"
+  # The files must all be of one generation, even if a sync replaces it meanwhile.
+  cd -P "$CURRENT" 2>/dev/null && [ -f keys ] || return 0
+  # A generation that an older script built is not sorted, and has only the first of the three files.
+  offset=''
+  [ ! -f keys.index ] || offset=$(awk -F: -v login="$1" "$(cat ./key-offset.awk)" keys.index)
+  tail -c "+$((${offset:-0} + 1))" keys 2>/dev/null |
+    awk -F: -v login="$1" -v uid="$uid" -v is_sorted="${offset:+1}" "$(cat ./keys.awk)" /etc/passwd -
 }
+
+stage_keys() {
+  sort -T "$work" -s -t: -k1,1 -o "$new/keys" "$work/keys" && awk -F: "$(cat ./key-index.awk)" "$new/keys" >"$new/keys.index"
+}
+
+# Reads the server's notice of a change. Those keys stop working now, while the sync that follows takes longer the more
+# users there are. That sync builds a new generation, whose list is empty.
+withdraw_keys() { sed -n 's/^withdrawn://p' | put "$CURRENT/withdrawn-keys" 644; }

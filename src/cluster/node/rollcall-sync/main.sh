@@ -2,12 +2,20 @@
 # rollcall-sync: keeps this machine's accounts, groups and SSH keys in step with a Rollcall directory.
 #
 # A sync builds a whole new generation of files under $HERE, and then repoints one link, $CURRENT.
-# Directory text is only ever data to awk. Nothing runs before the last line, so a cut-off copy is harmless.
+# Directory text is only ever data to awk. Nothing is changed before the last line, so a cut-off copy is harmless.
 set -eu
 umask 022
 export LC_ALL=C PATH="${PATH:+$PATH:}/usr/sbin:/usr/bin:/sbin:/bin"
 
 . ./common.sh
+. ./keys.sh
+
+# sshd runs this at each login, and reading the rest of the script would take a good part of its time.
+if [ $# = 2 ] && [ "$1" = keys ]; then
+  keys "$2"
+  exit
+fi
+
 . ./settings.sh
 . ./requests.sh
 . ./enrol.sh
@@ -29,7 +37,6 @@ export LC_ALL=C PATH="${PATH:+$PATH:}/usr/sbin:/usr/bin:/sbin:/bin"
 . ./sshd-match.sh
 . ./schedule.sh
 . ./install.sh
-. ./keys.sh
 . ./status.sh
 
 usage() {
@@ -54,7 +61,7 @@ main() {
   command=${1-} is_interrupted=''
   trap 'is_interrupted=yes; exit 1' HUP INT TERM
   case $#:${1-} in
-    1:install | 1:watch | 1:status | 1:check | 1:uninstall | 2:keys) shift && "$command" "$@" ;;
+    1:install | 1:watch | 1:status | 1:check | 1:uninstall) "$command" ;;
     1:run) sync_once run ;;
     1:--version) echo "$NAME $VERSION" ;;
     # The script and what it installs call the next five.

@@ -23,12 +23,12 @@ stage_userdb() {
 
 swap_cache() {
   for cache in $CACHES; do link "$CURRENT/$cache" "/etc/$cache"; done
-  if [ -e "$CURRENT" ]; then
-    # libnss-cache opens an index and then its file. Without one it reads the whole file, which is always right.
-    # So the old indexes are removed first, and lookups that have one open get time to finish.
-    rm -f "$CURRENT"/*.ix*
-    sleep 0.2 9>&-
-  fi
+  # libnss-cache opens an index and then its file. Without one it reads the whole file, which is always right.
+  # So the indexes that do not fit the new files are removed first, and lookups that have one open get time to finish.
+  outdated=''
+  for index in "$CURRENT"/*.ix*; do cmp -s "$index" "$new/${index##*/}" || outdated="$outdated $index"; done
+  # shellcheck disable=SC2086 # The list is split into words.
+  if [ -e "$CURRENT" ] && [ -n "$outdated" ]; then rm -f $outdated && sleep 0.2 9>&-; fi
   link "${new##*/}" "$CURRENT"
 }
 

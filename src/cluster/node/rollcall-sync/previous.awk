@@ -26,19 +26,19 @@ function previous_group_name(gid) {
   return gid in previous_group ? previous_group[gid] "" : ""
 }
 
-# Reads the next line of the holders file into `field`, and returns whether there was one. See holders.awk for the lines.
-function next_holder(field,  line) {
+# The next line of the holders file, or "" at its end. See holders.awk for the lines.
+function next_holder(  line, field) {
   # An older script recorded a sudo group as a holder even if a local rule had the name first. Only it wrote this comment.
   if (!has_read_sudoers++) while ((getline line < (current "/sudoers")) > 0)
-    if (sub(/^# The members of %/, "", line)) unchecked_sudo_group[line]
-  if ((getline line < holders_file) <= 0) return 0
-  split(line, field, ":")
-  if (field[1] == "group.cache" && field[2] in unchecked_sudo_group) field[4] = "sudo"
-  return 1
+    if (sub(/^# The members of %/, "", line)) unchecked_sudo_group[line] = has_unchecked_groups = 1
+  if ((getline line < holders_file) <= 0) return ""
+  if (has_unchecked_groups && split(line, field, ":") == 3 && field[1] == "group.cache" && field[2] in unchecked_sudo_group)
+    return line ":sudo"
+  return line
 }
 
 function read_holders(  field) {
-  if (!has_holders++) while (next_holder(field)) holder[field[1], tolower(field[2]), field[3]] = field[4]
+  if (!has_holders++) while (split(next_holder(), field, ":")) holder[field[1], tolower(field[2]), field[3]] = field[4]
 }
 
 # "always", the condition on which the name was let in ("trusted" or "sudo"), or "" if this id did not have it last.

@@ -30,14 +30,3 @@ link_own_revoked_keys() {
   own=$(own_revoked_keys)
   if [ -n "$own" ] && is_enrolled; then link "$own" "$OWN_REVOKED_KEYS"; else rm -f "$OWN_REVOKED_KEYS"; fi
 }
-
-# Puts the new keys in force before the rest of a generation is ready, which takes longer. They let nobody new in, because
-# sshd also needs the account.
-swap_keys_early() {
-  [ -d "$CURRENT" ] || return 0
-  try 'write the keys' sync "$new/keys" "$new/revoked-keys"
-  for list in keys revoked-keys; do
-    try 'write the keys' ln -f "$new/$list" "$CURRENT/$list.new"
-    try 'write the keys' mv -f "$CURRENT/$list.new" "$CURRENT/$list"
-  done
-}

@@ -8,6 +8,7 @@ swap() {
   "swap_$nss"
   flush_nscd
   record_changes
+  keep_snapshot
   remarks >&2
 }
 
@@ -97,11 +98,7 @@ sync_once() {
   check_settings
   begin_sync
   inputs=$(inputs)
-  if [ "$occasion" = changed ] || ! is_up_to_date; then
-    fetch
-  elif [ "$occasion" != unchanged ]; then
-    fetch "$(cat "$CURRENT/checksum")"
-  fi
+  if [ "$occasion" != unchanged ] || ! is_up_to_date; then fetch; fi
   if [ -f "$work/snapshot" ]; then
     build
     swap

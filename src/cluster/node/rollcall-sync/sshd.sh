@@ -183,9 +183,9 @@ find_sshd_warnings() {
 # keys-or USER COMMAND...: a directory user's keys come from Rollcall alone, and anyone else's from the command.
 keys_or() {
   uid=$(id -u -- "$1" 2>/dev/null || :)
-  if LOGIN=$1 awk -F: -v uid="$uid" '
+  if grep -F -- "$1:x:$uid:" "$CURRENT/passwd.cache" | LOGIN=$1 awk -F: -v uid="$uid" '
     $1 ":" == ENVIRON["LOGIN"] ":" { ours = FILENAME != "/etc/passwd" && $3 == uid; exit }
-    END { exit !ours }' /etc/passwd "$CURRENT/passwd.cache"; then
+    END { exit !ours }' /etc/passwd -; then
     keys "$1"
   elif [ $# = 2 ]; then
     # sshd gives the user's name to a command that is written without arguments, as SSSD's usually is.

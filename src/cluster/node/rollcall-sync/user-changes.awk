@@ -2,18 +2,18 @@
 # UID:NAME:STATE:LOCK. STATE is "admitted", "withheld" (could log in once, and is still admitted by the server but left out
 # here) or empty. LOCK is the id of the lock-out that has been acted on.
 #
-# Reads the new generation's options, lock-lines, passwd.cache, admitted and withheld. Writes its locks, as UID:NAME:ID,
+# Reads the new generation's options, lock-lines, admitted, passwd.cache and withheld. Writes its locks, as UID:NAME:ID,
 # where NAME is empty if the UID was never served. Writes these to the folder `work`:
 #   served    the next version of that file
 #   events    the lines for the hooks
 #   ending    UID:NAME for each user whose processes must now be ended
 
-function read_served(  line, field) {
-  while ((getline line < served) > 0) {
-    has_served = split(line, field, ":")
-    name[field[1]] = field[2]
-    if (field[3] != "") state[field[1]] = field[3]
-    if (field[4] != "") old_lock[field[1]] = field[4]
+function parse_served(  uid, line, field) {
+  for (uid in served_line) {
+    split(served_line[uid], field, ":")
+    name[uid] = field[2]
+    if (field[3] != "") state[uid] = field[3]
+    if (field[4] != "") old_lock[uid] = field[4]
   }
   # An older script kept no such file, but it did list who last had each name.
   if (!has_served) while ((getline line < (current "/holders")) > 0)
@@ -21,12 +21,11 @@ function read_served(  line, field) {
 }
 
 # The generation in use is ahead of `served` if a run was interrupted between the two.
-function read_admitted(file,  line, field, status) {
-  while ((status = getline line < file) > 0) {
-    split(line, field, ":")
-    if (field[3] in state) continue
-    name[field[3]] = field[1]
-    state[field[3]] = has_served ? "withheld" : "admitted"
+function read_admitted(file,  status) {
+  while ((status = getline < file) > 0) {
+    if ($3 in is_unchanged || $3 in state) continue
+    name[$3] = $1
+    state[$3] = has_served ? "withheld" : "admitted"
   }
   return status == 0
 }
@@ -34,18 +33,29 @@ function read_admitted(file,  line, field, status) {
 function event(kind, user, uid) { print kind, user, uid > (work "/events") }
 
 BEGIN {
-  read_served()
-  if (!read_admitted(current "/admitted")) read_admitted(current "/passwd.cache")
+  next_served = work "/served"
+  for (; (getline < served) > 0; has_served = 1) served_line[$1] = $0
 }
+FILENAME == "admitted" {
+  # Nearly everyone could log in before, under the same name. Their lines are copied, and nothing more is done for them.
+  if ($3 in served_line && served_line[$3] == $3 ":" $1 ":admitted:" && !($3 in lock)) {
+    print served_line[$3] > next_served
+    delete served_line[$3]
+    is_unchanged[$3]
+  } else admitted[$3] = $1
+  next
+}
+FILENAME == "passwd.cache" { if (!($3 in is_unchanged)) new_name[$3] = $1; next }
 FILENAME == "options" { option[$0] }
 FILENAME == "lock-lines" { lock[$1] = $2 }
-FILENAME == "passwd.cache" { new_name[$3] = $1 }
-FILENAME == "admitted" { admitted[$3] }
-FILENAME == "withheld" { withheld[$3] }
-# Somebody who only got another UID has not lost their login.
-FILENAME ~ /^(admitted|withheld)$/ && !($3 in state) { has_new_uid[$1] }
+FILENAME == "withheld" { withheld[$3] = $1 }
 
 END {
+  parse_served()
+  if (!read_admitted(current "/admitted")) read_admitted(current "/passwd.cache")
+  # Somebody who only got another UID has not lost their login.
+  for (uid in admitted) if (!(uid in state)) has_new_uid[admitted[uid]]
+  for (uid in withheld) if (!(uid in state)) has_new_uid[withheld[uid]]
   for (uid in state) {
     if (state[uid] == "admitted" && !(uid in admitted && new_name[uid] "" == name[uid] "")) {
       event("removed", name[uid], uid)
@@ -64,6 +74,6 @@ END {
   for (uid in name) {
     if (uid in admitted && !(uid in state && state[uid] == "admitted")) event("added", name[uid], uid)
     next_state = uid in admitted ? "admitted" : uid in withheld && uid in state ? "withheld" : ""
-    print uid ":" name[uid] ":" next_state ":" (uid in lock ? lock[uid] : "") > (work "/served")
+    print uid ":" name[uid] ":" next_state ":" (uid in lock ? lock[uid] : "") > next_served
   }
 }

@@ -16,10 +16,14 @@ run_unless_watching() { { has_watch && is_newer_than 2 "$WATCH_PID"; } || sync_o
 # watch-wait: succeeds as soon as the server has another snapshot than this machine.
 watch_wait() {
   load_settings
-  try 'wait for changes' http "$url/api/machine/changes" /dev/null --max-time 70 \
+  try 'wait for changes' http "$url/api/machine/changes" - --max-time 70 \
     --header "If-None-Match: W/\"$(cat "$STATE/applied" 2>/dev/null)\""
-  [ "$output" != 304 ] || exit $UNCHANGED
-  [ "$output" = 200 ] || fail "cannot wait for changes: the server answered $output"
+  # The status follows the body.
+  case $output in
+    304) exit $UNCHANGED ;;
+    *200) (printf '%s\n' "$output" | withdraw_keys) || : ;;
+    *) fail "cannot wait for changes: the server answered $(printf %s "$output" | tail -c 3)" ;;
+  esac
 }
 
 # step COMMAND...: keeps its exit code in $step_code. It runs in the background, because only "wait" lets a signal in.
