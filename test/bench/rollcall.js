@@ -124,6 +124,21 @@ class Organization {
     return (await this.admin('POST', '/scim-tokens', { name: randomUUID(), groups })).token;
   }
 
+  /** For a new machine group that admits the members of every group. */
+  async enrolmentToken() {
+    const login = await this.consumer().walk('/Groups', { attributes: 'id' }, ({ id }) => id);
+    const { id } = await this.admin('POST', '/machine-groups', { name: randomUUID(), login });
+    return (await this.admin('POST', `/machine-groups/${id}/enrolment-tokens`, { name: 'bench' })).token;
+  }
+
+  /** So that they do not count as consumers in later rows. */
+  async removeMachineGroups() {
+    for (const { id } of (await this.admin('GET', '/machines')).items)
+      await this.admin('DELETE', `/machines/${id}`);
+    for (const { id } of (await this.admin('GET', '/machine-groups')).items)
+      await this.admin('DELETE', `/machine-groups/${id}`);
+  }
+
   consumer(token = this.token) {
     return new Consumer(this.url, token);
   }

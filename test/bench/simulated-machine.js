@@ -15,9 +15,10 @@ export class SimulatedMachine {
     this.credential = /^credential:(.*)$/m.exec(bytes.toString())[1];
   }
 
-  /** Returns the snapshot, not yet unpacked. */
+  /** Returns the snapshot, or a patch if it has one already, not yet unpacked. */
   async fetch() {
-    const { bytes, etag } = await this.send('snapshot', { headers: { 'accept-encoding': 'gzip' } });
+    const patch = this.etag && { 'if-none-match': this.etag, 'a-im': 'rollcall-patch' };
+    const { bytes, etag } = await this.send('snapshot', { headers: { 'accept-encoding': 'gzip', ...patch } });
     this.etag = etag;
     return bytes;
   }

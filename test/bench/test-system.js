@@ -30,10 +30,11 @@ export async function startTestSystem(folder, shared = '') {
     inside,
     /** Where its files can be read from outside. */
     root: `/proc/${system.child.pid}/root`,
-    install: (origin, env) =>
+    enrol: (origin, token) =>
       inside(`ssh-keygen -A; curl -fsSo /tmp/sync ${origin}/node/rollcall-sync; sh /tmp/sync install`, {
         ROLLCALL_NSS: 'cache',
-        ...env,
+        ROLLCALL_URL: origin,
+        ROLLCALL_TOKEN: token,
       }),
     /** Ends every process inside. */
     async stop() {

@@ -33,48 +33,54 @@ const applyPatch = (patch: string, earlier: string) =>
 const linesAfter = (prefix: string, text: string) =>
   text.split('\n').flatMap((line) => (line.startsWith(prefix) ? [line.slice(prefix.length)] : []));
 
-test.each([1, 2])('patches and withdrawn keys agree with a snapshot built from nothing (seed %i)', async (seed) => {
-  const { org, users, all, few, edit, group, machine } = await prepare();
-  let rules = { login: [all.id], resolve: 'everyone' };
-  const setRules = (changes: object) => org.ok('PATCH', group.path, (rules = { ...rules, ...changes }));
-  const changes: ((user: { id: string }, n: number) => Promise<unknown>)[] = [
-    (user) => edit(user, { active: false }),
-    (user) => edit(user, { active: true }),
-    (user, n) => edit(user, { displayName: `Zoë ${n}` }),
-    (user, n) => edit(user, { posix: { username: `renamed${n}` } }),
-    (user) => edit(user, { sshKeys: [ed25519Key('new')] }),
-    (user) => org.admin.send('DELETE', `${org.path}/groups/${all.id}/members/${user.id}`),
-    (user) => org.admin.send('PUT', `${org.path}/groups/${all.id}/members/${user.id}`),
-    (user) => org.ok('DELETE', `/users/${users.splice(users.indexOf(user), 1)[0].id}`),
-    () => setRules({ login: rules.login[0] === all.id ? [few.id] : [all.id] }),
-    () => setRules({ resolve: rules.resolve === 'everyone' ? 'admitted' : 'everyone' }),
-  ];
-  const order = fc.sample(fc.shuffledSubarray(changes, { minLength: changes.length }), { seed, numRuns: 2 });
-  const picks = fc.sample(fc.noBias(fc.nat(59)), { seed, numRuns: 2 * changes.length });
+test.each([1, 2])(
+  'patches and withdrawn keys agree with a snapshot built from nothing (seed %i)',
+  async (seed) => {
+    const { org, users, all, few, edit, group, machine } = await prepare();
+    let rules = { login: [all.id], resolve: 'everyone' };
+    const setRules = (changes: object) => org.ok('PATCH', group.path, (rules = { ...rules, ...changes }));
+    const changes: ((user: { id: string }, n: number) => Promise<unknown>)[] = [
+      (user) => edit(user, { active: false }),
+      (user) => edit(user, { active: true }),
+      (user, n) => edit(user, { displayName: `Zoë ${n}` }),
+      (user, n) => edit(user, { posix: { username: `renamed${n}` } }),
+      (user) => edit(user, { sshKeys: [ed25519Key('new')] }),
+      (user) => org.admin.send('DELETE', `${org.path}/groups/${all.id}/members/${user.id}`),
+      (user) => org.admin.send('PUT', `${org.path}/groups/${all.id}/members/${user.id}`),
+      (user) => org.ok('DELETE', `/users/${users.splice(users.indexOf(user), 1)[0].id}`),
+      () => setRules({ login: rules.login[0] === all.id ? [few.id] : [all.id] }),
+      () => setRules({ resolve: rules.resolve === 'everyone' ? 'admitted' : 'everyone' }),
+    ];
+    const order = fc.sample(fc.shuffledSubarray(changes, { minLength: changes.length }), {
+      seed,
+      numRuns: 2,
+    });
+    const picks = fc.sample(fc.noBias(fc.nat(59)), { seed, numRuns: 2 * changes.length });
 
-  const held = [{ text: await whole(machine), checksum: machine.checksum }];
-  let withdrawals = 0;
-  for (const [n, change] of order.flat().entries()) {
-    await change(users[picks[n]! % users.length], n);
-    const expected = await whole(await (await addMachineGroup(org, [], rules)).enrol());
-    const [last, anyEarlier] = [held.at(-1)!, held[picks[n]! % held.length]!];
-    for (const { text, checksum } of [last, anyEarlier]) {
-      const answer = await askForPatch(machine, checksum);
-      expect(answer.status).toBe(text === expected ? 304 : 226);
-      if (text !== expected) expect(applyPatch(answer.text, text)).toBe(expected);
+    const held = [{ text: await whole(machine), checksum: machine.checksum }];
+    let withdrawals = 0;
+    for (const [n, change] of order.flat().entries()) {
+      await change(users[picks[n]! % users.length], n);
+      const expected = await whole(await (await addMachineGroup(org, [], rules)).enrol());
+      const [last, anyEarlier] = [held.at(-1)!, held[picks[n]! % held.length]!];
+      for (const { text, checksum } of [last, anyEarlier]) {
+        const answer = await askForPatch(machine, checksum);
+        expect(answer.status).toBe(text === expected ? 304 : 226);
+        if (text !== expected) expect(applyPatch(answer.text, text)).toBe(expected);
+      }
+      if (last.text === expected) continue;
+
+      const withdrawn = linesAfter('withdrawn:', (await machine.waitForChange()).text);
+      const current = linesAfter('key:', expected);
+      const gone = linesAfter('key:', last.text).filter((key) => !current.includes(key));
+      expect(withdrawn).toEqual(expect.arrayContaining(gone));
+      expect(withdrawn.filter((key) => current.includes(key))).toEqual([]);
+      withdrawals += gone.length;
+      held.push({ text: await whole(machine), checksum: machine.checksum });
     }
-    if (last.text === expected) continue;
-
-    const withdrawn = linesAfter('withdrawn:', (await machine.waitForChange()).text);
-    const current = linesAfter('key:', expected);
-    const gone = linesAfter('key:', last.text).filter((key) => !current.includes(key));
-    expect(withdrawn).toEqual(expect.arrayContaining(gone));
-    expect(withdrawn.filter((key) => current.includes(key))).toEqual([]);
-    withdrawals += gone.length;
-    held.push({ text: await whole(machine), checksum: machine.checksum });
-  }
-  expect(withdrawals).toBeGreaterThan(0);
-});
+    expect(withdrawals).toBeGreaterThan(0);
+  },
+);
 
 test('a patch is small, and goes only to a machine that asks for one to a snapshot of its own group', async () => {
   const { org, users, few, edit, machine } = await prepare();

@@ -39,7 +39,10 @@ test('a withdrawn key is refused while the sync is still held up, and works agai
 test('a patch is checked against the whole, and a damaged copy of the snapshot only costs a download', async () => {
   const { machine, organization, relay, cluster, bob, enrol, sync } = await prepare({ sudo: [] });
   await addManyUsers(context.database, organization.name, 1100);
-  await context.database.sql('DELETE FROM memberships WHERE group_seq = (SELECT seq FROM groups WHERE id = $1)', [cluster.id]);
+  await context.database.sql(
+    'DELETE FROM memberships WHERE group_seq = (SELECT seq FROM groups WHERE id = $1)',
+    [cluster.id],
+  );
   await addEveryoneTo(context.database, cluster.id);
   await enrol();
   const KEPT = '/var/lib/rollcall-sync/snapshot';

@@ -41,9 +41,10 @@ export async function buildContent(reader: Reader, plan: SnapshotPlan, blocks: U
 
 export async function checksumOf(fragments: Deflated[]): Promise<string> {
   const checksum = createHash('sha256');
-  const inflateFrom = (at: number): Promise<Buffer> => inflateFragments(fragments.slice(at, at + INFLATED_AT_ONCE));
+  const inflateFrom = (at: number): Promise<Buffer> =>
+    inflateFragments(fragments.slice(at, at + INFLATED_AT_ONCE));
   // Another thread decompresses the next fragments while these are hashed.
-  for (let at = 0, next = inflateFrom(0); at < fragments.length; ) {
+  for (let at = 0, next = inflateFrom(0); at < fragments.length;) {
     const text = await next;
     next = inflateFrom((at += INFLATED_AT_ONCE));
     checksum.update(text);

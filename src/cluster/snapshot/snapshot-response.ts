@@ -16,7 +16,11 @@ export function isHeldByClient(checksum: string, request: Request): boolean {
 }
 
 function setHeaders(checksum: string, response: Response): void {
-  response.set({ ETag: etagOf(checksum), 'Cache-Control': 'private, no-cache', Vary: 'Accept-Encoding, A-IM' });
+  response.set({
+    ETag: etagOf(checksum),
+    'Cache-Control': 'private, no-cache',
+    Vary: 'Accept-Encoding, A-IM',
+  });
 }
 
 export function notModified(checksum: string, response: Response): EncodedBody {

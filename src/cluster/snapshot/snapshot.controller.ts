@@ -47,7 +47,10 @@ export class SnapshotController {
   })
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String, description: "The active members' accounts, groups and keys at one moment" })
-  @ApiResponse({ status: 226, description: 'A patch to the snapshot that If-None-Match names, if A-IM asks for one' })
+  @ApiResponse({
+    status: 226,
+    description: 'A patch to the snapshot that If-None-Match names, if A-IM asks for one',
+  })
   @ApiResponse({ status: 304, description: 'If-None-Match names its ETag' })
   async get(
     @Req() request: ScimRequest,

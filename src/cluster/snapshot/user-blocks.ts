@@ -94,7 +94,12 @@ export class UserBlocks {
     groups: GroupRow[],
   ): Promise<void> {
     const { visibility, requiredGroups, listsEveryone } = selection;
-    const basis = JSON.stringify([schemaStateOf(version), visibility.groupIds, requiredGroups, listsEveryone]);
+    const basis = JSON.stringify([
+      schemaStateOf(version),
+      visibility.groupIds,
+      requiredGroups,
+      listsEveryone,
+    ]);
     const isRenumbered = groups.some(({ seq, gid }) => (this.gidOfGroup.get(seq) ?? gid) !== gid);
     if (isRenumbered || basis !== this.basis) {
       this.digests.clear();

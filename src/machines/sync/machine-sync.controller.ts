@@ -32,7 +32,10 @@ export class MachineSyncController {
   @Get('snapshot')
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String, description: "The machine group's accounts, keys and rules at one moment" })
-  @ApiResponse({ status: 226, description: 'A patch to the snapshot that If-None-Match names, if A-IM asks for one' })
+  @ApiResponse({
+    status: 226,
+    description: 'A patch to the snapshot that If-None-Match names, if A-IM asks for one',
+  })
   @ApiResponse({ status: 304, description: 'If-None-Match names its ETag' })
   async snapshot(
     @Req() request: MachineRequest,
@@ -63,7 +66,10 @@ export class MachineSyncController {
       (checksum) => isHeldByClient(checksum, request),
       over.signal,
     );
-    const lines = change && ['changed', ...change.withdrawnKeys.map((line) => line.replace('key', 'withdrawn'))];
+    const lines = change && [
+      'changed',
+      ...change.withdrawnKeys.map((line) => line.replace('key', 'withdrawn')),
+    ];
     response
       .status(lines ? 200 : 304)
       .type('text')

@@ -37,7 +37,11 @@ export class WaitingMachines implements WriteHook {
   ) {}
 
   /** Resolves with the current snapshot as soon as that differs from the machine's, or with undefined at `signal`. */
-  async waitForChange(machine: CallingMachine, has: Waiter['has'], signal: AbortSignal): Promise<SnapshotSummary | undefined> {
+  async waitForChange(
+    machine: CallingMachine,
+    has: Waiter['has'],
+    signal: AbortSignal,
+  ): Promise<SnapshotSummary | undefined> {
     const snapshot = await this.snapshots.summary(machine);
     if (!has(await snapshot.checksum)) return snapshot;
     if (this.isClosed || signal.aborted) return undefined;
@@ -89,8 +93,7 @@ export class WaitingMachines implements WriteHook {
   private async poll(machineGroupIds: string[]): Promise<void> {
     if (machineGroupIds.length === 0) return;
     try {
-      for (const current of await this.snapshots.versionsOf(machineGroupIds))
-        void this.compare(current);
+      for (const current of await this.snapshots.versionsOf(machineGroupIds)) void this.compare(current);
       if (performance.now() - this.credentialsCheckedAt > CREDENTIAL_CHECK_MS) await this.endRevoked();
     } catch (error) {
       // Without the database nobody can be told that nothing has changed.

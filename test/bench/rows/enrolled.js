@@ -20,11 +20,7 @@ const SETTLE_MS = 3000;
 /** An organization with a machine group that admits all of its users, and a token to enrol in it. */
 async function loadWithMachineGroup(context, name) {
   const loaded = await loadForNodes(context, name);
-  const { organization } = loaded;
-  const login = await organization.consumer().walk('/Groups', { attributes: 'id' }, ({ id }) => id);
-  const { id } = await organization.admin('POST', '/machine-groups', { name, login });
-  const { token } = await organization.admin('POST', `/machine-groups/${id}/enrolment-tokens`, { name });
-  return { ...loaded, token };
+  return { ...loaded, token: await loaded.organization.enrolmentToken() };
 }
 
 async function until(what, condition) {
@@ -114,11 +110,11 @@ export async function* watchingMachine(context) {
   const { rollcall, folder, rounds } = context;
   if (process.getuid() !== 0) return yield skipped('`rollcall-sync watch`', 'it needs root');
   const { users, organization, churn, token } = await loadWithMachineGroup(context, 'watch');
-  const { inside, install, root, stop } = await startTestSystem(folder);
+  const { inside, enrol, root, stop } = await startTestSystem(folder);
   const background = (command) => inside(`${command} </dev/null >/dev/null 2>&1 &`);
   const suffix = `, ${users.toLocaleString('en')} users`;
   try {
-    await install(rollcall.origin, { ROLLCALL_URL: rollcall.origin, ROLLCALL_TOKEN: token });
+    await enrol(rollcall.origin, token);
     await background('rollcall-sync watch');
 
     const generation = () => readlink(`${root}/etc/rollcall-sync/current`);

@@ -89,9 +89,9 @@ async function idLookups({ slapd, rounds }, system, sample) {
   if (NSLCD_PACKAGES.includes(undefined))
     return skipped(ID_WORK, 'NSLCD does not name a folder with the packages nslcd and libnss-ldapd');
   await startNslcd(system, slapd);
-  // The name of a private group is left out of the comparison, because slapd holds no such groups.
+  // Private groups and rollcall-users are left out of the comparison, because slapd holds no such groups.
   const expected = {
-    pattern: /uid=\S+|gid=\d+|\d+\((?!user\d)[^)]+\)/g,
+    pattern: /uid=\S+|gid=\d+|\d+\((?!user\d|rollcall-users)[^)]+\)/g,
     of: ({ n, groups }) => [
       `uid=${FIRST_UID + n}(${userName(n)})`,
       `gid=${FIRST_UID + n}`,
@@ -106,22 +106,19 @@ async function idLookups({ slapd, rounds }, system, sample) {
   return compared(ID_WORK, ours, 'nslcd and slapd', ldap, 0.11);
 }
 
-/** What a login waits for, on a machine that holds every user. */
+/** What a login waits for, on an enrolled machine that holds every user. */
 export async function* logins(context) {
   const { rollcall, bench, slapd, folder } = context;
   if (process.getuid() !== 0)
     return yield* [KEYS_WORK, ID_WORK].map((work) => skipped(work, 'it needs root'));
   const system = await startTestSystem(folder, slapd && dirname(slapd.socket));
   try {
-    await system.install(rollcall.origin, {
-      ROLLCALL_URL: `${bench.url}/scim/v2`,
-      ROLLCALL_TOKEN: bench.token,
-      ROLLCALL_GROUPS: '*',
-    });
+    await system.enrol(rollcall.origin, await bench.enrolmentToken());
     const sample = sampleUsers(context);
     yield keyLookups(context, system, sample);
     yield idLookups(context, system, sample);
   } finally {
     await system.stop();
+    await bench.removeMachineGroups();
   }
 }

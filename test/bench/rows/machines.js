@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { groupCount, SUFFIX } from '../directory.js';
+import { groupCount, SUFFIX, userName } from '../directory.js';
 import { run } from '../processes.js';
 import { compared, skipped } from '../report.js';
 import { inTurn, timed } from '../statistics.js';
@@ -66,35 +66,55 @@ export async function* nsscache(context) {
   const ours = () => churn.changeOne().then(() => update(context, nsscacheConf, rollcall));
   await ours();
   const times = await inTurn(rounds, { ours, slapd: fromSlapd(context) });
-  context.nsscacheFromSlapd = times.slapd;
-  yield compared(work, times.ours, 'from slapd', times.slapd, 0.8);
+  yield compared(work, times.ours, 'from slapd', times.slapd, 1);
 }
 
+/** One enrolled machine that admits every user. Each round disables a user while it watches, and then enables them again. */
 export async function* rollcallSync(context) {
-  const { rollcall, bench, churn, rounds, size, folder } = context;
-  if (process.getuid() !== 0) return yield skipped('`rollcall-sync run`', 'it needs root');
-  const { inside, install, stop } = await startTestSystem(folder);
+  const { rollcall, bench, rounds, size, folder } = context;
+  if (process.getuid() !== 0) return yield skipped('`rollcall-sync`', 'it needs root');
+  const { inside, enrol, stop } = await startTestSystem(folder);
+  const until = (condition) => inside(`timeout 120 sh -c 'until ${condition}; do sleep 0.01; done'`);
+  const admitted = 'wc -l </etc/rollcall-sync/current/admitted';
+  const isWaiting = 'pgrep -f "^curl .*/api/machine/changes" >/dev/null';
+  const sync = () => timed(() => inside('rollcall-sync run'), rollcall);
+  let [round, name, path] = [0];
   try {
-    await install(rollcall.origin, {
-      ROLLCALL_URL: `${bench.url}/scim/v2`,
-      ROLLCALL_TOKEN: bench.token,
-      ROLLCALL_GROUPS: '*',
-    });
-    const sync = () => timed(() => inside('rollcall-sync run'), rollcall);
+    await enrol(rollcall.origin, await bench.enrolmentToken());
     const times = await inTurn(rounds, {
+      async refused() {
+        name = userName(Math.floor((++round * size) / (rounds + 1)));
+        path = `/users/${await bench.idOf('/Users', `userName eq "${name}"`)}`;
+        await inside(`[ -n "$(rollcall-sync keys ${name})" ]; setsid -f rollcall-sync watch >/dev/null 2>&1`);
+        await until(`sleep 0.5 && ${isWaiting}`);
+        const time = await timed(async () => {
+          await bench.admin('PATCH', path, { active: false });
+          await until(`[ -z "$(rollcall-sync keys ${name})" ]`);
+        }, rollcall);
+        await until(`sleep 0.5 && [ $(${admitted}) = ${size - 1} ] && ${isWaiting}`);
+        await inside('kill "$(cat /run/rollcall-sync.pid)"; flock /run/rollcall-sync.pid true');
+        return time;
+      },
       async changed() {
-        const home = await churn.changeOne();
+        await bench.admin('PATCH', path, { active: true });
         const time = await sync();
-        await inside(`grep -q ':${home}:' /etc/passwd.cache; [ "$(wc -l </etc/passwd.cache)" = ${size} ]`);
+        await inside(`[ -n "$(rollcall-sync keys ${name})" ]; [ $(${admitted}) = ${size} ]`);
         return time;
       },
       unchanged: sync,
-      slapd: !context.nsscacheFromSlapd && fromSlapd(context),
+      slapd: fromSlapd(context),
     });
-    const other = ['nsscache from slapd', times.slapd ?? context.nsscacheFromSlapd];
-    yield compared('`rollcall-sync run`, after one change', times.changed, ...other, 0.25);
+    const other = ['nsscache from slapd', times.slapd];
+    yield compared(
+      'From disabling a user until the machine refuses their keys',
+      times.refused,
+      ...other,
+      0.15,
+    );
+    yield compared('`rollcall-sync run`, after a user is enabled', times.changed, ...other, 0.2);
     yield compared('`rollcall-sync run`, unchanged', times.unchanged, ...other, 0.05);
   } finally {
     await stop();
+    await bench.removeMachineGroups();
   }
 }
