@@ -1,4 +1,3 @@
-import { createTransport } from 'nodemailer';
 import type { MailSettings } from '../../platform/config/mail-settings.js';
 import { isMailbox } from '../../platform/text/mailbox.js';
 
@@ -26,6 +25,8 @@ export async function sendMessage(
   signal: AbortSignal,
 ): Promise<SendFailure | undefined> {
   if (!isMailbox(to)) return { reason: 'This is not a single, plain email address.', isPermanent: true };
+  // Loaded only now, because most commands and many servers never send a mail.
+  const { createTransport } = await import('nodemailer');
   const transport = createTransport({
     host,
     port,

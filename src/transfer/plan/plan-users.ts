@@ -1,10 +1,11 @@
 import { loadNamePicker } from '../../posix/posix-names.js';
 import { uidWarning } from '../../posix/posix-rules.js';
-import { batchesOf, withProgress } from '../batches.js';
+import { batchesOf, withProgress, withReadAhead } from '../batches.js';
 import { withoutDomain } from '../readers/unix/unix-names.js';
 import type { SourceUser } from '../source/source.js';
 import { UserMatcher } from './match-user.js';
 import type { PlannedUser, Planning } from './plan.js';
+import type { StoredUser } from './stored-directory.js';
 import { type UserPlan, UserPlanner } from './user-planner.js';
 
 /** Emails have no index, so each search for them reads the whole organization. */
@@ -19,9 +20,11 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
   const planner = new UserPlanner(planning, await stored.revokedKeys());
   const { plan } = planner;
   const isFirst = !(await stored.hasUsers());
-  const matcherFor = async (users: SourceUser[], resembling: boolean): Promise<UserMatcher> => {
+  const storedLike = (users: SourceUser[], resembling = false): Promise<StoredUser[]> => {
     const identities = isFirst ? [] : users.map(({ values, sourceId }) => ({ sourceId, ...values }));
-    const like = await stored.usersLike(identities, resembling);
+    return stored.usersLike(identities, resembling, source.listsGroupsOnUsers);
+  };
+  const matcherOf = (like: StoredUser[]): UserMatcher => {
     // After the first round, stored users are seen under the names that the plan gives them.
     const current = planner.round === 0 ? like : like.map((user) => plan.bySeq.get(user.seq)?.update ?? user);
     return new UserMatcher(current, sharedIds);
@@ -32,8 +35,9 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
   let waiting = source.users;
   for (let isLastRound = false; waiting.length > 0; planner.round++) {
     const postponed: SourceUser[] = [];
-    for (const batch of withProgress('Planning', waiting, options.progress)) {
-      const matcher = await matcherFor(batch, false);
+    const batches = withProgress('Planning', waiting, options.progress);
+    for await (const [batch, like] of withReadAhead(batches, storedLike)) {
+      const matcher = matcherOf(like);
       for (const user of batch) {
         const match = matcher.match(user);
         if (!isLastRound && matcher.wantsNameOfAnother(user)) postponed.push(user);
@@ -46,7 +50,7 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
     waiting = postponed;
   }
   for (const batch of batchesOf(unmatched, RECORDS_PER_SEARCH)) {
-    const matcher = await matcherFor(batch, true);
+    const matcher = matcherOf(await storedLike(batch, true));
     for (const user of batch) planner.planUnmatched(user, matcher);
   }
   for (const batch of batchesOf(source.skippedUsers, RECORDS_PER_SEARCH)) {
@@ -55,7 +59,7 @@ export async function planUsers(planning: Planning, sharedIds: ReadonlySet<strin
     for (const { seq } of like) plan.untouched.add(seq);
   }
   for (const batch of batchesOf(source.deleted)) {
-    const matcher = await matcherFor(batch, false);
+    const matcher = matcherOf(await storedLike(batch));
     for (const user of batch) planner.planTombstone(user, matcher);
   }
 

@@ -10,6 +10,7 @@ import type { Identity } from '../source/source.js';
 export interface StoredUser extends UserValues {
   seq: number;
   keys: string[];
+  /** Empty unless they were asked for. */
   groups: number[];
   sourceIds: string[];
   isLockedOut: boolean;
@@ -56,7 +57,7 @@ export class StoredDirectory {
   }
 
   /** The users that share a name or an id with any of these, and if `resembling`, an address or a login. */
-  async usersLike(identities: Identity[], resembling: boolean): Promise<StoredUser[]> {
+  async usersLike(identities: Identity[], resembling: boolean, withGroups: boolean = false): Promise<StoredUser[]> {
     if (identities.length === 0) return [];
     const texts = (of: (identity: Identity) => string | null | undefined): string[] =>
       identities.map((identity) => of(identity) ?? '').filter((text) => text !== '' && isStorable(text));
@@ -65,7 +66,7 @@ export class StoredDirectory {
       `SELECT seq, ${USER_VALUES}, role,
          NOT active AND EXISTS (SELECT FROM lock_outs WHERE user_id = u.id) AS "isLockedOut",
          to_json(ARRAY(SELECT line FROM ssh_keys WHERE organization_id = $1 AND user_seq = u.seq ORDER BY position)) AS keys,
-         to_json(ARRAY(SELECT group_seq FROM memberships WHERE user_seq = u.seq)) AS groups,
+         to_json(ARRAY(SELECT group_seq FROM memberships WHERE $9 AND user_seq = u.seq)) AS groups,
          to_json(ARRAY(SELECT source_id FROM user_source_ids WHERE $6::text[] <> '{}' AND user_seq = u.seq)) AS "sourceIds"
        FROM users u
        WHERE organization_id = $1 AND (fold_case(user_name) = ANY ($2) OR fold_case(posix_name) = ANY ($3)
@@ -82,6 +83,7 @@ export class StoredDirectory {
       texts(({ sourceId }) => sourceId).slice(0, 1),
       await this.holdersOf(texts(({ sourceId }) => sourceId)),
       addresses,
+      withGroups,
     );
   }
 

@@ -45,13 +45,12 @@ export async function writeAudit(change: Change, queue: StatementQueue, plan: Pl
     ...plan.users,
     ...plan.missing.map(({ seq }) => ({ seq, changes: ['active true → false'] })),
   ];
+  const isItemised = moves <= MOST_MEMBERSHIP_RECORDS;
+  // This is slow, so it comes first, while PostgreSQL is still busy with the queue's last statement.
+  const userRecords = isItemised ? users : withMembershipChanges(users, plan.groups);
   await recordEach(insert, 'group', plan.groups);
-  if (moves <= MOST_MEMBERSHIP_RECORDS) await recordMemberships(insert, plan.groups);
-  await recordEach(
-    insert,
-    'user',
-    moves > MOST_MEMBERSHIP_RECORDS ? withMembershipChanges(users, plan.groups) : users,
-  );
+  if (isItemised) await recordMemberships(insert, plan.groups);
+  await recordEach(insert, 'user', userRecords);
   await queue.end();
   const { format, users: userCounts, groups } = plan.report;
   await change.audit({ action: 'directory.import', details: { format, users: userCounts, groups } });

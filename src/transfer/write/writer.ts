@@ -46,7 +46,6 @@ export async function writePlan(
   await writeSourceIds(change, queue, plan.users);
   await writeKeys(change, queue, plan.users, progress);
   await writeMemberships(change, queue, plan.groups, progress);
-  await writeAudit(change, queue, plan);
   await analyze('ssh_keys, memberships, user_source_ids');
-  await queue.end();
+  await writeAudit(change, queue, plan);
 }

@@ -105,9 +105,10 @@ function readKey(fields: FieldReader): string {
   return type;
 }
 
-/** Counts the public keys in a text. Each is recognized by its base64, which begins with the name of the key's type. */
-export function countKeys(text: string): number {
-  return text.match(/AAAA[A-Z][A-Za-z0-9+/]{19}/g)?.filter(startsWithKeyType).length ?? 0;
+/** Whether a text holds at least this many public keys. Each is recognized by its base64, which begins with its type. */
+export function holdsKeys(text: string, atLeast: number): boolean {
+  const candidates = text.match(/AAAA[A-Z][A-Za-z0-9+/]{19}/g) ?? [];
+  return candidates.length >= atLeast && candidates.filter(startsWithKeyType).length >= atLeast;
 }
 
 function startsWithKeyType(base64: string): boolean {

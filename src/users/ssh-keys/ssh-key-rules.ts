@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { InvalidInput } from '../../platform/errors/domain-errors.js';
 import { checkText } from '../../platform/text/text-rules.js';
-import { InvalidKey, countKeys, KEY_TYPE, readKeyType } from './key-blob.js';
+import { InvalidKey, holdsKeys, KEY_TYPE, readKeyType } from './key-blob.js';
 import { checkOptions, OPTIONS } from './key-options.js';
 import { unwrapKey } from './wrapped-keys.js';
 
@@ -58,7 +58,7 @@ export function parseSshKey(field: string, input: string, existing: readonly str
   try {
     const key = text.startsWith('----') ? fromRfc4716(text) : fromLine(text);
     // A second key can end up in the comment, if it was wrapped near its start or was in an RFC 4716 Comment header.
-    if (countKeys(key.comment) > 0) throw new InvalidKey(SEVERAL_KEYS);
+    if (holdsKeys(key.comment, 1)) throw new InvalidKey(SEVERAL_KEYS);
     const line = [key.options, key.type, key.base64, key.comment].filter(Boolean).join(' ');
     // The normalized text that this returns is not used, because a command or path in the options must keep its bytes.
     checkText(field, line, MAX_LINE_LENGTH);
@@ -87,7 +87,7 @@ export function parseKeyOrFingerprint(
   input: string,
 ): { fingerprint: string; key?: PublicKey } {
   const text = input.trim();
-  if (countKeys(text) === 0 && !looksLikePrivateKey(text)) {
+  if (!holdsKeys(text, 1) && !looksLikePrivateKey(text)) {
     const [digest, ...others] = new Set([...text.matchAll(FINGERPRINT)].map((match) => match[1]));
     if (digest && others.length === 0) return { fingerprint: `SHA256:${digest}` };
     if (digest) throw new InvalidInput(field, 'has more than one fingerprint. Give one at a time');
@@ -109,7 +109,7 @@ export function fingerprintOf({ base64 }: PublicKey): string {
 
 function fromLine(text: string): Omit<PublicKey, 'line'> {
   // Keys inside the options do not count: a command="…" may well contain one.
-  if (countKeys(text.replace(LEADING_OPTIONS, '')) > 1) throw new InvalidKey(SEVERAL_KEYS);
+  if (holdsKeys(text.replace(LEADING_OPTIONS, ''), 2)) throw new InvalidKey(SEVERAL_KEYS);
   const { options, type, base64, comment } = readKeyLine(unwrapKey(text));
   if (!type)
     throw new InvalidKey('is not an SSH public key. A public key looks like "ssh-ed25519 AAAA… comment"');
