@@ -39,6 +39,8 @@ const SETTINGS = {
   work_mem: '16MB',
   maintenance_work_mem: '256MB',
   max_wal_size: '2GB',
+  // With the default of 8 MB, an import waits whenever a new WAL file is being created.
+  wal_buffers: '32MB',
   random_page_cost: 1.1,
   // Compiling a query takes longer than any of ours takes to run.
   jit: 'off',
