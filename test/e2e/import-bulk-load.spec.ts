@@ -123,6 +123,18 @@ test('a write that arrives during a bulk load waits for it, and is then checked 
   expect(await write).toMatchObject({ constraint: 'memberships_user' });
 });
 
+test("the server's requests wait for a bulk load, and it stays ready", async () => {
+  const org = await context.createOrganization();
+  const observer = await lock(context.database.url, 'SELECT');
+  let answer: ReturnType<typeof org.send> | undefined;
+  await bulkLoad(async () => {
+    answer = org.send('GET', '/users');
+    await observer.blocks();
+    expect((await fetch(`${context.url}/readyz`)).status).toBe(200);
+  });
+  expect((await answer)?.status).toBe(200);
+});
+
 describe('no bulk load is made', () => {
   beforeEach(async () => expect(await makesBulkLoad()).toBe(true));
 
