@@ -22,7 +22,9 @@ describe('withReadAhead', () => {
 
   it('reads one batch at a time, while the one before is used', async () => {
     await use([1, 2, 3]);
-    expect(events.join(', ')).toBe('begin 1, end 1, begin 2, use 1: 10, end 2, begin 3, use 2: 20, end 3, use 3: 30');
+    expect(events.join(', ')).toBe(
+      'begin 1, end 1, begin 2, use 1: 10, end 2, begin 3, use 2: 20, end 3, use 3: 30',
+    );
   });
 
   it('leaves no read running when its caller stops early', async () => {

@@ -57,7 +57,11 @@ export class StoredDirectory {
   }
 
   /** The users that share a name or an id with any of these, and if `resembling`, an address or a login. */
-  async usersLike(identities: Identity[], resembling: boolean, withGroups: boolean = false): Promise<StoredUser[]> {
+  async usersLike(
+    identities: Identity[],
+    resembling: boolean,
+    withGroups: boolean = false,
+  ): Promise<StoredUser[]> {
     if (identities.length === 0) return [];
     const texts = (of: (identity: Identity) => string | null | undefined): string[] =>
       identities.map((identity) => of(identity) ?? '').filter((text) => text !== '' && isStorable(text));
