@@ -164,8 +164,7 @@ describe('the OpenAPI description', () => {
         .filter((method) => item[method] && !/^[A-Z].{4,90}$/.test(item[method].summary ?? ''))
         .map((method) => `${method} ${path}`),
     );
-    const notYet = /\/api\/machine\/(?!enrol)|posix-snapshot/;
-    expect(lacking.filter((route) => !notYet.test(route))).toEqual([]);
+    expect(lacking).toEqual([]);
   });
 
   test('names the fields that are really served', async () => {

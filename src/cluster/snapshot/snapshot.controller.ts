@@ -1,5 +1,5 @@
 import { Controller, Get, Req, Res } from '@nestjs/common';
-import { ApiOkResponse, ApiProduces, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { ApiOkResponse, ApiOperation, ApiProduces, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { Access, ORGANIZATION_ROUTE } from '../../platform/access/access.decorator.js';
 import { addressOf } from '../../platform/http/client-address.js';
@@ -33,6 +33,7 @@ export class SnapshotController {
   ) {}
 
   @Get()
+  @ApiOperation({ summary: 'Get the users, groups and SSH keys as one snapshot' })
   @ApiQuery({
     name: 'groups',
     required: false,

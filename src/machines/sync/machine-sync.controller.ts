@@ -1,5 +1,5 @@
 import { Controller, Get, HttpCode, Post, Query, Req, Res } from '@nestjs/common';
-import { ApiConsumes, ApiOkResponse, ApiProduces, ApiResponse } from '@nestjs/swagger';
+import { ApiConsumes, ApiOkResponse, ApiOperation, ApiProduces, ApiResponse } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { isHeldByClient, notModified, snapshotBody } from '../../cluster/snapshot/snapshot-response.js';
 import { Access } from '../../platform/access/access.decorator.js';
@@ -30,6 +30,7 @@ export class MachineSyncController {
   ) {}
 
   @Get('snapshot')
+  @ApiOperation({ summary: "Get the calling machine's snapshot" })
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String, description: "The machine group's accounts, keys and rules at one moment" })
   @ApiResponse({
@@ -47,6 +48,7 @@ export class MachineSyncController {
   }
 
   @Get('changes')
+  @ApiOperation({ summary: "Wait until the calling machine's snapshot changes" })
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String, description: 'The snapshot is no longer the one that If-None-Match names' })
   @ApiResponse({ status: 304, description: 'Nothing has changed while the request waited' })
@@ -77,6 +79,7 @@ export class MachineSyncController {
   }
 
   @Post('report')
+  @ApiOperation({ summary: "Report the calling machine's status" })
   @ApiConsumes('text/plain')
   @HttpCode(204)
   async report(
