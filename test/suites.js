@@ -14,6 +14,7 @@ export const SLOW = [
   'import-command',
   'instances',
   'limits',
+  'released-interfaces',
   'scim-caches',
   'scim-huge-answers',
   'start-up',
