@@ -7,15 +7,31 @@
 keys() {
   case $1 in '' | -* | *[!A-Za-z0-9._-]*) return 0 ;; esac
   # Since the last sync, another account may have taken the name or the UID. The keys must not open that account.
-  uid=$(id -u -- "$1" 2>/dev/null) && owner=$(getent passwd "$uid") || owner=''
+  uid='' owner=''
+  if account=$(getent passwd -- "$1"); then
+    uid=${account#*:*:} && uid=${uid%%:*}
+    owner=$(getent passwd "$uid") || :
+  fi
   [ -z "$owner" ] || [ "${owner%%:*}" = "$1" ] || return 0
   # The files must all be of one generation, even if a sync replaces it meanwhile.
   cd -P "$CURRENT" 2>/dev/null && [ -f keys ] || return 0
   # A generation that an older script built is not sorted, and has only the first of the three files.
   offset=''
-  [ ! -f keys.index ] || offset=$(awk -F: -v login="$1" "$(cat ./key-offset.awk)" keys.index)
+  [ ! -f keys.index ] || find_offset "$1"
   tail -c "+$((${offset:-0} + 1))" keys 2>/dev/null |
     awk -F: -v login="$1" -v uid="$uid" -v is_sorted="${offset:+1}" "$(cat ./keys.awk)" /etc/passwd -
+}
+
+# find_offset USER: a binary search of the index. It keeps in $offset a place that comes before all of the user's keys.
+# shellcheck disable=SC2046,SC2154,SC3012 # The lines are single words, eval sets $entry, and dash and bash compare text.
+find_offset() {
+  login=$1
+  set -- $(cat keys.index)
+  offset=0 low=0 high=$(($# + 1))
+  while [ $((middle = (low + high) / 2)) -gt $low ]; do
+    eval "entry=\${$middle}"
+    if [ "${entry%:*}" \< "$login" ]; then low=$middle offset=${entry#*:}; else high=$middle; fi
+  done
 }
 
 stage_keys() {
