@@ -42,7 +42,11 @@ export function namedGroupsSql(tenant: Tenant, names: readonly string[], sql: Sq
   return `(SELECT groups_named(${sql.add(tenant.id, 'integer')}, ${sql.add(names, 'text[]')}))::bigint[]`;
 }
 
-/** SQL for whether the user with this `seq` is in one of an array of groups. */
-export function memberOfSql(userSeq: string, groupSeqs: string): string {
-  return `EXISTS (SELECT FROM memberships WHERE user_seq = ${userSeq} AND group_seq = ANY (${groupSeqs}))`;
+/**
+ * SQL for whether the user with this `seq` is in one of an array of groups. PostgreSQL would sort the array anew for each
+ * user whom it looks up in the index, so a long array is kept out of the index search, by the `+ 0`.
+ */
+export function memberOfSql(userSeq: string, groupSeqs: string, knownLength = 0): string {
+  const group = knownLength > 100 ? 'group_seq + 0' : 'group_seq';
+  return `EXISTS (SELECT FROM memberships WHERE user_seq = ${userSeq} AND ${group} = ANY (${groupSeqs}))`;
 }

@@ -240,3 +240,17 @@ test('an organization with machines can be deleted, and they get 401 rather than
   await org.ok('DELETE', `?name=${org.name}`);
   expect((await machine.http.get('/api/machine/snapshot')).status).toBe(401);
 });
+
+test('a login list of more than a hundred groups admits the same people as a short one', async () => {
+  const org = await context.createOrganization();
+  const [ada, bob, eve] = [await org.addUser('ada'), await org.addUser('bob'), await org.addUser('eve')];
+  await org.addGroup('outsiders', [eve]);
+  const empty = await context.database.sql(
+    `INSERT INTO groups (organization_id, display_name, posix_name, gid)
+     SELECT id, 'g' || n, 'g' || n, 5000 + n FROM organizations, generate_series(1, 100) n WHERE name = $1 RETURNING id`,
+    [org.name],
+  );
+  const login = [await org.addGroup('first', [ada]), ...empty, await org.addGroup('last', [bob])];
+  const machine = await (await addMachineGroup(org, login)).enrol();
+  expect(await machine.admitted()).toEqual(['ada', 'bob']);
+});

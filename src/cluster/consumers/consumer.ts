@@ -96,9 +96,8 @@ export function isAdmittedSql(
   { requiredGroups }: Pick<AccessRules, 'requiredGroups'>,
   sql: SqlValues,
 ): string {
-  return ['u.active', ...requiredGroups.map((seqs) => memberOfSql('u.seq', sql.add(seqs, 'bigint[]')))].join(
-    ' AND ',
-  );
+  const memberships = requiredGroups.map((seqs) => memberOfSql('u.seq', sql.add(seqs, 'bigint[]'), seqs.length));
+  return ['u.active', ...memberships].join(' AND ');
 }
 
 /** Of an active user's groups, those that let them in: empty if everyone is admitted, undefined if they are not. */
