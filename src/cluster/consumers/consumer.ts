@@ -96,7 +96,9 @@ export function isAdmittedSql(
   { requiredGroups }: Pick<AccessRules, 'requiredGroups'>,
   sql: SqlValues,
 ): string {
-  const memberships = requiredGroups.map((seqs) => memberOfSql('u.seq', sql.add(seqs, 'bigint[]'), seqs.length));
+  const memberships = requiredGroups.map((seqs) =>
+    memberOfSql('u.seq', sql.add(seqs, 'bigint[]'), seqs.length),
+  );
   return ['u.active', ...memberships].join(' AND ');
 }
 
