@@ -36,6 +36,16 @@ test('a withdrawn key is refused while the sync is still held up, and works agai
   expect([await machine.login('bob'), await machine.login('ann')]).toEqual(['bob', 'refused']);
 });
 
+test('a withdrawn key stays refused while syncs fail, even after the server has forgotten it', async () => {
+  const { machine, relay, bob, enrol, disable } = await prepare();
+  await enrol();
+  await disable(bob);
+  await machine.ok('rollcall-sync watch-wait');
+  relay.fault = (response) => response.end('changed\n');
+  await machine.ok('rollcall-sync watch-wait; ! rollcall-sync run');
+  expect([await machine.login('bob'), await machine.login('ann')]).toEqual(['refused', 'ann']);
+});
+
 test('a patch is checked against the whole, and a damaged copy of the snapshot only costs a download', async () => {
   const { machine, organization, relay, cluster, bob, enrol, sync } = await prepare({ sudo: [] });
   await addManyUsers(context.database, organization.name, 1100);

@@ -39,5 +39,5 @@ stage_keys() {
 }
 
 # Reads the server's notice of a change. Those keys stop working now, while the sync that follows takes longer the more
-# users there are. That sync builds a new generation, whose list is empty.
-withdraw_keys() { sed -n 's/^withdrawn://p' | put "$CURRENT/withdrawn-keys" 644; }
+# users there are. Only a sync that works ends that, because its new generation has an empty list.
+withdraw_keys() { sed -n 's/^withdrawn://p' | sort -u - "$CURRENT/withdrawn-keys" | put "$CURRENT/withdrawn-keys" 644; }
