@@ -17,7 +17,7 @@ const ARGUMENTS: Record<string, string> = {
     '-F: -v current=current -v served=served -v work=new options lock-lines admitted passwd.cache withheld',
   processes: '-F: -v targets=targets -v self=2 processes',
   'sweep-result': '-F: targets shared found locks',
-  keys: '-F: -v login=ann -v uid=2001 keys',
+  keys: '-F: -v login=ann keys',
   'sudoers-rights': '-v ours=ours input',
   'polkit-rights': 'input',
   'access-rights': 'input',

@@ -78,6 +78,21 @@ test('a patch is checked against the whole, and a damaged copy of the snapshot o
   expect(await statusesAfter(`useradd two; ${corrupt}`, false)).toEqual([304, 200]);
 });
 
+test.each([
+  ['name', 'bob', 2999],
+  ['UID', 'other', 2002],
+])('keys stop working as soon as another NSS source has the %s', async (_, name, uid) => {
+  const { machine, enrol } = await prepare();
+  await enrol();
+  const countKeys = () =>
+    machine.ok('for name in ann bob; do rollcall-sync keys $name | wc -l; done | xargs');
+  expect(await countKeys()).toBe('1 1');
+  await machine.ok(`mkdir -p /run/userdb; cd /run/userdb
+    echo '{"userName":"${name}","uid":${uid},"gid":${uid}}' | tee ${name}.user >${uid}.user
+    sed -i 's/^passwd:.*/passwd: files systemd cache/' /etc/nsswitch.conf`);
+  expect(await countKeys()).toBe('1 0');
+});
+
 test.each(['gawk', 'mawk'])("with %s, the index finds all of each user's keys and no others", async (awk) => {
   const { machine, organization, cluster, enrol } = await prepare();
   await machine.ok(`ln -sf /usr/bin/${awk} /usr/local/sbin/awk`);

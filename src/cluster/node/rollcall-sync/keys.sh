@@ -6,20 +6,19 @@
 
 keys() {
   case $1 in '' | -* | *[!A-Za-z0-9._-]*) return 0 ;; esac
-  # Since the last sync, another account may have taken the name or the UID. The keys must not open that account.
-  uid='' owner=''
-  if account=$(getent passwd -- "$1"); then
-    uid=${account#*:*:} && uid=${uid%%:*}
-    owner=$(getent passwd "$uid") || :
-  fi
-  [ -z "$owner" ] || [ "${owner%%:*}" = "$1" ] || return 0
   # The files must all be of one generation, even if a sync replaces it meanwhile.
   cd -P "$CURRENT" 2>/dev/null && [ -f keys ] || return 0
   # A generation that an older script built is not sorted, and has only the first of the three files.
   offset=''
   [ ! -f keys.index ] || find_offset "$1"
-  tail -c "+$((${offset:-0} + 1))" keys 2>/dev/null |
-    awk -F: -v login="$1" -v uid="$uid" -v is_sorted="${offset:+1}" "$(cat ./keys.awk)" /etc/passwd -
+  found=$(tail -c "+$((${offset:-0} + 1))" keys 2>/dev/null |
+    awk -F: -v login="$1" -v is_sorted="${offset:+1}" "$(cat ./keys.awk)" /etc/passwd -)
+  if [ -n "$found" ] && is_same_account "$1" "${found%%:*}"; then printf '%s\n' "${found#*:}"; fi
+}
+
+# is_same_account NAME UID: since the last sync, another account may have taken one of them. The keys must not open it.
+is_same_account() {
+  getent passwd -- "$1" "$2" | while IFS=: read -r name _ uid _; do [ "$name:$uid" = "$1:$2" ] || exit 1; done
 }
 
 # find_offset USER: a binary search of the index. It keeps in $offset a place that comes before all of the user's keys.
