@@ -18,6 +18,7 @@ import {
 import { timed } from './statistics.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
+export const MAX_LOGIN_GROUPS = 2000;
 
 /** `rollcall serve` with its default settings: embedded database, fsync on, request log on. */
 export class Rollcall {
@@ -124,9 +125,10 @@ class Organization {
     return (await this.admin('POST', '/scim-tokens', { name: randomUUID(), groups })).token;
   }
 
-  /** For a new machine group that admits the members of every group. */
+  /** For a new machine group that admits the members of every group, or of as many as it can list. */
   async enrolmentToken() {
-    const login = await this.consumer().walk('/Groups', { attributes: 'id' }, ({ id }) => id);
+    const groups = await this.consumer().walk('/Groups', { attributes: 'id' }, ({ id }) => id);
+    const login = groups.slice(0, MAX_LOGIN_GROUPS);
     const { id } = await this.admin('POST', '/machine-groups', { name: randomUUID(), login });
     return (await this.admin('POST', `/machine-groups/${id}/enrolment-tokens`, { name: 'bench' })).token;
   }

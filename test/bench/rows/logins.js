@@ -3,6 +3,7 @@ import { copyFile, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { FIRST_GID, FIRST_UID, generatedUsers, groupName, SUFFIX, userName } from '../directory.js';
 import { compared, skipped } from '../report.js';
+import { MAX_LOGIN_GROUPS } from '../rollcall.js';
 import { inTurn } from '../statistics.js';
 import { startTestSystem } from '../test-system.js';
 
@@ -29,7 +30,8 @@ function sampleUsers({ size, churn }) {
   const sample = [];
   for (const user of generatedUsers(size)) {
     const isDue = user.n >= (sample.length * size) / SAMPLE_SIZE && user.n % 2 === sample.length % 2;
-    if (isDue && !churn.touches(user.n)) sample.push(user);
+    const isAdmitted = user.groups.some((group) => group < MAX_LOGIN_GROUPS);
+    if (isDue && isAdmitted && !churn.touches(user.n)) sample.push(user);
   }
   return sample;
 }
