@@ -5,8 +5,6 @@ import { type Deflated, GZIP, inflateFragments } from '../../platform/http/gzip.
 import { readGroups, type Selection } from './snapshot-rows.js';
 import type { UserBlocks } from './user-blocks.js';
 
-const INFLATED_AT_ONCE = 4;
-
 /** What to put in a snapshot. A machine group is one source of it, and a SCIM token with its `groups=` is another. */
 export interface SnapshotPlan extends Selection {
   version: DirectoryVersion;
@@ -41,12 +39,11 @@ export async function buildContent(reader: Reader, plan: SnapshotPlan, blocks: U
 
 export async function checksumOf(fragments: Deflated[]): Promise<string> {
   const checksum = createHash('sha256');
-  const inflateFrom = (at: number): Promise<Buffer> =>
-    inflateFragments(fragments.slice(at, at + INFLATED_AT_ONCE));
-  // Another thread decompresses the next fragments while these are hashed.
-  for (let at = 0, next = inflateFrom(0); at < fragments.length;) {
+  const inflate = (at: number): Promise<Buffer> => inflateFragments(fragments.slice(at, at + 1));
+  // Another thread decompresses the next fragment while this one is hashed. Taking more at once costs memory.
+  for (let at = 0, next = inflate(0); at < fragments.length;) {
     const text = await next;
-    next = inflateFrom((at += INFLATED_AT_ONCE));
+    next = inflate(++at);
     checksum.update(text);
   }
   return checksum.digest('hex');
