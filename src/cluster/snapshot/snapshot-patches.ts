@@ -1,4 +1,5 @@
-import { type Deflated, GZIP } from '../../platform/http/gzip.js';
+import type { Deflated } from '../../platform/http/gzip.js';
+import { compress } from './snapshot-content.js';
 
 const MAX_LAYOUTS = 32;
 
@@ -41,7 +42,7 @@ export class SnapshotPatches {
       else parts.push({ start, end: start + fragment.length });
     }
     return parts.map((part) =>
-      'end' in part ? GZIP.encode(Buffer.from(`same:${part.start}:${part.end - part.start}\n`)) : part,
+      'end' in part ? compress([`same:${part.start}:${part.end - part.start}`]) : part,
     );
   }
 }

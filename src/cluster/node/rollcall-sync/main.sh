@@ -2,7 +2,7 @@
 # rollcall-sync: keeps this machine's accounts, groups and SSH keys in step with a Rollcall directory.
 #
 # A sync builds a whole new generation of files under $HERE, and then repoints one link, $CURRENT.
-# Directory text is only ever data to awk. Nothing is changed before the last line, so a cut-off copy is harmless.
+# Directory text is only ever treated as data. Nothing is changed before the last line, so a cut-off copy is harmless.
 set -eu
 umask 022
 export LC_ALL=C PATH="${PATH:+$PATH:}/usr/sbin:/usr/bin:/sbin:/bin"
